@@ -1,0 +1,30 @@
+"""Polyphase transmit codes for airborne MIMO radar.
+
+The names in `__all__`, here and in `studies`, are the public interface. All else may change.
+"""
+
+from stap_core import studies
+from stap_core.designer import design
+from stap_core.errors import InputError, SolverError, StapError
+from stap_core.evaluation import evaluate
+from stap_core.formats.documents import load_scenario
+from stap_core.monitor import Monitor, Progress
+from stap_core.result import Evaluation, Result
+from stap_core.scenario import Scenario
+from stap_core.settings import Settings
+
+__all__ = [
+    "Evaluation",
+    "InputError",
+    "Monitor",
+    "Progress",
+    "Result",
+    "Scenario",
+    "Settings",
+    "SolverError",
+    "StapError",
+    "design",
+    "evaluate",
+    "load_scenario",
+    "studies",
+]

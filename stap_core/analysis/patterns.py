@@ -1,0 +1,104 @@
+"""A code seen in angle, delay, Doppler and frequency."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from stap_core.codes import correlation_powers, radiated_pulse
+from stap_core.model import SignalModel, transmit_steering
+from stap_core.numerics import Complex, Reals, power_of, steering, to_db
+from stap_core.scenario import Scenario
+
+_MOST_DELAYS = 257
+
+
+class Curve(NamedTuple):
+    x: Reals
+    values_db: Reals
+
+
+class Surface(NamedTuple):
+    x: Reals
+    y: Reals
+    values_db: Reals  # y × x, with the peak at 0 dB
+
+
+def doppler_grid(scenario: Scenario) -> Reals:
+    """Cycles per pulse over −0.5 … 0.5, finer within ±0.1 and around the clutter notch."""
+    notch = wrap_doppler(scenario.notch_velocity_mps / scenario.blind_speed_mps)
+    near_notch = notch + np.linspace(-1, 1, 41) ** 3 / scenario.radar.pulses
+    grid = np.concatenate([np.linspace(-0.5, 0.5, 201), np.linspace(-0.1, 0.1, 81), near_notch])
+    return np.unique(np.append(grid[np.abs(grid) <= 0.5], wrap_doppler(scenario.target_doppler)).round(12))
+
+
+def wrap_doppler(doppler: float) -> float:
+    """The alias that lies in −0.5 … 0.5 cycles per pulse."""
+    return doppler - round(doppler)
+
+
+def clutter_ridge(scenario: Scenario) -> tuple[Reals, Reals]:
+    """Direction sine and aliased Doppler of the ground at the target's range; NaN breaks it at each wrap."""
+    sines = scenario.depression_cosine() * np.linspace(-1, 1, 801)
+    dopplers = scenario.platform.speed_mps * sines / scenario.blind_speed_mps
+    wraps = np.flatnonzero(np.diff(np.round(dopplers))) + 1
+    return np.insert(sines, wraps, np.nan), np.insert(dopplers - np.round(dopplers), wraps, np.nan)
+
+
+def beampattern(scenario: Scenario, code: Complex) -> Curve:
+    """Energy sent toward each azimuth (degrees) of the target's ring, over that of one antenna alone."""
+    azimuths_deg = np.linspace(-90, 90, 1441)
+    steerings = transmit_steering(scenario, scenario.depression_cosine() * np.sin(np.radians(azimuths_deg)))
+    gains = np.vecdot(steerings, code.conj() @ code.T @ steerings, axis=0).real
+    return Curve(azimuths_deg, to_db(gains / scenario.radar.energy))
+
+
+def autocorrelation(scenario: Scenario, code: Complex) -> Curve:
+    """Of the pulse radiated toward the target, against the lag in chips."""
+    powers = correlation_powers(radiated_pulse(scenario, code))
+    return Curve(np.arange(1.0 - powers.size, powers.size), to_db(np.append(powers[:0:-1], powers)))
+
+
+def integrated_sidelobe_db(scenario: Scenario, code: Complex) -> float:
+    """The power of all sidelobes, on both sides, over the peak's."""
+    return float(to_db(2 * correlation_powers(radiated_pulse(scenario, code))[1:].sum()))
+
+
+def spectrum(scenario: Scenario, code: Complex) -> Curve:
+    """Of the radiated pulse with rectangular chips, against Hz from the carrier."""
+    pulse = radiated_pulse(scenario, code)
+    size = max(512, 2 * pulse.size)
+    cycles_per_chip = np.arange(-size, size) / size
+    powers = np.tile(power_of(fft.fft(pulse, size)), 2) * np.sinc(cycles_per_chip) ** 2
+    return Curve(cycles_per_chip * scenario.radar.bandwidth_hz, _below_peak_db(powers))
+
+
+def ambiguity(scenario: Scenario, code: Complex) -> Surface:
+    """Of one radiated pulse: delay in chips by Doppler in Hz. A long code shows the peak of each delay bin."""
+    pulse = radiated_pulse(scenario, code)
+    length = pulse.size
+    cycles_per_chip = np.linspace(-1, 1, 65) * min(0.5, 4 / length)
+    shifted = fft.fft(steering(length, cycles_per_chip).T * pulse, 2 * length)
+    powers = np.roll(power_of(fft.ifft(shifted * fft.fft(pulse, 2 * length).conj())), length - 1, axis=1)[
+        :, :-1
+    ]
+    starts = np.arange(0, powers.shape[1], math.ceil(powers.shape[1] / _MOST_DELAYS))
+    delays = starts + (starts[1] - 1) / 2 - (length - 1)
+    binned = np.maximum.reduceat(powers, starts, axis=1)
+    return Surface(delays, cycles_per_chip * scenario.radar.bandwidth_hz, _below_peak_db(binned))
+
+
+def filter_response(model: SignalModel, code: Complex) -> Surface:
+    """|wᴴ·v|² of code and optimal filter together, at the target's range: direction sine by Doppler."""
+    scenario, radar = model.scenario, model.scenario.radar
+    sines, dopplers = np.linspace(-1, 1, 201), np.linspace(-0.5, 0.5, 161)
+    matched = code @ model.optimal_filter(code).conj()  # pulses × transmitters × receivers
+    receive = steering(radar.receivers, radar.rx_spacing_wavelengths * sines)
+    transmit = transmit_steering(scenario, sines)
+    by_pulse = np.array([(pulse @ receive * transmit).sum(axis=0) for pulse in matched])
+    return Surface(sines, dopplers, _below_peak_db(power_of(steering(radar.pulses, dopplers).T @ by_pulse)))
+
+
+def _below_peak_db(powers: Reals) -> Reals:
+    return to_db(powers) - to_db(powers.max())

@@ -1,0 +1,200 @@
+"""The one linear system behind every SINR: cancel as much of the target's echo as clutter can imitate.
+
+Notes
+-----
+With t the whitened target echo, B the echoes of the skeleton patches and Σ their covariance,
+
+    SINR = tᴴ·(I + B·Σ·Bᴴ)⁻¹·t = min over x of ‖t − B·x‖² + xᴴ·Σ⁻¹·x,
+
+and the residual t − B·x is the whitened optimal filter. The SINR is always reported from this sum of
+squares, which cannot cancel in the clutter notch and is only second-order wrong when x is inexact.
+
+A *stream* is one transmitter's signal as delayed by one ring. `streams` is samples × (rings·N_T).
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from scipy.linalg import blas, block_diag, lapack
+
+from stap_core.errors import SolverError
+from stap_core.numerics import Complex, Reals, power_of
+
+
+@dataclass(frozen=True)
+class Patches:
+    """The skeleton patches of every ring, whitened and scaled by their amplitude."""
+
+    transmit: Complex  # rings × N_T × patches
+    receive: Complex  # rings × channels × patches; a channel is one direction of pulse-receiver space
+    covariance: Reals  # rings × patches × patches
+
+    def repeated(self, count: int) -> "Patches":
+        """The same ground, echoing `count` waveforms independently."""
+        parts = (self.transmit, self.receive, self.covariance)
+        return Patches(*(np.tile(part, (count, 1, 1)) for part in parts))  # type: ignore[arg-type]
+
+    def stiffened(self, power: float) -> "Patches":
+        """With the Gram matrix of a white signal of this power on every stream added to Σ⁻¹."""
+        gram = (self.transmit_adjoint @ self.transmit) * (self.receive.conj().mT @ self.receive)
+        return Patches(self.transmit, self.receive, np.linalg.inv(self.precision.real + power * gram.real))
+
+    @cached_property
+    def signatures(self) -> Complex:
+        """rings × (N_T·channels) × patches."""
+        rings, _, size = self.transmit.shape
+        return (self.transmit[:, :, None] * self.receive[:, None]).reshape(rings, -1, size)
+
+    @cached_property
+    def transmit_adjoint(self) -> Complex:
+        return self.transmit.conj().mT.copy()
+
+    @cached_property
+    def receive_adjoint(self) -> Complex:
+        """(rings·patches) × channels."""
+        return self.receive.conj().mT.reshape(-1, self.receive.shape[1])
+
+    @cached_property
+    def receive_gram(self) -> Complex:
+        return self.receive_adjoint @ self.receive_adjoint.conj().T
+
+    @cached_property
+    def root(self) -> Complex:
+        """Σ = root·rootᴴ, ring by ring."""
+        return np.linalg.cholesky(self.covariance).astype(complex)
+
+    @cached_property
+    def precision(self) -> Complex:
+        """Σ⁻¹, ring by ring."""
+        return np.linalg.inv(self.covariance).astype(complex)
+
+    @cached_property
+    def full_precision(self) -> Complex:
+        return block_diag(*self.precision)
+
+    @cached_property
+    def independent_signatures(self) -> Complex:
+        """Signatures mixed so that their amplitudes are uncorrelated and of unit power."""
+        return self.signatures @ self.root
+
+
+@dataclass(frozen=True)
+class Echoes:
+    """Target echoes, one per column: (streams @ transmit) ⊗ receive."""
+
+    transmit: Complex  # streams × echoes
+    receive: Complex  # channels × echoes
+
+    @cached_property
+    def signatures(self) -> Complex:
+        """streams × channels × echoes."""
+        return self.transmit[:, None] * self.receive
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The minimizer above, for each echo."""
+
+    weights: Complex  # x: rings × patches × echoes
+    mixing: Complex  # streams × channels × echoes; the residual is streams @ mixing
+    residual: Complex  # samples × channels × echoes
+    penalty: Reals  # xᴴ·Σ⁻¹·x
+    sinr: Reals
+
+
+def solve_flops(samples: int, channels: int, width: int) -> tuple[float, float]:
+    """Real operations to factor the system among `width` patches, and among the data instead."""
+    data = samples * channels
+    return 4 / 3 * width**3 + 400 * width**2, 4 / 3 * data**3 + (4 * data + 600) * data * width
+
+
+class Canceller:
+    """One code's interference, factored once for any number of targets."""
+
+    def __init__(self, patches: Patches, streams: Complex) -> None:
+        self.patches, self.streams = patches, streams
+        rings, channels, size = patches.receive.shape
+        among_patches, among_data = solve_flops(len(streams), channels, rings * size)
+        self.system: _System = (_PatchSystem if among_patches <= among_data else _DataSystem)(
+            patches, streams
+        )
+
+    def fit(self, echoes: Echoes) -> Fit:
+        weights = self.system.weights(echoes)
+        mixing = echoes.signatures - (self.patches.signatures @ weights).reshape(echoes.signatures.shape)
+        residual = (self.streams @ mixing.reshape(len(mixing), -1)).reshape(-1, *mixing.shape[1:])
+        penalty = _column_products(weights, self.patches.precision @ weights)
+        return Fit(weights, mixing, residual, penalty, penalty + _column_products(residual, residual))
+
+
+class _System(Protocol):
+    def weights(self, echoes: Echoes) -> Complex:
+        """x = (BᴴB + Σ⁻¹)⁻¹·Bᴴt."""
+
+    def inverse_form(self, vectors: Complex) -> Reals:
+        """vᴴ·(BᴴB + Σ⁻¹)⁻¹·v for each row v, which is overwritten."""
+
+
+class _PatchSystem:
+    """BᴴB is the elementwise product of a fixed receive part and the streams' correlations."""
+
+    def __init__(self, patches: Patches, streams: Complex) -> None:
+        rings, transmitters, size = patches.transmit.shape
+        self._patches = patches
+        correlations = (streams.conj().T @ streams).reshape(rings, transmitters, -1)
+        self._seen = (patches.transmit_adjoint @ correlations).reshape(rings * size, -1)
+        seen_adjoint = self._seen.conj().T.reshape(rings, transmitters, -1)
+        gram = (patches.transmit_adjoint @ seen_adjoint).reshape(rings * size, -1)
+        gram *= patches.receive_gram
+        gram += patches.full_precision
+        # LAPACK reads the transpose without a copy, so this factors the conjugate.
+        self._factor = _cholesky(gram.T)
+
+    def weights(self, echoes: Echoes) -> Complex:
+        projections = (self._seen @ echoes.transmit) * (self._patches.receive_adjoint @ echoes.receive)
+        weights = lapack.zpotrs(self._factor, projections.conj(), lower=True)[0].conj()
+        return weights.reshape(len(self._patches.transmit), -1, weights.shape[1])
+
+    def inverse_form(self, vectors: Complex) -> Reals:
+        whitened = blas.ztrsm(1, self._factor, vectors.conj().T, lower=True, overwrite_b=True).T
+        return np.vecdot(whitened, whitened).real
+
+
+class _DataSystem:
+    """The other side of the Woodbury identity, smaller when rings are many and the code is short."""
+
+    def __init__(self, patches: Patches, streams: Complex) -> None:
+        rings, transmitters, size = patches.transmit.shape
+        self._root, self._streams = patches.root, streams
+        by_ring = streams.reshape(len(streams), rings, transmitters).transpose(1, 0, 2)
+        echoes = by_ring @ patches.independent_signatures.reshape(rings, transmitters, -1)
+        self._clutter = np.asfortranarray(echoes.reshape(rings, -1, size).mT.reshape(rings * size, -1).T)
+        covariance = blas.zherk(1, self._clutter, lower=True)
+        covariance[np.diag_indices_from(covariance)] += 1
+        self._factor = _cholesky(covariance)
+
+    def weights(self, echoes: Echoes) -> Complex:
+        count = echoes.receive.shape[1]
+        targets = ((self._streams @ echoes.transmit)[:, None] * echoes.receive).reshape(-1, count)
+        filters = lapack.zpotrs(self._factor, targets, lower=True)[0]
+        return self._root @ (self._clutter.T @ filters.conj()).conj().reshape(len(self._root), -1, count)
+
+    def inverse_form(self, vectors: Complex) -> Reals:
+        by_ring = vectors.T.reshape(len(self._root), -1, len(vectors))
+        scaled = (self._root.mT @ by_ring).reshape(-1, len(vectors))
+        explained = blas.ztrsm(1, self._factor, self._clutter @ scaled, lower=True)
+        return power_of(scaled).sum(axis=0) - power_of(explained).sum(axis=0)
+
+
+def _column_products(left: Complex, right: Complex) -> Reals:
+    count = left.shape[-1]
+    return np.vecdot(left.reshape(-1, count), right.reshape(-1, count), axis=0).real
+
+
+def _cholesky(matrix: Complex) -> Complex:
+    factor, failed = lapack.zpotrf(matrix, lower=True, clean=False, overwrite_a=True)
+    if failed:
+        raise SolverError("The clutter is too strong to compute accurately. Lower clutter.patch_power_db.")
+    return factor

@@ -1,0 +1,87 @@
+"""Design a code by any method."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from stap_core.codes import peak_sidelobe_db, phasors
+from stap_core.cost import Cost, design_cost
+from stap_core.limits import require_affordable
+from stap_core.methods import cycsdr, dinkelbach, refined
+from stap_core.methods.cyclic import CodeStep
+from stap_core.methods.outcome import Outcome
+from stap_core.methods.randomization import relax_and_randomize
+from stap_core.model import SignalModel
+from stap_core.monitor import UNWATCHED, Monitor
+from stap_core.numerics import Complex, single_threaded
+from stap_core.result import Result
+from stap_core.scenario import Scenario
+from stap_core.settings import Method, Settings
+
+CODE_STEPS: dict[Method, CodeStep] = {"paper": dinkelbach.code_step, "cycsdr": cycsdr.code_step}
+METHODS: dict[Method, Callable[[SignalModel, Settings, Monitor], Outcome]] = {
+    "refined": refined.design,
+    **{name: partial(relax_and_randomize, step) for name, step in CODE_STEPS.items()},
+}
+_ROUNDING_DB = 1e-8
+
+
+def checked_cost(scenario: Scenario, settings: Settings) -> Cost:
+    """The estimated cost of a design, or `InputError` if it cannot or may not run."""
+    if settings.method == "cycsdr":
+        cycsdr.require_usable(scenario)
+    cost = design_cost(scenario, settings)
+    remedies = (
+        ["rank", "draws"] if settings.method != "refined" else ["effort"] * (settings.effort != "quick")
+    )
+    require_affordable(cost, scenario, *remedies, *["band_mps"] * (settings.band_mps is not None))
+    return cost
+
+
+def design(scenario: Scenario, settings: Settings | None = None, *, monitor: Monitor = UNWATCHED) -> Result:
+    """Design a polyphase code for the scenario. A cancelled run returns the best code so far.
+
+    Raises `InputError` if the job is beyond the limits, and `SolverError` if CycSDR's solver fails.
+    """
+    settings = settings or Settings()
+    checked_cost(scenario, settings)
+    with single_threaded():
+        started = time.perf_counter()
+        model = SignalModel(scenario)
+        outcome = METHODS[settings.method](model, settings, monitor)
+        code = model.chip_amplitude * phasors(outcome.indices, settings.alphabet)
+        sidelobe_db, limit_db = peak_sidelobe_db(scenario, code), settings.max_sidelobe_db
+        band_mean_db, band_worst_db = _band_figures_db(model, settings, code)
+        return Result(
+            scenario=scenario,
+            settings=settings,
+            alphabet=settings.alphabet,
+            indices=outcome.indices.tolist(),
+            sinr_db=model.sinr_db(code),
+            peak_sidelobe_db=sidelobe_db,
+            stop_reason=outcome.stop_reason,
+            history_db=tuple(outcome.history.values_db),
+            history_seconds=tuple(clock - started for clock in outcome.history.clock_seconds),
+            relaxed_sinr_db=outcome.relaxed_sinr_db,
+            bound_db=outcome.bound_db,
+            sidelobe_limit_met=None if limit_db is None else sidelobe_db <= limit_db + _ROUNDING_DB,
+            band_mean_db=band_mean_db,
+            band_worst_db=band_worst_db,
+            seconds=time.perf_counter() - started,
+        )
+
+
+def _band_figures_db(
+    model: SignalModel, settings: Settings, code: Complex
+) -> tuple[float | None, float | None]:
+    if settings.band_mps is None:
+        return None, None
+    scenario, (low, high) = model.scenario, settings.band_mps
+    velocities = settings.velocities_mps(scenario)
+    # The worst speed may lie between the samples, above all in a clutter notch, which is very narrow.
+    first_notch = low + (scenario.notch_velocity_mps - low) % scenario.blind_speed_mps
+    between = np.append(np.linspace(low, high, 4 * velocities.size), min(first_notch, high))
+    curve_db = model.sinr_curve_db(code, np.append(velocities, between))
+    return float(curve_db[: velocities.size].mean()), float(curve_db.min())

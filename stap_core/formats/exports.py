@@ -1,0 +1,126 @@
+"""A code in the formats that other tools read."""
+
+import hashlib
+import io
+import json
+import pprint
+import tarfile
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from stap_core.cost import Cost
+from stap_core.limits import require_affordable
+from stap_core.model import SignalModel
+from stap_core.numerics import single_threaded
+from stap_core.result import Result, Scored
+
+FILTER_AXES = "pulse, chip, receiver"
+_SIGMF_VERSION = "1.2.0"
+_SIGMF_STEM = "stap-code"
+
+
+def to_csv(scored: Scored) -> bytes:
+    """One row per transmitter: phases in degrees, or complex samples for a code that was brought in."""
+    if isinstance(scored, Result):
+        unit, cells = (
+            "deg",
+            [[f"{360 * index / scored.alphabet:.12g}" for index in row] for row in scored.indices],
+        )
+    else:
+        # Parentheses keep a spreadsheet from taking a leading minus for a formula.
+        unit, cells = "complex", [[f"({chip:.12g})" for chip in row] for row in scored.code]
+    heading = ["transmitter", *(f"chip_{chip}_{unit}" for chip in range(len(cells[0])))]
+    rows = [heading, *([f"tx{number}", *row] for number, row in enumerate(cells))]
+    return "".join(",".join(row) + "\n" for row in rows).encode()
+
+
+@single_threaded()
+def _variables(scored: Scored) -> dict[str, Any]:
+    radar = scored.scenario.radar
+    filter_bytes = 16 * radar.pulses * radar.code_length * radar.receivers
+    require_affordable(Cost(0, 4 * filter_bytes), scored.scenario)
+    variables = {
+        "code": scored.code,
+        "code_axes": "transmitter, chip",
+        "filter": SignalModel(scored.scenario).optimal_filter(scored.code),
+        "filter_axes": FILTER_AXES,
+        "sinr_db": scored.sinr_db,
+        "scenario_json": json.dumps(scored.scenario.model_dump()),
+    }
+    if isinstance(scored, Result):
+        variables |= {"indices": np.array(scored.indices), "alphabet": scored.alphabet}
+    return variables
+
+
+def to_npz(scored: Scored) -> bytes:
+    stream = io.BytesIO()
+    np.savez(stream, **_variables(scored))
+    return stream.getvalue()
+
+
+def to_mat(scored: Scored) -> bytes:
+    from scipy.io import savemat  # slow to import
+
+    stream = io.BytesIO()
+    savemat(stream, _variables(scored), format="5")
+    return stream.getvalue()
+
+
+def to_sigmf(scored: Scored) -> bytes:
+    """A SigMF archive: one cf32_le recording per antenna, a sample per chip, and their collection."""
+    scenario, files, streams = scored.scenario, {}, []
+    for antenna, row in enumerate(scored.code):
+        stem, samples = f"{_SIGMF_STEM}-tx{antenna}", row.astype("<c8").tobytes()
+        about = {
+            "datatype": "cf32_le",
+            "version": _SIGMF_VERSION,
+            "sample_rate": scenario.radar.bandwidth_hz,
+            "sha512": hashlib.sha512(samples).hexdigest(),
+            "collection": _SIGMF_STEM,
+            "description": f"One pulse of transmitter {antenna}",
+            "recorder": "STAP Designer",
+        }
+        capture = {"sample_start": 0, "frequency": scenario.radar.carrier_hz}
+        meta = json.dumps(
+            {"global": _core(about), "captures": [_core(capture)], "annotations": []}, indent=2
+        ).encode()
+        files |= {f"{stem}.sigmf-data": samples, f"{stem}.sigmf-meta": meta}
+        streams.append({"name": stem, "hash": hashlib.sha512(meta).hexdigest()})
+    collection = _core({"version": _SIGMF_VERSION, "description": scenario.name, "streams": streams})
+    files[f"{_SIGMF_STEM}.sigmf-collection"] = json.dumps({"collection": collection}, indent=2).encode()
+
+    stream = io.BytesIO()
+    with tarfile.open(fileobj=stream, mode="w", format=tarfile.PAX_FORMAT) as archive:
+        for name, content in files.items():
+            member = tarfile.TarInfo(f"{_SIGMF_STEM}/{name}")
+            member.size = len(content)
+            archive.addfile(member, io.BytesIO(content))
+    return stream.getvalue()
+
+
+def _core(fields: Mapping[str, Any]) -> dict[str, Any]:
+    return {f"core:{name}": value for name, value in fields.items()}
+
+
+def to_snippet(scored: Scored) -> bytes:
+    """A program that repeats the design or the evaluation. Users' text appears only inside string literals."""
+
+    def literal(value: Any) -> str:
+        return pprint.pformat(value, width=100, sort_dicts=False)
+
+    if isinstance(scored, Result):
+        names, call = "Scenario, Settings, design", "design(scenario, settings)"
+        subject = f"settings = Settings.parse({literal(scored.settings.model_dump())})"
+        if scored.cancelled:
+            subject += "\n# The original run was cancelled early; this one runs to the end."
+    else:
+        names, call = "Scenario, evaluate", "evaluate(scenario, code)"
+        subject = f"code = {literal(scored.code.tolist())}"
+    return (
+        f"from stap_core import {names}\n\n"
+        f"scenario = Scenario.parse({literal(scored.scenario.model_dump())})\n{subject}\n"
+        f"result = {call}\n"
+        'print(f"SINR {result.sinr_db:.4f} dB")\n'
+    ).encode()

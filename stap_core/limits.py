@@ -1,0 +1,76 @@
+"""How large a job or a file may be, on one's own machine and on a shared server."""
+
+import os
+from dataclasses import dataclass
+
+from stap_core.cost import Cost
+from stap_core.errors import InputError
+from stap_core.scenario import Scenario
+
+MEGABYTE = 10**6
+
+
+@dataclass(frozen=True)
+class Limits:
+    memory_bytes: float
+    estimated_seconds: float
+    file_bytes: int
+    unpacked_bytes: int
+    running_jobs: int
+    waiting_jobs: int
+    job_seconds: float | None  # by the clock; a job is stopped when it runs longer
+
+
+LOCAL = Limits(4000 * MEGABYTE, 4 * 3600, 50 * MEGABYTE, 200 * MEGABYTE, 4, 32, None)
+HOSTED = Limits(500 * MEGABYTE, 150, 5 * MEGABYTE, 20 * MEGABYTE, 2, 12, 300)
+
+
+def is_hosted() -> bool:
+    return os.environ.get("STAP_HOSTED", "").strip().lower() not in ("", "0", "false", "no", "off")
+
+
+def current_limits() -> Limits:
+    return HOSTED if is_hosted() else LOCAL
+
+
+def describe_duration(seconds: float) -> str:
+    for unit, size in (("days", 86400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 1.5 * size:
+            return f"{seconds / size:,.0f} {unit}"
+    return f"{seconds:.0f} seconds" if seconds >= 1.5 else "a second"
+
+
+def excess(cost: Cost) -> str | None:
+    """What a job needs beyond the limits, in words, or None if it fits."""
+    limits = current_limits()
+    if cost.memory_bytes > limits.memory_bytes:
+        needed_gb, limit_gb = cost.memory_bytes / 1e9, limits.memory_bytes / 1e9
+        return f"about {needed_gb:,.1f} GB of memory, over the limit of {limit_gb:g} GB"
+    if cost.seconds > limits.estimated_seconds:
+        allowed = describe_duration(limits.estimated_seconds)
+        return f"about {describe_duration(cost.seconds)} of work, over the limit of {allowed}"
+    return None
+
+
+def require_affordable(cost: Cost, scenario: Scenario, *other_remedies: str) -> None:
+    """Refuse a job that is too large, naming the sizes that stand farthest above the usual."""
+    if (needed := excess(cost)) is None:
+        return
+    usual = Scenario()
+    sizes = ["clutter.rings_each_side", "clutter.patches"]
+    sizes += [f"radar.{name}" for name in ("code_length", "transmitters", "receivers", "pulses")]
+    sizes += ["radar.tx_spacing_wavelengths", "platform.speed_mps"]
+    growth = {path: scenario.get(path) / usual.get(path) for path in sizes}
+    largest = sorted((path for path in sizes if growth[path] > 1), key=lambda path: -growth[path])[:3]
+    raise InputError(
+        f"This would need {needed}. Reduce {' or '.join([*largest, *other_remedies]) or 'its size'}"
+    )
+
+
+def require_file_size(size_bytes: int, *, unpacked: bool = False) -> None:
+    limit = current_limits().unpacked_bytes if unpacked else current_limits().file_bytes
+    if size_bytes > limit:
+        what = "unpacks to" if unpacked else "holds"
+        raise InputError(
+            f"the file {what} more than the limit of {limit // MEGABYTE} MB; save only what is needed"
+        )

@@ -1,0 +1,1 @@
+"""The design methods. `stap_core.designer.METHODS` lists them."""

@@ -1,0 +1,135 @@
+"""A proof of how high the SINR of any code can be, and the best waveform under the energy constraint alone.
+
+Notes
+-----
+For any x and any real y, no code of constant modulus has an SINR above
+
+    xᴴ·Σ⁻¹·x + p_s·Σy + energy·λ_max(Q(x) − diag y),
+
+and a binary code obeys the same with Re Q. A good x and y only make it tighter. docs/methods.md derives it.
+"""
+
+import math
+
+import numpy as np
+from scipy.linalg import lapack
+
+from stap_core.codes import classical_code
+from stap_core.cost import BOUND_LAYERS
+from stap_core.methods.ascent import Stop, ascend_normalized
+from stap_core.methods.objective import Tangent
+from stap_core.model import SignalModel
+from stap_core.monitor import UNWATCHED, Monitor
+from stap_core.numerics import Complex, Reals, power_of, to_db
+
+# Covers what the reduced clutter model drops, which is far less.
+_MARGIN_DB = 2e-4
+_TIGHT_ENOUGH_DB = 3e-3
+_EVALUATIONS_PER_CHECK = 20
+_BISECTION_TOLERANCE = 2e-5
+
+
+def certificate_db(model: SignalModel, layers: Complex, *, binary: bool) -> float:
+    """The bound with x and y taken at any code or stack of codes."""
+    tangent = Tangent.at(model, layers, model.target)
+    layers = layers.reshape(-1, *model.shape)
+    # The tangent's form is Q(x) over the SINR, so everything here is relative to that SINR.
+    multipliers = (tangent.gradient(model) * layers.conj()).real.sum(axis=0) / (2 * model.chip_amplitude**2)
+    bands = _lower_bands(model, tangent.form.real if binary else tangent.form)
+    energy, sinr = model.scenario.radar.energy, math.exp(tangent.value)
+    best = np.inf
+    for diagonal in (multipliers.T.ravel(), np.zeros(multipliers.size)):
+        shifted = energy * bands
+        shifted[0] += energy * (diagonal.mean() - diagonal)
+        best = largest_eigenvalue_ceiling(shifted, best)
+    without_clutter = energy * power_of(model.target.signatures).sum()  # the same bound at x = 0
+    return float(to_db(min(tangent.fit.penalty[0] + sinr * best, without_clutter))) + _MARGIN_DB
+
+
+def tight_bound_db(
+    model: SignalModel, code: Complex, evaluations: int, monitor: Monitor, *, binary: bool
+) -> float:
+    """The least certificate met while ascending the concave relaxation from near `code`."""
+    rng = np.random.default_rng(0)
+    shape = (BOUND_LAYERS, *model.shape)
+    start = rng.normal(size=shape) if binary else rng.normal(size=shape) + 1j * rng.normal(size=shape)
+    start[0] += 4 * (code.real if binary else code) / model.chip_amplitude
+    bound_db, used = np.inf, 0
+
+    def smooth(layers: Complex) -> tuple[float, Complex]:
+        nonlocal bound_db, used
+        tangent = Tangent.at(model, layers, model.target)
+        used += 1
+        if used % _EVALUATIONS_PER_CHECK == 0:
+            monitor.report(used / evaluations, "Proving the bound")
+            bound_db = min(bound_db, certificate_db(model, layers, binary=binary))
+        if bound_db - to_db(tangent.fit.sinr[0]) < _TIGHT_ENOUGH_DB or monitor.cancelled():
+            raise Stop
+        return tangent.value, tangent.gradient(model)
+
+    layers = ascend_normalized(smooth, start, model.chip_amplitude, 0, evaluations, tolerance=1e-13)
+    return min(bound_db, certificate_db(model, layers, binary=binary))
+
+
+def energy_constrained(model: SignalModel, monitor: Monitor = UNWATCHED, evaluations: int = 400) -> Complex:
+    """The best waveform when amplitudes are free too: the paper's benchmark."""
+
+    def smooth(code: Complex) -> tuple[float, Complex]:
+        if monitor.cancelled():
+            raise Stop
+        tangent = Tangent.at(model, code, model.target)
+        return tangent.value, tangent.gradient(model)[0]
+
+    # The steered baseline alone can be a saddle point, so it is shaken, gently and then hard.
+    rng = np.random.default_rng(0)
+    noise = model.chip_amplitude * rng.normal(size=(2, *model.shape, 2)).view(complex)[..., 0]
+    starts = classical_code(model.scenario) + noise * np.array([0.1, 2])[:, None, None]
+    norm = math.sqrt(model.scenario.radar.energy)
+    ends = [ascend_normalized(smooth, start, norm, None, evaluations, tolerance=1e-9) for start in starts]
+    return max(ends, key=model.sinr_db)
+
+
+def largest_eigenvalue_ceiling(bands: np.ndarray, known: float = np.inf) -> float:
+    """A number never below λ_max of a Hermitian matrix in lower band storage, or `known` if that is less.
+
+    μ is above λ_max exactly when μ·I − A has a Cholesky factor, which takes time linear in the length.
+    """
+    factorize = lapack.zpbtrf if np.iscomplexobj(bands) else lapack.dpbtrf
+    negated = np.asfortranarray(-bands)
+
+    def is_above(ceiling: float) -> bool:
+        trial = negated.copy(order="F")
+        trial[0] += ceiling
+        return factorize(trial, lower=True, overwrite_ab=True)[1] == 0
+
+    low: float = bands[0].real.max()
+    high: float = low + 2 * math.sqrt(power_of(bands[1:]).max(initial=0)) * (len(bands) - 1)  # Gershgorin
+    if known < high:
+        if not is_above(known):
+            return known
+        high = known
+    for _ in range(100):
+        if high - low <= _BISECTION_TOLERANCE * abs(high):
+            break
+        middle = (low + high) / 2
+        low, high = (low, middle) if is_above(middle) else (middle, high)
+    return high
+
+
+def _lower_bands(model: SignalModel, form: Complex | Reals) -> np.ndarray:
+    """Q in LAPACK's lower band storage, with the transmitters of one chip side by side."""
+    transmitters, length = model.shape
+    rings = len(model.lags)
+    reach = min(rings, length)
+    blocks = form.conj().reshape(rings, transmitters, rings, transmitters)
+    samples = np.arange(length)[:, None] + model.lags
+    heard = ((samples >= 0) & (samples < length)).astype(form.dtype)
+    # columns[l, b, d, a] is Q between transmitter a of chip l + d and transmitter b of chip l.
+    columns = np.zeros((length, transmitters, reach + 1, transmitters), form.dtype)
+    for offset in range(reach):
+        ring = np.arange(offset, rings)
+        block = np.tensordot(heard[: length - offset, offset:], blocks[ring - offset, :, ring], axes=1)
+        columns[: length - offset, :, offset] = block.mT
+    columns = columns.reshape(length, transmitters, -1)
+    width = reach * transmitters
+    return np.stack([columns[:, b, b : b + width] for b in range(transmitters)], axis=1).reshape(-1, width).T

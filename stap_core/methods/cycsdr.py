@@ -1,0 +1,75 @@
+"""CycSDR's code step: the Charnes–Cooper semidefinite program, solved by SCS through CVXPY."""
+
+import importlib.util
+import math
+import warnings
+
+import numpy as np
+
+from stap_core.errors import InputError, SolverError
+from stap_core.methods.cyclic import FixedFilter, unit_columns
+from stap_core.model import SignalModel
+from stap_core.monitor import Monitor
+from stap_core.numerics import Complex
+from stap_core.scenario import Scenario
+from stap_core.settings import Settings
+
+MAX_CHIPS = 128
+_SOLVER_OPTIONS = {"solver": "SCS", "eps": 1e-5, "max_iters": 50_000}
+# A repaired solution this far below the solver's own value was not a solution.
+_ALLOWED_SHORTFALL = 0.01
+_ADVICE = "Use the paper or refined method, which need no solver."
+
+
+def is_installed() -> bool:
+    return all(importlib.util.find_spec(name) for name in ("cvxpy", "scs"))
+
+
+def require_usable(scenario: Scenario) -> None:
+    if not is_installed():
+        raise InputError(
+            "method: cycsdr needs CVXPY, which is not installed. Run `pip install cvxpy scs`, "
+            "or start with `python run.py`, which installs it"
+        )
+    chips = math.prod(scenario.code_shape)
+    if chips > MAX_CHIPS:
+        raise InputError(
+            f"method: cycsdr handles up to {MAX_CHIPS} chips in all, and transmitters × code_length is "
+            f"{chips}. Reduce them, or use the paper or refined method"
+        )
+
+
+def code_step(
+    model: SignalModel, fixed: FixedFilter, factor: Complex, settings: Settings, monitor: Monitor
+) -> Complex:
+    """A factor U of the best R_s for this filter."""
+    import cvxpy  # optional, and slow to import
+
+    chips = factor.shape[1]
+    # SCS needs data of order 1: at the current code, M has a unit diagonal and both traces are 1.
+    signal, interference = (power.sum() / model.chip_amplitude**2 for power in fixed.powers(factor))
+    q_t = np.outer(fixed.target, fixed.target.conj()) / signal
+    r_u = (fixed.clutter @ fixed.clutter.conj().T + fixed.noise * np.eye(chips)) / interference
+
+    scaled, diagonal = cvxpy.Variable((chips, chips), hermitian=True), cvxpy.Variable(nonneg=True)
+
+    def trace_with(matrix: Complex) -> cvxpy.Expression:
+        return cvxpy.real(cvxpy.sum(cvxpy.multiply(chips * matrix.T, scaled)))
+
+    constraints = [scaled >> 0, trace_with(r_u) == chips, cvxpy.real(cvxpy.diag(scaled)) == diagonal]
+    problem = cvxpy.Problem(cvxpy.Maximize(trace_with(q_t)), constraints)
+    try:
+        with warnings.catch_warnings(action="ignore"):  # the status below says the same
+            problem.solve(**_SOLVER_OPTIONS)
+    except cvxpy.SolverError as error:
+        raise SolverError(f"CycSDR's solver failed. {_ADVICE}") from error
+    if problem.status != cvxpy.OPTIMAL or scaled.value is None:
+        raise SolverError(f"CycSDR's solver ended as '{problem.status}', not optimal. {_ADVICE}")
+
+    values, vectors = np.linalg.eigh(scaled.value)
+    kept = values > 1e-7 * values[-1]
+    solution = unit_columns((vectors[:, kept] * np.sqrt(values[kept])).conj().T, model.chip_amplitude)
+    gain = fixed.sinr(solution) / fixed.sinr(factor)
+    if not gain >= (1 - _ALLOWED_SHORTFALL) * max(1, problem.value / chips):
+        raise SolverError(f"CycSDR's solver returned a point that is not accurate enough to use. {_ADVICE}")
+    return solution if gain > 1 else factor

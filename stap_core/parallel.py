@@ -1,0 +1,97 @@
+"""Run the independent tasks of a study, on one core, on all, or on any executor, with the same results."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, wait
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import loky
+
+from stap_core.cost import Cost, in_sequence
+from stap_core.monitor import UNWATCHED, Monitor
+from stap_core.numerics import single_threaded
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Rows = list[dict[str, Any]]
+# Starting worker processes takes about a second.
+_WORTH_A_POOL_SECONDS = 3.0
+_POLL_SECONDS = 0.1
+
+
+class Task(NamedTuple):
+    work: Callable[[Monitor], Rows]  # must be importable by a worker
+    cost: Cost
+
+
+class Plan(NamedTuple):
+    """A study that has been checked and costed but not run. `finish` sees the rows so far, in task order."""
+
+    tasks: Sequence[Task]
+    finish: Callable[[Rows], Rows] = list
+
+    @property
+    def cost(self) -> Cost:
+        return in_sequence(task.cost for task in self.tasks)
+
+    def run(self, *, executor: Executor | None = None, monitor: Monitor = UNWATCHED) -> "pd.DataFrame":
+        """The study's table. After a cancellation it has the rows of the tasks that had finished."""
+        import pandas as pd  # slow to import, and workers never need it
+
+        finished: dict[int, Rows] = {}
+        table, done_seconds, total_seconds = pd.DataFrame(), 0.0, self.cost.seconds
+        with _executor_for(self, executor) as pool:
+            outcomes = _run_here(self.tasks, monitor) if pool is None else _run_on(pool, self.tasks, monitor)
+            for index, rows in outcomes:
+                finished[index] = rows
+                done_seconds += self.tasks[index].cost.seconds
+                table = pd.DataFrame(self.finish([row for key in sorted(finished) for row in finished[key]]))
+                monitor.report(
+                    done_seconds / total_seconds, f"{len(finished)} of {len(self.tasks)} done", table
+                )
+        return table
+
+
+def core_count() -> int:
+    return int(loky.cpu_count())
+
+
+@contextmanager
+def _executor_for(plan: Plan, executor: Executor | None) -> Iterator[Executor | None]:
+    workers = min(core_count(), len(plan.tasks))
+    if executor is not None or workers < 2 or plan.cost.seconds < _WORTH_A_POOL_SECONDS:
+        yield executor
+        return
+    # Unlike the standard pool, loky needs no `__main__` guard in the caller's script and can stop its workers.
+    pool = loky.ProcessPoolExecutor(workers, timeout=30, env={"OPENBLAS_NUM_THREADS": "1"})
+    try:
+        yield pool
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def _perform(work: Callable[[Monitor], Rows], monitor: Monitor | None = None) -> Rows:
+    with single_threaded():
+        return work(monitor or UNWATCHED)
+
+
+def _run_here(tasks: Sequence[Task], monitor: Monitor) -> Iterator[tuple[int, Rows]]:
+    for index, task in enumerate(tasks):
+        rows = _perform(task.work, Monitor(cancelled=monitor.cancelled))
+        if monitor.cancelled():
+            return
+        yield index, rows
+
+
+def _run_on(executor: Executor, tasks: Sequence[Task], monitor: Monitor) -> Iterator[tuple[int, Rows]]:
+    pending = {executor.submit(_perform, task.work): index for index, task in enumerate(tasks)}
+    try:
+        while pending and not monitor.cancelled():
+            for future in wait(pending, _POLL_SECONDS, FIRST_COMPLETED).done:
+                yield pending.pop(future), future.result()
+    finally:
+        # A loky pool is killed instead, and would trip over futures that are already cancelled.
+        if not isinstance(executor, loky.ProcessPoolExecutor):
+            for future in pending:
+                future.cancel()

@@ -1,0 +1,265 @@
+"""The paper's six experiments, and a table of its figures beside ours. Only the paper's are stored."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from stap_core import studies
+from stap_core.codes import baseline_name, phasors
+from stap_core.cost import evaluation_cost
+from stap_core.designer import CODE_STEPS, checked_cost
+from stap_core.errors import InputError
+from stap_core.methods import cycsdr
+from stap_core.methods.bound import energy_constrained
+from stap_core.methods.cyclic import relax
+from stap_core.methods.randomization import randomize
+from stap_core.model import SignalModel
+from stap_core.monitor import Monitor
+from stap_core.parallel import Plan, Rows, Task
+from stap_core.presets import PRESETS
+from stap_core.scenario import Scenario
+from stap_core.settings import MAX_ALPHABET, Settings
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+LONG_CASES = {"N_T = 16, L = 32": (16, 32), "N_T = 4, L = 128": (4, 128)}
+DOPPLER_ALPHABETS = (2, 4, 8, 16)
+GAIN_DOPPLER = 0.02
+_PAPER = Settings(method="paper")
+_BINARY = {"alphabet": 2}
+
+
+class Size(NamedTuple):
+    starts: int
+    cycsdr_starts: int
+    starts_per_rank: int
+    long_case_rank: int | None
+    doppler_steps: tuple[float, float]  # over ±0.5, and within ±0.1
+    gain_starts: int
+
+
+SHORT, FULL = Size(15, 3, 5, 3, (0.1, 0.02), 9), Size(50, 50, 100, None, (0.02, 0.005), 25)
+
+
+class Experiment(NamedTuple):
+    """Every row of its table has a `part` column, which tells the pieces of one experiment apart."""
+
+    figures: str
+    title: str
+    plan: Callable[[Scenario, Size], Plan]
+    extent: Callable[[Size], str]
+
+
+def cycsdr_obstacle(scenario: Scenario) -> str | None:
+    """Why CycSDR is left out of the experiments, if it is."""
+    try:
+        cycsdr.require_usable(scenario)
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def _joined(parts: Mapping[str, Plan], column: str = "part") -> Plan:
+    """Several studies as one, told apart by a column, and each finished in its own way."""
+
+    def finish(rows: Rows) -> Rows:
+        return [
+            row for part, plan in parts.items() for row in plan.finish([r for r in rows if r[column] == part])
+        ]
+
+    tasks = [
+        Task(partial(_tagged, {column: part}, task.work), task.cost)
+        for part, plan in parts.items()
+        for task in plan.tasks
+    ]
+    return Plan(tasks, finish)
+
+
+def _tagged(tag: dict[str, str], work: Callable[[Monitor], Rows], monitor: Monitor) -> Rows:
+    return [{**tag, **row} for row in work(monitor)]
+
+
+def _energy_level(scenario: Scenario) -> Plan:
+    return Plan(
+        [Task(partial(_energy_point, scenario), evaluation_cost(scenario, studies.ENERGY_ONLY_EVALUATIONS))]
+    )
+
+
+def _energy_point(scenario: Scenario, monitor: Monitor) -> Rows:
+    model = SignalModel(scenario)
+    return [{"sinr_db": model.sinr_db(energy_constrained(model, monitor))}]
+
+
+def _starts(scenario: Scenario, size: Size) -> Plan:
+    solver_seeds = range(0 if cycsdr_obstacle(scenario) else size.cycsdr_starts)
+    return _joined(
+        {
+            "cycsdr": studies.random_starts(scenario, Settings(method="cycsdr"), solver_seeds)
+            if solver_seeds
+            else Plan([]),
+            "paper": studies.random_starts(scenario, _PAPER, range(size.starts)),
+            "refined": studies.random_starts(scenario, Settings(alphabet=MAX_ALPHABET), range(3)),
+            "energy": _energy_level(scenario),
+        }
+    )
+
+
+def _selections(scenario: Scenario, size: Size) -> Plan:
+    return _joined({"compare": studies.compare_alphabets(scenario, _PAPER)})
+
+
+def _ranks(scenario: Scenario, size: Size) -> Plan:
+    usual = _PAPER.rank_for(scenario)
+    ranks = np.unique(np.linspace(1, usual, min(usual, 8)).round().astype(int)).tolist()
+    variants = [
+        _PAPER.replace({**_BINARY, "rank": rank, "seed": seed})
+        for rank in ranks
+        for seed in range(size.starts_per_rank)
+    ]
+    tasks = [Task(partial(_rank_point, scenario, each), checked_cost(scenario, each)) for each in variants]
+    return _joined(
+        {"paper": Plan(tasks), "refined": studies.random_starts(scenario, Settings(alphabet=2), range(1))}
+    )
+
+
+def _rank_point(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:
+    started, model = time.perf_counter(), SignalModel(scenario)
+    relaxation = relax(model, settings, CODE_STEPS["paper"], monitor)
+    code = model.chip_amplitude * phasors(randomize(model, relaxation, settings, monitor), settings.alphabet)
+    return [
+        {
+            "rank": settings.rank,
+            "seed": settings.seed,
+            "sinr_db": model.sinr_db(code),
+            "seconds": time.perf_counter() - started,
+            "singular_values": tuple(np.linalg.svd(relaxation.factor, compute_uv=False).tolist()),
+        }
+    ]
+
+
+def _long_codes(scenario: Scenario, size: Size) -> Plan:
+    parts = {}
+    for name, (transmitters, length) in LONG_CASES.items():
+        case = scenario.replace({"radar.transmitters": transmitters, "radar.code_length": length})
+        parts[f"{name}: paper"] = studies.random_starts(
+            case, _PAPER.replace({"rank": size.long_case_rank}), range(3)
+        )
+        parts[f"{name}: refined"] = studies.random_starts(case, Settings(), range(1))
+        parts[f"{name}: energy"] = _energy_level(case)
+    return _joined(parts)
+
+
+def doppler_points(steps: tuple[float, float]) -> Sequence[float]:
+    """Cycles per pulse, coarse over ±0.5 and fine within ±0.1; nearest to zero first."""
+    wide, zoom = (
+        np.linspace(-edge, edge, round(2 * edge / step) + 1)
+        for edge, step in zip((0.5, 0.1), steps, strict=True)
+    )
+    return sorted(np.unique(np.append(wide, zoom).round(9)).tolist(), key=abs)
+
+
+def _doppler(scenario: Scenario, size: Size) -> Plan:
+    slow = scenario.replace({"target.velocity_mps": GAIN_DOPPLER * scenario.blind_speed_mps})
+    return _joined(
+        {
+            "curve": studies.doppler_redesign(
+                scenario, _PAPER, DOPPLER_ALPHABETS, doppler_points(size.doppler_steps)
+            ),
+            "paper": studies.random_starts(slow, _PAPER.replace(_BINARY), range(size.gain_starts)),
+            "refined": studies.random_starts(slow, Settings(alphabet=2), range(3)),
+        }
+    )
+
+
+EXPERIMENTS = {
+    "starts": Experiment(
+        "1 and 2",
+        "Convergence and random starts",
+        _starts,
+        lambda size: f"{size.starts} starts of the proposed algorithm, {size.cycsdr_starts} of CycSDR",
+    ),
+    "selections": Experiment(
+        "3", "The two selection methods", _selections, lambda size: "one relaxed solution, 100 draws"
+    ),
+    "ranks": Experiment("4", "The rank r", _ranks, lambda size: f"{size.starts_per_rank} starts per rank"),
+    "long": Experiment(
+        "5",
+        "Long codes",
+        _long_codes,
+        lambda size: f"3 starts each, at rank {size.long_case_rank or '21, the default'}",
+    ),
+    "doppler": Experiment(
+        "6",
+        "SINR against Doppler",
+        _doppler,
+        lambda size: (
+            f"{len(doppler_points(size.doppler_steps))} Dopplers; the gain from {size.gain_starts} starts"
+        ),
+    ),
+}
+
+
+def reproduction_plan(scenario: Scenario, size: Size, keys: Sequence[str] = tuple(EXPERIMENTS)) -> Plan:
+    """The chosen experiments as one study, whose rows also say their `experiment`."""
+    plans = {key: EXPERIMENTS[key].plan(scenario, size) for key in keys}
+    return _joined(plans, column="experiment")
+
+
+def is_paper_scenario(scenario: Scenario) -> bool:
+    papers = (PRESETS[key].scenario for key in ("paper-published", "paper-as-printed"))
+    return any(scenario.replace({"name": paper.name}) == paper for paper in papers)
+
+
+def summary(scenario: Scenario, table: "pd.DataFrame") -> Rows:
+    """One row per figure of merit that the table so far supports; medians over starts."""
+
+    def median(experiment: str, part: str, column: str = "sinr_db", **where: object) -> float | None:
+        if table.empty or not {column, *where} <= set(table.columns):
+            return None
+        chosen = table
+        for name, value in {"experiment": experiment, "part": part, **where}.items():
+            chosen = chosen[chosen[name] == value]
+        return None if chosen.empty else float(chosen[column].median())
+
+    def less(value: float | None, other: float | None) -> float | None:
+        return None if value is None or other is None else value - other
+
+    free, binary, baseline = median("starts", "refined"), median("ranks", "refined"), baseline_name(scenario)
+    reference = median("doppler", "curve", code=baseline, doppler=GAIN_DOPPLER)
+    compared = partial(median, "selections", "compare", alphabet=2)
+    relaxed, timed = (
+        partial(median, "starts", column="relaxed_sinr_db"),
+        partial(median, "starts", column="seconds"),
+    )
+    # The paper's values are from the text of its section V; it gives none for figures 3 and 4.
+    lines: list[tuple[int, str, str, float | None, float | None, float | None]] = [
+        (1, "Proposed algorithm, before randomization", "dB", 20.97, relaxed("paper"), free),
+        (1, "CycSDR, before randomization", "dB", 20.98, relaxed("cycsdr"), free),
+        (1, "Energy constraint only", "dB", 21.19, median("starts", "energy"), None),
+        (2, "Time, proposed algorithm", "s", 15.5, timed("paper"), timed("refined")),
+        (2, "Time, CycSDR", "s", 383.1, timed("cycsdr"), None),
+    ]
+    for selection, label in studies.SELECTIONS.items():
+        codes = compared(code=label), compared(code=studies.REFINED)
+        lines.append((3, f"Binary code, selection {selection}", "dB", None, *codes))
+    for rank in sorted({1, _PAPER.rank_for(scenario)}):
+        lines.append(
+            (4, f"Binary code, rank {rank}", "dB", None, median("ranks", "paper", rank=rank), binary)
+        )
+    for name, value in zip(LONG_CASES, (27.98, 20.78), strict=True):
+        codes = median("long", f"{name}: paper"), median("long", f"{name}: refined")
+        lines.append((5, f"{name}, D = 4", "dB", value, *codes))
+    gains = less(median("doppler", "paper"), reference), less(median("doppler", "refined"), reference)
+    lines.append((6, f"Binary code over {baseline} at Doppler {GAIN_DOPPLER}", "dB", 7.5, *gains))
+
+    rows = []
+    for figure, quantity, unit, published, ours, refined in lines:
+        paper = published if is_paper_scenario(scenario) else None
+        if ours is not None:
+            figures = {"paper": paper, "ours": ours, "difference": less(ours, paper), "refined": refined}
+            rows.append({"figure": figure, "quantity": quantity, "unit": unit, **figures})
+    return rows

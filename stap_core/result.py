@@ -1,0 +1,94 @@
+"""What a design returns, and what an evaluation of someone else's code returns."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from stap_core.codes import at_energy, phasors
+from stap_core.numerics import Complex
+from stap_core.scenario import Scenario
+from stap_core.settings import MAX_ALPHABET, Settings
+from stap_core.validation import Document, Name, Real, Whole
+
+CANCELLED = "Cancelled; this is the best code found so far."
+_Decibels = Annotated[Real, Field(ge=-1e4, le=1e4)]
+_Seconds = Annotated[Real, Field(ge=0, le=1e9)]
+_Sample = Annotated[Real, Field(ge=-1e30, le=1e30)]
+
+
+class _ScoredCode(Document):
+    scenario: Scenario
+    sinr_db: _Decibels
+    peak_sidelobe_db: _Decibels
+
+    def _check_shape(self, field: str) -> None:
+        rows, columns = self.scenario.code_shape
+        table = getattr(self, field)
+        if len(table) != rows or any(len(row) != columns for row in table):
+            raise ValueError(f"{field}: must be {rows} rows of {columns} chips, as the scenario says")
+
+
+class Result(_ScoredCode):
+    """A designed code. Fields that its method does not produce are None."""
+
+    settings: Settings
+    alphabet: Annotated[Whole, Field(ge=2, le=MAX_ALPHABET)]
+    indices: tuple[tuple[Whole, ...], ...]
+    seconds: _Seconds
+    stop_reason: Name
+    history_db: tuple[_Decibels, ...] = ()  # per cycle (paper, cycsdr), or per better code found (refined)
+    history_seconds: tuple[_Seconds, ...] = ()
+    relaxed_sinr_db: _Decibels | None = None
+    bound_db: _Decibels | None = None  # on `sinr_db`, whatever the band or the sidelobe limit
+    sidelobe_limit_met: bool | None = None
+    band_mean_db: _Decibels | None = None
+    band_worst_db: _Decibels | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self._check_shape("indices")
+        if not all(min(row) >= 0 and max(row) < self.alphabet for row in self.indices):
+            raise ValueError(f"indices: must lie from 0 to {self.alphabet - 1}")
+        if self.alphabet != self.settings.alphabet:
+            raise ValueError("alphabet: differs from settings.alphabet")
+        if len(self.history_db) != len(self.history_seconds):
+            raise ValueError("history_seconds: must be as long as history_db")
+        if (self.settings.band_mps is None) != (None in (self.band_mean_db, self.band_worst_db)):
+            raise ValueError("band_mean_db, band_worst_db: must be given exactly when settings.band_mps is")
+        if (self.settings.max_sidelobe_db is None) != (self.sidelobe_limit_met is None):
+            raise ValueError("sidelobe_limit_met: must be given exactly when settings.max_sidelobe_db is")
+        return self
+
+    @property
+    def code(self) -> Complex:
+        """S, transmitters × chips, at the scenario's energy."""
+        return at_energy(self.scenario, phasors(self.indices, self.alphabet))
+
+    @property
+    def cancelled(self) -> bool:
+        return self.stop_reason == CANCELLED
+
+
+class Evaluation(_ScoredCode):
+    """Any code, scored in a scenario. `notes` tell how it was adapted to fit."""
+
+    real: tuple[tuple[_Sample, ...], ...]
+    imag: tuple[tuple[_Sample, ...], ...]
+    notes: tuple[Name, ...] = ()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self._check_shape("real")
+        self._check_shape("imag")
+        if not np.linalg.norm(self.code) > 0:
+            raise ValueError("real, imag: the code is all zeros")
+        return self
+
+    @property
+    def code(self) -> Complex:
+        """S, transmitters × chips, at the scenario's energy."""
+        return np.array(self.real) + 1j * np.array(self.imag)
+
+
+Scored = Result | Evaluation

@@ -1,0 +1,93 @@
+"""A few patches that stand for a whole clutter ring.
+
+Notes
+-----
+A patch at direction sine u echoes as exp(j·2π·δ·u) over the positions δ of a virtual array (transmitter,
+receiver and pulse together). That is band-limited in u, so every patch is a real combination of a few
+*skeleton* patches: V ≈ V_s·T. The ring's covariance is then V_s·(T·Tᵀ)·V_sᴴ. Unlike eigenvectors, skeleton
+patches keep their Kronecker form, which is what makes the Gram matrix cheap (see `canceller`).
+"""
+
+import math
+
+import numpy as np
+from scipy.linalg import lapack
+
+from stap_core.numerics import Reals
+from stap_core.scenario import Scenario
+
+# Amplitude of the echo that may be dropped, against the noise's. The SINR moves by far less.
+_DROPPED_AMPLITUDE = 1e-4
+_ROUNDING_FLOOR = 2e-14
+
+
+def _axes(scenario: Scenario) -> list[tuple[int, float]]:
+    """Count and spacing in wavelengths of the three axes of the virtual array."""
+    radar = scenario.radar
+    return [
+        (radar.transmitters, radar.tx_spacing_wavelengths),
+        (radar.receivers, radar.rx_spacing_wavelengths),
+        (radar.pulses, scenario.platform.speed_mps / scenario.blind_speed_mps),
+    ]
+
+
+def _half_aperture(scenario: Scenario) -> float:
+    return sum((count - 1) * spacing for count, spacing in _axes(scenario)) / 2
+
+
+def _phase_span(scenario: Scenario) -> float:
+    """The largest 2π·δ·u of any patch."""
+    return 2 * math.pi * _half_aperture(scenario) * scenario.depression_cosine(scenario.ring_lags[-1])
+
+
+def _element_count(scenario: Scenario) -> int:
+    return math.prod(count for count, _ in _axes(scenario))
+
+
+def probe_count(scenario: Scenario) -> int:
+    """How many positions δ ≥ 0 decide the skeleton."""
+    span = _phase_span(scenario)
+    chebyshev_degree = span + 8 * span ** (1 / 3) + 8
+    return math.ceil(min(chebyshev_degree, _element_count(scenario)) / 2)
+
+
+def expected_size(scenario: Scenario, *, with_transmit: bool = True) -> int:
+    """Brennan's rule with a margin: about how many directions one ring fills, known before any work."""
+    axes = _axes(scenario)[0 if with_transmit else 1 :]
+    cosine = scenario.depression_cosine(scenario.ring_lags[-1])
+    brennan = 2 * cosine * sum((count - 1) * spacing for count, spacing in axes)
+    margin = 2 + math.log(2 + brennan) * (2.2 + max(scenario.integrated_cnr_db, 0) / 50)
+    return min(math.ceil(brennan + margin), math.prod(count for count, _ in axes), scenario.clutter.patches)
+
+
+def tolerance(scenario: Scenario) -> float:
+    """The error allowed in a steering vector, relative to its length."""
+    return min(max(_DROPPED_AMPLITUDE * 10 ** (-scenario.integrated_cnr_db / 20), _ROUNDING_FLOOR), 0.1)
+
+
+def _probe_positions(scenario: Scenario) -> Reals:
+    """The virtual array's upper half, or Chebyshev nodes across it where those are fewer."""
+    count = probe_count(scenario)
+    if 2 * count < _element_count(scenario):
+        return _half_aperture(scenario) * np.cos(np.pi * np.arange(count) / (2 * count - 1))
+    offsets = [(np.arange(size) - (size - 1) / 2) * spacing for size, spacing in _axes(scenario)]
+    return np.sort(sum(np.ix_(*offsets)), axis=None)[-count:]
+
+
+def ring_skeletons(scenario: Scenario) -> list[tuple[Reals, Reals]]:
+    """For each ring, the direction sines of its skeleton patches and the covariance T·Tᵀ among them."""
+    positions = _probe_positions(scenario)
+    azimuth_sines = np.sin(np.linspace(-np.pi / 2, np.pi / 2, scenario.clutter.patches))
+    allowed = tolerance(scenario) * math.sqrt(positions.size)
+    return [
+        _interpolative_decomposition(scenario.depression_cosine(lag) * azimuth_sines, positions, allowed)
+        for lag in scenario.ring_lags
+    ]
+
+
+def _interpolative_decomposition(sines: Reals, positions: Reals, allowed: float) -> tuple[Reals, Reals]:
+    phases = 2 * np.pi * np.outer(sines, positions)
+    triangle, pivots, *_ = lapack.dgeqp3(np.hstack([np.cos(phases), np.sin(phases)]).T, overwrite_a=True)
+    size = np.count_nonzero(np.abs(triangle.diagonal()) > allowed)
+    others = lapack.dtrtri(np.triu(triangle[:size, :size]))[0] @ triangle[:size, size:]
+    return sines[pivots[:size] - 1], np.eye(size) + others @ others.T

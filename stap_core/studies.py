@@ -1,0 +1,227 @@
+"""Many designs at once. Each function returns a plan; `plan.run(executor=…, monitor=…)` returns its table."""
+
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
+
+from stap_core.codes import baseline_name, classical_code, phasors
+from stap_core.cost import Cost, evaluation_cost, in_sequence
+from stap_core.designer import CODE_STEPS, checked_cost, design
+from stap_core.evaluation import evaluate
+from stap_core.methods.bound import energy_constrained
+from stap_core.methods.cyclic import relax
+from stap_core.methods.randomization import randomize
+from stap_core.model import SignalModel
+from stap_core.monitor import Monitor
+from stap_core.numerics import Complex
+from stap_core.parallel import Plan, Rows, Task
+from stap_core.scenario import Scenario
+from stap_core.settings import Settings
+
+__all__ = ["compare_alphabets", "doppler_redesign", "random_starts", "sidelobe_tradeoff", "sweep"]
+
+ALPHABETS = (2, 4, 8, 16, 32, 64, 128, 256, 512)
+ENERGY_ONLY = "Energy constraint only"
+REDESIGNED = "Redesigned code"
+REFINED = "Refined"
+SELECTIONS = {1: "Paper, selection 1", 2: "Paper, selection 2"}
+ENERGY_ONLY_EVALUATIONS = 400
+_NO_GOALS = {"max_sidelobe_db": None, "band_mps": None}
+
+
+def alphabet_label(alphabet: int) -> str:
+    return f"D = {alphabet}"
+
+
+def random_starts(scenario: Scenario, settings: Settings, seeds: Iterable[int]) -> Plan:
+    """One design per seed. Columns: method, seed, sinr_db, relaxed_sinr_db, seconds and the history."""
+    cost = checked_cost(scenario, settings)
+    return Plan([Task(partial(_start, scenario, settings.replace({"seed": seed})), cost) for seed in seeds])
+
+
+def compare_alphabets(scenario: Scenario, settings: Settings, alphabets: Sequence[int] = ALPHABETS) -> Plan:
+    """The paper's two selections, from one relaxed solution and the same draws, beside the refined method.
+
+    Columns: code, alphabet, sinr_db, seconds, relaxation_seconds (shared by the paper's rows) and bound_db.
+    A refined code also serves every alphabet that contains its own, so that curve never falls as D doubles.
+    """
+    paper, refined = settings.with_method("paper"), settings.replace({"method": "refined", **_NO_GOALS})
+    draws = evaluation_cost(scenario, 2 * len(alphabets) * paper.draws)
+    tasks = [
+        Task(
+            partial(_selections, scenario, paper, alphabets),
+            in_sequence([checked_cost(scenario, paper), draws]),
+        )
+    ]
+    for alphabet in alphabets:
+        each = refined.replace({"alphabet": alphabet})
+        tasks.append(Task(partial(_refined_point, scenario, each), checked_cost(scenario, each)))
+    return Plan(tasks, _inherit_from_smaller_alphabets)
+
+
+def doppler_redesign(
+    scenario: Scenario,
+    settings: Settings,
+    alphabets: Sequence[int],
+    dopplers: Iterable[float],
+    baseline: str | None = None,
+) -> Plan:
+    """A new design at each Doppler, in cycles per pulse. Columns: code, doppler, velocity_mps, sinr_db."""
+    settings = settings.replace({"band_mps": None})
+    cost = alphabet_codes_cost(scenario, settings, alphabets)
+    points = [
+        scenario.replace({"target.velocity_mps": doppler * scenario.blind_speed_mps}) for doppler in dopplers
+    ]
+    return Plan(
+        [Task(partial(_doppler_point, point, settings, alphabets, baseline), cost) for point in points]
+    )
+
+
+def sweep(
+    scenario: Scenario,
+    settings: Settings,
+    field: str,
+    values: Iterable[float],
+    fixed_codes: Mapping[str, Complex] | None = None,
+    baseline: str | None = None,
+) -> Plan:
+    """Vary one field, such as `target.velocity_mps`. Columns: code, value, sinr_db.
+
+    Each value gets a new design, the baseline, and those of `fixed_codes` whose shape still fits.
+    """
+    points = [scenario.replace({field: value}) for value in values]
+    work = partial(_sweep_point, settings, field, dict(fixed_codes or {}), baseline)
+    return Plan([Task(partial(work, point), checked_cost(point, settings)) for point in points])
+
+
+def sidelobe_tradeoff(scenario: Scenario, settings: Settings, limits_db: Iterable[float]) -> Plan:
+    """A refined design under each limit. Columns: limit_db, met, peak_sidelobe_db, sinr_db, objective_db.
+
+    `objective_db` is the band's mean if there is a band. Each limit takes the best code of all that meet it.
+    """
+    variants = [settings.replace({"method": "refined", "max_sidelobe_db": limit}) for limit in limits_db]
+    tasks = [Task(partial(_limited_point, scenario, each), checked_cost(scenario, each)) for each in variants]
+    return Plan(tasks, _inherit_from_tighter_limits)
+
+
+def alphabet_codes(
+    scenario: Scenario, settings: Settings, alphabets: Sequence[int], monitor: Monitor
+) -> Iterator[tuple[str, Complex]]:
+    """A design for each alphabet, and the energy-constrained waveform. The paper's share one relaxation."""
+    model = SignalModel(scenario)
+    step = CODE_STEPS.get(settings.method)
+    relaxation = relax(model, settings, step, monitor) if step and alphabets else None
+    for alphabet in alphabets:
+        each = settings.replace({"alphabet": alphabet})
+        if relaxation is None:
+            code = design(scenario, each, monitor=monitor).code
+        else:
+            code = model.chip_amplitude * phasors(randomize(model, relaxation, each, monitor), alphabet)
+        yield alphabet_label(alphabet), code
+    yield ENERGY_ONLY, energy_constrained(model, monitor)
+
+
+def alphabet_codes_cost(scenario: Scenario, settings: Settings, alphabets: Sequence[int]) -> Cost:
+    designs = len(alphabets) if settings.method == "refined" else 1
+    return in_sequence(
+        [checked_cost(scenario, settings)] * designs + [evaluation_cost(scenario, ENERGY_ONLY_EVALUATIONS)]
+    )
+
+
+def _start(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:
+    result = design(scenario, settings, monitor=monitor)
+    figures = result.model_dump(
+        include={"sinr_db", "relaxed_sinr_db", "seconds", "history_db", "history_seconds"}
+    )
+    return [{"method": settings.method, "seed": settings.seed, **figures}]
+
+
+def _selections(scenario: Scenario, settings: Settings, alphabets: Sequence[int], monitor: Monitor) -> Rows:
+    started = time.perf_counter()
+    model = SignalModel(scenario)
+    relaxation = relax(model, settings, CODE_STEPS["paper"], monitor)
+    shared, rows = {"relaxation_seconds": time.perf_counter() - started}, []
+    for alphabet in alphabets:
+        for selection, label in SELECTIONS.items():
+            each, started = (
+                settings.replace({"alphabet": alphabet, "selection": selection}),
+                time.perf_counter(),
+            )
+            indices = randomize(model, relaxation, each, monitor)
+            seconds = time.perf_counter() - started
+            sinr_db = model.sinr_db(model.chip_amplitude * phasors(indices, alphabet))
+            rows.append(
+                {"code": label, "alphabet": alphabet, "sinr_db": sinr_db, "seconds": seconds, **shared}
+            )
+    return rows
+
+
+def _refined_point(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:
+    result = design(scenario, settings, monitor=monitor)
+    return [{"code": REFINED, **result.model_dump(include={"alphabet", "sinr_db", "seconds", "bound_db"})}]
+
+
+def _inherit_from_smaller_alphabets(rows: Rows) -> Rows:
+    refined = [row for row in rows if row["code"] == REFINED]
+
+    def best_within(alphabet: int) -> float:
+        return max(row["sinr_db"] for row in refined if alphabet % row["alphabet"] == 0)
+
+    return [
+        {**row, "sinr_db": best_within(row["alphabet"])} if row["code"] == REFINED else row for row in rows
+    ]
+
+
+def _doppler_point(
+    scenario: Scenario, settings: Settings, alphabets: Sequence[int], baseline: str | None, monitor: Monitor
+) -> Rows:
+    model = SignalModel(scenario)
+    codes = dict([*alphabet_codes(scenario, settings, alphabets, monitor), _baseline(scenario, baseline)])
+    place = {"doppler": round(scenario.target_doppler, 12), "velocity_mps": scenario.target.velocity_mps}
+    return [{"code": label, **place, "sinr_db": model.sinr_db(code)} for label, code in codes.items()]
+
+
+def _sweep_point(
+    settings: Settings,
+    field: str,
+    fixed_codes: dict[str, Complex],
+    baseline: str | None,
+    scenario: Scenario,
+    monitor: Monitor,
+) -> Rows:
+    codes = [(label, code) for label, code in fixed_codes.items() if code.shape == scenario.code_shape]
+    figures = {REDESIGNED: design(scenario, settings, monitor=monitor).sinr_db}
+    figures |= {
+        label: evaluate(scenario, code).sinr_db for label, code in [*codes, _baseline(scenario, baseline)]
+    }
+    return [
+        {"code": label, "value": scenario.get(field), "sinr_db": sinr_db}
+        for label, sinr_db in figures.items()
+    ]
+
+
+def _baseline(scenario: Scenario, wanted: str | None) -> tuple[str, Complex]:
+    name = baseline_name(scenario, wanted)
+    return name, classical_code(scenario, name)
+
+
+def _limited_point(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:
+    result = design(scenario, settings, monitor=monitor)
+    return [
+        {
+            "limit_db": settings.max_sidelobe_db,
+            "met": result.sidelobe_limit_met,
+            "peak_sidelobe_db": result.peak_sidelobe_db,
+            "sinr_db": result.sinr_db,
+            "objective_db": result.sinr_db if result.band_mean_db is None else result.band_mean_db,
+        }
+    ]
+
+
+def _inherit_from_tighter_limits(rows: Rows) -> Rows:
+    merged = []
+    for row in rows:
+        meeting = [other for other in rows if other["peak_sidelobe_db"] <= row["limit_db"]]
+        best = max(meeting, key=lambda other: other["objective_db"], default=row)
+        merged.append({**best, "limit_db": row["limit_db"], "met": row["met"] or bool(meeting)})
+    return merged

@@ -1,0 +1,118 @@
+"""Immutable, validated records whose errors name the field."""
+
+import copy
+import difflib
+import unicodedata
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import model_validator as validator
+from pydantic_core import ErrorDetails
+
+from stap_core.errors import InputError, excerpt
+
+FORMAT = 1
+_PROBLEMS_SHOWN = 3
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("must be a number, not true or false")
+    return value
+
+
+def _one_line(text: str) -> str:
+    if any(unicodedata.category(character) in ("Cc", "Cs") for character in text):
+        raise ValueError("must be one line of text, without control characters")
+    return text
+
+
+Real = Annotated[float, BeforeValidator(_not_boolean)]
+Whole = Annotated[int, BeforeValidator(_not_boolean)]
+Name = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
+
+
+def quantity(default: float | None, low: float, high: float, title: str, unit: str, meaning: str) -> Any:
+    """Declare a numeric field once, for validation, the pages and the sweeps."""
+    return Field(default, ge=low, le=high, title=title, description=meaning, json_schema_extra={"unit": unit})
+
+
+class Record(BaseModel):
+    """Frozen, finite and closed to unknown fields."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @validator(mode="before")
+    @classmethod
+    def _known_fields(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        # First, because a newer file's other complaints would mislead.
+        version = data.get("format") if "format" in cls.model_fields else None
+        if isinstance(version, int | float) and version > FORMAT:
+            raise ValueError(
+                f"format: this was saved in format {excerpt(version)} by a newer STAP Designer; "
+                f"this one reads format {FORMAT}. Upgrade to open it"
+            )
+        for key in data:
+            if key not in cls.model_fields:
+                close = difflib.get_close_matches(str(key)[:80], cls.model_fields, n=1)
+                hint = f"did you mean {close[0]}?" if close else f"use {', '.join(cls.model_fields)}"
+                raise ValueError(f"unknown field {excerpt(key)}; {hint}")
+        return data
+
+    @classmethod
+    def parse(cls, data: Any) -> Self:
+        """Build the record from plain data, or raise `InputError`."""
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            problems = [_explain(problem) for problem in error.errors()[:_PROBLEMS_SHOWN]]
+            raise InputError("; ".join(problems)) from None
+
+    def get(self, path: str) -> Any:
+        """The value at a dotted path such as `target.velocity_mps` or `jammers.0.jnr_db`."""
+        value: Any = self
+        for step in path.split("."):
+            value = value[int(step)] if step.isdigit() else getattr(value, step)
+        return value
+
+    def replace(self, changes: Mapping[str, Any]) -> Self:
+        """A validated copy with new values at dotted paths."""
+        data = self.model_dump(mode="json")
+        for path, value in changes.items():
+            *parents, last = (int(step) if step.isdigit() else step for step in path.split("."))
+            try:
+                holder: Any = data
+                for step in parents:
+                    holder = holder[step]
+                holder[last] = copy.copy(value)
+            except (LookupError, TypeError):
+                raise InputError(f"unknown field {excerpt(path)}") from None
+        return self.parse(data)
+
+
+class Document(Record):
+    """A record that users store, so it says which format it is in."""
+
+    format: Whole = Field(FORMAT, ge=1, le=FORMAT)
+
+
+def _explain(problem: ErrorDetails) -> str:
+    place = ".".join(str(step) for step in problem["loc"])
+    context = problem.get("ctx", {})
+    if problem["type"] == "value_error":
+        cause = str(context["error"])
+    elif problem["type"] == "missing":
+        cause = "is missing"
+    else:
+        wording = {
+            "greater_than_equal": f"must be at least {context.get('ge', 0):.10g}",
+            "less_than_equal": f"must be at most {context.get('le', 0):.10g}",
+            "model_type": "must be a group of named fields",
+            "tuple_type": "must be a list",
+        }
+        rule = wording.get(problem["type"], problem["msg"].replace("Input should", "must"))
+        cause = f"{rule} (got {excerpt(problem['input'])})"
+    return f"{place}: {cause}" if place else cause
