@@ -36,9 +36,7 @@ class DensePaper:
         for jammer in scenario.jammers:
             a_r = steering(radar.receivers, radar.rx_spacing_wavelengths * np.sin(np.radians(jammer.doa_deg)))
             receive += 10 ** (jammer.jnr_db / 10) * np.outer(a_r, a_r.conj())
-        self.r_jn = np.asfortranarray(
-            np.kron(np.eye(radar.code_length * radar.pulses), radar.noise_power * receive)
-        )
+        self.r_jn = np.asfortranarray(np.kron(np.eye(radar.code_length * radar.pulses), radar.noise_power * receive))
 
     def _steering(self, sines: Any, velocities_mps: Any, power_db: float) -> tuple[Complex, Complex]:
         """a_T and d ⊗ a_R, one column per point."""
@@ -56,13 +54,9 @@ class DensePaper:
         """T and R_u⁻¹·T."""
         covariance = self.r_jn.copy(order="F")
         for lag, ring in self.rings.items():
-            blas.zherk(
-                1, self._echoes(layers, lag, *ring), beta=1, c=covariance, lower=True, overwrite_c=True
-            )
+            blas.zherk(1, self._echoes(layers, lag, *ring), beta=1, c=covariance, lower=True, overwrite_c=True)
         targets = self._echoes(layers, 0, *self.target)
-        return targets, cho_solve(
-            cho_factor(covariance, lower=True, overwrite_a=True, check_finite=False), targets
-        )
+        return targets, cho_solve(cho_factor(covariance, lower=True, overwrite_a=True, check_finite=False), targets)
 
     def sinr_db(self, code: Complex) -> float:
         return float(to_db(np.vdot(*self._solve(code[None])).real))
@@ -91,10 +85,6 @@ class DensePaper:
             fixed = self._fixed_filter(factor)
             factor = code_step(model, fixed, factor, settings, Monitor())
             previous, sinr = sinr, fixed.sinr(factor)
-        gaussians = (
-            np.random.default_rng([settings.seed, 2]).normal(size=(settings.draws, 2 * rank)).view(complex)
-        )
-        draws = self.chip_amplitude * phasors(
-            quantize(gaussians @ factor.conj(), settings.alphabet), settings.alphabet
-        )
+        gaussians = np.random.default_rng([settings.seed, 2]).normal(size=(settings.draws, 2 * rank)).view(complex)
+        draws = self.chip_amplitude * phasors(quantize(gaussians @ factor.conj(), settings.alphabet), settings.alphabet)
         return max(self.sinr_db(draw.reshape(self.scenario.code_shape)) for draw in draws)

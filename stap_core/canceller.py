@@ -117,9 +117,7 @@ class Canceller:
         self.patches, self.streams = patches, streams
         rings, channels, size = patches.receive.shape
         among_patches, among_data = solve_flops(len(streams), channels, rings * size)
-        self.system: _System = (_PatchSystem if among_patches <= among_data else _DataSystem)(
-            patches, streams
-        )
+        self.system: _System = (_PatchSystem if among_patches <= among_data else _DataSystem)(patches, streams)
 
     def fit(self, echoes: Echoes) -> Fit:
         weights = self.system.weights(echoes)
@@ -190,7 +188,7 @@ class _DataSystem:
 
 def _column_products(left: Complex, right: Complex) -> Reals:
     count = left.shape[-1]
-    return np.vecdot(left.reshape(-1, count), right.reshape(-1, count), axis=0).real
+    return np.vecdot(left.reshape(-1, count).T, right.reshape(-1, count).T).real
 
 
 def _cholesky(matrix: Complex) -> Complex:

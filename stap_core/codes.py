@@ -12,15 +12,7 @@ from stap_core.model import transmit_steering
 from stap_core.numerics import Complex, Integers, Reals, power_of, to_db
 from stap_core.scenario import Scenario
 
-_BARKER_SIGNS = {
-    2: "+-",
-    3: "++-",
-    4: "++-+",
-    5: "+++-+",
-    7: "+++--+-",
-    11: "+++---+--+-",
-    13: "+++++--++-+-+",
-}
+_BARKER_SIGNS = {2: "+-", 3: "++-", 4: "++-+", 5: "+++-+", 7: "+++--+-", 11: "+++---+--+-", 13: "+++++--++-+-+"}
 ORTHOGONAL = "Orthogonal MIMO set"
 # The FFT's rounding lies below this.
 _LOWEST_SIDELOBE_DB = -300.0

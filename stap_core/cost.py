@@ -54,9 +54,19 @@ def in_sequence(costs: Iterable[Cost]) -> Cost:
     return Cost(sum(seconds), max(memory_bytes))
 
 
-def evaluation_cost(scenario: Scenario, count: int = 1) -> Cost:
-    """Setting up the model, then this many SINRs."""
-    return _together(_setup(scenario), _fit(_Sizes.of(scenario)), count)
+def evaluation_cost(scenario: Scenario, count: int = 1, targets: int = 1) -> Cost:
+    """Setting up the model, then this many factorizations, each for a batch of targets."""
+    one, batch = _fit(_Sizes.of(scenario)), _fit(_Sizes.of(scenario), echoes=targets)
+    # Large batches are worked through in parts, so they need no more memory.
+    return _together(_setup(scenario), Cost(batch.seconds, one.memory_bytes), count)
+
+
+def filter_cost(scenario: Scenario) -> Cost:
+    """The optimal filter is the one thing that has all L·M·N_R entries."""
+    entries = scenario.radar.code_length * scenario.radar.pulses * scenario.radar.receivers
+    sizes = _Sizes.of(scenario)
+    work = Cost(8 * entries * (sizes.transmitters + sizes.channels) / _FLOPS_PER_SECOND, 4 * _COMPLEX_BYTES * entries)
+    return _together(evaluation_cost(scenario), work, 1)
 
 
 def search_budget(scenario: Scenario, settings: Settings) -> Budget:
@@ -73,11 +83,7 @@ def search_budget(scenario: Scenario, settings: Settings) -> Budget:
     least = affordable(10, step_seconds, 400, 2500)
     most = affordable(15, step_seconds, least, 25_000)
     bound = affordable(5, _fit(sizes, layers=BOUND_LAYERS).seconds, 150, 600)
-    return (
-        Budget(least, most, bound)
-        if settings.effort == "normal"
-        else Budget(20 * least, 20 * most, 4 * bound)
-    )
+    return Budget(least, most, bound) if settings.effort == "normal" else Budget(20 * least, 20 * most, 4 * bound)
 
 
 def design_cost(scenario: Scenario, settings: Settings, *, worst_case: bool = False) -> Cost:
@@ -107,8 +113,7 @@ def design_cost(scenario: Scenario, settings: Settings, *, worst_case: bool = Fa
     cycles = _TYPICAL_CYCLES * max(1, math.sqrt(1e-3 / settings.outer_tolerance) / 2)
     work = Cost(
         min(cycles, 2000) * (filter_step.seconds + code_step_seconds) + settings.draws * _fit(sizes).seconds,
-        filter_step.memory_bytes
-        + _COMPLEX_BYTES * (chips * (5 * sizes.patches + 8 * rank) + settings.draws * rank),
+        filter_step.memory_bytes + _COMPLEX_BYTES * (chips * (5 * sizes.patches + 8 * rank) + settings.draws * rank),
     )
     return _together(_setup(scenario), work, 1)
 
@@ -148,12 +153,8 @@ def _search_step(sizes: _Sizes, echoes: int) -> Cost:
     fit = _fit(sizes, echoes=echoes)
     moves = 2 * sizes.length * (sizes.transmitters + 1)
     forecast = min(moves, FORECAST_MOVES) * sizes.patches * min(echoes, FORECAST_ECHOES)
-    flops = forecast * (sizes.patches + 30 * sizes.rings) + moves * sizes.transmitters * (
-        2 * sizes.transmitters + 150
-    )
-    elements = (
-        FORECAST_MOVES * (3 * sizes.rings * sizes.patches + 8 * sizes.length) + 4 * moves * sizes.transmitters
-    )
+    flops = forecast * (sizes.patches + 30 * sizes.rings) + moves * sizes.transmitters * (2 * sizes.transmitters + 150)
+    elements = FORECAST_MOVES * (3 * sizes.rings * sizes.patches + 8 * sizes.length) + 4 * moves * sizes.transmitters
     elements += 3 * sizes.length * sizes.patches
     # A search holds several scored codes at once, and a second system for its forecasts.
     return Cost(fit.seconds + flops / _FLOPS_PER_SECOND, 3 * fit.memory_bytes + _COMPLEX_BYTES * elements)

@@ -33,9 +33,7 @@ def checked_cost(scenario: Scenario, settings: Settings) -> Cost:
     if settings.method == "cycsdr":
         cycsdr.require_usable(scenario)
     cost = design_cost(scenario, settings)
-    remedies = (
-        ["rank", "draws"] if settings.method != "refined" else ["effort"] * (settings.effort != "quick")
-    )
+    remedies = ["rank", "draws"] if settings.method != "refined" else ["effort"] * (settings.effort != "quick")
     require_affordable(cost, scenario, *remedies, *["band_mps"] * (settings.band_mps is not None))
     return cost
 
@@ -73,9 +71,7 @@ def design(scenario: Scenario, settings: Settings | None = None, *, monitor: Mon
         )
 
 
-def _band_figures_db(
-    model: SignalModel, settings: Settings, code: Complex
-) -> tuple[float | None, float | None]:
+def _band_figures_db(model: SignalModel, settings: Settings, code: Complex) -> tuple[float | None, float | None]:
     if settings.band_mps is None:
         return None, None
     scenario, (low, high) = model.scenario, settings.band_mps

@@ -45,16 +45,11 @@ def fit_to(scenario: Scenario, code: ArrayLike) -> tuple[Complex, list[str]]:
     samples, notes = samples / largest, []
     evenness = np.abs(samples).min() / np.abs(samples).max()
     if evenness < 1 - _MODULUS_TOLERANCE:
-        notes.append(
-            f"The modulus is not constant: the weakest chip has {evenness:.0%} of the strongest's amplitude."
-        )
+        notes.append(f"The modulus is not constant: the weakest chip has {evenness:.0%} of the strongest's amplitude.")
     if samples.shape == scenario.code_shape:
         return at_energy(scenario, samples), notes
     if samples.size == scenario.radar.code_length:
-        return steered(scenario, samples.ravel()), [
-            *notes,
-            "One sequence: steered at the target, like Barker.",
-        ]
+        return steered(scenario, samples.ravel()), [*notes, "One sequence: steered at the target, like Barker."]
     return at_energy(scenario, samples.T), [*notes, "Transposed: the columns were taken as transmitters."]
 
 

@@ -62,15 +62,11 @@ def require_affordable(cost: Cost, scenario: Scenario, *other_remedies: str) -> 
     sizes += ["radar.tx_spacing_wavelengths", "platform.speed_mps"]
     growth = {path: scenario.get(path) / usual.get(path) for path in sizes}
     largest = sorted((path for path in sizes if growth[path] > 1), key=lambda path: -growth[path])[:3]
-    raise InputError(
-        f"This would need {needed}. Reduce {' or '.join([*largest, *other_remedies]) or 'its size'}"
-    )
+    raise InputError(f"This would need {needed}. Reduce {' or '.join([*largest, *other_remedies]) or 'its size'}")
 
 
 def require_file_size(size_bytes: int, *, unpacked: bool = False) -> None:
     limit = current_limits().unpacked_bytes if unpacked else current_limits().file_bytes
     if size_bytes > limit:
         what = "unpacks to" if unpacked else "holds"
-        raise InputError(
-            f"the file {what} more than the limit of {limit // MEGABYTE} MB; save only what is needed"
-        )
+        raise InputError(f"the file {what} more than the limit of {limit // MEGABYTE} MB; save only what is needed")

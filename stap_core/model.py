@@ -66,9 +66,7 @@ class SignalModel:
     def sinr_db(self, code: Complex) -> float:
         return float(to_db(self.fit(code).sinr[0]))
 
-    def sinr_curve_db(
-        self, code: Complex, velocities_mps: ArrayLike, sines: ArrayLike | None = None
-    ) -> Reals:
+    def sinr_curve_db(self, code: Complex, velocities_mps: ArrayLike, sines: ArrayLike | None = None) -> Reals:
         """SINR of one code for other targets, each with its own optimal filter."""
         velocities, sines = np.broadcast_arrays(
             np.atleast_1d(velocities_mps), self.scenario.target_sine if sines is None else sines
@@ -77,17 +75,13 @@ class SignalModel:
         per_target = max(*canceller.streams.shape) * len(self.target.receive) + len(self._channels)
         batch = max(1, _ELEMENTS_PER_BATCH // per_target)
         parts = [slice(start, start + batch) for start in range(0, velocities.size, batch)]
-        return to_db(
-            np.concatenate([canceller.fit(self.echoes(velocities[p], sines[p])).sinr for p in parts])
-        )
+        return to_db(np.concatenate([canceller.fit(self.echoes(velocities[p], sines[p])).sinr for p in parts]))
 
     def sinr_within_rings_db(self, code: Complex, rings_each_side: int) -> float:
         """SINR if only the nearest of this model's rings were there."""
         near = np.abs(self.lags) <= rings_each_side
         near_streams = np.repeat(near, self.shape[0])
-        patches = Patches(
-            self.patches.transmit[near], self.patches.receive[near], self.patches.covariance[near]
-        )
+        patches = Patches(self.patches.transmit[near], self.patches.receive[near], self.patches.covariance[near])
         target = Echoes(self.target.transmit[near_streams], self.target.receive)
         return float(to_db(Canceller(patches, self.streams(code)[:, near_streams]).fit(target).sinr[0]))
 
@@ -142,12 +136,8 @@ class SignalModel:
             amplitudes[ring, :used] = 10 ** (scenario.clutter.patch_power_db / 20)
 
         # The skeleton's real weights hold for phases counted from the middle of each axis.
-        transmit = (
-            steering(radar.transmitters, radar.tx_spacing_wavelengths * sines, centred=True) * amplitudes
-        )
-        receive = self._receive_steering(
-            scenario.platform.speed_mps * sines.ravel(), sines.ravel(), centred=True
-        )
+        transmit = steering(radar.transmitters, radar.tx_spacing_wavelengths * sines, centred=True) * amplitudes
+        receive = self._receive_steering(scenario.platform.speed_mps * sines.ravel(), sines.ravel(), centred=True)
         basis, triangle, _ = qr(receive, mode="economic", pivoting=True, check_finite=False)
         allowed = skeleton.tolerance(scenario) * math.sqrt(len(receive) / radar.noise_power)
         channels = basis[:, : max(1, np.count_nonzero(np.abs(triangle.diagonal()) > allowed))]
@@ -161,9 +151,7 @@ def _whitener(scenario: Scenario) -> Complex:
     sines = np.sin(np.radians([jammer.doa_deg for jammer in scenario.jammers]))
     amplitudes = 10 ** (np.array([jammer.jnr_db for jammer in scenario.jammers]) / 20)
     jamming = steering(radar.receivers, radar.rx_spacing_wavelengths * sines) * amplitudes
-    directions, strengths, _ = np.linalg.svd(
-        np.hstack([jamming, np.eye(radar.receivers)]), full_matrices=False
-    )
+    directions, strengths, _ = np.linalg.svd(np.hstack([jamming, np.eye(radar.receivers)]), full_matrices=False)
     return (directions / (strengths * math.sqrt(radar.noise_power))).conj().T
 
 

@@ -11,8 +11,8 @@ import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that the controll
 from numpy.typing import ArrayLike, NDArray
 from threadpoolctl import ThreadpoolController
 
-Complex = NDArray[np.complex128]
-Reals = NDArray[np.float64]
+Complex = NDArray[np.complexfloating[Any, Any]]
+Reals = NDArray[np.floating[Any]]
 Integers = NDArray[np.int64]
 
 # Keeps a null finite, so that it can be plotted and written as JSON.

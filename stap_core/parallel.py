@@ -47,9 +47,7 @@ class Plan(NamedTuple):
                 finished[index] = rows
                 done_seconds += self.tasks[index].cost.seconds
                 table = pd.DataFrame(self.finish([row for key in sorted(finished) for row in finished[key]]))
-                monitor.report(
-                    done_seconds / total_seconds, f"{len(finished)} of {len(self.tasks)} done", table
-                )
+                monitor.report(done_seconds / total_seconds, f"{len(finished)} of {len(self.tasks)} done", table)
         return table
 
 

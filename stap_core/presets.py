@@ -33,11 +33,7 @@ PRESETS = {
         "Three jammers use up the four receivers, so the transmit code must fight the clutter alone.",
         {
             "target.velocity_mps": 10,
-            "jammers": [
-                {"doa_deg": -40, "jnr_db": 50},
-                {"doa_deg": 12, "jnr_db": 60},
-                {"doa_deg": 45, "jnr_db": 50},
-            ],
+            "jammers": [{"doa_deg": -40, "jnr_db": 50}, {"doa_deg": 12, "jnr_db": 60}, {"doa_deg": 45, "jnr_db": 50}],
         },
     ),
     "long-code": _preset(

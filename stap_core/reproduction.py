@@ -67,9 +67,7 @@ def _joined(parts: Mapping[str, Plan], column: str = "part") -> Plan:
     """Several studies as one, told apart by a column, and each finished in its own way."""
 
     def finish(rows: Rows) -> Rows:
-        return [
-            row for part, plan in parts.items() for row in plan.finish([r for r in rows if r[column] == part])
-        ]
+        return [row for part, plan in parts.items() for row in plan.finish([r for r in rows if r[column] == part])]
 
     tasks = [
         Task(partial(_tagged, {column: part}, task.work), task.cost)
@@ -84,9 +82,7 @@ def _tagged(tag: dict[str, str], work: Callable[[Monitor], Rows], monitor: Monit
 
 
 def _energy_level(scenario: Scenario) -> Plan:
-    return Plan(
-        [Task(partial(_energy_point, scenario), evaluation_cost(scenario, studies.ENERGY_ONLY_EVALUATIONS))]
-    )
+    return Plan([Task(partial(_energy_point, scenario), evaluation_cost(scenario, studies.ENERGY_ONLY_EVALUATIONS))])
 
 
 def _energy_point(scenario: Scenario, monitor: Monitor) -> Rows:
@@ -121,9 +117,7 @@ def _ranks(scenario: Scenario, size: Size) -> Plan:
         for seed in range(size.starts_per_rank)
     ]
     tasks = [Task(partial(_rank_point, scenario, each), checked_cost(scenario, each)) for each in variants]
-    return _joined(
-        {"paper": Plan(tasks), "refined": studies.random_starts(scenario, Settings(alphabet=2), range(1))}
-    )
+    return _joined({"paper": Plan(tasks), "refined": studies.random_starts(scenario, Settings(alphabet=2), range(1))})
 
 
 def _rank_point(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:
@@ -145,9 +139,7 @@ def _long_codes(scenario: Scenario, size: Size) -> Plan:
     parts = {}
     for name, (transmitters, length) in LONG_CASES.items():
         case = scenario.replace({"radar.transmitters": transmitters, "radar.code_length": length})
-        parts[f"{name}: paper"] = studies.random_starts(
-            case, _PAPER.replace({"rank": size.long_case_rank}), range(3)
-        )
+        parts[f"{name}: paper"] = studies.random_starts(case, _PAPER.replace({"rank": size.long_case_rank}), range(3))
         parts[f"{name}: refined"] = studies.random_starts(case, Settings(), range(1))
         parts[f"{name}: energy"] = _energy_level(case)
     return _joined(parts)
@@ -156,8 +148,7 @@ def _long_codes(scenario: Scenario, size: Size) -> Plan:
 def doppler_points(steps: tuple[float, float]) -> Sequence[float]:
     """Cycles per pulse, coarse over ±0.5 and fine within ±0.1; nearest to zero first."""
     wide, zoom = (
-        np.linspace(-edge, edge, round(2 * edge / step) + 1)
-        for edge, step in zip((0.5, 0.1), steps, strict=True)
+        np.linspace(-edge, edge, round(2 * edge / step) + 1) for edge, step in zip((0.5, 0.1), steps, strict=True)
     )
     return sorted(np.unique(np.append(wide, zoom).round(9)).tolist(), key=abs)
 
@@ -166,9 +157,7 @@ def _doppler(scenario: Scenario, size: Size) -> Plan:
     slow = scenario.replace({"target.velocity_mps": GAIN_DOPPLER * scenario.blind_speed_mps})
     return _joined(
         {
-            "curve": studies.doppler_redesign(
-                scenario, _PAPER, DOPPLER_ALPHABETS, doppler_points(size.doppler_steps)
-            ),
+            "curve": studies.doppler_redesign(scenario, _PAPER, DOPPLER_ALPHABETS, doppler_points(size.doppler_steps)),
             "paper": studies.random_starts(slow, _PAPER.replace(_BINARY), range(size.gain_starts)),
             "refined": studies.random_starts(slow, Settings(alphabet=2), range(3)),
         }
@@ -196,9 +185,7 @@ EXPERIMENTS = {
         "6",
         "SINR against Doppler",
         _doppler,
-        lambda size: (
-            f"{len(doppler_points(size.doppler_steps))} Dopplers; the gain from {size.gain_starts} starts"
-        ),
+        lambda size: f"{len(doppler_points(size.doppler_steps))} Dopplers; the gain from {size.gain_starts} starts",
     ),
 }
 
@@ -231,10 +218,7 @@ def summary(scenario: Scenario, table: "pd.DataFrame") -> Rows:
     free, binary, baseline = median("starts", "refined"), median("ranks", "refined"), baseline_name(scenario)
     reference = median("doppler", "curve", code=baseline, doppler=GAIN_DOPPLER)
     compared = partial(median, "selections", "compare", alphabet=2)
-    relaxed, timed = (
-        partial(median, "starts", column="relaxed_sinr_db"),
-        partial(median, "starts", column="seconds"),
-    )
+    relaxed, timed = (partial(median, "starts", column="relaxed_sinr_db"), partial(median, "starts", column="seconds"))
     # The paper's values are from the text of its section V; it gives none for figures 3 and 4.
     lines: list[tuple[int, str, str, float | None, float | None, float | None]] = [
         (1, "Proposed algorithm, before randomization", "dB", 20.97, relaxed("paper"), free),
@@ -247,9 +231,7 @@ def summary(scenario: Scenario, table: "pd.DataFrame") -> Rows:
         codes = compared(code=label), compared(code=studies.REFINED)
         lines.append((3, f"Binary code, selection {selection}", "dB", None, *codes))
     for rank in sorted({1, _PAPER.rank_for(scenario)}):
-        lines.append(
-            (4, f"Binary code, rank {rank}", "dB", None, median("ranks", "paper", rank=rank), binary)
-        )
+        lines.append((4, f"Binary code, rank {rank}", "dB", None, median("ranks", "paper", rank=rank), binary))
     for name, value in zip(LONG_CASES, (27.98, 20.78), strict=True):
         codes = median("long", f"{name}: paper"), median("long", f"{name}: refined")
         lines.append((5, f"{name}, D = 4", "dB", value, *codes))

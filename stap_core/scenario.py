@@ -37,9 +37,7 @@ class Radar(Record):
     prf_hz: Real = quantity(
         1000.0, 1, 1e7, "Pulse repetition frequency", "Hz", "Pulses per second. Sets the first blind speed."
     )
-    pulses: Whole = quantity(
-        16, 1, 2048, "Pulses", "per burst", "More pulses add gain and tell closer speeds apart."
-    )
+    pulses: Whole = quantity(16, 1, 2048, "Pulses", "per burst", "More pulses add gain and tell closer speeds apart.")
     code_length: Whole = quantity(
         13, 2, 16384, "Code length", "chips", "Phase steps in one pulse. The energy is shared among them."
     )
@@ -92,9 +90,7 @@ class Clutter(Record):
 class Jammer(Record):
     """A barrage noise source."""
 
-    doa_deg: Real = quantity(
-        30.0, -90, 90, "Jammer direction", "deg", "From broadside; positive is toward the nose."
-    )
+    doa_deg: Real = quantity(30.0, -90, 90, "Jammer direction", "deg", "From broadside; positive is toward the nose.")
     jnr_db: Real = quantity(35.0, -100, 150, "Jammer strength", "dB", "Over the noise, at one receiver.")
 
 
@@ -106,7 +102,7 @@ class Scenario(Document):
     platform: Platform = Platform()
     target: Target = Target()
     clutter: Clutter = Clutter()
-    jammers: tuple[Jammer, ...] = Field((Jammer(),), max_length=MAX_JAMMERS)
+    jammers: tuple[Jammer, ...] = Field(default=(Jammer(),), max_length=MAX_JAMMERS)
 
     @model_validator(mode="after")
     def _possible(self) -> Self:

@@ -90,7 +90,5 @@ class Settings(Record):
         count = max(3, math.ceil((high - low) / step_mps) + 1)
         if count > _MAX_BAND_SAMPLES:
             widest_mps = step_mps * (_MAX_BAND_SAMPLES - 1)
-            raise InputError(
-                f"band_mps: too wide for this Doppler resolution; keep it within {widest_mps:.4g} m/s"
-            )
+            raise InputError(f"band_mps: too wide for this Doppler resolution; keep it within {widest_mps:.4g} m/s")
         return np.linspace(low, high, count)

@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 
-from stap_core.codes import baseline_name, classical_code, phasors
+from stap_core.codes import baseline_name, classical_code, peak_sidelobe_db, phasors
 from stap_core.cost import Cost, evaluation_cost, in_sequence
 from stap_core.designer import CODE_STEPS, checked_cost, design
 from stap_core.evaluation import evaluate
@@ -48,10 +48,7 @@ def compare_alphabets(scenario: Scenario, settings: Settings, alphabets: Sequenc
     paper, refined = settings.with_method("paper"), settings.replace({"method": "refined", **_NO_GOALS})
     draws = evaluation_cost(scenario, 2 * len(alphabets) * paper.draws)
     tasks = [
-        Task(
-            partial(_selections, scenario, paper, alphabets),
-            in_sequence([checked_cost(scenario, paper), draws]),
-        )
+        Task(partial(_selections, scenario, paper, alphabets), in_sequence([checked_cost(scenario, paper), draws]))
     ]
     for alphabet in alphabets:
         each = refined.replace({"alphabet": alphabet})
@@ -69,12 +66,8 @@ def doppler_redesign(
     """A new design at each Doppler, in cycles per pulse. Columns: code, doppler, velocity_mps, sinr_db."""
     settings = settings.replace({"band_mps": None})
     cost = alphabet_codes_cost(scenario, settings, alphabets)
-    points = [
-        scenario.replace({"target.velocity_mps": doppler * scenario.blind_speed_mps}) for doppler in dopplers
-    ]
-    return Plan(
-        [Task(partial(_doppler_point, point, settings, alphabets, baseline), cost) for point in points]
-    )
+    points = [scenario.replace({"target.velocity_mps": doppler * scenario.blind_speed_mps}) for doppler in dopplers]
+    return Plan([Task(partial(_doppler_point, point, settings, alphabets, baseline), cost) for point in points])
 
 
 def sweep(
@@ -104,6 +97,12 @@ def sidelobe_tradeoff(scenario: Scenario, settings: Settings, limits_db: Iterabl
     return Plan(tasks, _inherit_from_tighter_limits)
 
 
+def telling_limits_db(scenario: Scenario) -> list[int]:
+    """Sidelobe limits from loose to a little past the baseline's own level."""
+    baseline_db = max(peak_sidelobe_db(scenario, classical_code(scenario)), -60)
+    return sorted({round(share * baseline_db) for share in (0.25, 0.45, 0.6, 0.7, 0.8, 0.9, 0.98, 1.15)}, reverse=True)
+
+
 def alphabet_codes(
     scenario: Scenario, settings: Settings, alphabets: Sequence[int], monitor: Monitor
 ) -> Iterator[tuple[str, Complex]]:
@@ -122,7 +121,7 @@ def alphabet_codes(
 
 
 def alphabet_codes_cost(scenario: Scenario, settings: Settings, alphabets: Sequence[int]) -> Cost:
-    designs = len(alphabets) if settings.method == "refined" else 1
+    designs = len(alphabets) if settings.method == "refined" else min(len(alphabets), 1)
     return in_sequence(
         [checked_cost(scenario, settings)] * designs + [evaluation_cost(scenario, ENERGY_ONLY_EVALUATIONS)]
     )
@@ -130,9 +129,7 @@ def alphabet_codes_cost(scenario: Scenario, settings: Settings, alphabets: Seque
 
 def _start(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:
     result = design(scenario, settings, monitor=monitor)
-    figures = result.model_dump(
-        include={"sinr_db", "relaxed_sinr_db", "seconds", "history_db", "history_seconds"}
-    )
+    figures = result.model_dump(include={"sinr_db", "relaxed_sinr_db", "seconds", "history_db", "history_seconds"})
     return [{"method": settings.method, "seed": settings.seed, **figures}]
 
 
@@ -143,16 +140,11 @@ def _selections(scenario: Scenario, settings: Settings, alphabets: Sequence[int]
     shared, rows = {"relaxation_seconds": time.perf_counter() - started}, []
     for alphabet in alphabets:
         for selection, label in SELECTIONS.items():
-            each, started = (
-                settings.replace({"alphabet": alphabet, "selection": selection}),
-                time.perf_counter(),
-            )
+            each, started = (settings.replace({"alphabet": alphabet, "selection": selection}), time.perf_counter())
             indices = randomize(model, relaxation, each, monitor)
             seconds = time.perf_counter() - started
             sinr_db = model.sinr_db(model.chip_amplitude * phasors(indices, alphabet))
-            rows.append(
-                {"code": label, "alphabet": alphabet, "sinr_db": sinr_db, "seconds": seconds, **shared}
-            )
+            rows.append({"code": label, "alphabet": alphabet, "sinr_db": sinr_db, "seconds": seconds, **shared})
     return rows
 
 
@@ -167,9 +159,7 @@ def _inherit_from_smaller_alphabets(rows: Rows) -> Rows:
     def best_within(alphabet: int) -> float:
         return max(row["sinr_db"] for row in refined if alphabet % row["alphabet"] == 0)
 
-    return [
-        {**row, "sinr_db": best_within(row["alphabet"])} if row["code"] == REFINED else row for row in rows
-    ]
+    return [{**row, "sinr_db": best_within(row["alphabet"])} if row["code"] == REFINED else row for row in rows]
 
 
 def _doppler_point(
@@ -191,13 +181,8 @@ def _sweep_point(
 ) -> Rows:
     codes = [(label, code) for label, code in fixed_codes.items() if code.shape == scenario.code_shape]
     figures = {REDESIGNED: design(scenario, settings, monitor=monitor).sinr_db}
-    figures |= {
-        label: evaluate(scenario, code).sinr_db for label, code in [*codes, _baseline(scenario, baseline)]
-    }
-    return [
-        {"code": label, "value": scenario.get(field), "sinr_db": sinr_db}
-        for label, sinr_db in figures.items()
-    ]
+    figures |= {label: evaluate(scenario, code).sinr_db for label, code in [*codes, _baseline(scenario, baseline)]}
+    return [{"code": label, "value": scenario.get(field), "sinr_db": sinr_db} for label, sinr_db in figures.items()]
 
 
 def _baseline(scenario: Scenario, wanted: str | None) -> tuple[str, Complex]:

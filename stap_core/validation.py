@@ -96,7 +96,7 @@ class Record(BaseModel):
 class Document(Record):
     """A record that users store, so it says which format it is in."""
 
-    format: Whole = Field(FORMAT, ge=1, le=FORMAT)
+    format: Whole = Field(default=FORMAT, ge=1, le=FORMAT)
 
 
 def _explain(problem: ErrorDetails) -> str:

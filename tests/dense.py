@@ -66,9 +66,7 @@ class DenseModel:
 
     def sinr_db(self, code):
         v_t = self.V_t @ vec(code)
-        return 10 * np.log10(
-            self.target_power * np.vdot(v_t, np.linalg.solve(self.R_u(factor_of([code])), v_t)).real
-        )
+        return 10 * np.log10(self.target_power * np.vdot(v_t, np.linalg.solve(self.R_u(factor_of([code])), v_t)).real)
 
     def filter_step(self, U):
         """The top generalized eigenpair of (Q_t(U), R_u(U))."""

@@ -24,12 +24,7 @@ class Requirement(Record):
         0.9, 0.2, 0.9999, "Required detection probability", "0 to 1", "The share of looks that must see it."
     )
     false_alarm_probability: Real = quantity(
-        1e-6,
-        1e-15,
-        0.1,
-        "False-alarm probability",
-        "per cell",
-        "How often noise alone may pass for a target.",
+        1e-6, 1e-15, 0.1, "False-alarm probability", "per cell", "How often noise alone may pass for a target."
     )
     fluctuation: Fluctuation = "steady"
     slowest_mps: Real = quantity(
@@ -74,9 +69,7 @@ def slowest_detected(model: SignalModel, code: Complex, required_db: float) -> S
         return float(to_db(sinr)) - required_db
 
     def first_reached(offsets: np.ndarray) -> float | None:
-        reached = np.flatnonzero(
-            model.sinr_curve_db(code, scenario.notch_velocity_mps + offsets) >= required_db
-        )
+        reached = np.flatnonzero(model.sinr_curve_db(code, scenario.notch_velocity_mps + offsets) >= required_db)
         if reached.size == 0:
             return None
         if reached[0] == 0:

@@ -50,7 +50,7 @@ def beampattern(scenario: Scenario, code: Complex) -> Curve:
     """Energy sent toward each azimuth (degrees) of the target's ring, over that of one antenna alone."""
     azimuths_deg = np.linspace(-90, 90, 1441)
     steerings = transmit_steering(scenario, scenario.depression_cosine() * np.sin(np.radians(azimuths_deg)))
-    gains = np.vecdot(steerings, code.conj() @ code.T @ steerings, axis=0).real
+    gains = np.vecdot(steerings.T, (code.conj() @ code.T @ steerings).T).real
     return Curve(azimuths_deg, to_db(gains / scenario.radar.energy))
 
 
@@ -80,9 +80,7 @@ def ambiguity(scenario: Scenario, code: Complex) -> Surface:
     length = pulse.size
     cycles_per_chip = np.linspace(-1, 1, 65) * min(0.5, 4 / length)
     shifted = fft.fft(steering(length, cycles_per_chip).T * pulse, 2 * length)
-    powers = np.roll(power_of(fft.ifft(shifted * fft.fft(pulse, 2 * length).conj())), length - 1, axis=1)[
-        :, :-1
-    ]
+    powers = np.roll(power_of(fft.ifft(shifted * fft.fft(pulse, 2 * length).conj())), length - 1, axis=1)[:, :-1]
     starts = np.arange(0, powers.shape[1], math.ceil(powers.shape[1] / _MOST_DELAYS))
     delays = starts + (starts[1] - 1) / 2 - (length - 1)
     binned = np.maximum.reduceat(powers, starts, axis=1)

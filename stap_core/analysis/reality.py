@@ -79,7 +79,9 @@ class RealityCheck:
         elif losses:
             verdict = f"The gain over {self.baseline} disappears {', or '.join(losses)}."
         else:
-            verdict = f"This code stays at or above {self.baseline} at nearby speeds and azimuths, and in wider clutter."
+            verdict = (
+                f"This code stays at or above {self.baseline} at nearby speeds and azimuths, and in wider clutter."
+            )
         return (
             f"{verdict} Peak sidelobe {self.peak_sidelobe_db:.1f} dB ({self.baseline}: "
             f"{self.baseline_sidelobe_db:.1f} dB). Clutter checked to {self.reach}."
@@ -176,11 +178,7 @@ def reality_check(scenario: Scenario, code: Complex, baseline: str | None = None
 
     widest = _widest_rings(scenario)
     sampled = np.geomspace(1, widest + 1, _MOST_RING_COUNTS).round() - 1
-    counts = (
-        np.arange(widest + 1.0)
-        if widest < 2 * _MOST_RING_COUNTS
-        else np.union1d(sampled, scenario.ring_lags[-1])
-    )
+    counts = np.arange(widest + 1.0) if widest < 2 * _MOST_RING_COUNTS else np.union1d(sampled, scenario.ring_lags[-1])
     model, wide = SignalModel(scenario), SignalModel(_with_rings(scenario, widest))
     by_rings = [np.array([wide.sinr_within_rings_db(each, int(count)) for count in counts]) for each in pair]
 

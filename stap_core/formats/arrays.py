@@ -41,9 +41,7 @@ def read_npy(data: bytes) -> Arrays:
     with _reading(".npy"):
         stream = io.BytesIO(data)
         version = np.lib.format.read_magic(stream)
-        read_header = (
-            np.lib.format.read_array_header_1_0 if version[0] == 1 else np.lib.format.read_array_header_2_0
-        )
+        read_header = np.lib.format.read_array_header_1_0 if version[0] == 1 else np.lib.format.read_array_header_2_0
         shape, _, dtype = read_header(stream)
         if dtype.hasobject:
             raise InputError("the array holds Python objects, which are never unpickled. Save plain numbers")
@@ -97,9 +95,7 @@ def _check_mat5_size(data: bytes) -> None:
         if len(element) < size:
             raise InputError(f"this .mat file is cut short in the variable at byte {position}")
         position += 8 + size
-        unpacked += (
-            len(zlib.decompressobj().decompress(element, limit + 1)) if kind == _MAT_COMPRESSED else size
-        )
+        unpacked += len(zlib.decompressobj().decompress(element, limit + 1)) if kind == _MAT_COMPRESSED else size
         require_file_size(unpacked, unpacked=True)
     raise InputError(f"the file holds more than {_MOST_VARIABLES} variables; save only the code")
 

@@ -27,11 +27,7 @@ _PREFERRED_NAMES = ("code", "indices", "s")
 
 
 def read_code(
-    data: bytes,
-    code_shape: tuple[int, int],
-    name: str = "",
-    units: Units | None = None,
-    alphabet: int | None = None,
+    data: bytes, code_shape: tuple[int, int], name: str = "", units: Units | None = None, alphabet: int | None = None
 ) -> ReadCode:
     """Samples in a shape that fits `code_shape`, and notes on what was understood."""
     require_file_size(len(data))
@@ -40,9 +36,7 @@ def read_code(
         return interpret(_choose_array(reader(data), code_shape), units, alphabet)
     suffix = PurePath(name).suffix.lower()
     if suffix in (".npy", ".npz") or (suffix == ".mat" and b"\x00" in data):
-        raise InputError(
-            f"this is not a readable {suffix} file: it is empty, damaged or of too old a version"
-        )
+        raise InputError(f"this is not a readable {suffix} file: it is empty, damaged or of too old a version")
     text = decode_text(data)
     if suffix == ".json" or without_comments(text[:10_000]).lstrip().startswith("{"):
         return interpret(_from_json(parse_json(text), code_shape), units, alphabet)
@@ -59,16 +53,12 @@ def _choose_array(variables: arrays.Arrays, code_shape: tuple[int, int]) -> Numb
     numeric = {name: value.squeeze() for name, value in variables.items() if value.dtype.kind in "biufc"}
     tables = {name: value for name, value in numeric.items() if value.size > 1}
     if not tables:
-        raise InputError(
-            "the file holds no array of numbers (structs, cells and sparse matrices are not read)"
-        )
+        raise InputError("the file holds no array of numbers (structs, cells and sparse matrices are not read)")
     named = [name for wanted in _PREFERRED_NAMES for name in tables if name.lower() == wanted][:1]
     candidates = named or [name for name, value in tables.items() if fits(value.shape, code_shape)]
     if len(candidates) > 1:
         listed = ", ".join(map(excerpt, candidates[:5]))
-        raise InputError(
-            f"several arrays could be the code ({listed}). Name the right one 'code', or save it alone"
-        )
+        raise InputError(f"several arrays could be the code ({listed}). Name the right one 'code', or save it alone")
     name = candidates[0] if candidates else max(tables, key=lambda name: tables[name].size)
     if not fits(tables[name].shape, code_shape):
         raise InputError(misfit_message(tables[name].shape, code_shape))
@@ -84,9 +74,7 @@ def _choose_array(variables: arrays.Arrays, code_shape: tuple[int, int]) -> Numb
 
 
 def _from_json(fields: Any, code_shape: tuple[int, int]) -> Numbers:
-    if not isinstance(fields, dict) or not (
-        {"alphabet", "indices"} <= set(fields) or {"real", "imag"} <= set(fields)
-    ):
+    if not isinstance(fields, dict) or not ({"alphabet", "indices"} <= set(fields) or {"real", "imag"} <= set(fields)):
         raise InputError("a code in JSON is an object with the fields alphabet and indices")
     Document.parse({key: value for key, value in fields.items() if key == "format"})
     if "indices" in fields and "alphabet" in fields:
@@ -108,9 +96,7 @@ def _json_table(fields: dict[str, Any], key: str, code_shape: tuple[int, int]) -
             raise InputError(f"{key}: row {number} is not a list of numbers as long as the first row")
         for column, value in enumerate(row, start=1):
             if type(value) not in (int, float) or not abs(value) < 1e300:
-                raise InputError(
-                    f"{key}: row {number}, column {column}: {excerpt(value)} is not a finite number"
-                )
+                raise InputError(f"{key}: row {number}, column {column}: {excerpt(value)} is not a finite number")
     values = np.array(rows, float)
     if not fits(values.shape, code_shape):
         raise InputError(f"{key}: {misfit_message(values.shape, code_shape)}")

@@ -41,9 +41,7 @@ def parse_json(text: str) -> Any:
     try:
         return json.loads(without_comments(text), object_pairs_hook=_fields)
     except json.JSONDecodeError as error:
-        cause = (
-            "the file is cut short" if error.pos >= len(text.rstrip()) else f"not valid JSON ({error.msg})"
-        )
+        cause = "the file is cut short" if error.pos >= len(text.rstrip()) else f"not valid JSON ({error.msg})"
         raise InputError(f"line {error.lineno}, column {error.colno}: {cause}") from None
     except InputError:
         raise

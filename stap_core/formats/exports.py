@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from stap_core.cost import Cost
+from stap_core.cost import filter_cost
 from stap_core.limits import require_affordable
 from stap_core.model import SignalModel
 from stap_core.numerics import single_threaded
@@ -24,10 +24,7 @@ _SIGMF_STEM = "stap-code"
 def to_csv(scored: Scored) -> bytes:
     """One row per transmitter: phases in degrees, or complex samples for a code that was brought in."""
     if isinstance(scored, Result):
-        unit, cells = (
-            "deg",
-            [[f"{360 * index / scored.alphabet:.12g}" for index in row] for row in scored.indices],
-        )
+        unit, cells = ("deg", [[f"{360 * index / scored.alphabet:.12g}" for index in row] for row in scored.indices])
     else:
         # Parentheses keep a spreadsheet from taking a leading minus for a formula.
         unit, cells = "complex", [[f"({chip:.12g})" for chip in row] for row in scored.code]
@@ -38,9 +35,7 @@ def to_csv(scored: Scored) -> bytes:
 
 @single_threaded()
 def _variables(scored: Scored) -> dict[str, Any]:
-    radar = scored.scenario.radar
-    filter_bytes = 16 * radar.pulses * radar.code_length * radar.receivers
-    require_affordable(Cost(0, 4 * filter_bytes), scored.scenario)
+    require_affordable(filter_cost(scored.scenario), scored.scenario)
     variables = {
         "code": scored.code,
         "code_axes": "transmitter, chip",
@@ -70,7 +65,8 @@ def to_mat(scored: Scored) -> bytes:
 
 def to_sigmf(scored: Scored) -> bytes:
     """A SigMF archive: one cf32_le recording per antenna, a sample per chip, and their collection."""
-    scenario, files, streams = scored.scenario, {}, []
+    scenario, streams = scored.scenario, []
+    files: dict[str, bytes] = {}
     for antenna, row in enumerate(scored.code):
         stem, samples = f"{_SIGMF_STEM}-tx{antenna}", row.astype("<c8").tobytes()
         about = {
@@ -83,9 +79,7 @@ def to_sigmf(scored: Scored) -> bytes:
             "recorder": "STAP Designer",
         }
         capture = {"sample_start": 0, "frequency": scenario.radar.carrier_hz}
-        meta = json.dumps(
-            {"global": _core(about), "captures": [_core(capture)], "annotations": []}, indent=2
-        ).encode()
+        meta = json.dumps({"global": _core(about), "captures": [_core(capture)], "annotations": []}, indent=2).encode()
         files |= {f"{stem}.sigmf-data": samples, f"{stem}.sigmf-meta": meta}
         streams.append({"name": stem, "hash": hashlib.sha512(meta).hexdigest()})
     collection = _core({"version": _SIGMF_VERSION, "description": scenario.name, "streams": streams})

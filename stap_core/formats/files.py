@@ -25,7 +25,7 @@ def naming(source: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+        raise type(error)(f"{source}: {error}") from None
 
 
 def read_bytes(path: Path) -> bytes:
@@ -63,9 +63,7 @@ def decode_text(data: bytes) -> str:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         if encoding is not None:
-            raise InputError(
-                "the text breaks off inside a character; the file is cut short or damaged"
-            ) from None
+            raise InputError("the text breaks off inside a character; the file is cut short or damaged") from None
         text = data.decode("cp1252", errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x1a\x00").replace("\r\n", "\n").replace("\r", "\n")
     if "\x00" in text:

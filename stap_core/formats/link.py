@@ -28,9 +28,7 @@ def decode_link(token: str) -> Workspace:
     if parts is None:
         raise InputError(_DAMAGED)
     if int(parts[1]) > FORMAT:
-        raise InputError(
-            f"it is in format {parts[1]}, from a newer STAP Designer; this one reads format {FORMAT}"
-        )
+        raise InputError(f"it is in format {parts[1]}, from a newer STAP Designer; this one reads format {FORMAT}")
     unpacker = zlib.decompressobj()
     try:
         text = unpacker.decompress(base64.urlsafe_b64decode(parts[2] + "=="), _MAX_UNPACKED_BYTES)

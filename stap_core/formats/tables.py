@@ -46,18 +46,14 @@ class _Row:
 def read_table(text: str, code_shape: tuple[int, int]) -> Numbers:
     """The numbers, less titles, headings, row labels and comments, which become the table's words."""
     if sum(map(text.count, "\n\t,;|")) + text.count(" ") // 8 > 3 * np.prod(code_shape) + _SPARE_CELLS:
-        raise InputError(
-            f"the file holds far more values than the {code_shape[0]} × {code_shape[1]} that fit"
-        )
+        raise InputError(f"the file holds far more values than the {code_shape[0]} × {code_shape[1]} that fit")
     lines, comments = _split_comments(text.translate(_SPELLINGS))
     delimiter = _delimiter([line for _, line in lines])
     rows = [row for number, line in lines if (row := _row(number, line, delimiter)).cells]
     headings, body, footers = _split_body(rows)
     values, first_column, labels = _grid(body)
     words = [*comments, *(" | ".join(row.cells) for row in [*headings, *footers]), *labels]
-    words += {
-        unit[2] for row in body for cell in row.cells if (unit := _REAL.fullmatch(cell.lower())) and unit[2]
-    }
+    words += {unit[2] for row in body for cell in row.cells if (unit := _REAL.fullmatch(cell.lower())) and unit[2]}
 
     heading = [cell.lower() for cell in headings[-1].cells] if headings else []
     is_headed = len(heading) == first_column + values.shape[1] and values.shape[1] > 1
@@ -106,9 +102,7 @@ def _delimiter(lines: list[str]) -> str:
 def _row(line_number: int, line: str, delimiter: str) -> _Row:
     line = " ".join(line.rstrip(" ;").split()) if delimiter == " " else line.rstrip(" ;")
     try:
-        cells = [
-            cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-        ]
+        cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
     except csv.Error:
         raise InputError(f"line {line_number}: a cell is far too long to be a number") from None
     while cells and not cells[-1]:
@@ -130,9 +124,7 @@ def _split_body(rows: list[_Row]) -> tuple[list[_Row], list[_Row], list[_Row]]:
     if not any(row.count for row in rows):
         raise InputError("no numbers were found. Give one row of phases or complex values per transmitter")
     fullest = max(row.count for row in rows)
-    usual = Counter(tuple(row.pattern) for row in reversed(rows) if 2 * row.count > fullest).most_common(1)[
-        0
-    ][0]
+    usual = Counter(tuple(row.pattern) for row in reversed(rows) if 2 * row.count > fullest).most_common(1)[0][0]
 
     def is_text(row: _Row) -> bool:
         words = sum(bool(cell) and is_word for cell, is_word in zip(row.cells, row.pattern, strict=True))
@@ -193,6 +185,4 @@ def _without_counters(values: np.ndarray, code_shape: tuple[int, int]) -> tuple[
             f"the first {fitting[1]} counts upward, so it may be chip numbers or a transmitter. Delete it if it "
             "is chip numbers; otherwise label the rows or columns tx1, tx2"
         )
-    return readings[fitting[0]][0], (f"The first {fitting[0]} only counts, and was left out.",) if fitting[
-        0
-    ] else ()
+    return readings[fitting[0]][0], (f"The first {fitting[0]} only counts, and was left out.",) if fitting[0] else ()

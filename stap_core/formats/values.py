@@ -99,9 +99,7 @@ def _stated_units(words: str) -> list[Units]:
 def _alphabet(words: str, chosen: int | None, notes: list[str]) -> int:
     stated = sorted({int(size) for size in _ALPHABET.findall(words)})
     if chosen is None and len(stated) != 1:
-        raise UnitsNeeded(
-            "alphabet indices need the alphabet's size, which the file does not settle. Give it"
-        )
+        raise UnitsNeeded("alphabet indices need the alphabet's size, which the file does not settle. Give it")
     if chosen is not None and stated and chosen not in stated:
         notes.append(f"The file speaks of {stated[0]} phases, but the alphabet you chose was used.")
     alphabet = stated[0] if chosen is None else chosen
@@ -113,9 +111,7 @@ def _alphabet(words: str, chosen: int | None, notes: list[str]) -> int:
 def _require(valid: np.ndarray, values: np.ndarray, complaint: str) -> None:
     if not valid.all():
         row, column = np.argwhere(~np.atleast_2d(valid))[0]
-        raise InputError(
-            f"row {row + 1}, column {column + 1}: {np.atleast_2d(values)[row, column]:g} {complaint}"
-        )
+        raise InputError(f"row {row + 1}, column {column + 1}: {np.atleast_2d(values)[row, column]:g} {complaint}")
 
 
 def _size(values: np.ndarray) -> str:

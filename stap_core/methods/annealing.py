@@ -21,9 +21,7 @@ def anneal(landscape: Landscape, point: Point, evaluations: float, heat: float) 
     top, typical_change = point, 0.05
     while landscape.spent < end:
         landscape.spend(_PROPOSAL_COST)
-        temperature = (
-            typical_change * _FINAL_HEAT * (heat / _FINAL_HEAT) ** ((end - landscape.spent) / evaluations)
-        )
+        temperature = typical_change * _FINAL_HEAT * (heat / _FINAL_HEAT) ** ((end - landscape.spent) / evaluations)
         indices = _propose(point.indices, landscape.alphabet, landscape.rng)
         key, code = landscape.key(indices), landscape.symbols[indices]
         # The threshold is drawn first, so that most rejections need no exact SINR.

@@ -46,9 +46,7 @@ def certificate_db(model: SignalModel, layers: Complex, *, binary: bool) -> floa
     return float(to_db(min(tangent.fit.penalty[0] + sinr * best, without_clutter))) + _MARGIN_DB
 
 
-def tight_bound_db(
-    model: SignalModel, code: Complex, evaluations: int, monitor: Monitor, *, binary: bool
-) -> float:
+def tight_bound_db(model: SignalModel, code: Complex, evaluations: int, monitor: Monitor, *, binary: bool) -> float:
     """The least certificate met while ascending the concave relaxation from near `code`."""
     rng = np.random.default_rng(0)
     shape = (BOUND_LAYERS, *model.shape)
@@ -130,6 +128,6 @@ def _lower_bands(model: SignalModel, form: Complex | Reals) -> np.ndarray:
         ring = np.arange(offset, rings)
         block = np.tensordot(heard[: length - offset, offset:], blocks[ring - offset, :, ring], axes=1)
         columns[: length - offset, :, offset] = block.mT
-    columns = columns.reshape(length, transmitters, -1)
+    flat = columns.reshape(length, transmitters, -1)
     width = reach * transmitters
-    return np.stack([columns[:, b, b : b + width] for b in range(transmitters)], axis=1).reshape(-1, width).T
+    return np.stack([flat[:, b, b : b + width] for b in range(transmitters)], axis=1).reshape(-1, width).T

@@ -70,7 +70,7 @@ CodeStep = Callable[[SignalModel, FixedFilter, Complex, Settings, Monitor], Comp
 
 def unit_columns(factor: Complex, amplitude: float) -> Complex:
     """Give every column the norm √p_s."""
-    return factor * (amplitude / np.sqrt(np.vecdot(factor, factor, axis=0).real))
+    return factor * (amplitude / np.sqrt(np.vecdot(factor.T, factor.T).real))
 
 
 def filter_step(model: SignalModel, factor: Complex) -> Complex:
@@ -84,9 +84,7 @@ def filter_step(model: SignalModel, factor: Complex) -> Complex:
     echoes = Echoes(np.kron(np.eye(rank), model.target.transmit), np.tile(model.target.receive, rank))
     fit = Canceller(patches, streams).fit(echoes)
     filters, weights = fit.residual.reshape(-1, rank), fit.weights.reshape(-1, rank)
-    reduced = filters.conj().T @ filters + weights.conj().T @ (patches.precision @ fit.weights).reshape(
-        -1, rank
-    )
+    reduced = filters.conj().T @ filters + weights.conj().T @ (patches.precision @ fit.weights).reshape(-1, rank)
     whitened = fit.residual @ np.linalg.eigh(reduced)[1][:, -1]
     return whitened / np.linalg.norm(whitened)
 
@@ -103,9 +101,7 @@ def relax(model: SignalModel, settings: Settings, code_step: CodeStep, monitor: 
         factor = code_step(model, fixed, factor, settings, monitor)
         sinr = fixed.sinr(factor)
         history.add(sinr)
-        monitor.report(
-            cycle / (cycle + _TYPICAL_CYCLES / 2), f"Cycle {cycle}: {history.values_db[-1]:.2f} dB"
-        )
+        monitor.report(cycle / (cycle + _TYPICAL_CYCLES / 2), f"Cycle {cycle}: {history.values_db[-1]:.2f} dB")
         if monitor.cancelled():
             stop_reason = CANCELLED
             break

@@ -39,9 +39,7 @@ def require_usable(scenario: Scenario) -> None:
         )
 
 
-def code_step(
-    model: SignalModel, fixed: FixedFilter, factor: Complex, settings: Settings, monitor: Monitor
-) -> Complex:
+def code_step(model: SignalModel, fixed: FixedFilter, factor: Complex, settings: Settings, monitor: Monitor) -> Complex:
     """A factor U of the best R_s for this filter."""
     import cvxpy  # optional, and slow to import
 

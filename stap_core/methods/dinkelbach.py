@@ -19,17 +19,13 @@ _MAX_TRANSFORMS = 200
 Product = Callable[[Complex], Complex]
 
 
-def code_step(
-    model: SignalModel, fixed: FixedFilter, factor: Complex, settings: Settings, monitor: Monitor
-) -> Complex:
+def code_step(model: SignalModel, fixed: FixedFilter, factor: Complex, settings: Settings, monitor: Monitor) -> Complex:
     """Raise tr(U·Q_t·Uᴴ) / tr(U·R_u·Uᴴ) over the U whose columns have norm √p_s."""
     shifted_product = shifted_products(fixed)
     sinr = fixed.sinr(factor)
     for _ in range(_MAX_TRANSFORMS):
         signal_power = fixed.powers(factor)[0].sum()
-        factor = maximize_quadratic(
-            shifted_product(sinr), factor, model.chip_amplitude, signal_power, monitor
-        )
+        factor = maximize_quadratic(shifted_product(sinr), factor, model.chip_amplitude, signal_power, monitor)
         previous, sinr = sinr, fixed.sinr(factor)
         if sinr - previous < settings.inner_tolerance * sinr or monitor.cancelled():
             break
@@ -58,9 +54,7 @@ def shifted_products(fixed: FixedFilter) -> Callable[[float], Product]:
     return for_ratio
 
 
-def maximize_quadratic(
-    product: Product, factor: Complex, amplitude: float, scale: float, monitor: Monitor
-) -> Complex:
+def maximize_quadratic(product: Product, factor: Complex, amplitude: float, scale: float, monitor: Monitor) -> Complex:
     """Algorithm 1: raise tr(U·K·Uᴴ) until a cycle gains little against `scale`."""
     pull = product(factor)
     value = np.vdot(factor, pull).real

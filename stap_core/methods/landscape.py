@@ -55,9 +55,7 @@ class Landscape:
         self.spent += evaluations
         if self.spent > self.budget or self._monitor.cancelled():
             raise Exhausted
-        self._monitor.report(
-            self.spent / self.budget, f"Searching: {self.history.values_db[-1]:.2f} dB so far"
-        )
+        self._monitor.report(self.spent / self.budget, f"Searching: {self.history.values_db[-1]:.2f} dB so far")
 
     def key(self, indices: Integers) -> int:
         """A 64-bit hash, the same for codes that differ by a common phase."""

@@ -66,15 +66,13 @@ class SidelobePenalty:
     def measure(self, pulses: Complex) -> tuple[Reals, Reals]:
         """For each radiated pulse, the penalty and the peak sidelobe over the limit (1 if it is met)."""
         powers = correlation_powers(pulses)[..., 1:]
-        return np.log1p(self._excess(powers)[1] - _PENALTY_SOFTNESS), np.maximum(
-            powers.max(-1) / self._limit, 1
-        )
+        return np.log1p(self._excess(powers)[1] - _PENALTY_SOFTNESS), np.maximum(powers.max(-1) / self._limit, 1)
 
     def with_gradient(self, code: Complex) -> tuple[float, Complex]:
         pulse = self.steering @ code
         spectrum = fft.fft(pulse, 2 * pulse.size)
         correlation = fft.ifft(power_of(spectrum))[: pulse.size]
-        peak_power = max(power_of(correlation[0]), SMALLEST_POWER)
+        peak_power = float(power_of(correlation[0])) + SMALLEST_POWER
         powers = power_of(correlation[1:]) / peak_power
         excess, norm = self._excess(powers)
         slopes = excess / (self._aim * norm * (1 + norm - _PENALTY_SOFTNESS) * peak_power)

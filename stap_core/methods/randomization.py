@@ -21,9 +21,7 @@ def randomize(model: SignalModel, relaxation: Relaxation, settings: Settings, mo
     for draw, gaussian in enumerate(gaussians, start=1):
         indices = quantize(gaussian @ relaxation.factor.conj(), settings.alphabet)
         code = model.chip_amplitude * phasors(indices, settings.alphabet)
-        score = (
-            relaxation.filter.sinr(code.conj()[None]) if settings.selection == 1 else model.fit(code).sinr[0]
-        )
+        score = relaxation.filter.sinr(code.conj()[None]) if settings.selection == 1 else model.fit(code).sinr[0]
         if score > best_score:
             best, best_score = indices, score
         monitor.report(draw / settings.draws, f"Draw {draw} of {settings.draws}")
@@ -32,9 +30,7 @@ def randomize(model: SignalModel, relaxation: Relaxation, settings: Settings, mo
     return best.reshape(model.shape)
 
 
-def relax_and_randomize(
-    code_step: CodeStep, model: SignalModel, settings: Settings, monitor: Monitor
-) -> Outcome:
+def relax_and_randomize(code_step: CodeStep, model: SignalModel, settings: Settings, monitor: Monitor) -> Outcome:
     """Algorithm 3 from end to end, with either code step."""
     relaxation = relax(model, settings, code_step, monitor.part(0, 0.9))
     indices = randomize(model, relaxation, settings, monitor.part(0.9, 1))

@@ -47,7 +47,7 @@ class TabuSearch:
         while step - last_gain < patience:
             step += 1
             chips, turns, ceilings, forecasts = self.forecast(point)
-            if (joint := min(joint, np.count_nonzero(forecasts > 0))) > 1:
+            if (joint := min(joint, int(np.count_nonzero(forecasts > 0)))) > 1:
                 # A long code has too many chips to mend one at a time.
                 trial = landscape.visit(_moved(point, chips[:joint], turns[:joint]))
                 if score(trial) > score(point):
@@ -57,7 +57,7 @@ class TabuSearch:
                 joint //= 2
             banned = ((free_at[chips] > step) & (turns != 0)).any(axis=1)
             chosen, chosen_move, trials = None, 0, 0
-            for move in np.flatnonzero(~banned | (forecasts > score(top) - score(point))):
+            for move in np.flatnonzero(~banned | (forecasts > score(top) - score(point))).tolist():
                 if chosen is not None and score(point) + ceilings[move] <= score(chosen):
                     continue
                 indices = _moved(point, chips[move], turns[move])
@@ -117,9 +117,7 @@ class TabuSearch:
         system = Canceller(patches, streams).system
         # One more row, of zeros, stands for samples outside the pulse.
         lit, matched = np.zeros((2, length + 1, rings, size), complex)
-        lit[:-1] = (
-            (streams.reshape(length, rings, -1).swapaxes(0, 1) @ patches.transmit).swapaxes(0, 1).conj()
-        )
+        lit[:-1] = (streams.reshape(length, rings, -1).swapaxes(0, 1) @ patches.transmit).swapaxes(0, 1).conj()
         lit_by_move = lit.reshape(length + 1, -1)[samples]
         lit_change = (changes @ patches.transmit).conj() * self._heard[chips].T[..., None]
 
@@ -129,14 +127,9 @@ class TabuSearch:
             mixing = fit.mixing[..., echo] @ patches.receive_adjoint.T
             matched[:-1] = (streams @ mixing).reshape(length, rings, size)
             residual_change = changes @ mixing.reshape(rings, transmitters, -1)
-            own = (
-                residual_change.reshape(rings, -1, rings, size)[ring, :, ring]
-                + matched[samples, ring[:, None]]
-            )
+            own = residual_change.reshape(rings, -1, rings, size)[ring, :, ring] + matched[samples, ring[:, None]]
             residual_change *= lit_by_move
-            gradients = residual_change.sum(axis=0) + (lit_change * own).swapaxes(0, 1).reshape(
-                len(chips), -1
-            )
+            gradients = residual_change.sum(axis=0) + (lit_change * own).swapaxes(0, 1).reshape(len(chips), -1)
             losses += system.inverse_form(gradients) / (count * fit.sinr[echo] + SMALLEST_POWER)
         return losses
 

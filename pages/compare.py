@@ -1,0 +1,22 @@
+from stap_core import studies
+from stap_ui import current, state
+from stap_ui.charts.studies import alphabet_charts
+from stap_ui.computations import Waveform
+from stap_ui.jobs import session as jobs
+from stap_ui.shell import begin_page
+from stap_ui.widgets import display, settings_form
+
+begin_page(
+    "Compare",
+    "How much do more phases buy? The paper's two ways of picking a code share one relaxed solution and the same "
+    "random draws; the refined method designs for each alphabet. No sidelobe limit or band applies here.",
+)
+
+settings_form.effort()
+settings_form.expert("paper")
+scenario, settings = current.physics(), state.settings().with_method("paper").replace({"alphabet": 2})
+plan = studies.compare_alphabets(scenario, settings)
+if jobs.launcher("compare", "Compare alphabets", (scenario, settings), plan.run, plan.cost):
+    fixed = current.performance([*current.own_waveforms(), Waveform.classical(scenario, current.baseline())])
+    levels_db = {label: each.sinr_db for label, each in fixed.items()}
+    jobs.watch("compare", lambda table: display.chart_grid(alphabet_charts(table, levels_db)))

@@ -1,0 +1,57 @@
+from functools import partial
+
+import streamlit as st
+
+from stap_core import studies
+from stap_core.cost import design_cost
+from stap_core.designer import checked_cost
+from stap_core.limits import describe_duration
+from stap_ui import computations, current, state
+from stap_ui.charts import code
+from stap_ui.charts.studies import tradeoff_chart
+from stap_ui.jobs import session as jobs
+from stap_ui.shell import begin_page
+from stap_ui.widgets import display, fields, files, settings_form, verdict
+
+begin_page("Design", "Run a full design. Until you do, the other pages show a quick preview.")
+
+method, alphabet, baseline = st.columns([2, 1, 1])
+with method, st.container(horizontal=True):
+    settings_form.method()
+    if state.settings().method == "refined":
+        settings_form.effort()
+with alphabet:
+    fields.number("settings.alphabet")
+with baseline:
+    settings_form.baseline()
+if state.settings().method == "refined":
+    settings_form.goals()
+settings_form.expert()
+
+scenario, settings = inputs = current.physics(), state.settings()
+with st.container(), display.section():
+    cost, longest = checked_cost(*inputs), design_cost(*inputs, worst_case=True)
+    note = f"Up to {describe_duration(longest.seconds)} if good codes are hard to find." * (longest > cost)
+    if jobs.launcher(current.DESIGN_JOB, "Design", inputs, partial(computations.designed, *inputs), cost, note):
+        jobs.watch(current.DESIGN_JOB)
+
+with st.container(), display.section():
+    if (result := current.full_result()) is not None:
+        waveforms = current.waveforms()
+        performances = current.performance([*waveforms, *current.alphabet_waveforms(settings, ())])
+        verdict.headline(waveforms[0], performances)
+        verdict.result_remarks(result)
+        sinrs_db = {label: each.sinr_db for label, each in performances.items()}
+        display.chart_grid([code.convergence_chart(result), code.baselines_chart(sinrs_db)])
+        display.chart(code.phase_chart(waveforms[0]))
+        with st.expander("The code as a table"):
+            st.dataframe(code.phase_table(waveforms[0]))
+        with st.container(horizontal=True):
+            files.downloads(result, [".json", ".csv", ".html"])
+
+if settings.method == "refined":
+    st.subheader("What do low sidelobes cost?", anchor=False)
+    plan = studies.sidelobe_tradeoff(scenario, settings, studies.telling_limits_db(scenario))
+    unlimited = scenario, settings.replace({"max_sidelobe_db": None})
+    if jobs.launcher("tradeoff", "Trace the trade-off", unlimited, plan.run, plan.cost, primary=False):
+        jobs.watch("tradeoff", lambda table: display.chart(tradeoff_chart(table, settings.band_mps is not None)))

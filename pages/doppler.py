@@ -1,0 +1,49 @@
+import streamlit as st
+
+from stap_core import studies
+from stap_core.reproduction import doppler_points
+from stap_ui import current
+from stap_ui.charts.doppler import Curves, doppler_chart, fixed_curves, redesigned_curves
+from stap_ui.jobs import session as jobs
+from stap_ui.shell import begin_page
+from stap_ui.widgets import display, fields, settings_form
+
+FIXED, REDESIGNED = "One fixed code at every Doppler", "A new design at each Doppler"
+
+begin_page("Doppler", "SINR against the target's speed. The dip is the clutter notch, where it moves like the ground.")
+
+left, right = st.columns(2)
+reading = fields.page_choice(
+    left.radio,
+    "Reading",
+    [FIXED, REDESIGNED],
+    "doppler-reading",
+    captions=["Designed for the scenario's speed, then left as it is.", "The paper's reading: the speed is known."],
+    help="A radar that does not know the target's speed gets the first; the second is the most it could get.",
+)
+with right:
+    chosen = fields.page_choice(
+        st.multiselect,
+        "Alphabets (phases)",
+        settings_form.ALPHABETS,
+        "doppler-alphabets",
+        default=[2, 16],
+        help="One curve for each.",
+    )
+    settings = settings_form.study_settings("doppler-effort")
+scenario, baseline, alphabets = current.physics(), current.baseline(), tuple(sorted(chosen))
+
+
+def show(curves: Curves) -> None:
+    for title, reach in {reading: 0.5, f"{reading}: slow targets": 0.1}.items():
+        display.chart(doppler_chart(title, scenario, curves, baseline, reach, markers=reading == REDESIGNED))
+
+
+if reading == FIXED:
+    show(fixed_curves(current.performance([*current.waveforms(), *current.alphabet_waveforms(settings, alphabets)])))
+else:
+    plan = studies.doppler_redesign(scenario, settings, alphabets, doppler_points((0.025, 0.01)), baseline)
+    if jobs.launcher(
+        "doppler", "Design at each Doppler", (scenario, settings, alphabets, baseline), plan.run, plan.cost
+    ):
+        jobs.watch("doppler", lambda table: show(redesigned_curves(table)))

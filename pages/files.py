@@ -1,0 +1,24 @@
+import streamlit as st
+
+from stap_ui import current
+from stap_ui.outputs import OUTPUTS
+from stap_ui.shell import begin_page
+from stap_ui.widgets import display, files, verdict
+
+begin_page("Files", "Open saved work, bring a code of your own, or take the result away.")
+
+st.subheader("Open", anchor=False)
+files.open_form()
+
+st.subheader("Bring your own code", anchor=False)
+with st.container(), display.section():
+    files.own_code_form()
+with st.container(), display.section():
+    files.own_code_status()
+
+st.subheader("Take it away", anchor=False)
+files.scenario_download()
+scored = current.scored(verdict.code_choice("exported-code"))
+st.caption(files.describe(scored))
+with st.container(horizontal=True):
+    files.downloads(scored, OUTPUTS)

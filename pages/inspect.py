@@ -1,0 +1,47 @@
+import streamlit as st
+
+from stap_core import studies
+from stap_core.analysis.reality import RealityCheck
+from stap_core.codes import classical_names
+from stap_ui import current, state
+from stap_ui.charts import code
+from stap_ui.charts.reality import reality_charts
+from stap_ui.charts.scene import filter_chart
+from stap_ui.computations import Waveform
+from stap_ui.shell import begin_page
+from stap_ui.text import plain_markdown
+from stap_ui.widgets import display, fields, settings_form, verdict
+
+begin_page("Inspect", "What a code looks like, and whether it holds up outside the scenario it was designed for.")
+
+scenario = current.physics()
+left, right = st.columns(2)
+with right:
+    settings_form.baseline()
+*ours, baseline = current.waveforms()
+labels = [*(each.label for each in ours), *classical_names(scenario), studies.ENERGY_ONLY]
+label = fields.page_choice(left.selectbox, "Code", labels, "inspected", help="Bring your own on Files.")
+if label == studies.ENERGY_ONLY:
+    (waveform,) = current.alphabet_waveforms(state.settings(), ())
+else:
+    waveform = next((each for each in ours if each.label == label), None) or Waveform.classical(scenario, label)
+
+
+def show_check(check: RealityCheck) -> None:
+    verdict.reality_line(check)
+    st.markdown("\n".join(f"- {plain_markdown(finding.detail)}" for finding in check.findings))
+    display.chart_grid(reality_charts(check, label), across=3)
+
+
+verdict.headline(waveform, current.performance([waveform, baseline]), show_check)
+display.chart_grid(
+    [
+        code.phase_chart(waveform),
+        code.constellation_chart(waveform),
+        code.beampattern_chart(scenario, waveform),
+        code.autocorrelation_chart(scenario, waveform),
+        code.ambiguity_chart(scenario, waveform),
+        code.spectrum_chart(scenario, waveform),
+    ]
+)
+display.chart(filter_chart(scenario, current.filter_response(waveform)))

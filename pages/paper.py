@@ -1,0 +1,71 @@
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from stap_core import reproduction
+from stap_core.presets import PRESETS
+from stap_ui import current, readings
+from stap_ui.charts.paper import FIGURES
+from stap_ui.jobs import session as jobs
+from stap_ui.shell import begin_page
+from stap_ui.text import plain_markdown
+from stap_ui.widgets import display, fields
+
+SCENARIOS = {"paper-published": "Published (75 m/s)", "paper-as-printed": "As printed (150 m/s)", "own": "My scenario"}
+SIZES = {"Short": reproduction.SHORT, "The paper's full size": reproduction.FULL}
+ALL = "All six figures"
+
+begin_page(
+    "Paper",
+    "Every experiment of Tang, Tuck and Stoica, *Polyphase Waveform Design for MIMO Radar Space Time Adaptive "
+    "Processing*, computed live. Only the paper's own numbers are stored.",
+)
+with st.expander("Why two platform speeds, and why our timings differ"):
+    st.markdown(
+        "The paper states a platform speed of 150 m/s, but its published results appear at 75 m/s, where the clutter "
+        "ridge is half as steep. That its code used the shallower ridge is **our inference**, not confirmed by the "
+        "authors. Run both and see.\n\n"
+        "The paper builds and inverts the full covariance for every SINR, which makes its selection method 2 far "
+        "slower than method 1. Here an exact SINR is one small factorization, so method 2 is cheap and every run is "
+        "shorter. Its CycSDR used CVX; ours uses the first-order solver SCS."
+    )
+
+titles = {f"Figure {each.figures}: {each.title}": key for key, each in reproduction.EXPERIMENTS.items()}
+with st.container(horizontal=True):
+    source = fields.page_choice(
+        st.segmented_control, "Scenario", list(SCENARIOS), "paper-scenario",
+        default="paper-published", format_func=SCENARIOS.__getitem__, required=True, help="Mine is the one on Scenario.",
+    )  # fmt: skip
+    size_name = fields.page_choice(
+        st.segmented_control, "Size", list(SIZES), "paper-size",
+        default="Short", required=True, help="Short uses fewer starts and points; each chart says how many.",
+    )  # fmt: skip
+    wanted = fields.page_choice(st.selectbox, "Experiment", [ALL, *titles], "paper-experiment", help="Run one, or all.")
+scenario, size = PRESETS[source].scenario if source in PRESETS else current.physics(), SIZES[size_name]
+keys = tuple(titles.values()) if wanted == ALL else (titles[wanted],)
+if "starts" in keys and (obstacle := reproduction.cycsdr_obstacle(scenario)):
+    st.warning(plain_markdown(f"CycSDR is left out. {obstacle}."))
+
+
+def show(table: pd.DataFrame) -> None:
+    for key in keys:
+        if len(rows := table[table.experiment == key].dropna(axis=1, how="all")):
+            experiment = reproduction.EXPERIMENTS[key]
+            extent = f"{size_name}: {experiment.extent(size)}."
+            st.subheader(experiment.title, anchor=False)
+            display.chart_grid(
+                [replace(each, reading=f"{each.reading} {extent}") for each in FIGURES[key](scenario, rows)]
+            )
+    if summary := reproduction.summary(scenario, table):
+        st.subheader("The paper's values beside ours", anchor=False)
+        st.table(readings.reproduction_table(summary), hide_index=True)
+        st.caption(
+            "Ours are medians over starts. In figures 1 and 2 the refined method has 1,024 phases, as good as free."
+        )
+        display.csv_button("Reproduction", pd.DataFrame(summary))
+
+
+plan, name = reproduction.reproduction_plan(scenario, size, keys), f"paper-{source}-{'-'.join(keys)}"
+if jobs.launcher(name, "Reproduce", (scenario, size), plan.run, plan.cost):
+    jobs.watch(name, show)

@@ -1,0 +1,25 @@
+import streamlit as st
+
+from stap_core import studies
+from stap_ui import current
+from stap_ui.charts.studies import sweep_chart
+from stap_ui.jobs import session as jobs
+from stap_ui.shell import begin_page
+from stap_ui.widgets import display, pins, settings_form, sweep
+
+begin_page("What if", "Vary one thing and see what it does, or pin results and compare them.")
+
+st.subheader("Sweep a field", anchor=False)
+with st.container(), display.section():
+    path, values = sweep.sweep_form()
+    scenario, settings = current.physics(), settings_form.study_settings("sweep-effort")
+    *kept, baseline = current.waveforms()
+    plan = studies.sweep(scenario, settings, path, values, {each.label: each.samples for each in kept}, baseline.label)
+    if jobs.launcher("sweep", "Sweep", (scenario, settings, path, values, *kept, baseline), plan.run, plan.cost):
+        x_title, present = sweep.field_label(path), scenario.get(path)
+        jobs.watch("sweep", lambda table: display.chart(sweep_chart(table, x_title, present)))
+
+st.subheader("Pinned results", anchor=False)
+with st.container(), display.section():
+    pins.pin_form()
+pins.comparison()

@@ -1,0 +1,65 @@
+"""Set up `.venv` when needed, then run something in it. Needs only Python 3.11 or later.
+
+python run.py                    start the dashboard
+python run.py test [ARGS]        run the tests
+python run.py lint               run ruff and mypy
+python run.py bench NAME         run benchmarks/NAME.py
+python run.py design SCENARIO    anything else goes to `stap-designer`
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def install(extra: str) -> None:
+    """Install the project with an extra, unless this pyproject.toml was already installed here."""
+    fingerprint = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    stamp = VENV / f"installed-{extra}"
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == fingerprint:
+        return
+    print(f"Installing STAP Designer [{extra}] into .venv. The first time takes a few minutes.", file=sys.stderr)
+    try:
+        if not PYTHON.exists() or not any(PYTHON.parent.glob("pip*")):
+            venv.create(VENV, clear=True, with_pip=True)
+        # Standard output stays clean for `--json`.
+        subprocess.run(
+            [PYTHON, "-m", "pip", "install", "-q", "-e", f".[sdp,{extra}]"], cwd=ROOT, stdout=sys.stderr, check=True
+        )
+    except (OSError, subprocess.CalledProcessError) as error:
+        sys.exit(f"The installation failed ({error}). Check the messages above and the network, then try again.")
+    stamp.write_text(fingerprint)
+
+
+def run(*arguments: str, folder: "Path | None" = ROOT) -> int:
+    with subprocess.Popen([PYTHON, "-m", *arguments], cwd=folder) as process:
+        while True:
+            try:
+                return process.wait()
+            except KeyboardInterrupt:  # the child got it too, and is winding down
+                continue
+
+
+def main(arguments: "list[str]") -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("STAP Designer needs Python 3.11 or later.")
+    command, rest = (arguments[0] if arguments else ""), arguments[1:]
+    install(command if command in ("test", "lint", "bench") else "sdp")
+    if command == "test":
+        return run("pytest", "-n", "2", *rest)
+    if command == "lint":
+        return run("ruff", "check", ".") or run("ruff", "format", "--check", ".") or run("mypy")
+    if command == "bench":
+        return run(f"benchmarks.{rest[0] if rest else 'speed'}", *rest[1:])
+    return run("stap_ui", *arguments, folder=None)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,1 @@
+"""Plotly figures, each with a one-line reading and its data. Shared by the pages and the report."""

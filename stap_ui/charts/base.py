@@ -1,0 +1,112 @@
+"""The palette, and the parts that every chart is made of."""
+
+import html
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from stap_core import studies
+from stap_core.codes import CLASSICAL_NAMES
+from stap_ui.computations import DESIGNED, OWN
+
+# Okabe and Ito's colour-blind-safe hues; blue and yellow are shifted to read on white and on black.
+BLUE, ORANGE, GREEN, PINK = "#1F7FC9", "#E69F00", "#009E73", "#CC79A7"
+RED, SKY, OLIVE, GREY = "#D55E00", "#56B4E9", "#A89B1E", "#8C8C8C"
+_CYCLE = (GREEN, RED, SKY, OLIVE)
+_DASHES = ("solid", "dashdot", "longdash")
+PAPER, CYCSDR = "Paper's algorithm", "CycSDR"
+_STYLES = {
+    **dict.fromkeys((DESIGNED, studies.REFINED), (BLUE, "solid")),
+    **dict.fromkeys(CLASSICAL_NAMES, (ORANGE, "dash")),
+    **dict.fromkeys((PAPER, studies.SELECTIONS[2]), (GREEN, "solid")),
+    **{studies.alphabet_label(2**n): (_CYCLE[(n - 1) % 4], _DASHES[(n - 1) // 4]) for n in range(1, 11)},
+    OWN: (PINK, "solid"),
+    CYCSDR: (RED, "solid"),
+    studies.SELECTIONS[1]: (OLIVE, "dashdot"),
+    studies.REDESIGNED: (SKY, "dashdot"),
+    studies.ENERGY_ONLY: (GREY, "dot"),
+}
+SINR_AXIS = "SINR (dB)"
+# Plotly would otherwise offer to upload the chart.
+PLOTLY_CONFIG = {"displaylogo": False, "showSendToCloud": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    figure: go.Figure
+    reading: str
+
+    def table(self) -> pd.DataFrame:
+        """The plotted numbers in long form, headed by the axis titles."""
+        layout, parts = self.figure.layout, []
+        x_title, y_title = layout.xaxis.title.text, layout.yaxis.title.text
+        for trace in self.figure.data:
+            if trace.type == "heatmap":
+                x, y = np.meshgrid(trace.x, trace.y)
+                parts.append({x_title: x.ravel(), y_title: y.ravel(), trace.colorbar.title.text: np.ravel(trace.z)})
+            elif trace.name:
+                extra = {} if trace.customdata is None else {trace.meta: trace.customdata}
+                parts.append({"Series": html.unescape(trace.name), x_title: trace.x, **extra, y_title: trace.y})
+        return pd.concat(map(pd.DataFrame, parts), ignore_index=True)
+
+
+def style(label: str) -> tuple[str, str]:
+    """Colour and dash of a code, the same on every page."""
+    return _STYLES.get(label, (GREY, "dot"))
+
+
+def pin_style(position: int) -> tuple[str, str]:
+    colours = (BLUE, *_CYCLE, PINK, GREY)
+    return colours[position % len(colours)], _DASHES[position // len(colours) % len(_DASHES)]
+
+
+def axes(x_title: str, y_title: str, height: int = 380) -> go.Figure:
+    layout = {
+        "height": height,
+        "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+        "legend": {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "x": 0},
+        "xaxis": {"title": {"text": x_title}, "zeroline": False, "automargin": True},
+        "yaxis": {"title": {"text": y_title}, "zeroline": False, "automargin": True, "hoverformat": ".2f"},
+    }
+    return go.Figure(layout=layout)
+
+
+def add_line(figure: go.Figure, label: str, x: Any, y: Any, look: Any = None, **options: Any) -> None:
+    colour, dash = look or style(label)
+    options = {"mode": "lines", "line": {"color": colour, "dash": dash, "width": 2}, **options}
+    # Plotly reads a subset of HTML in names, and users name their pins.
+    figure.add_scatter(x=np.asarray(x), y=np.asarray(y), name=html.escape(label, quote=False), **options)
+
+
+def add_series(figure: go.Figure, table: pd.DataFrame, x: str, y: str = "sinr_db") -> None:
+    """One line with markers for each code of a study's table."""
+    for label, rows in table.groupby("code", sort=False):
+        rows = rows.sort_values(x)
+        add_line(figure, str(label), rows[x], rows[y], mode="lines+markers", marker_size=5)
+
+
+def add_mark(
+    figure: go.Figure, label: str, *, x: float | None = None, y: float | None = None, high: bool = True
+) -> None:
+    """A labelled line across the whole chart, at an x or at a y."""
+    if y is None:
+        span = {"x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper"}
+        place = {"x": x, "y": int(high), "yref": "paper", "yanchor": "top" if high else "bottom"}
+    else:
+        span = {"y0": y, "y1": y, "x0": 0, "x1": 1, "xref": "paper"}
+        place = {"y": y, "x": 0, "xref": "paper", "yanchor": "bottom"}
+    figure.add_shape(type="line", line={"color": GREY, "width": 1, "dash": "dot"}, **span)
+    figure.add_annotation(text=label, showarrow=False, xanchor="left", font_size=12, **place)
+
+
+def add_heatmap(
+    figure: go.Figure, x: Any, y: Any, values: Any, title: str, limits: tuple[float, float], colours: Any = "Cividis"
+) -> None:
+    colorbar = {"title": {"text": title, "side": "right"}, "thickness": 12}
+    figure.add_heatmap(
+        x=x, y=y, z=np.float32(values), zmin=limits[0], zmax=limits[1], colorscale=colours, colorbar=colorbar
+    )

@@ -1,0 +1,146 @@
+"""One code, looked at from every side."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.colors import cyclical
+
+from stap_core import Result, Scenario
+from stap_core.analysis import patterns
+from stap_core.codes import peak_sidelobe_db
+from stap_ui import readings
+from stap_ui.charts.base import GREY, PAPER, SINR_AXIS, Chart, add_heatmap, add_line, add_mark, axes, style
+from stap_ui.computations import DESIGNED, Waveform
+
+_FLOOR_DB = -60
+_RADIATED = "of the pulse sent toward the target"
+
+
+def phases_deg(waveform: Waveform) -> np.ndarray:
+    return np.degrees(np.angle(waveform.samples)).round(6) % 360
+
+
+def phase_table(waveform: Waveform) -> pd.DataFrame:
+    """One row per chip, since a code has far more chips than transmitters."""
+    table = pd.DataFrame(phases_deg(waveform).T).add_prefix("Transmitter ").add_suffix(" (deg)")
+    return table.rename_axis("Chip")
+
+
+def phase_chart(waveform: Waveform) -> Chart:
+    figure, phases = axes("Chip (number)", "Transmitter (number)", height=300), phases_deg(waveform)
+    rows, chips = phases.shape
+    add_heatmap(figure, np.arange(chips), np.arange(rows), phases, "Phase (deg)", (0, 360), cyclical.Twilight)
+    figure.update_traces(colorbar_tickvals=[0, 90, 180, 270, 360], xgap=int(chips <= 64), ygap=int(rows <= 32))
+    figure.update_yaxes(autorange="reversed", dtick=max(1, rows // 8))
+    reading = f"{rows} transmitter(s) × {chips} chips, using {np.unique(phases.round(2)).size} different phase(s)."
+    return Chart("Phases", figure, reading)
+
+
+def constellation_chart(waveform: Waveform) -> Chart:
+    figure = axes("In-phase (of the RMS amplitude)", "Quadrature (of the RMS amplitude)", height=300)
+    samples = waveform.samples / np.sqrt(np.mean(np.abs(waveform.samples) ** 2))
+    points = np.unique(samples.round(2))
+    figure.add_shape(type="circle", x0=-1, y0=-1, x1=1, y1=1, line={"color": GREY, "width": 1}, layer="below")
+    add_line(
+        figure,
+        waveform.label,
+        points.real,
+        points.imag,
+        mode="markers",
+        marker={"size": 9, "color": style(waveform.label)[0]},
+    )
+    figure.update_yaxes(scaleanchor="x")
+    peak_db = 20 * np.log10(np.abs(samples).max())
+    verdict = "every amplifier can run at full power" if peak_db < 0.1 else "the amplifiers must back off"
+    return Chart("Constellation", figure, f"Peak-to-average power is {abs(peak_db):.1f} dB, so {verdict}.")
+
+
+def _curve_chart(waveform: Waveform, curve: patterns.Curve, x_title: str, y_title: str) -> go.Figure:
+    figure = axes(x_title, y_title, height=320)
+    add_line(figure, waveform.label, *curve, look=(style(waveform.label)[0], "solid"))
+    top_db = curve.values_db.max()
+    figure.update_yaxes(range=[max(curve.values_db.min(), top_db + _FLOOR_DB) - 1, top_db + 3])
+    return figure
+
+
+def beampattern_chart(scenario: Scenario, waveform: Waveform) -> Chart:
+    curve = patterns.beampattern(scenario, waveform.samples)
+    figure = _curve_chart(waveform, curve, "Azimuth (deg)", "Gain over one antenna (dB)")
+    add_mark(figure, "target", x=scenario.target.azimuth_deg, high=False)
+    at_target_db = np.interp(scenario.target.azimuth_deg, *curve)
+    most_db = 10 * np.log10(scenario.radar.transmitters)
+    return Chart(
+        "Transmit beampattern",
+        figure,
+        f"The target gets {at_target_db:.1f} dB of gain; a plain beam would give it {most_db:.1f} dB.",
+    )
+
+
+def autocorrelation_chart(scenario: Scenario, waveform: Waveform) -> Chart:
+    code = waveform.samples
+    figure = _curve_chart(waveform, patterns.autocorrelation(scenario, code), "Delay (chips)", "Level (dB)")
+    reading = (
+        f"Peak sidelobe {peak_sidelobe_db(scenario, code):.2f} dB and integrated sidelobes "
+        f"{patterns.integrated_sidelobe_db(scenario, code):.2f} dB, {_RADIATED}."
+    )
+    return Chart("Autocorrelation", figure, reading)
+
+
+def spectrum_chart(scenario: Scenario, waveform: Waveform) -> Chart:
+    frequencies_hz, values_db = patterns.spectrum(scenario, waveform.samples)
+    figure = _curve_chart(
+        waveform, patterns.Curve(frequencies_hz / 1e6, values_db), "From the carrier (MHz)", "Power (dB)"
+    )
+    powers = 10 ** (values_db / 10)
+    share = powers[np.abs(frequencies_hz) <= scenario.radar.bandwidth_hz / 2].sum() / powers.sum()
+    return Chart(
+        "Spectrum", figure, f"With rectangular chips, {share:.0%} of the power shown lies within the bandwidth."
+    )
+
+
+def ambiguity_chart(scenario: Scenario, waveform: Waveform) -> Chart:
+    delays, dopplers_hz, values_db = patterns.ambiguity(scenario, waveform.samples)
+    figure = axes("Delay (chips)", "Doppler (kHz)", height=320)
+    add_heatmap(figure, delays, dopplers_hz / 1e3, values_db, "Level (dB)", (-40, 0))
+    off_peak = np.arange(delays.size) != values_db[dopplers_hz.size // 2].argmax()
+    reading = f"Away from zero delay, the highest level at any Doppler shown is {values_db[:, off_peak].max():.1f} dB."
+    return Chart("Ambiguity function", figure, reading)
+
+
+def convergence_chart(result: Result) -> Chart:
+    settings, history_db = result.settings, result.history_db
+    if settings.method != "refined":
+        label, look = "Relaxed solution, after each cycle", style(PAPER)
+    else:
+        label, look = ("Best code so far" + (", mean over the band" if settings.band_mps else ""), style(DESIGNED))
+    figure = axes("Time (s)", SINR_AXIS, height=300)
+    shape = "hv" if settings.method == "refined" else "linear"
+    add_line(
+        figure, label, result.history_seconds, history_db, look, mode="lines+markers", line_shape=shape, showlegend=True
+    )
+    figure.update_xaxes(range=[0, 1.02 * result.seconds])
+    if result.bound_db is not None and settings.band_mps is None:
+        add_line(figure, "Proven bound", [0, result.seconds], [result.bound_db] * 2)
+    course = f"From {history_db[0]:.2f} to {history_db[-1]:.2f} dB. " if history_db else ""
+    return Chart("Convergence", figure, f"{course}{result.stop_reason}")
+
+
+def baselines_chart(sinrs_db: dict[str, float]) -> Chart:
+    figure = axes(SINR_AXIS, "Code", height=300)
+    for label, sinr_db in sinrs_db.items():
+        marker = {"size": 14, "color": style(label)[0]}
+        add_line(
+            figure,
+            label,
+            [sinr_db],
+            [label],
+            mode="markers+text",
+            marker=marker,
+            text=f"{sinr_db:.2f}",
+            textposition="top center",
+            cliponaxis=False,
+        )
+    figure.update_layout(showlegend=False, yaxis={"range": [len(sinrs_db) - 0.5, -0.7]})
+    first, *others = sinrs_db
+    gaps = [readings.gain(sinrs_db[first] - sinrs_db[other], f"“{other}”") for other in others]
+    return Chart("SINR beside the baselines", figure, f"The designed code is {' and '.join(gaps)}.")

@@ -1,0 +1,85 @@
+"""SINR against the target's speed."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from stap_core import Scenario
+from stap_core.analysis.patterns import wrap_doppler
+from stap_core.numerics import Reals
+from stap_ui import readings
+from stap_ui.charts.base import SINR_AXIS, Chart, add_line, add_mark, axes, pin_style
+from stap_ui.computations import Performance
+
+Curves = Mapping[str, tuple[Reals, Reals]]
+_SPEED_AXIS, _DOPPLER_AXIS = ("Target speed (m/s, closing is positive)", "Normalized Doppler (cycles per pulse)")
+
+
+def fixed_curves(performances: Mapping[str, Performance]) -> Curves:
+    return {label: (each.velocities_mps, each.curve_db) for label, each in performances.items()}
+
+
+def redesigned_curves(table: pd.DataFrame) -> Curves:
+    by_code = {str(label): rows.sort_values("doppler") for label, rows in table.groupby("code", sort=False)}
+    return {label: (rows.velocity_mps.to_numpy(), rows.sinr_db.to_numpy()) for label, rows in by_code.items()}
+
+
+def doppler_chart(
+    title: str,
+    scenario: Scenario,
+    curves: Curves,
+    baseline: str,
+    reach: float = 0.5,
+    required_db: float | None = None,
+    markers: bool = False,
+) -> Chart:
+    """Over ±`reach` cycles per pulse. The reading compares the first curve with the baseline's."""
+    blind_mps, figure = scenario.blind_speed_mps, axes(_SPEED_AXIS, SINR_AXIS, height=440)
+    edge_mps, shown = reach * blind_mps * (1 + 1e-9), {}
+    for label, (speeds, values_db) in curves.items():
+        inside = np.abs(speeds) <= edge_mps
+        shown[label] = speeds[inside], values_db[inside]
+        hover = "%{y:.2f} dB at %{x:.2f} m/s (Doppler %{customdata:.3f})"
+        extras = {"customdata": speeds[inside] / blind_mps, "meta": _DOPPLER_AXIS, "hovertemplate": hover}
+        add_line(figure, label, *shown[label], mode="lines+markers" if markers else "lines", marker_size=5, **extras)
+
+    # An axis is drawn only if some trace uses it.
+    figure.add_scatter(x=[None], y=[None], xaxis="x2", showlegend=False)
+    top = {"overlaying": "x", "side": "top", "showgrid": False, "zeroline": False, "automargin": True}
+    figure.update_layout(
+        xaxis_range=[-edge_mps, edge_mps], xaxis2={**top, "range": [-reach, reach], "title": _DOPPLER_AXIS}
+    )
+    marks = {"target": scenario.target_doppler, "clutter notch": scenario.notch_velocity_mps / blind_mps}
+    for name, doppler in marks.items():
+        if abs(alias := wrap_doppler(doppler)) <= reach:
+            add_mark(
+                figure, name if alias == doppler else f"{name} (aliased)", x=alias * blind_mps, high=name == "target"
+            )
+    if required_db is not None:
+        add_mark(figure, f"needed: {required_db:.1f} dB", y=required_db)
+    return Chart(title, figure, _reading(shown, baseline))
+
+
+def _reading(curves: Curves, baseline: str) -> str:
+    label, (speeds, values_db) = next(iter(curves.items()))
+    if speeds.size == 0:
+        return "No point in this range yet."
+    gains_db = values_db - curves[baseline][1]
+    best, worst = gains_db.argmax(), gains_db.argmin()
+    return (
+        f"{label}: at best {readings.gain(gains_db[best], baseline)} (at {speeds[best]:.3g} m/s), "
+        f"at worst {readings.gain(gains_db[worst], baseline)} (at {speeds[worst]:.3g} m/s)."
+    )
+
+
+def pins_chart(curves: Curves) -> Chart:
+    figure = axes(_SPEED_AXIS, SINR_AXIS, height=440)
+    for position, (name, curve) in enumerate(curves.items()):
+        add_line(figure, name, *curve, look=pin_style(position), showlegend=True)
+    means_db = {name: np.trapezoid(values, speeds) / np.ptp(speeds) for name, (speeds, values) in curves.items()}
+    best = max(means_db, key=lambda name: means_db[name])
+    reading = (
+        f"Each code in its own scenario. Averaged over all speeds, “{best}” is highest, at {means_db[best]:.1f} dB."
+    )
+    return Chart("Pinned codes against target speed", figure, reading)

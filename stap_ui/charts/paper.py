@@ -1,0 +1,135 @@
+"""The paper's six figures, from the tables of `stap_core.reproduction`."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from stap_core import Scenario, studies
+from stap_core.codes import baseline_name
+from stap_core.reproduction import LONG_CASES
+from stap_ui.charts.base import CYCSDR, PAPER, SINR_AXIS, Chart, add_line, axes, style
+from stap_ui.charts.doppler import doppler_chart, redesigned_curves
+from stap_ui.charts.studies import alphabet_charts
+
+_ALGORITHMS = {"paper": PAPER, "cycsdr": CYCSDR}
+
+
+def _part(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    return table[table.part == name]
+
+
+def _convergence(title: str, runs: dict[str, pd.DataFrame], energy: pd.DataFrame) -> Chart:
+    """Each algorithm's median start."""
+    figure, ends, times = axes("Time (s)", SINR_AXIS), [], []
+    for label, rows in runs.items():
+        run = rows.sort_values("relaxed_sinr_db").iloc[len(rows) // 2]
+        add_line(
+            figure, label, run.history_seconds, run.history_db, mode="lines+markers", marker_size=4, showlegend=True
+        )
+        ends.append(f"{label} stops at {run.relaxed_sinr_db:.2f} dB after {run.history_seconds[-1]:.2g} s.")
+        times += [run.history_seconds[0], run.history_seconds[-1]]
+    for level_db in energy.sinr_db:
+        add_line(figure, studies.ENERGY_ONLY, [min(times), max(times)], [level_db] * 2)
+    figure.update_xaxes(type="log", dtick="D2")
+    return Chart(title, figure, " ".join(ends))
+
+
+def _starts(scenario: Scenario, table: pd.DataFrame) -> list[Chart]:
+    runs = {label: rows for part, label in _ALGORITHMS.items() if len(rows := _part(table, part))}
+    if not runs:
+        return []
+    charts = [_convergence("Figure 1: convergence of the median start", runs, _part(table, "energy"))]
+    panels = [
+        ("2a: SINR before randomization", "relaxed_sinr_db", SINR_AXIS, "dB"),
+        ("2b: time", "seconds", "Time (s)", "s"),
+    ]
+    for title, column, y_title, unit in panels:
+        figure = axes("Random start (seed)", y_title)
+        for label, rows in runs.items():
+            add_line(
+                figure,
+                label,
+                rows.seed,
+                rows[column],
+                mode="markers",
+                marker={"size": 8, "symbol": "x" if label == CYCSDR else "circle"},
+            )
+        medians = ", ".join(f"{label} {rows[column].median():.2f} {unit}" for label, rows in runs.items())
+        charts.append(Chart(f"Figure {title}", figure, f"Medians: {medians}."))
+    charts[-1].figure.update_yaxes(type="log", dtick="D2")
+    return charts
+
+
+def _selections(scenario: Scenario, table: pd.DataFrame) -> list[Chart]:
+    return [replace(chart, title=f"Figure 3: {chart.title}") for chart in alphabet_charts(table, {})]
+
+
+def _by_rank(rows: pd.DataFrame, column: str, y_title: str) -> go.Figure:
+    figure, medians = axes("Rank r (rows of U)", y_title), rows.groupby("rank")[column].median()
+    add_line(figure, "Each start", rows["rank"], rows[column], mode="markers", opacity=0.5)
+    add_line(figure, "Median", medians.index, medians, style(PAPER), mode="lines+markers")
+    return figure.update_xaxes(tickvals=medians.index)
+
+
+def _ranks(scenario: Scenario, table: pd.DataFrame) -> list[Chart]:
+    if (rows := _part(table, "paper")).empty:
+        return []
+    medians, top = rows.groupby("rank")[["sinr_db", "seconds"]].median(), rows["rank"].max()
+    values = np.median(rows[rows["rank"] == top].singular_values.tolist(), axis=0)
+    spectrum = axes("Singular value (number)", "Size (of the largest)")
+    add_line(
+        spectrum,
+        "Median over starts",
+        np.arange(values.size) + 1,
+        values / values[0],
+        style(PAPER),
+        mode="lines+markers",
+    )
+    return [
+        Chart(
+            "Figure 4a: SINR of binary codes",
+            _by_rank(rows, "sinr_db", SINR_AXIS),
+            f"Over all ranks the median moves by {np.ptp(medians.sinr_db):.2f} dB.",
+        ),
+        Chart(
+            "Figure 4b: time",
+            _by_rank(rows, "seconds", "Time (s)"),
+            f"The median runs from {medians.seconds.min():.2f} to {medians.seconds.max():.2f} s.",
+        ),
+        Chart(
+            f"Singular values of U at rank {top:.0f}",
+            spectrum.update_xaxes(dtick=1),
+            f"{np.count_nonzero(values > 0.1 * values[0])} of {values.size} exceed a tenth of the largest.",
+        ),
+    ]
+
+
+def _long(scenario: Scenario, table: pd.DataFrame) -> list[Chart]:
+    charts = []
+    for name in LONG_CASES:
+        if len(rows := _part(table, f"{name}: paper")):
+            chart = _convergence(f"Figure 5: {name}", {PAPER: rows}, _part(table, f"{name}: energy"))
+            charts.append(
+                replace(chart, reading=f"{chart.reading} Drawn to D = 4, the median is {rows.sinr_db.median():.2f} dB.")
+            )
+    return charts
+
+
+def _doppler(scenario: Scenario, table: pd.DataFrame) -> list[Chart]:
+    if (rows := _part(table, "curve")).empty:
+        return []
+    panels = {"Figure 6a: a new design at each Doppler": 0.5, "Figure 6b: slow targets": 0.1}
+    curves, baseline = redesigned_curves(rows), baseline_name(scenario)
+    return [doppler_chart(title, scenario, curves, baseline, reach, markers=True) for title, reach in panels.items()]
+
+
+FIGURES: dict[str, Callable[[Scenario, pd.DataFrame], list[Chart]]] = {
+    "starts": _starts,
+    "selections": _selections,
+    "ranks": _ranks,
+    "long": _long,
+    "doppler": _doppler,
+}

@@ -1,0 +1,81 @@
+"""Tables of many designs. Each chart copes with a table that is still filling in."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from stap_core import studies
+from stap_ui.charts.base import SINR_AXIS, Chart, add_line, add_mark, add_series, axes, style
+from stap_ui.computations import DESIGNED
+
+_ALPHABET_AXIS = "Alphabet D (phases)"
+
+
+def alphabet_charts(table: pd.DataFrame, levels_db: Mapping[str, float]) -> list[Chart]:
+    """SINR and time against D. `levels_db` are fixed codes to draw across."""
+    quality, time = axes(_ALPHABET_AXIS, SINR_AXIS, height=420), axes(_ALPHABET_AXIS, "Time (s)", height=420)
+    add_series(quality, table, "alphabet")
+    add_series(time, table, "alphabet", "seconds")
+    ends = [table.alphabet.min(), table.alphabet.max()]
+    if "bound_db" in table:
+        bounds = table.dropna(subset="bound_db")
+        add_line(quality, "Proven bound", bounds.alphabet, bounds.bound_db)
+    for label, level_db in levels_db.items():
+        add_line(quality, label, ends, [level_db] * 2)
+    for figure in (quality, time):
+        figure.update_xaxes(type="log", tickvals=table.alphabet.unique())
+    time.update_yaxes(type="log", hoverformat=".3g", dtick=1)
+
+    by_code = table.pivot(index="alphabet", columns="code", values="sinr_db")
+    first, second = studies.SELECTIONS.values()
+    findings, timing = [], "The refined times are whole designs."
+    if second in by_code:
+        findings.append(f"Selection 2 gains up to {(by_code[second] - by_code[first]).max():.2f} dB over selection 1.")
+        timing += f" The paper's are for drawing and selecting alone, after one shared relaxation of {table.relaxation_seconds.max():.2f} s."
+    if second in by_code and studies.REFINED in by_code:
+        lead_db = by_code[studies.REFINED] - by_code[second]
+        findings.append(f"The refined method differs from it by {lead_db.min():+.2f} to {lead_db.max():+.2f} dB.")
+    best = f"The best so far is {table.sinr_db.max():.2f} dB."
+    return [
+        Chart("SINR against the alphabet", quality, " ".join(findings) or best),
+        Chart("Time against the alphabet", time, timing),
+    ]
+
+
+def sweep_chart(table: pd.DataFrame, x_title: str, present: float) -> Chart:
+    figure = axes(x_title, SINR_AXIS, height=420)
+    add_series(figure, table, "value")
+    if table.value.min() <= present <= table.value.max():
+        add_mark(figure, "now", x=present, high=False)
+    by_code = table.pivot(index="value", columns="code", values="sinr_db")
+    redesigned = by_code[studies.REDESIGNED]
+    reading = f"Redesigned at each value, the SINR runs from {redesigned.min():.1f} to {redesigned.max():.1f} dB."
+    if DESIGNED in by_code and by_code[DESIGNED].notna().all():
+        loss_db = redesigned - by_code[DESIGNED]
+        reading += f" Keeping the current code costs up to {max(loss_db.max(), 0):.1f} dB (at {loss_db.idxmax():g})."
+    else:
+        reading += " The current code appears only where its size fits."
+    return Chart("What the change does", figure, reading)
+
+
+def tradeoff_chart(table: pd.DataFrame, has_band: bool) -> Chart:
+    figure = axes("Sidelobe limit (dB)", "Mean SINR over the band (dB)" if has_band else SINR_AXIS)
+    met, missed = table[table.met], table[~table.met]
+    add_line(
+        figure, "Limit met", met.limit_db, met.objective_db, style(DESIGNED), mode="lines+markers", showlegend=True
+    )
+    reading = "No code was found for any of these limits."
+    if not met.empty:
+        tightest = met.loc[met.limit_db.idxmin()]
+        reading = f"The tightest limit met, {tightest.limit_db:g} dB, costs {met.objective_db.max() - tightest.objective_db:.2f} dB of SINR."
+    if not missed.empty:
+        add_line(
+            figure,
+            "Not met (nearest code)",
+            missed.limit_db,
+            missed.objective_db,
+            mode="markers",
+            marker={"symbol": "x", "size": 9},
+        )
+        reading += f" None was found for {missed.limit_db.max():g} dB."
+    return Chart("SINR against the sidelobe limit", figure, reading)

@@ -1,0 +1,210 @@
+"""The command `stap-designer`."""
+
+import argparse
+import io
+import json
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NoReturn, get_args
+
+from tqdm import tqdm
+
+from stap_core import InputError, Monitor, Progress, Settings, StapError, design, load_scenario, reproduction
+from stap_core.analysis.reality import reality_check
+from stap_core.codes import baseline_name
+from stap_core.formats.code_reader import evaluate_read, read_code
+from stap_core.formats.documents import to_json
+from stap_core.formats.files import naming, read_bytes, write_atomically
+from stap_core.formats.values import Units, UnitsNeeded
+from stap_core.presets import PRESETS
+from stap_core.result import Scored
+from stap_core.settings import MAX_ALPHABET, METHOD_OPTIONS, Effort, Method
+from stap_ui import launcher, readings
+from stap_ui.outputs import OUTPUTS
+
+_BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(_BAD_INPUT, f"stap-designer: {message} (see {self.prog} --help)\n")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="stap-designer", description="Design polyphase transmit codes for airborne MIMO radar.")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+
+    def command(name: str, run: Any, summary: str) -> argparse.ArgumentParser:
+        # Without abbreviations, a new flag cannot break a script.
+        subparser = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        subparser.set_defaults(run=run)
+        if name in ("design", "evaluate"):
+            subparser.add_argument("scenario", metavar="SCENARIO", help=f"a JSON file, or one of: {', '.join(PRESETS)}")
+            subparser.add_argument("--out", type=Path, metavar="FILE", help=f"save as {', '.join(OUTPUTS)}")
+        if name != "serve":
+            subparser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
+        return subparser
+
+    add = command("serve", _serve, "start the dashboard (the default)").add_argument
+    add("--address", help="to listen on (default 127.0.0.1)")
+    add("--port", type=int, help="default 8501")
+    add("--no-browser", action="store_true", help="do not open a browser")
+
+    add = command("design", _design, "design a code").add_argument
+    add("--method", choices=get_args(Method), help="default refined")
+    add("--alphabet", type=int, metavar="D", help=f"phases, 2 to {MAX_ALPHABET} (default 4)")
+    add("--seed", type=int, metavar="N", help="default 0")
+    add("--effort", choices=get_args(Effort), help="refined: default normal")
+    add("--max-sidelobe-db", type=float, metavar="X", help="refined: the highest range sidelobe allowed")
+    add("--band-mps", type=float, nargs=2, metavar=("LOW", "HIGH"), help="refined: one code for these speeds")
+    add("--rank", type=int, metavar="R", help="paper, cycsdr: default as in the paper")
+    add("--draws", type=int, metavar="N", help="paper, cycsdr: default 100")
+    add("--selection", type=int, choices=(1, 2), help="paper, cycsdr: default 2")
+
+    add = command("evaluate", _evaluate, "score a code").add_argument
+    add("code", type=Path, metavar="CODE", help="a CSV, text, .mat, .npy, .npz or JSON file")
+    add("--units", choices=get_args(Units), help="what the numbers are, if the file does not say")
+    add("--alphabet", type=int, metavar="D", help="phases, for alphabet indices")
+
+    add = command("reproduce", _reproduce, "repeat the paper's experiments").add_argument
+    add("--scenario", default="paper-published", metavar="SCENARIO", help="default paper-published")
+    add("--full", action="store_true", help="as many starts and points as the paper, which takes far longer")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy console may lack × or ε
+    words = list(sys.argv[1:] if argv is None else argv)
+    if not words or (words[0].startswith("--") and words[0] != "--help"):
+        words.insert(0, "serve")
+    arguments = _parser().parse_args(words)
+    try:
+        return arguments.run(arguments) or 0
+    except StapError as error:
+        hint = " (--units deg|rad|index|complex, --alphabet D)" if isinstance(error, UnitsNeeded) else ""
+        print(f"stap-designer: {error}{hint}", file=sys.stderr)
+        return _BAD_INPUT if isinstance(error, InputError) else _FAILED
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+
+
+@contextmanager
+def _terminal_monitor() -> Iterator[Monitor]:
+    """A progress bar if there is a terminal. The first Ctrl+C cancels gently, and the second stops at once."""
+    interrupted = threading.Event()
+
+    def interrupt(*_: object) -> None:
+        interrupted.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def show(progress: Progress) -> None:
+        bar.set_description_str(progress.stage, refresh=False)
+        bar.update(max(progress.fraction - bar.n, 0))
+
+    previous = signal.signal(signal.SIGINT, interrupt)
+    try:
+        with tqdm(
+            total=1, disable=None, leave=False, miniters=0, bar_format="{percentage:3.0f}% |{bar:25}| {elapsed} {desc}"
+        ) as bar:
+            yield Monitor(show, interrupted.is_set)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def _serve(arguments: argparse.Namespace) -> None:
+    if arguments.port is not None and not 0 < arguments.port < 2**16:
+        raise InputError(f"--port: must be from 1 to 65535 (got {arguments.port})")
+    launcher.serve(arguments.address, arguments.port, open_browser=not arguments.no_browser)
+
+
+def _design(arguments: argparse.Namespace) -> int:
+    scenario = load_scenario(arguments.scenario)
+    given = {
+        name: value for name, value in vars(arguments).items() if name in Settings.model_fields and value is not None
+    }
+    method = given.get("method", Settings().method)
+    for name in sorted(given.keys() - {"method", "alphabet", "seed", *METHOD_OPTIONS[method]}):
+        takers = " or ".join(other for other, options in METHOD_OPTIONS.items() if name in options)
+        raise InputError(f"--{name.replace('_', '-')}: applies to --method {takers}, not {method}")
+    settings = Settings.parse(given)
+    _check_destination(arguments.out)
+    with _terminal_monitor() as monitor:
+        result = design(scenario, settings, monitor=monitor)
+
+    limit = readings.sidelobe_limit(result)
+    if result.sidelobe_limit_met is False:
+        print(f"stap-designer: {limit}", file=sys.stderr)
+    remarks = [
+        f"{readings.origin(result)}, in {result.seconds:.2f} s. {result.stop_reason}",
+        readings.bound(result),
+        readings.band(result),
+    ]
+    if result.relaxed_sinr_db is not None:
+        remarks.append(f"Before randomization: {result.relaxed_sinr_db:.2f} dB.")
+    if result.sidelobe_limit_met:
+        remarks.append(limit)
+    if arguments.out is None:
+        remarks += ["Indices, one row per transmitter:", *(" ".join(map(str, row)) for row in result.indices)]
+    _deliver(arguments, result, remarks)
+    return _INTERRUPTED if result.cancelled else 0
+
+
+def _evaluate(arguments: argparse.Namespace) -> None:
+    scenario = load_scenario(arguments.scenario)
+    _check_destination(arguments.out)
+    with naming(arguments.code):
+        read = read_code(
+            read_bytes(arguments.code), scenario.code_shape, arguments.code.name, arguments.units, arguments.alphabet
+        )
+    evaluation = evaluate_read(scenario, read)
+    _deliver(arguments, evaluation, evaluation.notes)
+
+
+def _check_destination(path: Path | None) -> None:
+    """Before the work, so that a typing slip does not cost a long run."""
+    if path is None:
+        return
+    if path.suffix.lower() not in OUTPUTS:
+        raise InputError(f"--out: {path.name} must end in one of {', '.join(OUTPUTS)}")
+    if not os.path.isdir(path.parent) or os.path.isdir(path):  # noqa: PTH112  (Path.is_dir raises on a long name)
+        raise InputError(f"--out: {path} is not a file in a folder that exists")
+
+
+def _deliver(arguments: argparse.Namespace, scored: Scored, remarks: Sequence[str | None]) -> None:
+    scenario, baseline = scored.scenario, baseline_name(scored.scenario)
+    if arguments.out is not None:
+        write_atomically(arguments.out, OUTPUTS[arguments.out.suffix.lower()].write(scored, baseline))
+    if arguments.json:
+        print(to_json(scored).decode(), end="")
+        return
+    check = reality_check(scenario, scored.code)
+    lines = [
+        f"SINR {scored.sinr_db:.2f} dB, {readings.gain(check.gain_db, baseline)}. Peak sidelobe {scored.peak_sidelobe_db:.2f} dB.",
+        readings.missing_baseline(scenario, None),
+        f"Reality check: {check.summary}",
+        *remarks,
+        arguments.out and f"Saved {arguments.out}",
+    ]
+    print(*filter(None, lines), sep="\n")
+
+
+def _reproduce(arguments: argparse.Namespace) -> int:
+    scenario, size = (load_scenario(arguments.scenario), reproduction.FULL if arguments.full else reproduction.SHORT)
+    if (obstacle := reproduction.cycsdr_obstacle(scenario)) is not None:
+        print(f"stap-designer: CycSDR is left out. {obstacle}", file=sys.stderr)
+    with _terminal_monitor() as monitor:
+        rows = reproduction.summary(scenario, reproduction.reproduction_plan(scenario, size).run(monitor=monitor))
+    extents = {f"figure {each.figures}": each.extent(size) for each in reproduction.EXPERIMENTS.values()}
+    if arguments.json:
+        print(json.dumps({"scenario": scenario.model_dump(), "extents": extents, "rows": rows}, indent=2))
+    else:
+        print(readings.reproduction_table(rows).to_string(index=False), "", sep="\n")
+        print(*(f"{figure.capitalize()}: {extent}." for figure, extent in extents.items()), sep="\n")
+    return _INTERRUPTED if monitor.cancelled() else 0

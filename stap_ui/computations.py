@@ -1,0 +1,90 @@
+"""What the pages compute about finished codes. Arguments are hashable, so that results can be cached."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from stap_core import Evaluation, Monitor, Result, Scenario, Settings, design, evaluate, studies
+from stap_core.analysis import detection, patterns, reality
+from stap_core.codes import classical_code
+from stap_core.cost import Cost, evaluation_cost
+from stap_core.model import SignalModel
+from stap_core.numerics import Complex, Reals, single_threaded
+
+DESIGNED, OWN = "Designed code", "Your code"
+
+
+@dataclass(frozen=True)
+class Waveform:
+    """A labelled code."""
+
+    label: str
+    shape: tuple[int, ...]
+    data: bytes
+
+    @classmethod
+    def of(cls, label: str, samples: Complex) -> "Waveform":
+        return cls(label, samples.shape, samples.astype(complex).tobytes())
+
+    @classmethod
+    def classical(cls, scenario: Scenario, name: str) -> "Waveform":
+        return cls.of(name, classical_code(scenario, name))
+
+    @property
+    def samples(self) -> Complex:
+        return np.frombuffer(self.data, complex).reshape(self.shape)
+
+
+class Performance(NamedTuple):
+    sinr_db: float
+    velocities_mps: Reals
+    curve_db: Reals
+    slowest: detection.SlowestDetected
+
+
+def performance_cost(scenario: Scenario, codes: int) -> Cost:
+    # A curve's several hundred targets share one factorization.
+    return evaluation_cost(scenario, 8 * codes, targets=60)
+
+
+@single_threaded()
+def performance(
+    scenario: Scenario, waveforms: tuple[Waveform, ...], required_db: float, monitor: Monitor
+) -> dict[str, Performance]:
+    model = SignalModel(scenario)
+    velocities_mps = patterns.doppler_grid(scenario) * scenario.blind_speed_mps
+    return {
+        waveform.label: Performance(
+            model.sinr_db(waveform.samples),
+            velocities_mps,
+            model.sinr_curve_db(waveform.samples, velocities_mps),
+            detection.slowest_detected(model, waveform.samples, required_db),
+        )
+        for waveform in waveforms
+    }
+
+
+def designed(scenario: Scenario, settings: Settings, monitor: Monitor) -> Result:
+    return design(scenario, settings, monitor=monitor)
+
+
+def evaluated(scenario: Scenario, waveform: Waveform, monitor: Monitor) -> Evaluation:
+    return evaluate(scenario, waveform.samples)
+
+
+def checked(scenario: Scenario, waveform: Waveform, baseline: str, monitor: Monitor) -> reality.RealityCheck:
+    return reality.reality_check(scenario, waveform.samples, baseline)
+
+
+@single_threaded()
+def filter_response(scenario: Scenario, waveform: Waveform, monitor: Monitor) -> patterns.Surface:
+    return patterns.filter_response(SignalModel(scenario), waveform.samples)
+
+
+@single_threaded()
+def alphabet_waveforms(
+    scenario: Scenario, settings: Settings, alphabets: tuple[int, ...], monitor: Monitor
+) -> tuple[Waveform, ...]:
+    """A design for each alphabet, then the energy-constrained waveform."""
+    return tuple(Waveform.of(*code) for code in studies.alphabet_codes(scenario, settings, alphabets, monitor))

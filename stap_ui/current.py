@@ -1,0 +1,99 @@
+"""The codes that belong to the current scenario, and their figures. Any of these may raise `Pending`."""
+
+from stap_core import Evaluation, InputError, Result, Scenario, Settings, studies
+from stap_core.analysis.detection import required_sinr_db
+from stap_core.analysis.patterns import Surface
+from stap_core.codes import baseline_name
+from stap_core.cost import evaluation_cost, filter_cost
+from stap_core.designer import checked_cost
+from stap_core.evaluation import fit_to
+from stap_core.result import Scored
+from stap_ui import computations, state
+from stap_ui.computations import DESIGNED, OWN, Performance, Waveform
+from stap_ui.jobs import session as jobs
+
+DESIGN_JOB = "design"
+
+
+def physics() -> Scenario:
+    """The scenario without its name, as the key of a computation."""
+    return state.unnamed(state.scenario())
+
+
+def full_result() -> Result | None:
+    """The finished design for the current scenario and settings."""
+    run = jobs.runs().get(DESIGN_JOB)
+    if run is not None and not run.active and run.job.value is not None:
+        finished, run.job.value = run.job.value, None
+        state.store_result(finished)
+    if state.stored_result() is None and state.workspace().designed:
+        state.store_result(_design("linked", "Design", state.settings()))
+    stored = state.stored_result()
+    return None if stored is None else _named(stored)
+
+
+def result() -> Result:
+    """The full design if there is one, and a quick preview until then."""
+    quick = state.settings().replace({"method": "refined", "effort": "quick"})
+    return full_result() or _named(_design("preview", "Quick design", quick))
+
+
+def _design(name: str, title: str, settings: Settings) -> Result:
+    return jobs.compute(name, title, checked_cost(physics(), settings), computations.designed, physics(), settings)
+
+
+def _named(result: Result) -> Result:
+    return result.model_copy(update={"scenario": state.scenario()})
+
+
+def baseline() -> str:
+    return baseline_name(state.scenario(), state.workspace().baseline)
+
+
+def own_waveforms() -> list[Waveform]:
+    """The user's own code, if there is one and it fits this scenario."""
+    if (own := state.session().own_code) is None:
+        return []
+    try:
+        return [Waveform.of(OWN, fit_to(state.scenario(), own.samples)[0])]
+    except InputError:
+        return []
+
+
+def waveforms() -> list[Waveform]:
+    """The designed code, the user's own, and the baseline."""
+    return [Waveform.of(DESIGNED, result().code), *own_waveforms(), Waveform.classical(physics(), baseline())]
+
+
+def evaluation(waveform: Waveform) -> Evaluation:
+    evaluated = jobs.compute(
+        "evaluation", "Evaluate", evaluation_cost(physics()), computations.evaluated, physics(), waveform
+    )
+    return evaluated.model_copy(update={"scenario": state.scenario()})
+
+
+def scored(label: str) -> Scored:
+    return result() if label == DESIGNED else evaluation(own_waveforms()[0])
+
+
+def performance(
+    codes: list[Waveform], scenario: Scenario | None = None, name: str = "curves"
+) -> dict[str, Performance]:
+    scenario = scenario or physics()
+    cost, required_db = (
+        computations.performance_cost(scenario, len(codes)),
+        required_sinr_db(state.workspace().requirement),
+    )
+    return jobs.compute(name, "Doppler curves", cost, computations.performance, scenario, tuple(codes), required_db)
+
+
+def alphabet_waveforms(settings: Settings, alphabets: tuple[int, ...]) -> tuple[Waveform, ...]:
+    """A design for each alphabet, then the energy-constrained waveform."""
+    cost = studies.alphabet_codes_cost(physics(), settings, alphabets)
+    return jobs.compute(
+        "alphabets", "Codes to compare", cost, computations.alphabet_waveforms, physics(), settings, alphabets
+    )
+
+
+def filter_response(waveform: Waveform) -> Surface:
+    return jobs.compute("filter", "Filter", filter_cost(physics()), computations.filter_response, physics(), waveform)

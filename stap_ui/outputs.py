@@ -1,0 +1,37 @@
+"""Every format that a result can be saved in, by file extension. The pages and `--out` both read this."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from stap_core.formats import exports
+from stap_core.formats.documents import to_json
+from stap_core.result import Scored
+
+
+class Output(NamedTuple):
+    label: str
+    meaning: str
+    write: Callable[[Scored, str], bytes]  # the result, and the baseline to measure it against
+
+
+def _alone(write: Callable[[Scored], bytes]) -> Callable[[Scored, str], bytes]:
+    return lambda scored, baseline: write(scored)
+
+
+def _report(scored: Scored, baseline: str) -> bytes:
+    from stap_ui.report import render_report  # Plotly is slow to import
+
+    return render_report(scored, baseline).encode()
+
+
+OUTPUTS = {
+    ".json": Output("Result (JSON)", "Scenario, settings and code. Opens on Files.", _alone(to_json)),
+    ".html": Output("Report (HTML)", "One page with the charts. Opens offline.", _report),
+    ".csv": Output("Code (CSV)", "One row per transmitter, with the unit in the header.", _alone(exports.to_csv)),
+    ".mat": Output(
+        "MATLAB (.mat)", f"The code and the receive filter ({exports.FILTER_AXES}).", _alone(exports.to_mat)
+    ),
+    ".npz": Output("NumPy (.npz)", f"The code and the receive filter ({exports.FILTER_AXES}).", _alone(exports.to_npz)),
+    ".sigmf": Output("SigMF archive", "One recording per antenna, and their collection.", _alone(exports.to_sigmf)),
+    ".py": Output("Python snippet", "A short program that repeats this result.", _alone(exports.to_snippet)),
+}

@@ -1,0 +1,115 @@
+"""Fields and results in plain words, for the pages, the report and the command line."""
+
+import math
+from typing import TYPE_CHECKING, Any, NamedTuple, get_args
+
+from stap_core import Result, Scenario
+from stap_core.codes import baseline_name
+from stap_core.parallel import Rows
+from stap_core.validation import Whole
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+METHOD_NAMES = {"refined": "Refined", "paper": "Paper", "cycsdr": "CycSDR"}
+
+
+class Description(NamedTuple):
+    title: str
+    unit: str
+    meaning: str
+    is_whole: bool
+
+    @property
+    def label(self) -> str:
+        return f"{self.title} ({self.unit})"
+
+
+def describe_field(info: Any) -> Description:
+    """From a field declared with `quantity`."""
+    is_whole = info.annotation is int or Whole in get_args(info.annotation)
+    return Description(info.title, info.json_schema_extra["unit"], info.description, is_whole)
+
+
+def alphabet_name(alphabet: int) -> str:
+    return "binary" if alphabet == 2 else f"{alphabet}-phase"
+
+
+def origin(result: Result) -> str:
+    settings = result.settings
+    effort = f" at {settings.effort} effort" if settings.method == "refined" else ""
+    return f"{alphabet_name(result.alphabet).capitalize()} code by the {settings.method} method{effort}"
+
+
+def bound(result: Result) -> str | None:
+    if result.bound_db is None:
+        return None
+    # Rounded up, so that the sentence stays true.
+    gap_db = math.ceil(100 * (result.bound_db - result.sinr_db)) / 100
+    text = f"No {alphabet_name(result.alphabet)} code can beat this one by more than {gap_db:.2f} dB in this scenario."
+    if result.settings.band_mps is not None:
+        text += f" This bound is for the SINR at {result.scenario.target.velocity_mps:g} m/s, not for the band's mean."
+    if result.settings.max_sidelobe_db is not None:
+        text += " It also counts codes that break the sidelobe limit."
+    return text
+
+
+def band(result: Result) -> str | None:
+    if result.settings.band_mps is None:
+        return None
+    low, high = result.settings.band_mps
+    return (
+        f"From {low:g} to {high:g} m/s the mean SINR is {result.band_mean_db:.2f} dB "
+        f"and the worst is {result.band_worst_db:.2f} dB."
+    )
+
+
+def sidelobe_limit(result: Result) -> str | None:
+    if (limit_db := result.settings.max_sidelobe_db) is None:
+        return None
+    if result.sidelobe_limit_met:
+        return f"The sidelobe limit of {limit_db:g} dB is met: the peak is {result.peak_sidelobe_db:.2f} dB."
+    return (
+        f"The sidelobe limit of {limit_db:g} dB is not met: no such code was found. This is the nearest, with a "
+        f"peak of {result.peak_sidelobe_db:.2f} dB. Raise the limit, or try a longer code or more phases."
+    )
+
+
+def missing_baseline(scenario: Scenario, wanted: str | None) -> str | None:
+    used = baseline_name(scenario, wanted)
+    if used == (wanted or "Barker"):
+        return None
+    return f"There is no {wanted or 'Barker'} code of length {scenario.radar.code_length}, so the baseline is the {used} code."
+
+
+def gain(gain_db: float, baseline: str) -> str:
+    if abs(gain_db) < 0.005:
+        return f"level with {baseline}"
+    return f"{abs(gain_db):.2f} dB {'above' if gain_db > 0 else 'below'} {baseline}"
+
+
+def speed(speed_mps: float | None) -> str:
+    return "never" if speed_mps is None else f"{speed_mps:.3g} m/s"
+
+
+def probability(value: float) -> str:
+    return "> 99.9%" if value > 0.999 else "< 0.1%" if value < 0.001 else f"{value:.1%}"
+
+
+def reproduction_table(rows: Rows) -> "pd.DataFrame":
+    """The closing table of the paper's experiments, as text."""
+    import pandas as pd  # slow to import
+
+    def cell(row: dict[str, Any], column: str) -> str:
+        sign = "+" if column == "difference" else ""
+        return "—" if row[column] is None else f"{row[column]:{sign}.2f} {row['unit']}"
+
+    columns = ("paper", "ours", "difference", "refined")
+    return pd.DataFrame(
+        {
+            "Figure": row["figure"],
+            "Quantity": row["quantity"],
+            **{name.capitalize(): cell(row, name) for name in columns},
+        }
+        for row in rows
+    )

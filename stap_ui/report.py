@@ -1,0 +1,73 @@
+"""A result as one HTML page that needs no network."""
+
+from importlib import resources
+
+import jinja2
+from plotly.offline import get_plotlyjs
+
+from stap_core import Monitor, Result
+from stap_core.analysis.detection import Requirement, required_sinr_db
+from stap_core.analysis.reality import reality_check
+from stap_core.formats.exports import to_snippet
+from stap_core.result import Scored
+from stap_ui import computations, readings
+from stap_ui.charts import code, doppler, reality, scene
+from stap_ui.charts.base import PLOTLY_CONFIG
+from stap_ui.computations import DESIGNED, OWN, Waveform
+
+
+def render_report(scored: Scored, baseline: str) -> str:
+    scenario = scored.scenario
+    waveform = Waveform.of(DESIGNED if isinstance(scored, Result) else OWN, scored.code)
+    pair = waveform, Waveform.classical(scenario, baseline)
+    performances = computations.performance(scenario, pair, required_sinr_db(Requirement()), Monitor())
+    check = reality_check(scenario, scored.code, baseline)
+    charts = [
+        doppler.doppler_chart("SINR against target speed", scenario, doppler.fixed_curves(performances), baseline),
+        *reality.reality_charts(check, waveform.label),
+        code.phase_chart(waveform),
+        code.autocorrelation_chart(scenario, waveform),
+        code.beampattern_chart(scenario, waveform),
+        scene.ridge_chart(scenario),
+    ]
+    remarks: list[str | None] = [readings.missing_baseline(scenario, None) if baseline == "P4" else None]
+    if isinstance(scored, Result):
+        charts.append(code.convergence_chart(scored))
+        remarks += [
+            f"{readings.origin(scored)}.",
+            readings.bound(scored),
+            readings.band(scored),
+            readings.sidelobe_limit(scored),
+        ]
+    else:
+        remarks += scored.notes
+
+    records = [scenario.radar, scenario.platform, scenario.target, scenario.clutter, *scenario.jammers]
+    template = resources.files("stap_ui").joinpath("report.html").read_text(encoding="utf-8")
+    return (
+        jinja2.Environment(autoescape=True)
+        .from_string(template)
+        .render(
+            scored=scored,
+            gain=readings.gain(check.gain_db, baseline),
+            remarks=list(filter(None, remarks)),
+            check=check,
+            fields=[
+                (readings.describe_field(type(record).model_fields[name]).label, value)
+                for record in records
+                for name, value in record
+            ],
+            # Streamlit replaces Plotly's default template with placeholders, so the report names its own.
+            charts=[
+                (
+                    chart,
+                    chart.figure.update_layout(template="plotly_white").to_html(
+                        PLOTLY_CONFIG, include_plotlyjs=False, full_html=False
+                    ),
+                )
+                for chart in charts
+            ],
+            plotly=get_plotlyjs(),
+            snippet=to_snippet(scored).decode(),
+        )
+    )

@@ -1,0 +1,65 @@
+"""Navigation, and what happens around every page."""
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from stap_ui import state
+from stap_ui.jobs import session as jobs
+from stap_ui.widgets import display
+
+# A page's route is its file's stem, and is part of every share link.
+_PAGES = {
+    "overview": ("Overview", "radar"),
+    "scenario": ("Scenario", "flight"),
+    "design": ("Design", "tune"),
+    "doppler": ("Doppler", "speed"),
+    "inspect": ("Inspect", "search"),
+    "compare": ("Compare", "bar_chart"),
+    "what_if": ("What if", "science"),
+    "paper": ("Paper", "menu_book"),
+    "files": ("Files", "folder_open"),
+}
+_ROUTED = "routed"
+
+
+def _navigation() -> StreamlitPage:
+    st.session_state[_ROUTED] = True
+    return st.navigation(
+        [
+            st.Page(
+                f"pages/{stem}.py", title=title, icon=f":material/{icon}:", url_path=stem, default=stem == "overview"
+            )
+            for stem, (title, icon) in _PAGES.items()
+        ]
+    )
+
+
+def begin_page(title: str, introduction: str) -> None:
+    """Every page starts here, because a deep link that is the server's first request skips `app.py`."""
+    if _ROUTED not in st.session_state:
+        _navigation()
+        st.rerun()
+    st.title(title, anchor=False)
+    st.markdown(introduction)
+    display.notices()
+
+
+def run() -> None:
+    st.set_page_config(page_icon=":material/radar:", layout="wide")
+    page = _navigation()
+    state.begin_run(page.url_path)
+    jobs.begin_run()
+    with display.section():
+        page.run()
+    link = state.write_link()
+    with st.sidebar:
+        st.caption("Scenario")
+        st.text(state.scenario().name)
+        with st.popover("Share this view", icon=":material/link:", width="stretch"):
+            st.markdown("This link holds the scenario and all settings. It is also in your address bar.")
+            st.code(link, language=None)
+            st.caption("Your own code and pinned results travel as files: see Files.")
+    for step in state.session().after_page:
+        step()
+    with st.sidebar:
+        jobs.show_other_jobs()

@@ -1,0 +1,136 @@
+"""One user's work, kept outside the widgets so that it survives page switches, and mirrored in the URL."""
+
+from collections import deque
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from stap_core import InputError, Result, Scenario, Settings
+from stap_core.formats.link import decode_link, encode_link
+from stap_core.formats.values import ReadCode
+from stap_core.workspace import Pin, Workspace
+
+_LINK_PARAMETER = "s"
+_KEPT_RESULTS = 24
+
+
+class Rejected(NamedTuple):
+    value: Any
+    reason: str
+
+
+@dataclass
+class Session:
+    workspace: Workspace = field(default_factory=Workspace)
+    results: dict[tuple[Scenario, Settings], Result] = field(default_factory=dict)
+    own_code: ReadCode | None = None
+    pins: dict[str, Pin] = field(default_factory=dict)
+    rejected: dict[str, Rejected] = field(default_factory=dict)  # entries that stay on screen, by path
+    notices: list[tuple[str, str]] = field(default_factory=list)  # kind and text, shown once
+    loads: int = 0  # counts wholesale replacements, after which editors start afresh
+    page: str = ""
+    # A browser may still send a token that we have since replaced; that is no new link.
+    seen_tokens: deque[str] = field(default_factory=lambda: deque(maxlen=32))
+    after_page: list[Callable[[], None]] = field(default_factory=list)
+
+
+def session() -> Session:
+    if "session" not in st.session_state:
+        st.session_state["session"] = Session()
+    return st.session_state["session"]
+
+
+def workspace() -> Workspace:
+    return session().workspace
+
+
+def scenario() -> Scenario:
+    return workspace().scenario
+
+
+def settings() -> Settings:
+    return workspace().settings
+
+
+def notify(kind: str, text: str) -> None:
+    session().notices.append((kind, text))
+
+
+def begin_run(page: str) -> None:
+    current = session()
+    current.after_page = []
+    if page != current.page:
+        current.page, current.rejected = page, {}
+    token = st.query_params.get(_LINK_PARAMETER)
+    if token is not None and token not in current.seen_tokens:
+        current.seen_tokens.append(token)
+        try:
+            load(decode_link(token))
+        except InputError as error:
+            notify("error", f"This link could not be opened: {error}. The app shows “{scenario().name}” instead.")
+
+
+def write_link() -> str:
+    """Put the workspace in the address bar, and return the whole link."""
+    result = stored_result()
+    is_designed = workspace().designed or (result is not None and not result.cancelled)
+    token = encode_link(workspace().model_copy(update={"designed": is_designed}))
+    if token not in session().seen_tokens:
+        session().seen_tokens.append(token)
+    if st.query_params.get(_LINK_PARAMETER) != token:
+        st.query_params[_LINK_PARAMETER] = token
+    return f"{st.context.url or ''}?{_LINK_PARAMETER}={token}"
+
+
+def load(new: Workspace) -> None:
+    current = session()
+    current.workspace, current.rejected = new, {}
+    current.loads += 1
+
+
+def change(changes: Mapping[str, Any]) -> None:
+    """Apply changes by dotted path. A new scenario or new settings go back to the quick preview."""
+    before = workspace()
+    after = before.replace(changes)
+    if _key(after.scenario, after.settings) != _key(before.scenario, before.settings) and "designed" not in changes:
+        after = after.model_copy(update={"designed": False})
+    session().workspace = after
+
+
+def enter(path: str, value: Any) -> None:
+    """Take what the user typed. A bad entry is kept aside with its reason, and retried when others change."""
+    current = session()
+    entries = {other: entry.value for other, entry in current.rejected.items() if other != path}
+    entries, current.rejected = {path: value, **entries}, {}
+    try:
+        change(entries)
+    except InputError:
+        for each_path, each_value in entries.items():
+            try:
+                change({each_path: each_value})
+            except InputError as error:
+                current.rejected[each_path] = Rejected(each_value, str(error))
+
+
+def _key(scenario: Scenario, settings: Settings) -> tuple[Scenario, Settings]:
+    return unnamed(scenario), settings
+
+
+def unnamed(scenario: Scenario) -> Scenario:
+    """A new name is not a new scenario."""
+    return scenario.model_copy(update={"name": ""})
+
+
+def store_result(result: Result) -> None:
+    results, key = session().results, _key(result.scenario, result.settings)
+    results.pop(key, None)
+    results[key] = result
+    if len(results) > _KEPT_RESULTS:
+        del results[next(iter(results))]
+
+
+def stored_result() -> Result | None:
+    """The full design of exactly this scenario and these settings, if there is one."""
+    return session().results.get(_key(scenario(), settings()))

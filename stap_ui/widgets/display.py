@@ -1,0 +1,66 @@
+"""Charts, tables and messages on the page."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import pandas as pd
+import streamlit as st
+
+from stap_core import StapError
+from stap_ui import state
+from stap_ui.charts.base import PLOTLY_CONFIG, Chart
+from stap_ui.jobs.session import Pending
+from stap_ui.text import plain_markdown, sentence, table_csv
+
+
+@contextmanager
+def section() -> Iterator[None]:
+    """A part of a page that may have to wait, or fail with a message, while the rest carries on."""
+    try:
+        yield
+    except Pending:
+        pass
+    except StapError as error:
+        st.error(plain_markdown(sentence(str(error))))
+
+
+def notices() -> None:
+    pending = state.session().notices
+    # Always one element, so that what follows keeps its place on the page.
+    with st.container():
+        for kind, text in pending:
+            getattr(st, kind)(plain_markdown(sentence(text)))
+    pending.clear()
+
+
+def _slug(title: str) -> str:
+    return "-".join("".join(letter if letter.isalnum() else " " for letter in title.lower()).split())
+
+
+def csv_button(title: str, table: "pd.DataFrame | Chart") -> None:
+    def data() -> bytes:
+        return table_csv(table.table() if isinstance(table, Chart) else table)
+
+    name = _slug(title)
+    st.download_button(
+        "CSV", data, f"{name}.csv", "text/csv", key=f"csv-{name}", help=f"Download the data of “{title}”",
+        on_click="ignore", type="tertiary", icon=":material/download:",
+    )  # fmt: skip
+
+
+def chart(shown: Chart) -> None:
+    with st.container(border=True, gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.markdown(f"**{plain_markdown(shown.title)}**", width="stretch")
+            csv_button(shown.title, shown)
+        st.plotly_chart(shown.figure, key=f"chart-{_slug(shown.title)}", config=PLOTLY_CONFIG, alt=shown.reading)
+        st.markdown(f":small[{plain_markdown(shown.reading)}]")
+
+
+def chart_grid(charts: Sequence[Chart], across: int = 2) -> None:
+    """Side by side, and one under another on a narrow screen."""
+    for start in range(0, len(charts), across):
+        row = charts[start : start + across]
+        for column, each in zip(st.columns(len(row)), row, strict=True):
+            with column:
+                chart(each)

@@ -1,0 +1,170 @@
+"""Bringing files in and taking them away."""
+
+from collections.abc import Iterable
+from functools import partial
+
+import streamlit as st
+
+from stap_core import Evaluation, InputError, Result, Scenario, StapError, evaluate
+from stap_core.cost import evaluation_cost
+from stap_core.evaluation import fit_to
+from stap_core.formats.code_reader import read_code
+from stap_core.formats.documents import read_document, to_json
+from stap_core.formats.files import naming
+from stap_core.formats.values import UNIT_NAMES, ReadCode, Units
+from stap_core.limits import MEGABYTE, current_limits
+from stap_core.result import Scored
+from stap_core.settings import MAX_ALPHABET
+from stap_core.workspace import PinSet
+from stap_ui import current, readings, state
+from stap_ui.charts.code import phase_chart
+from stap_ui.computations import OWN, Waveform
+from stap_ui.jobs.session import INLINE_SECONDS
+from stap_ui.outputs import OUTPUTS
+from stap_ui.text import plain_markdown
+from stap_ui.widgets import display, pins
+
+_STALE_DB = 0.01
+
+
+def _upload_limit_mb() -> int:
+    return current_limits().file_bytes // MEGABYTE
+
+
+def open_form() -> None:
+    def on_upload() -> None:
+        if (upload := st.session_state["opened"]) is None:
+            return
+        try:
+            with naming(upload.name):
+                state.notify("success", _open(read_document(upload.getvalue())))
+        except StapError as error:
+            state.notify("error", f"{error}. Your work is unchanged")
+
+    label, meaning = ("A saved scenario, result or set of pins", "A JSON file from this app or the command line.")
+    st.file_uploader(label, help=meaning, max_upload_size=_upload_limit_mb(), key="opened", on_change=on_upload)
+
+
+def _open(document: Scenario | Scored | PinSet) -> str:
+    if isinstance(document, PinSet):
+        pins.add(list(document.pins))
+        return f"Opened {len(document.pins)} pinned result(s). They are on What if."
+    scenario = document if isinstance(document, Scenario) else document.scenario
+    changes: dict[str, object] = {"scenario": scenario, "designed": False}
+    if isinstance(document, Result):
+        state.store_result(_rescored(document))
+        changes["settings"] = document.settings
+    elif isinstance(document, Evaluation):
+        state.session().own_code = ReadCode(document.code, document.notes)
+    state.load(state.workspace().model_copy(update=changes))
+    return f"Opened the {'scenario' if document is scenario else 'result for'} “{scenario.name}”."
+
+
+def _rescored(result: Result) -> Result:
+    """A file can be edited, so its SINR is checked wherever that is quick."""
+    if evaluation_cost(result.scenario).seconds > INLINE_SECONDS:
+        return result
+    actual = evaluate(result.scenario, result.code)
+    if abs(actual.sinr_db - result.sinr_db) <= _STALE_DB:
+        return result
+    state.notify(
+        "warning",
+        f"The file says {result.sinr_db:.2f} dB, but its code gives {actual.sinr_db:.2f} dB in its scenario. The computed figure is shown.",
+    )
+    figures = actual.model_dump(include={"sinr_db", "peak_sidelobe_db"})
+    return result.model_copy(update={**figures, "bound_db": None})
+
+
+def own_code_form() -> None:
+    shape = state.scenario().code_shape
+    left, right = st.columns(2)
+    meaning = "CSV, TSV or text, .mat, .npy, .npz, or a result file. One row per transmitter, or a single sequence."
+    upload = left.file_uploader("Upload a code", help=meaning, max_upload_size=_upload_limit_mb())
+    pasted = right.text_area(
+        "Or paste it",
+        placeholder="1 1 1 1 1 -1 -1 1 1 -1 1 -1 1",
+        help="Press Ctrl+Enter, or click elsewhere, when done.",
+        disabled=upload is not None,
+    )
+    choices: dict[Units | None, str] = {
+        None: "As the file says",
+        **{units: name.capitalize() for units, name in UNIT_NAMES.items()},
+    }
+    left, right = st.columns(2)
+    units = left.selectbox(
+        "Units of the values",
+        list(choices),
+        format_func=choices.__getitem__,
+        help="Needed when the file does not say. Nothing is guessed.",
+    )
+    alphabet = right.number_input(
+        "Alphabet of the indices (phases)",
+        2,
+        MAX_ALPHABET,
+        None,
+        placeholder="As the file says",
+        disabled=units not in (None, "index"),
+        help="Index k stands for the phase 360° × k / alphabet.",
+    )
+    if upload is None and not pasted.strip():
+        st.caption(
+            f"This scenario takes {shape[0]} × {shape[1]} values (transmitters × chips), or one sequence of {shape[1]}."
+        )
+        return
+
+    name, data = (upload.name, upload.getvalue()) if upload else ("Pasted text", pasted.encode(errors="replace"))
+    with naming(name):
+        read = read_code(data, shape, name, units, alphabet)
+        samples, notes = fit_to(state.scenario(), read.samples)
+    st.info(plain_markdown(" ".join([*read.notes, *notes, "Scaled to the scenario's energy."])))
+    display.chart(phase_chart(Waveform.of(OWN, samples)))
+    st.button("Use this code", type="primary", on_click=_adopt, args=(read,))
+
+
+def _adopt(read: ReadCode | None) -> None:
+    state.session().own_code = read
+
+
+def own_code_status() -> None:
+    if (own := state.session().own_code) is None:
+        return
+    st.button("Remove your code", icon=":material/delete:", on_click=_adopt, args=(None,))
+    try:
+        fit_to(state.scenario(), own.samples)
+    except InputError as error:
+        st.warning(plain_markdown(f"Your code is kept but not shown: {error}."))
+        return
+    evaluation = current.evaluation(current.own_waveforms()[0])
+    st.success(
+        f"Your code has an SINR of {evaluation.sinr_db:.2f} dB and a peak sidelobe of {evaluation.peak_sidelobe_db:.2f} dB. "
+        "It now appears beside the designed code on every page."
+    )
+
+
+def scenario_download() -> None:
+    st.download_button(
+        "Scenario (JSON)",
+        to_json(state.scenario()),
+        "stap-scenario.json",
+        on_click="ignore",
+        icon=":material/download:",
+        help="Opens on Files, and on the command line.",
+    )
+
+
+def describe(scored: Scored) -> str:
+    return f"{readings.origin(scored) if isinstance(scored, Result) else OWN}: SINR {scored.sinr_db:.2f} dB."
+
+
+def downloads(scored: Scored, suffixes: Iterable[str]) -> None:
+    baseline = current.baseline()
+    for suffix in suffixes:
+        output = OUTPUTS[suffix]
+        st.download_button(
+            output.label,
+            partial(output.write, scored, baseline),
+            f"stap-result{suffix}",
+            help=output.meaning,
+            on_click="ignore",
+            icon=":material/download:",
+        )

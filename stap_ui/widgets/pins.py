@@ -1,0 +1,109 @@
+"""Results kept under a name, side by side."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from stap_core import InputError, Result
+from stap_core.formats.documents import to_json
+from stap_core.result import Scored
+from stap_core.settings import METHOD_OPTIONS
+from stap_core.workspace import MAX_PINS, Pin, PinSet
+from stap_ui import current, state
+from stap_ui.charts.doppler import fixed_curves, pins_chart
+from stap_ui.computations import Performance, Waveform
+from stap_ui.widgets import display, verdict
+
+_FIGURES = {
+    "sinr_db": "SINR (dB)",
+    "bound_db": "Proven bound (dB)",
+    "band_mean_db": "Mean over the band (dB)",
+    "peak_sidelobe_db": "Peak sidelobe (dB)",
+}
+
+
+def add(new: list[Pin]) -> None:
+    """Never overwrites: a name that is taken by another result gets a number."""
+    pins = dict(state.session().pins)
+    for pin in new:
+        name, number = pin.name, 1
+        while name in pins and pins[name].result != pin.result:
+            number += 1
+            name = f"{pin.name[:190]} ({number})"
+        pins[name] = pin.model_copy(update={"name": name})
+    if len(pins) > MAX_PINS:
+        raise InputError(f"pins: at most {MAX_PINS} can be kept. Remove some first")
+    state.session().pins = pins
+
+
+def pin_form() -> None:
+    scored = current.scored(verdict.code_choice("pinned-code"))
+    with st.form("pin", clear_on_submit=True, border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        fallback = f"Result {len(state.session().pins) + 1}"
+        name = st.text_input("Name", placeholder=fallback, max_chars=60, help="How this result is listed below.")
+        if st.form_submit_button("Pin this result", icon=":material/keep:"):
+            add([Pin.parse({"name": name.strip() or fallback, "result": scored})])
+
+
+def _leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+    if isinstance(value, dict | list):
+        for step, child in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _leaves(child, f"{path}.{step}".lstrip("."))
+    elif value is not None:
+        yield path, f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _inputs(scored: Scored) -> dict[str, str]:
+    inputs = scored.scenario.model_dump(mode="json", exclude={"name"})
+    if isinstance(scored, Result):
+        used = {"method", "alphabet", "seed", *METHOD_OPTIONS[scored.settings.method]}
+        return dict(_leaves(inputs | scored.settings.model_dump(mode="json", include=used)))
+    return dict(_leaves(inputs | {"method": "your own code"}))
+
+
+def comparison_table(pins: dict[str, Pin]) -> pd.DataFrame:
+    """A row per pin: its figures, then only the inputs in which the pins differ."""
+    results = [pin.result for pin in pins.values()]
+    figures = pd.DataFrame(
+        [{title: getattr(each, name, None) for name, title in _FIGURES.items()} for each in results], dtype=float
+    )
+    inputs = pd.DataFrame([_inputs(each) for each in results]).fillna("—")
+    parts = [
+        pd.DataFrame({"Name": list(pins)}),
+        figures.dropna(axis=1, how="all").round(2),
+        inputs.loc[:, inputs.nunique() > 1],
+    ]
+    return pd.concat(parts, axis=1)
+
+
+def comparison() -> None:
+    if not (pins := state.session().pins):
+        st.caption("Nothing is pinned yet. Pin this result, change the scenario or the settings, and pin again.")
+        return
+    table = comparison_table(pins)
+    selection = st.dataframe(
+        table, hide_index=True, placeholder="—", on_select="rerun", key=f"pins-{hash(tuple(pins))}"
+    )
+    ticked = [table.Name[row] for row in selection["selection"]["rows"]]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if st.button("Remove ticked rows", disabled=not ticked, icon=":material/delete:"):
+            state.session().pins = {name: pin for name, pin in pins.items() if name not in ticked}
+            st.rerun()
+        saved = PinSet(pins=tuple(pins.values()))
+        st.download_button(
+            "Save pins",
+            lambda: to_json(saved),
+            "stap-pins.json",
+            on_click="ignore",
+            icon=":material/save:",
+            help="One file, which opens on Files.",
+        )
+        display.csv_button("Pinned results", table)
+    performances: dict[str, Performance] = {}
+    for position, (name, pin) in enumerate(pins.items()):
+        performances |= current.performance(
+            [Waveform.of(name, pin.result.code)], pin.result.scenario, f"pin-{position}"
+        )
+    display.chart(pins_chart(fixed_curves(performances)))

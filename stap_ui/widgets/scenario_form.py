@@ -1,0 +1,100 @@
+"""The scenario's presets, fields and jammer table."""
+
+import pandas as pd
+import streamlit as st
+
+from stap_core.presets import PRESETS
+from stap_core.scenario import Jammer
+from stap_ui import state
+from stap_ui.readings import describe_field
+from stap_ui.widgets import fields
+
+GROUPS = ("target", "clutter", "platform", "radar")
+
+
+def preset_picker() -> None:
+    present = next((key for key, preset in PRESETS.items() if preset.scenario == state.scenario()), None)
+    st.session_state["preset"] = present
+
+    def load() -> None:
+        if (key := st.session_state["preset"]) is not None:
+            state.load(state.workspace().model_copy(update={"scenario": PRESETS[key].scenario, "designed": False}))
+
+    st.selectbox(
+        "Preset",
+        list(PRESETS),
+        index=None,
+        format_func=lambda key: PRESETS[key].scenario.name,
+        placeholder="Your own scenario",
+        help=" \n".join(f"- **{preset.scenario.name}.** {preset.lesson}" for preset in PRESETS.values()),
+        key="preset",
+        on_change=load,
+    )
+
+
+def preset_lesson() -> None:
+    lesson = next((preset.lesson for preset in PRESETS.values() if preset.scenario == state.scenario()), None)
+    st.caption(lesson or "Changed from the presets. Picking one replaces the whole scenario.")
+
+
+def numeric_paths() -> list[str]:
+    """Every numeric field of the current scenario."""
+    scenario = state.scenario()
+    groups = [*GROUPS, *(f"jammers.{number}" for number in range(len(scenario.jammers)))]
+    return [f"{group}.{name}" for group in groups for name in type(scenario.get(group)).model_fields]
+
+
+def group(name: str, across: int) -> None:
+    paths = [f"scenario.{path}" for path in numeric_paths() if path.startswith(f"{name}.")]
+    for start in range(0, len(paths), across):
+        for column, path in zip(st.columns(across), paths[start : start + across], strict=False):
+            with column:
+                fields.number(path)
+
+
+def jammer_table() -> None:
+    key = f"jammers-{state.session().loads}"
+    # The editor holds edits against the table it was given, so that table must stay as it was.
+    if key not in st.session_state:
+        rows = [jammer.model_dump() for jammer in state.scenario().jammers]
+        st.session_state["jammers-start"] = pd.DataFrame(rows, columns=list(Jammer.model_fields), dtype=float)
+    columns = {}
+    for name, info in Jammer.model_fields.items():
+        description = describe_field(info)
+        columns[name] = st.column_config.NumberColumn(description.label, help=description.meaning, default=info.default)
+    edited = st.data_editor(
+        st.session_state["jammers-start"], column_config=columns, num_rows="dynamic", hide_index=True, key=key
+    )
+    rows = edited.dropna(how="all").to_dict("records")
+    if (
+        rows != [jammer.model_dump() for jammer in state.scenario().jammers]
+        or "scenario.jammers" in state.session().rejected
+    ):
+        state.enter("scenario.jammers", rows)
+    fields.complaint("scenario.jammers", "Jammers (counted from 0)")
+    st.caption("Click the empty last row to add a jammer. To remove one, tick its row and press Delete.")
+
+
+def derived_figures() -> None:
+    scenario = state.scenario()
+    figures = [
+        ("Wavelength", f"{scenario.wavelength_m:.4g} m", "The speed of light over the carrier frequency."),
+        (
+            "Normalized Doppler",
+            f"{scenario.target_doppler:.4g}",
+            "Cycles by which the target's echo turns from pulse to pulse.",
+        ),
+        (
+            "Blind speed",
+            f"{scenario.blind_speed_mps:.4g} m/s",
+            "A target this much faster than the ground looks like the ground.",
+        ),
+        (
+            "Clutter-to-noise ratio",
+            f"{scenario.cnr_db:.1f} dB",
+            "All rings, in one sample of one receiver, before any beamforming.",
+        ),
+    ]
+    with st.container(horizontal=True):
+        for label, value, meaning in figures:
+            st.metric(label, value, help=meaning, border=True, width="stretch")

@@ -1,0 +1,118 @@
+"""A dashboard server on a free loopback port, and Chromium to drive it. The benchmarks use these too."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).resolve().parents[2]
+PATIENCE_MS = 60_000
+_OFFLINE_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+expect.set_options(timeout=PATIENCE_MS)
+
+
+class Server(NamedTuple):
+    url: str
+    process: psutil.Process
+
+    def family(self):
+        return [self.process, *self.process.children(recursive=True)]
+
+
+@contextmanager
+def dashboard(command=(sys.executable, "-m", "stap_ui"), folder=ROOT, **environment):
+    """Waits by opening the port alone, so that the caller makes the server's very first request."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    arguments = [*command, "serve", "--no-browser", "--port", str(port)]
+    with tempfile.TemporaryFile("w+") as log:
+        process = subprocess.Popen(arguments, cwd=folder, env=os.environ | environment, stdout=log, stderr=log)
+        server = Server(f"http://127.0.0.1:{port}", psutil.Process(process.pid))
+        try:
+            deadline = time.monotonic() + PATIENCE_MS / 1000
+            while not _is_open(port):
+                assert process.poll() is None and time.monotonic() < deadline, "the server did not start"
+                time.sleep(0.1)
+            yield server
+        finally:
+            with suppress(psutil.Error):
+                for member in server.family():
+                    with suppress(psutil.Error):
+                        member.kill()
+            process.wait()
+            log.seek(0)
+            output = log.read()
+            assert "Traceback" not in output, output
+
+
+def _is_open(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def find_chromium(playwright):
+    """From STAP_CHROMIUM, the PATH or Playwright's own download; None if there is none."""
+    names = ["chromium", "chromium-browser", "google-chrome", playwright.chromium.executable_path]
+    return next(filter(None, map(shutil.which, [os.environ.get("STAP_CHROMIUM", "chromium"), *names])), None)
+
+
+def launch(playwright):
+    return playwright.chromium.launch(executable_path=find_chromium(playwright), args=_OFFLINE_FLAGS)
+
+
+def open_page(browser, url, **context):
+    page = browser.new_context(**{"viewport": {"width": 1400, "height": 1000}, **context}).new_page()
+    page.set_default_timeout(PATIENCE_MS)
+    page.goto(url)
+    return page
+
+
+def settle(page):
+    """Wait until the page has been drawn and its script is at rest."""
+    expect(page.locator("h1")).to_be_visible()
+    for _ in range(2):
+        page.wait_for_timeout(250)
+        expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+
+
+def go_to(page, title):
+    page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).click()
+    expect(page.locator("h1")).to_have_text("STAP Designer" if title == "Overview" else title)
+    settle(page)
+
+
+def metric(page, label):
+    named = page.get_by_test_id("stMetricLabel").filter(has_text=re.compile(f"^{label}"))
+    return page.get_by_test_id("stMetric").filter(has=named).get_by_test_id("stMetricValue")
+
+
+def field(page, label):
+    return page.get_by_role("spinbutton", name=label)
+
+
+def enter(page, label, value):
+    field(page, label).fill(str(value))
+    field(page, label).press("Enter")
+    settle(page)
+
+
+def click(page, label):
+    page.get_by_test_id("stMain").get_by_role("button", name=re.compile(f"{re.escape(label)}$")).first.click()
+
+
+def plotted(page, index=0):
+    """The names of a chart's drawn traces."""
+    chart = page.locator(".js-plotly-plot").nth(index)
+    expect(chart.locator(".main-svg").first).to_be_attached()
+    return chart.evaluate("chart => chart.data.map(trace => trace.name).filter(Boolean)")
