@@ -15,15 +15,14 @@ from stap_ui.widgets import display, fields, files, settings_form, verdict
 
 begin_page("Design", "Run a full design. Until you do, the other pages show a quick preview.")
 
-method, alphabet, baseline = st.columns([2, 1, 1])
-with method, st.container(horizontal=True):
+with st.container(horizontal=True):
     settings_form.method()
     if state.settings().method == "refined":
         settings_form.effort()
-with alphabet:
-    fields.number("settings.alphabet")
-with baseline:
-    settings_form.baseline()
+    with st.container(width=180):
+        fields.number("settings.alphabet")
+    with st.container(width=200):
+        settings_form.baseline()
 if state.settings().method == "refined":
     settings_form.goals()
 settings_form.expert()

@@ -24,12 +24,14 @@ with clutter:
 
 waveforms = current.waveforms()
 performances = current.performance(waveforms)
-verdict.headline(waveforms[0], performances)
 required_db = required_sinr_db(state.workspace().requirement)
-curves = fixed_curves(performances)
-title = "How well a target is seen at each speed (higher is better)"
-display.chart(doppler_chart(title, state.scenario(), curves, current.baseline(), required_db=required_db))
-verdict.result_remarks(current.result())
+figures, picture = st.columns([2, 3])
+with figures:
+    verdict.headline(waveforms[0], performances, compact=True)
+with picture:
+    title, curves = "How well a target stands out at each speed (higher is better)", fixed_curves(performances)
+    display.chart(doppler_chart(title, state.scenario(), curves, current.baseline(), required_db=required_db))
+    verdict.result_remarks(current.result())
 
 st.subheader("Will the target be seen?", anchor=False)
 verdict.requirement_form()

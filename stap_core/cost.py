@@ -81,7 +81,7 @@ def search_budget(scenario: Scenario, settings: Settings) -> Budget:
         count = affordable(3, step_seconds, 80, 160 if settings.max_sidelobe_db is None else 400)
         return Budget(count, count, 0)
     least = affordable(10, step_seconds, 400, 2500)
-    most = affordable(15, step_seconds, least, 25_000)
+    most = affordable(20, step_seconds, least, 25_000)
     bound = affordable(5, _fit(sizes, layers=BOUND_LAYERS).seconds, 150, 600)
     return Budget(least, most, bound) if settings.effort == "normal" else Budget(20 * least, 20 * most, 4 * bound)
 

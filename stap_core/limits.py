@@ -20,6 +20,17 @@ class Limits:
     waiting_jobs: int
     job_seconds: float | None  # by the clock; a job is stopped when it runs longer
 
+    def require_file(self, size_bytes: int) -> None:
+        if size_bytes > self.file_bytes:
+            raise InputError(
+                f"the file is over the limit of {self.file_bytes // MEGABYTE} MB; save only what is needed"
+            )
+
+    def require_unpacked(self, size_bytes: int) -> None:
+        if size_bytes > self.unpacked_bytes:
+            limit_mb = self.unpacked_bytes // MEGABYTE
+            raise InputError(f"the file unpacks to more than the limit of {limit_mb} MB; save only the code")
+
 
 LOCAL = Limits(4000 * MEGABYTE, 4 * 3600, 50 * MEGABYTE, 200 * MEGABYTE, 4, 32, None)
 HOSTED = Limits(500 * MEGABYTE, 150, 5 * MEGABYTE, 20 * MEGABYTE, 2, 12, 300)
@@ -63,10 +74,3 @@ def require_affordable(cost: Cost, scenario: Scenario, *other_remedies: str) -> 
     growth = {path: scenario.get(path) / usual.get(path) for path in sizes}
     largest = sorted((path for path in sizes if growth[path] > 1), key=lambda path: -growth[path])[:3]
     raise InputError(f"This would need {needed}. Reduce {' or '.join([*largest, *other_remedies]) or 'its size'}")
-
-
-def require_file_size(size_bytes: int, *, unpacked: bool = False) -> None:
-    limit = current_limits().unpacked_bytes if unpacked else current_limits().file_bytes
-    if size_bytes > limit:
-        what = "unpacks to" if unpacked else "holds"
-        raise InputError(f"the file {what} more than the limit of {limit // MEGABYTE} MB; save only what is needed")

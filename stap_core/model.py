@@ -95,7 +95,7 @@ class SignalModel:
         receive = np.vstack([inside, np.linalg.norm(outside, axis=0)])
         transmit = (self.lags == 0)[:, None, None] * transmit_steering(self.scenario, sines)
         amplitude = 10 ** (self.scenario.target.power_db / 20)
-        return Echoes(transmit.reshape(-1, velocities.size), amplitude * receive)
+        return Echoes(transmit.reshape(-1, velocities.size), (amplitude * receive).astype(complex))
 
     def optimal_filter(self, code: Complex) -> Complex:
         """The MVDR filter, pulses × chips × receivers, with wᴴ·v_t = 1."""

@@ -88,6 +88,6 @@ def ring_skeletons(scenario: Scenario) -> list[tuple[Reals, Reals]]:
 def _interpolative_decomposition(sines: Reals, positions: Reals, allowed: float) -> tuple[Reals, Reals]:
     phases = 2 * np.pi * np.outer(sines, positions)
     triangle, pivots, *_ = lapack.dgeqp3(np.hstack([np.cos(phases), np.sin(phases)]).T, overwrite_a=True)
-    size = np.count_nonzero(np.abs(triangle.diagonal()) > allowed)
+    size = int(np.count_nonzero(np.abs(triangle.diagonal()) > allowed))
     others = lapack.dtrtri(np.triu(triangle[:size, :size]))[0] @ triangle[:size, size:]
     return sines[pivots[:size] - 1], np.eye(size) + others @ others.T

@@ -186,7 +186,7 @@ def _deliver(arguments: argparse.Namespace, scored: Scored, remarks: Sequence[st
         return
     check = reality_check(scenario, scored.code)
     lines = [
-        f"SINR {scored.sinr_db:.2f} dB, {readings.gain(check.gain_db, baseline)}. Peak sidelobe {scored.peak_sidelobe_db:.2f} dB.",
+        f"SINR {scored.sinr_db:.2f} dB, {readings.gain(check.gain_db, baseline)}.",
         readings.missing_baseline(scenario, None),
         f"Reality check: {check.summary}",
         *remarks,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 from stap_core import Result, Scenario
 from stap_core.codes import baseline_name
 from stap_core.parallel import Rows
+from stap_core.presets import PRESETS
 from stap_core.validation import Whole
 
 if TYPE_CHECKING:
@@ -29,6 +30,14 @@ def describe_field(info: Any) -> Description:
     """From a field declared with `quantity`."""
     is_whole = info.annotation is int or Whole in get_args(info.annotation)
     return Description(info.title, info.json_schema_extra["unit"], info.description, is_whole)
+
+
+def scenario_title(scenario: Scenario) -> str:
+    """Its name, marked if that is a preset's but the numbers no longer are."""
+    is_edited = any(
+        preset.scenario.name == scenario.name and preset.scenario != scenario for preset in PRESETS.values()
+    )
+    return f"{scenario.name} (edited)" if is_edited else scenario.name
 
 
 def alphabet_name(alphabet: int) -> str:
@@ -79,7 +88,8 @@ def missing_baseline(scenario: Scenario, wanted: str | None) -> str | None:
     used = baseline_name(scenario, wanted)
     if used == (wanted or "Barker"):
         return None
-    return f"There is no {wanted or 'Barker'} code of length {scenario.radar.code_length}, so the baseline is the {used} code."
+    length = scenario.radar.code_length
+    return f"There is no {wanted or 'Barker'} code of length {length}, so the baseline is the {used} code."
 
 
 def gain(gain_db: float, baseline: str) -> str:

@@ -49,6 +49,7 @@ def render_report(scored: Scored, baseline: str) -> str:
         .from_string(template)
         .render(
             scored=scored,
+            title=readings.scenario_title(scenario),
             gain=readings.gain(check.gain_db, baseline),
             remarks=list(filter(None, remarks)),
             check=check,

@@ -3,7 +3,7 @@
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from stap_ui import state
+from stap_ui import readings, state
 from stap_ui.jobs import session as jobs
 from stap_ui.widgets import display
 
@@ -53,8 +53,7 @@ def run() -> None:
         page.run()
     link = state.write_link()
     with st.sidebar:
-        st.caption("Scenario")
-        st.text(state.scenario().name)
+        st.text(f"Scenario: {readings.scenario_title(state.scenario())}")
         with st.popover("Share this view", icon=":material/link:", width="stretch"):
             st.markdown("This link holds the scenario and all settings. It is also in your address bar.")
             st.code(link, language=None)

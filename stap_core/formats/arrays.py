@@ -14,7 +14,7 @@ import loky
 import numpy as np
 
 from stap_core.errors import InputError
-from stap_core.limits import current_limits, require_file_size
+from stap_core.limits import Limits, current_limits
 
 Arrays = dict[str, np.ndarray]
 _MAT_HEADER_BYTES = 128
@@ -58,7 +58,7 @@ def read_npz(data: bytes) -> Arrays:
             raise InputError("this archive holds no NumPy arrays. Save a spreadsheet as CSV first")
         if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
             raise InputError("this archive is not compressed as NumPy does it; save it with numpy.savez")
-        require_file_size(sum(member.file_size for member in members), unpacked=True)
+        current_limits().require_unpacked(sum(member.file_size for member in members))
         return {
             # Reading the declared size at most keeps a false declaration from unpacking more.
             member.filename.removesuffix(".npy"): read_npy(archive.open(member).read(member.file_size))[""]
@@ -76,7 +76,9 @@ def read_mat(data: bytes) -> Arrays:
         with _mat_lock:
             _mat_reader = _mat_reader or loky.ProcessPoolExecutor(1, timeout=20)
             try:
-                arrays = _mat_reader.submit(_read_mat73 if is_hdf5 else _read_mat5, data).result(_MAT_SECONDS)
+                arrays = _mat_reader.submit(_read_mat73 if is_hdf5 else _read_mat5, data, current_limits()).result(
+                    _MAT_SECONDS
+                )
             except (loky.BrokenProcessPool, TimeoutError):
                 _mat_reader.shutdown(kill_workers=True)
                 _mat_reader = None
@@ -96,11 +98,11 @@ def _check_mat5_size(data: bytes) -> None:
             raise InputError(f"this .mat file is cut short in the variable at byte {position}")
         position += 8 + size
         unpacked += len(zlib.decompressobj().decompress(element, limit + 1)) if kind == _MAT_COMPRESSED else size
-        require_file_size(unpacked, unpacked=True)
+        current_limits().require_unpacked(unpacked)
     raise InputError(f"the file holds more than {_MOST_VARIABLES} variables; save only the code")
 
 
-def _read_mat5(data: bytes) -> Arrays:
+def _read_mat5(data: bytes, limits: Limits) -> Arrays:
     from scipy.io import loadmat, whosmat
 
     with _reading(".mat"):
@@ -109,12 +111,12 @@ def _read_mat5(data: bytes) -> Arrays:
             for name, shape, kind in whosmat(io.BytesIO(data))
             if kind.startswith(("double", "single", "int", "uint", "logical", "char"))
         }
-        require_file_size(8 * sum(plain.values()), unpacked=True)
+        limits.require_unpacked(8 * sum(plain.values()))
         variables = loadmat(io.BytesIO(data), variable_names=list(plain))
         return {name: value for name in plain if isinstance(value := variables[name], np.ndarray)}
 
 
-def _read_mat73(data: bytes) -> Arrays:
+def _read_mat73(data: bytes, limits: Limits) -> Arrays:
     import h5py
 
     arrays, unpacked = {}, 0
@@ -125,7 +127,7 @@ def _read_mat73(data: bytes) -> Arrays:
             if not isinstance(item, h5py.Dataset) or item.external or item.is_virtual or item.dtype.hasobject:
                 continue
             unpacked += max(item.size, math.prod(item.chunks or ())) * item.dtype.itemsize
-            require_file_size(unpacked, unpacked=True)
+            limits.require_unpacked(unpacked)
             values = np.asarray(item[()]).T  # MATLAB stores columns first
             if values.dtype.names == ("real", "imag"):
                 values = values["real"] + 1j * values["imag"]

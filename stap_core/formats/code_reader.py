@@ -13,7 +13,7 @@ from stap_core.formats.documents import parse_json, without_comments
 from stap_core.formats.files import decode_text
 from stap_core.formats.tables import read_table
 from stap_core.formats.values import Numbers, ReadCode, Units, interpret
-from stap_core.limits import require_file_size
+from stap_core.limits import current_limits
 from stap_core.result import Evaluation
 from stap_core.scenario import Scenario
 from stap_core.validation import Document
@@ -30,7 +30,7 @@ def read_code(
     data: bytes, code_shape: tuple[int, int], name: str = "", units: Units | None = None, alphabet: int | None = None
 ) -> ReadCode:
     """Samples in a shape that fits `code_shape`, and notes on what was understood."""
-    require_file_size(len(data))
+    current_limits().require_file(len(data))
     reader = next((reader for marks, reader in _BINARY_READERS.items() if data.startswith(marks)), None)
     if reader is not None:
         return interpret(_choose_array(reader(data), code_shape), units, alphabet)

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from stap_core.errors import InputError
-from stap_core.limits import current_limits, require_file_size
+from stap_core.limits import current_limits
 
 # UTF-32's little-endian mark begins with UTF-16's, so it goes first.
 _MARKS = [
@@ -34,7 +34,7 @@ def read_bytes(path: Path) -> bytes:
             data = file.read(current_limits().file_bytes + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot be read ({getattr(error, 'strerror', error)})") from None
-    require_file_size(len(data))
+    current_limits().require_file(len(data))
     return data
 
 

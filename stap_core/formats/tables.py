@@ -21,7 +21,7 @@ _COMPLEX = re.compile(rf"(?:[+-]?{_UNSIGNED}(?=[+-]))?[+-]?{_UNSIGNED}?[ij]", re
 _SPACED_COMPLEX = re.compile(rf"(?<=[\d.]) ++([+-]) ++(?={_UNSIGNED}[ij])", re.IGNORECASE)
 # No column of a code has entries like these, so the comma is a decimal one.
 _LONE_DECIMAL_COMMA = re.compile(r"\s*+(?:-0,\d+|[+-]?\d+,(?:0\d+|\d{4,}))\s*")
-_COUNTER_HEADING = re.compile(r"(?:chip|tx|transmitter|antenna|element|row|sample|index|no|nr|n)(?![a-z]).*|")
+_COUNTER_HEADING = re.compile(r"(?:chip|tx|transmitter|antenna|element|row|sample|index|no|nr|n)(?![a-z])\D*|")
 _PARTS_HEADING = re.compile(r"(?:re|real|i)\W+(?:im|imag|imaginary|q)\W*$")
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 60, 2000
 # Numbers beyond the code's own that are still parsed, so that a wrong shape can be reported exactly.
@@ -57,7 +57,7 @@ def read_table(text: str, code_shape: tuple[int, int]) -> Numbers:
 
     heading = [cell.lower() for cell in headings[-1].cells] if headings else []
     is_headed = len(heading) == first_column + values.shape[1] and values.shape[1] > 1
-    if is_headed and _counts(values[:, 0]) and _COUNTER_HEADING.fullmatch(heading[first_column]):
+    if is_headed and len(values) > 1 and _counts(values[:, 0]) and _COUNTER_HEADING.fullmatch(heading[first_column]):
         values, words = values[:, 1:], [re.sub(r"^index \|", "", word, flags=re.IGNORECASE) for word in words]
     if values.shape[1] == 2 and _PARTS_HEADING.fullmatch(" ".join(heading[-2:])):
         values = values[:, :1] + 1j * values[:, 1:]

@@ -37,8 +37,8 @@ def ascend_normalized(
         free = point.view(start.dtype).reshape(start.shape)
         lengths = np.sqrt(power_of(free).sum(axis=axis, keepdims=True))
         unit = free / lengths
-        value, gradient = smooth(norm * unit)
-        gradient = gradient if np.iscomplexobj(start) else gradient.real
+        value, slope = smooth(norm * unit)
+        gradient = slope if np.iscomplexobj(start) else slope.real
         along = (gradient * unit.conj()).real.sum(axis=axis, keepdims=True)
         return value, ((gradient - along * unit) * (norm / lengths)).ravel().view(float), norm * unit
 

@@ -21,12 +21,13 @@ from stap_core.result import CANCELLED
 from stap_core.settings import Settings
 
 _ROUNDING_OFFSETS = 3
+_NEAR_BEAM_RAD = 0.7
 _PATIENCE = 15
 _KICKED_CHIPS = 3
-_LEADER_SHARE = 4
+_LEADER_FACTOR = 2.5
 _LONGEST_ANNEALING = 5000
-# Restarts that end within this of the best, in ln SINR (0.1 dB), agree with it.
-_AGREEMENT = 0.023
+# Restarts that end within this of the best, in ln SINR (0.08 dB), agree with it.
+_AGREEMENT = 0.018
 
 
 def design(model: SignalModel, settings: Settings, monitor: Monitor) -> Outcome:
@@ -39,9 +40,9 @@ def design(model: SignalModel, settings: Settings, monitor: Monitor) -> Outcome:
 
     search = _Search(landscape, budget.least, budget.most)
     with suppress(Exhausted):
-        if settings.effort == "quick" and landscape.sidelobes is None:
-            search.descend_once()
-        else:
+        # Every effort begins as quick does, so more effort never returns less than the preview.
+        search.descend_once()
+        if settings.effort != "quick" or landscape.sidelobes is not None:
             search.restart_until_exhausted()
 
     best, binary = landscape.best, settings.alphabet == 2
@@ -60,39 +61,44 @@ class _Search:
         self._landscape, self._least, self._most = landscape, least, most
         self._tabu = TabuSearch(landscape)
         self._free_code: Complex | None = None
+        self._leader: Callable[[], Point] = self._from_phases
 
     def free_code(self) -> Complex:
         return self._landscape.best.code if self._free_code is None else self._free_code
 
     def descend_once(self) -> None:
         """Near the steered beam, a short ascent is enough for rounding to land well."""
-        landscape, rng = self._landscape, self._landscape.rng
-        beam = steered(landscape.model.scenario, np.exp(2j * np.pi * rng.random(landscape.model.shape[1])))
-        start = beam * np.exp(0.7j * rng.normal(size=beam.shape))
-        self._tabu.run(self._rounded(self._ascended(start, 18 + landscape.alphabet)), patience=2)
+        evaluations = min(18 + self._landscape.alphabet, 40)
+        self._tabu.run(self._rounded(self._ascended(_NEAR_BEAM_RAD, evaluations)), patience=2)
 
     def restart_until_exhausted(self) -> None:
-        """Share the budget among the kinds of restart, with most for the one that ends highest."""
+        """Share the budget among the kinds of restart, with more for the kind that has ended highest."""
         landscape = self._landscape
-        fresh = [self._from_phases, self._from_one_beam, self._by_annealing]
-        charged = dict.fromkeys([*fresh, self._from_kick], 0.0)
-        ends: dict[Callable[[], Point], list[float]] = {restart: [] for restart in charged}
-        leader = fresh[0]
+        shares = {self._from_phases: 2, self._from_best: 2, self._from_one_beam: 1, self._by_annealing: 2}
+        charged = dict.fromkeys(shares, 0.0)
+        highest: dict[Callable[[], Point], float] = {}
+        ends: list[float] = []
         while True:
             restart, before = min(charged, key=charged.__getitem__), landscape.spent
             end = restart()
-            charged[restart] += (landscape.spent - before) / (_LEADER_SHARE if restart == leader else 1)
+            share = shares[restart] * (_LEADER_FACTOR if restart == self._leader else 1)
+            charged[restart] += (landscape.spent - before) / share
             is_within_limit = end.overshoot == 1
             landscape.penalty_weight = min(landscape.penalty_weight * (0.7 if is_within_limit else 2), 100)
-            ends[restart].append(end.tangent.value if is_within_limit else -np.inf)
-            typical = {each: statistics.median_low(ends[each]) for each in fresh if ends[each]}
-            leader = max(typical, key=typical.__getitem__)
+            if restart == self._from_best:
+                continue
+            ends.append(end.tangent.value if is_within_limit else -np.inf)
+            highest[restart] = max(highest.get(restart, -np.inf), ends[-1])
+            self._leader = max(highest, key=highest.__getitem__)
             # Where fresh starts disagree the landscape is rugged, and deserves a longer search.
-            shortfall = landscape.best.tangent.value - statistics.median_low(typical.values())
-            landscape.budget = min(max(landscape.budget, self._least * shortfall / _AGREEMENT), self._most)
+            disagreement = (landscape.best.tangent.value - statistics.median_low(ends)) / _AGREEMENT
+            landscape.budget = min(max(landscape.budget, self._least * disagreement), self._most)
 
-    def _ascended(self, start: Complex, evaluations: int) -> Complex:
-        evaluations = int(min(evaluations, self._least / 2))
+    def _ascended(self, scatter_rad: float, evaluations: int) -> Complex:
+        """Free phases, from a random sequence steered at the target and then scattered."""
+        model, rng = self._landscape.model, self._landscape.rng
+        beam = steered(model.scenario, np.exp(2j * np.pi * rng.random(model.shape[1])))
+        start = beam * np.exp(1j * rng.normal(scale=scatter_rad, size=model.shape))
         self._free_code = ascend_phases(self._landscape.smooth, start, evaluations, tolerance=1e-7)
         return self._free_code
 
@@ -104,10 +110,9 @@ class _Search:
         return max(points, key=landscape.score)
 
     def _from_phases(self) -> Point:
-        landscape = self._landscape
-        start = landscape.model.chip_amplitude * np.exp(2j * np.pi * landscape.rng.random(landscape.model.shape))
         # A coarse alphabet loses more in rounding than a long ascent gains.
-        return self._tabu.run(self._rounded(self._ascended(start, 30 + 8 * landscape.alphabet)), _PATIENCE)
+        evaluations = int(min(30 + 8 * self._landscape.alphabet, self._least / 2))
+        return self._tabu.run(self._rounded(self._ascended(2 * np.pi, evaluations)), _PATIENCE)
 
     def _from_one_beam(self) -> Point:
         """Start at the nearest code of rank one, which lights the least clutter."""
@@ -117,13 +122,17 @@ class _Search:
         return self._tabu.run(landscape.visit(beam + quantize(sequences[0], landscape.alphabet)), _PATIENCE)
 
     def _by_annealing(self) -> Point:
-        landscape = self._landscape
-        evaluations = min(landscape.budget / 8, _LONGEST_ANNEALING)
-        cooled = anneal(landscape, self._rounded(self.free_code()), evaluations, heat=0.25)
-        return self._tabu.run(cooled, _PATIENCE // 3)
+        return self._annealed(self._rounded(self._ascended(2 * np.pi, 40)), heat=0.25, share=1 / 10)
 
-    def _from_kick(self) -> Point:
+    def _annealed(self, start: Point, heat: float, share: float) -> Point:
+        evaluations = min(share * self._landscape.budget, _LONGEST_ANNEALING)
+        return self._tabu.run(anneal(self._landscape, start, evaluations, heat), _PATIENCE // 3)
+
+    def _from_best(self) -> Point:
+        """Shake the best code so far: warm it if annealing is what works here, and otherwise kick it."""
         landscape = self._landscape
+        if self._leader == self._by_annealing:
+            return self._annealed(landscape.best, heat=0.15, share=1 / 24)
         indices = landscape.best.indices.copy()
         indices.flat[landscape.rng.integers(indices.size, size=_KICKED_CHIPS)] += landscape.rng.choice([-1, 1])
         return self._tabu.run(landscape.visit(indices), _PATIENCE)

@@ -32,7 +32,9 @@ def phase_chart(waveform: Waveform) -> Chart:
     add_heatmap(figure, np.arange(chips), np.arange(rows), phases, "Phase (deg)", (0, 360), cyclical.Twilight)
     figure.update_traces(colorbar_tickvals=[0, 90, 180, 270, 360], xgap=int(chips <= 64), ygap=int(rows <= 32))
     figure.update_yaxes(autorange="reversed", dtick=max(1, rows // 8))
-    reading = f"{rows} transmitter(s) × {chips} chips, using {np.unique(phases.round(2)).size} different phase(s)."
+    reading = (
+        f"{rows} × {chips} chips, one row per transmitter. Distinct phases used: {np.unique(phases.round(2)).size}."
+    )
     return Chart("Phases", figure, reading)
 
 
@@ -142,5 +144,7 @@ def baselines_chart(sinrs_db: dict[str, float]) -> Chart:
         )
     figure.update_layout(showlegend=False, yaxis={"range": [len(sinrs_db) - 0.5, -0.7]})
     first, *others = sinrs_db
-    gaps = [readings.gain(sinrs_db[first] - sinrs_db[other], f"“{other}”") for other in others]
+    gaps = [
+        readings.gain(sinrs_db[first] - sinrs_db[other], f"“{other}”" if " " in other else other) for other in others
+    ]
     return Chart("SINR beside the baselines", figure, f"The designed code is {' and '.join(gaps)}.")

@@ -46,7 +46,14 @@ def doppler_chart(
 
     # An axis is drawn only if some trace uses it.
     figure.add_scatter(x=[None], y=[None], xaxis="x2", showlegend=False)
-    top = {"overlaying": "x", "side": "top", "showgrid": False, "zeroline": False, "automargin": True}
+    top = {
+        "overlaying": "x",
+        "tickmode": "auto",
+        "side": "top",
+        "showgrid": False,
+        "zeroline": False,
+        "automargin": True,
+    }
     figure.update_layout(
         xaxis_range=[-edge_mps, edge_mps], xaxis2={**top, "range": [-reach, reach], "title": _DOPPLER_AXIS}
     )

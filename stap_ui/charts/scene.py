@@ -26,12 +26,12 @@ def geometry_chart(scenario: Scenario) -> Chart:
 
     edges_km = [ground_km(scenario.ring_lags[0]), ground_km(scenario.ring_lags[-1])]
     arcs = np.outer(edges_km, np.sin(azimuths)).ravel(), np.outer(edges_km, np.cos(azimuths)).ravel()
-    add_line(figure, "Nearest and farthest clutter ring", *arcs, look=(GREEN, "solid"))
+    add_line(figure, "Clutter", *arcs, look=(GREEN, "solid"))
     if scenario.jammers:
         bearings = np.radians([jammer.doa_deg for jammer in scenario.jammers])
         ray_km = [0, 1.2 * max(edges_km[1], 0.1), np.nan]
         rays = np.outer(np.sin(bearings), ray_km).ravel(), np.outer(np.cos(bearings), ray_km).ravel()
-        add_line(figure, "Jammer bearing", *rays, look=(RED, "dash"))
+        add_line(figure, "Jammer", *rays, look=(RED, "dash"))
     azimuth = math.radians(scenario.target.azimuth_deg)
     _add_point(figure, "Aircraft", 0, 0, GREY, "triangle-right")
     _add_point(figure, "Target", ground_km(0) * math.sin(azimuth), ground_km(0) * math.cos(azimuth), BLUE, "star")
@@ -39,7 +39,7 @@ def geometry_chart(scenario: Scenario) -> Chart:
     depression_deg = math.degrees(math.acos(scenario.depression_cosine()))
     reading = (
         f"The target is {ground_km(0):.1f} km away over the ground and {depression_deg:.0f}° below the horizon, "
-        f"among {len(scenario.ring_lags)} ring(s) of clutter, {scenario.ring_spacing_m:.3g} m apart in range."
+        f"in clutter that spans {len(scenario.ring_lags)} × {scenario.ring_spacing_m:.4g} m of range."
     )
     return Chart("The scene from above", figure, reading)
 
@@ -59,7 +59,8 @@ def ridge_chart(scenario: Scenario) -> Chart:
     offset = abs(wrap_doppler(scenario.target_doppler - scenario.notch_velocity_mps / scenario.blind_speed_mps))
     cells = offset * scenario.radar.pulses
     verdict = "close enough for the clutter to hide it" if cells < 1 else "clear of the strongest clutter"
-    reading = f"The target is {offset * scenario.blind_speed_mps:.3g} m/s ({cells:.1f} Doppler cells) from the ridge: {verdict}."
+    offset_mps = offset * scenario.blind_speed_mps
+    reading = f"The target is {offset_mps:.3g} m/s ({cells:.1f} Doppler cells) from the ridge: {verdict}."
     return Chart("The clutter ridge", figure, reading)
 
 

@@ -21,20 +21,24 @@ def alphabet_charts(table: pd.DataFrame, levels_db: Mapping[str, float]) -> list
         bounds = table.dropna(subset="bound_db")
         add_line(quality, "Proven bound", bounds.alphabet, bounds.bound_db)
     for label, level_db in levels_db.items():
-        add_line(quality, label, ends, [level_db] * 2)
+        # A level far below would flatten the curves, so it waits in the legend.
+        is_near = level_db > table.sinr_db.min() - 2
+        add_line(quality, label, ends, [level_db] * 2, visible=is_near or "legendonly")
     for figure in (quality, time):
         figure.update_xaxes(type="log", tickvals=table.alphabet.unique())
-    time.update_yaxes(type="log", hoverformat=".3g", dtick=1)
+    time.update_yaxes(type="log", hoverformat=".3g", dtick=1, tickformat="~g")
 
     by_code = table.pivot(index="alphabet", columns="code", values="sinr_db")
     first, second = studies.SELECTIONS.values()
     findings, timing = [], "The refined times are whole designs."
     if second in by_code:
         findings.append(f"Selection 2 gains up to {(by_code[second] - by_code[first]).max():.2f} dB over selection 1.")
-        timing += f" The paper's are for drawing and selecting alone, after one shared relaxation of {table.relaxation_seconds.max():.2f} s."
+        shared_seconds = table.relaxation_seconds.max()
+        timing += f" The paper's are for drawing and selecting, after one shared relaxation of {shared_seconds:.2f} s."
     if second in by_code and studies.REFINED in by_code:
         lead_db = by_code[studies.REFINED] - by_code[second]
         findings.append(f"The refined method differs from it by {lead_db.min():+.2f} to {lead_db.max():+.2f} dB.")
+    findings += [f"{label} has {level_db:.2f} dB." for label, level_db in levels_db.items()]
     best = f"The best so far is {table.sinr_db.max():.2f} dB."
     return [
         Chart("SINR against the alphabet", quality, " ".join(findings) or best),
@@ -67,7 +71,8 @@ def tradeoff_chart(table: pd.DataFrame, has_band: bool) -> Chart:
     reading = "No code was found for any of these limits."
     if not met.empty:
         tightest = met.loc[met.limit_db.idxmin()]
-        reading = f"The tightest limit met, {tightest.limit_db:g} dB, costs {met.objective_db.max() - tightest.objective_db:.2f} dB of SINR."
+        cost_db = met.objective_db.max() - tightest.objective_db
+        reading = f"The tightest limit met, {tightest.limit_db:g} dB, costs {cost_db:.2f} dB of SINR."
     if not missed.empty:
         add_line(
             figure,

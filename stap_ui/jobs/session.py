@@ -105,9 +105,7 @@ def launcher(
     require_within_limits(cost, "Ask for fewer points or less effort, or use a smaller scenario")
     run, duration = find(name, inputs), describe_duration(cost.seconds)
     if cost.seconds > LONG_SECONDS and not (run and run.active):
-        st.info(
-            f"This is a long run: about {duration} of computing. {note} You can cancel it, or leave this page meanwhile."
-        )
+        st.info(f"A long run: about {duration} of computing. {note} You can cancel it, or use other pages meanwhile.")
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button(
             label, key=f"start-{name}", type="primary" if primary else "secondary", icon=":material/play_arrow:"

@@ -33,6 +33,13 @@ def notices() -> None:
     pending.clear()
 
 
+def metrics(figures: Sequence[tuple[str, str, str]]) -> None:
+    """A row of labels, values and meanings."""
+    with st.container(horizontal=True):
+        for label, value, meaning in figures:
+            st.metric(label, value, help=meaning, border=True, width="stretch")
+
+
 def _slug(title: str) -> str:
     return "-".join("".join(letter if letter.isalnum() else " " for letter in title.lower()).split())
 
@@ -43,9 +50,16 @@ def csv_button(title: str, table: "pd.DataFrame | Chart") -> None:
 
     name = _slug(title)
     st.download_button(
-        "CSV", data, f"{name}.csv", "text/csv", key=f"csv-{name}", help=f"Download the data of “{title}”",
-        on_click="ignore", type="tertiary", icon=":material/download:",
-    )  # fmt: skip
+        "CSV",
+        data,
+        f"{name}.csv",
+        "text/csv",
+        key=f"csv-{name}",
+        help=f"Download the data of “{title}”",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
 
 
 def chart(shown: Chart) -> None:

@@ -69,7 +69,7 @@ def _rescored(result: Result) -> Result:
         return result
     state.notify(
         "warning",
-        f"The file says {result.sinr_db:.2f} dB, but its code gives {actual.sinr_db:.2f} dB in its scenario. The computed figure is shown.",
+        f"The file says {result.sinr_db:.2f} dB, but its code gives {actual.sinr_db:.2f} dB, which is what is shown.",
     )
     figures = actual.model_dump(include={"sinr_db", "peak_sidelobe_db"})
     return result.model_copy(update={**figures, "bound_db": None})
@@ -135,10 +135,7 @@ def own_code_status() -> None:
         st.warning(plain_markdown(f"Your code is kept but not shown: {error}."))
         return
     evaluation = current.evaluation(current.own_waveforms()[0])
-    st.success(
-        f"Your code has an SINR of {evaluation.sinr_db:.2f} dB and a peak sidelobe of {evaluation.peak_sidelobe_db:.2f} dB. "
-        "It now appears beside the designed code on every page."
-    )
+    st.success(f"Your code has an SINR of {evaluation.sinr_db:.2f} dB. It now appears beside the designed code.")
 
 
 def scenario_download() -> None:

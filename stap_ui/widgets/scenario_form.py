@@ -7,7 +7,7 @@ from stap_core.presets import PRESETS
 from stap_core.scenario import Jammer
 from stap_ui import state
 from stap_ui.readings import describe_field
-from stap_ui.widgets import fields
+from stap_ui.widgets import display, fields
 
 GROUPS = ("target", "clutter", "platform", "radar")
 
@@ -95,6 +95,4 @@ def derived_figures() -> None:
             "All rings, in one sample of one receiver, before any beamforming.",
         ),
     ]
-    with st.container(horizontal=True):
-        for label, value, meaning in figures:
-            st.metric(label, value, help=meaning, border=True, width="stretch")
+    display.metrics(figures)

@@ -47,9 +47,15 @@ def study_settings(key: str) -> Settings:
         if state.settings().method != "refined":
             return state.settings()
         chosen = fields.page_choice(
-            st.segmented_control, "Effort of each design", list(_EFFORTS), key,
-            default="quick", format_func=_EFFORTS.__getitem__, required=True, help=_EFFORT_HELP,
-        )  # fmt: skip
+            st.segmented_control,
+            "Effort of each design",
+            list(_EFFORTS),
+            key,
+            default="quick",
+            format_func=_EFFORTS.__getitem__,
+            required=True,
+            help=_EFFORT_HELP,
+        )
     return state.settings().replace({"effort": chosen})
 
 

@@ -39,17 +39,27 @@ def sweep_form() -> tuple[str, tuple[float, ...]]:
     labels = {path: field_label(path) for path in paths}
     choose, start, end, count = st.columns([2, 1, 1, 1])
     path = fields.page_choice(
-        choose.selectbox, "Field to vary", paths, "sweep-field",
-        index=paths.index(_DEFAULT_FIELD), format_func=labels.__getitem__, help="Everything else stays as it is on Scenario.",
-    )  # fmt: skip
+        choose.selectbox,
+        "Field to vary",
+        paths,
+        "sweep-field",
+        index=paths.index(_DEFAULT_FIELD),
+        format_func=labels.__getitem__,
+        help="Everything else stays as it is on Scenario.",
+    )
     description = fields.describe(f"scenario.{path}")
     low, high = (
         column.number_input(
-            f"{name} ({description.unit})", value=float(value), format="%.10g", step=1.0,
-            key=f"sweep-{name}-{path}", persist_state="session", help=f"{name} this value of the field.",
+            f"{name} ({description.unit})",
+            value=float(value),
+            format="%.10g",
+            step=1.0,
+            key=f"sweep-{name}-{path}",
+            persist_state="session",
+            help=f"{name} this value of the field.",
         )
         for column, name, value in zip((start, end), ("From", "To"), _first_range(path), strict=True)
-    )  # fmt: skip
+    )
     points = count.number_input(
         "Points (count)", 2, 101, 11, key="sweep-points", persist_state="session", help="Each is a new design."
     )

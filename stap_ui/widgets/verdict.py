@@ -20,7 +20,7 @@ _FLUCTUATIONS: dict[Fluctuation, str] = {"steady": "Steady", "swerling1": "Swerl
 
 def reality_line(check: RealityCheck) -> None:
     st.markdown(f"**Reality check:** {plain_markdown(check.summary)}")
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, gap="xsmall"):
         for finding in check.findings:
             st.button(finding.remedy, help=finding.detail, icon=":material/build:", on_click=_apply, args=(finding,))
 
@@ -29,20 +29,23 @@ def headline(
     waveform: Waveform,
     performances: Mapping[str, Performance],
     show_check: Callable[[RealityCheck], None] = reality_line,
+    *,
+    compact: bool = False,
 ) -> None:
     """The gain over the baseline never appears without its reality check."""
     scenario, baseline, requirement = state.scenario(), current.baseline(), state.workspace().requirement
     sinr_db = performances[waveform.label].sinr_db
+    gain_db = sinr_db - performances[baseline].sinr_db
     chance = detection_probability(sinr_db, requirement.false_alarm_probability, requirement.fluctuation)
+    sidelobe_db = peak_sidelobe_db(scenario, waveform.samples)
     figures = [
         ("SINR", f"{sinr_db:.2f} dB", "The target's echo over clutter, jamming and noise, after the best filter."),
-        (f"Gain over {baseline}", f"{sinr_db - performances[baseline].sinr_db:+.2f} dB", "Against the classical code at the same energy. 3 dB is twice the power."),
-        ("Chance of detection", readings.probability(chance), "In one look, at the false-alarm probability set on Overview."),
-        ("Peak sidelobe", f"{peak_sidelobe_db(scenario, waveform.samples):.1f} dB", "The strongest false echo at another range. Lower is better."),
-    ]  # fmt: skip
-    with st.container(horizontal=True):
-        for label, value, meaning in figures:
-            st.metric(label, value, help=meaning, border=True, width="stretch")
+        (f"Gain over {baseline}", f"{gain_db:+z.2f} dB", "Over the classical code. 3 dB is twice the power."),
+        ("Chance of detection", readings.probability(chance), "In one look, under your requirement on Overview."),
+        ("Peak sidelobe", f"{sidelobe_db:.1f} dB", "The strongest false echo at another range. Lower is better."),
+    ]
+    for row in (figures[:2], figures[2:]) if compact else (figures,):
+        display.metrics(row)
     if (remark := readings.missing_baseline(scenario, state.workspace().baseline)) is not None:
         st.caption(remark)
     _when_checked(waveform, show_check)

@@ -1,0 +1,164 @@
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from stap_core import Settings, design
+from stap_core.formats.documents import read_document, to_json
+from stap_core.formats.link import encode_link
+from stap_core.workspace import Workspace
+from stap_ui.outputs import OUTPUTS
+from tests.browser.driver import click, dashboard, enter, field, go_to, metric, open_page, plotted, settle
+from tests.scenarios import PAPER, SLOW
+
+QUICK = Settings(effort="quick")
+HOSTILE_NAME = "=A1 <img src=x onerror=alert(1)> **b** ![](x)"
+
+
+def shown_db(scenario, settings):
+    return f"{design(scenario, settings).sinr_db:.2f} dB"
+
+
+def link(server, route="", **workspace):
+    return f"{server.url}/{route}?s={encode_link(Workspace(**workspace))}"
+
+
+def download(page, label):
+    with page.expect_download() as started:
+        click(page, label)
+    return started.value.path()
+
+
+def upload(page, position, name, data):
+    page.locator("input[type=file]").nth(position).set_input_files(
+        {"name": name, "mimeType": "text/plain", "buffer": data}
+    )
+
+
+def test_the_first_screen_shows_a_result_and_follows_its_controls(server, visit):
+    page = visit(server.url)
+    expect(metric(page, "SINR")).to_have_text(shown_db(PAPER, QUICK))
+    expect(metric(page, "Gain over Barker")).to_contain_text("+")
+    expect(page.get_by_text("The gain over Barker disappears")).to_be_visible()
+    assert plotted(page) == ["Designed code", "Barker"]
+    page.get_by_role("slider", name="Clutter strength").press("ArrowRight")
+    expect(metric(page, "SINR")).to_have_text(shown_db(PAPER.replace({"clutter.patch_power_db": 1}), QUICK))
+    assert set(pd.read_csv(download(page, "CSV")).Series) == {"Designed code", "Barker"}
+
+
+def test_from_the_first_page_to_a_design_its_link_and_the_doppler_chart(server, visit):
+    page, expected = visit(server.url), shown_db(SLOW, Settings(method="paper"))
+    go_to(page, "Scenario")
+    enter(page, "Target speed", 3)
+    go_to(page, "Design")
+    page.get_by_role("radio", name="Paper").click()
+    settle(page)
+    click(page, "Design")
+    expect(metric(page, "SINR")).to_have_text(expected)
+    assert f"{read_document(download(page, 'Result (JSON)').read_bytes()).sinr_db:.2f} dB" == expected
+    go_to(page, "Doppler")
+    assert plotted(page) == ["Designed code", "Barker", "D = 2", "D = 16", "Energy constraint only"]
+    go_to(page, "Inspect")
+    expect(metric(visit(page.url), "SINR")).to_have_text(expected)
+    page.reload()
+    expect(metric(page, "SINR")).to_have_text(expected)
+
+
+def test_a_deep_link_as_the_servers_first_request(visit):
+    with dashboard() as cold:
+        page = visit(link(cold, "inspect", scenario=SLOW))
+        expect(page.locator("h1")).to_have_text("Inspect")
+        expect(metric(page, "SINR")).to_have_text(shown_db(SLOW, QUICK))
+        expect(page.get_by_test_id("stSidebarNav").get_by_role("link").first).to_contain_text("Overview")
+        listening = [each.laddr.ip for each in cold.process.net_connections() if each.status == "LISTEN"]
+        assert listening == ["127.0.0.1"]
+
+
+def test_a_damaged_link_gets_a_message_and_a_working_app(server, visit):
+    page = visit(link(server, scenario=SLOW)[:-20])
+    expect(page.get_by_text("This link could not be opened")).to_be_visible()
+    expect(metric(page, "SINR")).to_have_text(shown_db(PAPER, QUICK))
+
+
+def test_a_bad_entry_keeps_the_other_entries(server, visit):
+    page = visit(f"{server.url}/scenario")
+    enter(page, "Pulses", 24)
+    enter(page, "Receivers", 0)
+    expect(page.get_by_text("Receivers: must be at least 1 (got 0). Still using 4.")).to_be_visible()
+    enter(page, "Target speed", 7.5)
+    page.reload()
+    for label, value in {"Pulses": "24", "Receivers": "4", "Target speed": "7.5"}.items():
+        expect(field(page, label)).to_have_value(value)
+
+
+def test_a_job_survives_page_switches_does_not_stack_and_cancels(server, visit):
+    page = visit(
+        link(server, "design", scenario=PAPER.replace({"radar.code_length": 400}), settings=Settings(effort="thorough"))
+    )
+    expect(page.get_by_text("A long run")).to_be_visible()
+    for _ in range(3):
+        click(page, "Design")
+    expect(page.get_by_text("Searching")).to_be_visible()
+    for title in ("Scenario", "Design"):
+        page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).click()
+        expect(page.locator("h1")).to_have_text(title)
+        expect(page.get_by_role("button", name="Cancel")).to_have_count(1)
+    click(page, "Cancel")
+    expect(page.get_by_text("this is the best code found so far").first).to_be_visible()
+    expect(metric(page, "SINR")).to_contain_text("dB")
+
+
+@pytest.mark.parametrize(
+    ("route", "choice", "button", "trace"),
+    [
+        ("compare", None, "Compare alphabets", "Paper, selection 2"),
+        ("what_if", None, "Sweep", "Redesigned code"),
+        ("design", None, "Trace the trade-off", "Limit met"),
+        ("doppler", "A new design at each Doppler", "Design at each Doppler", "D = 16"),
+    ],
+)
+def test_studies_fill_their_charts(server, visit, route, choice, button, trace):
+    page = visit(link(server, route, settings=QUICK))
+    if choice:
+        page.get_by_text(choice).click()
+    click(page, button)
+    expect(page.locator(".legendtext", has_text=trace).first).to_be_visible()
+    expect(page.get_by_role("button", name="Cancel")).to_have_count(0)
+    expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
+
+
+def test_own_code_opened_results_and_pins(server, visit, quick_result):
+    page = visit(f"{server.url}/files")
+    upload(page, 0, "result.json", to_json(quick_result.replace({"scenario.name": HOSTILE_NAME})))
+    expect(page.get_by_test_id("stSidebar")).to_contain_text(HOSTILE_NAME)
+    expect(page.get_by_test_id("stAlert")).to_contain_text(HOSTILE_NAME)
+    page.get_by_role("textbox", name="Or paste it").fill("0 90 " * 6 + "0")
+    page.keyboard.press("Control+Enter")
+    expect(page.get_by_text("Choose the units")).to_be_visible()
+    upload(page, 1, "code.csv", OUTPUTS[".csv"].write(quick_result, "Barker"))
+    click(page, "Use this code")
+    expect(page.get_by_text(f"Your code has an SINR of {quick_result.sinr_db:.2f} dB")).to_be_visible()
+    upload(page, 0, "cut.json", b'{"radar": {')
+    expect(page.get_by_text("Your work is unchanged")).to_be_visible()
+    go_to(page, "Overview")
+    expect(metric(page, "SINR")).to_have_text(f"{quick_result.sinr_db:.2f} dB")
+    assert plotted(page) == ["Designed code", "Your code", "Barker"]
+
+    go_to(page, "What if")
+    page.get_by_role("textbox", name="Name").fill(HOSTILE_NAME)
+    click(page, "Pin this result")
+    expect(page.locator(".legendtext")).to_have_text(HOSTILE_NAME)
+    other = visit(f"{server.url}/files")
+    upload(other, 0, "pins.json", download(page, "Save pins").read_bytes())
+    expect(other.get_by_text("Opened 1 pinned")).to_be_visible()
+    go_to(other, "What if")
+    expect(other.locator(".legendtext")).to_have_text(HOSTILE_NAME)
+    assert other.locator("img[src=x]").count() == 0
+
+
+def test_the_report_opens_offline(browser, quick_result, tmp_path):
+    path = tmp_path / "report.html"
+    path.write_bytes(OUTPUTS[".html"].write(quick_result, "Barker"))
+    page = open_page(browser, path.as_uri(), offline=True)
+    assert plotted(page) == ["Designed code", "Barker"]
+    expect(page.locator("body")).to_contain_text("No 8-phase code can beat this one")
+    assert page.evaluate("performance.getEntriesByType('resource').length") == 0

@@ -1,0 +1,93 @@
+"""What every method promises, and the limits."""
+
+import itertools
+import re
+import tracemalloc
+
+import pytest
+
+from stap_core import InputError, Monitor, Settings, design, evaluate, load_scenario
+from stap_core.analysis.reality import reality_check
+from stap_core.cost import design_cost
+from stap_core.designer import checked_cost
+from stap_core.presets import PRESETS
+from tests.scenarios import DATA, EDGE_CASES, PAPER, SMALL
+
+QUICK, PAPERS = Settings(effort="quick"), Settings(method="paper", draws=10)
+HUGE = {
+    "radar.transmitters": 8,
+    "radar.receivers": 16,
+    "radar.pulses": 64,
+    "radar.code_length": 64,
+    "clutter.rings_each_side": 2,
+}
+
+
+@pytest.mark.parametrize("settings", [QUICK, PAPERS], ids=["refined", "paper"])
+@pytest.mark.parametrize("changes", EDGE_CASES.values(), ids=EDGE_CASES)
+def test_edge_cases_design_and_check(changes, settings):
+    scenario = SMALL.replace(changes)
+    result = design(scenario, settings)
+    assert result.sinr_db == pytest.approx(evaluate(scenario, result.code).sinr_db, abs=1e-6)
+    assert "Peak sidelobe" in reality_check(scenario, result.code).summary
+
+
+@pytest.mark.parametrize("settings", [Settings(), PAPERS], ids=["refined", "paper"])
+def test_a_seed_repeats_and_another_differs(settings):
+    first, again, other = (design(PAPER, settings.replace({"seed": seed})).indices for seed in (1, 1, 2))
+    assert first == again != other
+
+
+@pytest.mark.parametrize("method", ["refined", "paper", "cycsdr"])
+@pytest.mark.parametrize("checks_allowed", [0, 3])
+def test_a_cancelled_run_returns_a_true_result(method, checks_allowed):
+    checks = itertools.count()
+    monitor = Monitor(cancelled=lambda: next(checks) >= checks_allowed)
+    result = design(SMALL, Settings(method=method, effort="thorough"), monitor=monitor)
+    assert result.cancelled
+    assert next(checks) < checks_allowed + 10
+    assert result.sinr_db == pytest.approx(evaluate(SMALL, result.code).sinr_db)
+
+
+def test_progress_is_reported():
+    seen = []
+    design(SMALL, PAPERS, monitor=Monitor(seen.append))
+    fractions = [progress.fraction for progress in seen]
+    assert fractions == sorted(fractions)
+    assert (seen[0].stage[:7], fractions[-1]) == ("Cycle 1", 1)
+
+
+@pytest.mark.parametrize(
+    ("changes", "named"),
+    [
+        ({"radar.code_length": 4096, "clutter.rings_each_side": 4000}, "clutter.rings_each_side"),
+        ({"radar.pulses": 2048, "radar.receivers": 256, "radar.transmitters": 128}, "radar.pulses"),
+    ],
+)
+def test_a_job_beyond_the_limits_is_refused_before_it_allocates(changes, named):
+    scenario = PAPER.replace(changes)
+    tracemalloc.start()
+    for attempt in (design, lambda scenario: evaluate(scenario, [1] * scenario.radar.code_length)):
+        with pytest.raises(InputError, match=f"over the limit.*Reduce {named}"):
+            attempt(scenario)
+    peak_bytes = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak_bytes < 5e6
+
+
+def test_hosted_limits_are_tighter_but_admit_what_users_bring(monkeypatch):
+    heavy = PAPER.replace({"radar.code_length": 128, "clutter.rings_each_side": 30})
+    checked_cost(heavy, QUICK)
+    monkeypatch.setenv("STAP_HOSTED", "1")
+    with pytest.raises(InputError, match="over the limit"):
+        checked_cost(heavy, QUICK)
+    for scenario in [*map(load_scenario, PRESETS), PAPER.replace(HUGE), PAPER.replace({"radar.code_length": 1280})]:
+        assert checked_cost(scenario, Settings()) == design_cost(scenario, Settings())
+
+
+def test_the_example_in_the_docs_runs(capsys):
+    manual = (DATA.parents[1] / "docs" / "python.md").read_text(encoding="utf-8")
+    example = re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1]
+    assert len(example.splitlines()) <= 10
+    exec(example, {})
+    assert "Redesigned code" in capsys.readouterr().out

@@ -1,0 +1,156 @@
+import base64
+import json
+import zlib
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from stap_core import Evaluation, InputError, Result, Scenario, Settings, evaluate, load_scenario
+from stap_core.formats.documents import read_document, to_json
+from stap_core.formats.link import MAX_TOKEN_CHARACTERS, decode_link, encode_link
+from stap_core.scenario import MAX_JAMMERS
+from stap_core.workspace import PinSet, Workspace
+from tests.formats.damage import damaged
+from tests.scenarios import DATA, PAPER, small_scenarios
+
+STORED = DATA / "format-1"
+STORED_FILES = sorted(STORED.glob("*.json"))
+TEXT = '{"name": "Süd # 1, []", "radar": {"pulses": 8}}'
+
+
+def token_of(payload):
+    return "1." + base64.urlsafe_b64encode(zlib.compress(payload)).decode().rstrip("=")
+
+
+def assert_holds(opened, stored):
+    """Every stored value is still there. Later releases may add fields."""
+    if isinstance(stored, dict):
+        for key, value in stored.items():
+            assert_holds(opened[key], value)
+    elif isinstance(stored, list):
+        for each, value in zip(opened, stored, strict=True):
+            assert_holds(each, value)
+    else:
+        assert opened == stored
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [
+        ("scenario", Scenario),
+        ("result", Result),
+        ("paper-result", Result),
+        ("evaluation", Evaluation),
+        ("pins", PinSet),
+    ],
+)
+def test_stored_format_1_files_open_whole(name, kind):
+    data = (STORED / f"{name}.json").read_bytes()
+    document = read_document(data)
+    assert type(document) is kind
+    assert_holds(document.model_dump(mode="json"), json.loads(data))
+    if kind in (Result, Evaluation):
+        assert evaluate(document.scenario, document.code).sinr_db == pytest.approx(document.sinr_db, abs=1e-4)
+
+
+def test_the_stored_format_1_link_opens_whole():
+    workspace = decode_link((STORED / "link.txt").read_text())
+    assert workspace.scenario == load_scenario(STORED / "scenario.json")
+    assert workspace.settings == Settings(alphabet=8, seed=5, max_sidelobe_db=-12, band_mps=(4, 25))
+    assert (workspace.baseline, workspace.designed, workspace.requirement.fluctuation) == ("P3", True, "swerling1")
+
+
+@given(small_scenarios, st.text(st.characters(exclude_categories=["Cc", "Cs"]), max_size=20))
+def test_scenarios_survive_files_and_links(scenario, name):
+    scenario = scenario.replace({"name": name})
+    assert read_document(to_json(scenario)) == scenario
+    assert decode_link(encode_link(Workspace(scenario=scenario))).scenario == scenario
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        *(TEXT.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252")),
+        TEXT.replace("radar", "RADAR").replace("pulses", "Pulses").encode(),
+        ("# mine\r\n\r\n" + TEXT.replace("8}", '"8", /* fewer */ },') + " // done").encode(),
+    ],
+)
+def test_scenario_files_as_people_save_them(data):
+    assert read_document(data) == PAPER.replace({"name": "Süd # 1, []", "radar.pulses": 8})
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "empty"),
+        ('{"radar":\n {"pulses": 8', "line 2, column 14: the file is cut short"),
+        ('{"radar": {"energy": 1,5}}', "line 1, column 24"),
+        ('{"radar": {"energy": NaN}}', r"radar\.energy"),
+        ('{"name": "a", "Name": "b"}', "given twice"),
+        ("[" * 100_000, "nested too deeply"),
+        ('{"format": 2, "scenario": {}}', "newer"),
+        ('{"format": 2, "pins": 0}', "newer"),
+    ],
+)
+def test_bad_documents_name_the_place(text, message):
+    with pytest.raises(InputError, match=message):
+        read_document(text.encode())
+
+
+def test_a_link_spells_out_the_defaults():
+    payload = json.loads(zlib.decompress(base64.urlsafe_b64decode(encode_link(Workspace())[2:] + "==")))
+    assert payload["scenario"] == PAPER.model_dump(mode="json")
+    assert payload["settings"].keys() == Settings.model_fields.keys()
+
+
+def test_the_largest_scenario_fits_in_a_link():
+    rng = np.random.default_rng(0)
+    jammers = [{"doa_deg": doa, "jnr_db": jnr} for doa, jnr in rng.uniform(-90, 90, (MAX_JAMMERS, 2))]
+    scenario = PAPER.replace({"jammers": jammers, "name": "".join(map(chr, rng.integers(0x20000, 0x2A000, 200)))})
+    assert decode_link(encode_link(Workspace(scenario=scenario))).scenario == scenario
+
+
+@pytest.mark.parametrize(
+    ("token", "message"),
+    [
+        (encode_link(Workspace())[:-5], "damaged"),
+        ("2" + encode_link(Workspace())[1:], "newer"),
+        ("1." + "A" * MAX_TOKEN_CHARACTERS, "longer than"),
+        (token_of(b" " * 10**6 + b"{}"), "damaged"),
+        (token_of(b'{"scenario": {"radar": {"pulses": 0}}}'), r"radar\.pulses"),
+    ],
+    ids=["cut", "newer", "long", "bomb", "invalid"],
+)
+def test_bad_links(token, message):
+    with pytest.raises(InputError, match=message):
+        decode_link(token)
+
+
+_KEYS = st.sampled_from(
+    ["format", "name", "radar", "pulses", "energy", "jammers", "scenario", "pins", "result", "real"]
+)
+_LEAVES = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=5) | st.just(10**400)
+any_json = st.recursive(_LEAVES, lambda inner: st.lists(inner, max_size=2) | st.dictionaries(_KEYS, inner, max_size=3))
+json_bytes = any_json.map(lambda value: json.dumps(value).encode())
+
+
+@settings(max_examples=500)
+@given(st.binary() | json_bytes | damaged([path.read_bytes() for path in STORED_FILES]))
+def test_any_bytes_end_in_a_document_or_our_error(data):
+    with suppress(InputError):
+        document = read_document(data)
+        assert read_document(to_json(document)) == document
+
+
+_damaged_tokens = damaged([encode_link(Workspace()).encode()]).map(lambda data: data.decode("latin-1"))
+
+
+@settings(max_examples=500)
+@given(st.text() | _damaged_tokens | (st.binary() | json_bytes).map(token_of))
+def test_any_token_ends_in_a_workspace_or_our_error(token):
+    with suppress(InputError):
+        workspace = decode_link(token)
+        assert decode_link(encode_link(workspace)) == workspace

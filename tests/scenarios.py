@@ -1,0 +1,70 @@
+"""Scenarios and codes that several tests share."""
+
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies as st
+
+from stap_core import Scenario
+from stap_core.codes import at_energy
+
+DATA = Path(__file__).parent / "data"
+PAPER = Scenario()
+SLOW = PAPER.replace({"target.velocity_mps": 3})
+SMALL = SLOW.replace({"radar.transmitters": 2, "radar.code_length": 5, "radar.pulses": 6, "clutter.patches": 41})
+EDGE_CASES = {
+    "one transmitter": {"radar.transmitters": 1},
+    "one receiver": {"radar.receivers": 1},
+    "one pulse": {"radar.pulses": 1},
+    "two chips": {"radar.code_length": 2},
+    "one of everything": {"radar.transmitters": 1, "radar.receivers": 1, "radar.pulses": 1, "radar.code_length": 2},
+    "no jammer": {"jammers": []},
+    "stationary platform": {"platform.speed_mps": 0},
+    "target in the notch": {"target.velocity_mps": 0},
+    "jammer on the target": {"jammers.0.doa_deg": 0},
+    "straight down": {"target.range_m": 9000},
+    "on the ground": {"platform.height_m": 0},
+    "no clutter to speak of": {"clutter.patch_power_db": -200},
+    "along the axis": {"target.azimuth_deg": 90},
+    "radar units": {"radar.energy": 1e-3, "radar.noise_power": 1e-21, "clutter.patch_power_db": -170},
+}
+
+
+def between(low, high):
+    return st.integers(0, 1000).map(lambda step: low + (high - low) * step / 1000)
+
+
+def _group(**fields):
+    return st.fixed_dictionaries(fields)
+
+
+small_scenarios = _group(
+    radar=_group(
+        transmitters=st.integers(1, 4),
+        receivers=st.integers(1, 4),
+        pulses=st.integers(1, 8),
+        code_length=st.integers(2, 6),
+        tx_spacing_wavelengths=between(0.3, 6),
+        rx_spacing_wavelengths=between(0.3, 1),
+        bandwidth_hz=st.sampled_from([1e5, 1e6]),
+        energy=between(0.1, 5),
+        noise_power=between(0.1, 5),
+    ),
+    platform=_group(speed_mps=between(0, 300)),
+    target=_group(
+        range_m=st.sampled_from([12728, 9000, 9100, 40000]),
+        azimuth_deg=between(-90, 90),
+        velocity_mps=between(-80, 80),
+        power_db=between(-10, 10),
+    ),
+    clutter=_group(
+        rings_each_side=st.integers(0, 6), patches=st.sampled_from([61, 2, 7]), patch_power_db=between(-20, 40)
+    ),
+    jammers=st.lists(_group(doa_deg=between(-90, 90), jnr_db=between(0, 60)), max_size=3),
+).map(Scenario.parse)
+seeds = st.integers(0, 2**16)
+
+
+def random_code(scenario, seed=0):
+    """Of constant modulus, with free phases."""
+    return at_energy(scenario, np.exp(2j * np.pi * np.random.default_rng(seed).random(scenario.code_shape)))

@@ -1,0 +1,115 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from stap_core import reproduction
+from stap_ui.cli import main
+from stap_ui.outputs import OUTPUTS
+from tests.scenarios import SMALL
+
+COMMON = {"format", "scenario", "settings", "alphabet", "indices", "sinr_db", "peak_sidelobe_db", "seconds"}
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "small.json").write_text(SMALL.model_dump_json())
+    (tmp_path / "phases.csv").write_text("0,90,180,0,0\n")
+
+    def run(line):
+        try:
+            status = main(line.split())
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("options", "extra"),
+    [
+        ("", {"bound_db"}),
+        (
+            "--effort quick --band-mps -9 -3 --max-sidelobe-db -8",
+            {"band_mean_db", "band_worst_db", "sidelobe_limit_met"},
+        ),
+        ("--method paper --rank 2 --draws 5 --selection 1", {"relaxed_sinr_db", "history_db"}),
+        ("--method cycsdr", {"relaxed_sinr_db", "history_db"}),
+    ],
+)
+def test_design_prints_one_json_object_that_evaluate_confirms(run, options, extra):
+    status, out, err = run(f"design small.json --alphabet 3 --seed 4 --json --out result.json {options}")
+    result = json.loads(out)
+    assert (status, err) == (0, "")
+    assert COMMON | extra <= result.keys()
+    assert json.loads(run("evaluate small.json result.json --json")[1])["sinr_db"] == pytest.approx(result["sinr_db"])
+
+
+def test_out_picks_the_format_by_extension(run, tmp_path):
+    starts = {
+        ".json": b"{",
+        ".html": b"<!doctype",
+        ".csv": b"transmitter",
+        ".mat": b"MATLAB 5",
+        ".npz": b"PK",
+        ".sigmf": b"stap-code/",
+        ".py": b"from stap_core",
+    }
+    for suffix in OUTPUTS:
+        assert run(f"design small.json --effort quick --out code{suffix.upper()}")[0] == 0
+        assert (tmp_path / f"code{suffix.upper()}").read_bytes().startswith(starts[suffix])
+
+
+def test_plain_output_has_the_gain_the_check_and_the_bound(run):
+    _, out, _ = run("design slow-vehicle --alphabet 2 --effort quick")
+    assert all(words in out for words in ("above Barker", "Reality check", "No binary code can beat this one"))
+    assert "One sequence: steered" in run("evaluate small.json phases.csv --units deg")[1]
+
+
+def test_a_limit_that_is_not_met_is_said_on_standard_error(run, tmp_path):
+    (tmp_path / "one.json").write_text('{"radar": {"transmitters": 1}}')
+    status, out, err = run("design one.json --effort quick --max-sidelobe-db -50 --json")
+    assert (status, json.loads(out)["sidelobe_limit_met"]) == (0, False)
+    assert "no such code was found" in err
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("design nowhere", "one of: paper-published"),
+        ("design phases.csv", "phases.csv: line 1"),
+        ("design small.json --alphabet 1", "alphabet"),
+        ("design small.json --alphabet two", "--alphabet"),
+        ("design small.json --seed -1", "seed"),
+        ("design small.json --max-sidelobe-db nan", "max_sidelobe_db"),
+        ("design small.json --band-mps 30 3", "reversed"),
+        ("design small.json --rank 2", "--rank: applies to --method paper or cycsdr"),
+        ("design small.json --method paper --band-mps 3 9", "--band-mps: applies to --method refined"),
+        ("design small.json --out result.xlsx", "must end in"),
+        ("design small.json --out missing/result.json", "folder"),
+        ("evaluate small.json phases.csv", "--units"),
+        ("evaluate paper-published phases.csv --units deg", "is 1 × 5, but the scenario needs 4 × 13"),
+        ("evaluate small.json .", "cannot be read"),
+        ("serve --port 70000", "--port"),
+    ],
+)
+def test_bad_input_exits_2_with_one_line(run, line, message):
+    status, out, err = run(line)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert message in err
+
+
+def test_reproduce_ends_in_the_table(run, monkeypatch):
+    whole_plan = reproduction.reproduction_plan
+    monkeypatch.setattr(reproduction, "reproduction_plan", lambda scenario, size: whole_plan(scenario, size, ["ranks"]))
+    rows = json.loads(run("reproduce --scenario small.json --json")[1])["rows"]
+    assert [row["quantity"] for row in rows] == ["Binary code, rank 1", "Binary code, rank 2"]
+    assert f"{rows[0]['ours']:.2f} dB" in run("reproduce --scenario small.json")[1]
+
+
+def test_the_core_and_the_command_line_import_no_dashboard_library():
+    check = "import sys, stap_core.reproduction, stap_ui.cli; print({'streamlit', 'plotly'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == "set()"

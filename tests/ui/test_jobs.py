@@ -1,0 +1,100 @@
+"""The job pool, with real worker processes. Waits are generous: these test order and outcome, not speed."""
+
+import os
+import time
+from dataclasses import replace
+from functools import partial
+
+import pytest
+
+from stap_core import InputError, Settings, design
+from stap_core.limits import HOSTED
+from stap_ui.jobs.pool import Job, JobPool
+from tests.scenarios import PAPER, SMALL
+
+QUICK = partial(design, SMALL, Settings(effort="quick"))
+LONG = partial(design, PAPER.replace({"radar.code_length": 128}), Settings(effort="thorough"))
+
+
+@pytest.fixture
+def make_pool():
+    pools = []
+
+    def make(**limits):
+        pools.append(JobPool(replace(HOSTED, **limits)))
+        return pools[-1]
+
+    yield make
+    for pool in pools:
+        pool.close()
+
+
+def submit(pool, work, owner="a", **options):
+    job = Job(work, owner, **options)
+    pool.submit(job)
+    return job
+
+
+def finished(job):
+    assert job.finished.wait(60)
+    return job
+
+
+def wait_for_progress(job):
+    deadline = time.monotonic() + 60
+    while job.progress.fraction == 0:
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def test_cancel_returns_the_best_so_far_and_the_worker_carries_on(make_pool):
+    pool = make_pool()
+    job = submit(pool, LONG)
+    wait_for_progress(job)
+    pool.cancel(job)
+    assert finished(job).value.cancelled
+    assert finished(submit(pool, QUICK)).value.indices == QUICK().indices
+
+
+def test_a_job_that_ignores_cancel_is_killed(make_pool):
+    def stubborn(monitor):
+        monitor.report(0.5, "Asleep")
+        time.sleep(600)
+
+    pool = make_pool()
+    job = submit(pool, stubborn)
+    wait_for_progress(job)
+    pool.cancel(job)
+    assert (finished(job).value, job.error) == (None, None)
+    assert finished(submit(pool, QUICK)).value is not None
+
+
+def test_the_queue_is_bounded_and_one_user_cannot_fill_the_workers(make_pool):
+    pool = make_pool(waiting_jobs=3)
+    first, second, third = (submit(pool, LONG) for _ in range(3))
+    assert [pool.place(job) for job in (first, second, third)] == [None, 1, 2]
+    assert finished(submit(pool, QUICK, owner="b")).value is not None
+    assert not first.finished.is_set()
+    submit(pool, LONG)
+    with pytest.raises(InputError, match="queue is full"):
+        submit(pool, LONG)
+    pool.cancel(second)
+    assert pool.place(third) == 1
+
+
+def test_abandoned_and_overlong_jobs_stop(make_pool):
+    present = [True]
+    abandoned = submit(make_pool(), LONG, is_wanted=lambda: bool(present))
+    wait_for_progress(abandoned)
+    present.clear()
+    assert finished(abandoned).cancelled
+    assert "time limit" in finished(submit(make_pool(job_seconds=0.5), LONG)).error
+
+
+def test_errors_and_crashes_become_messages(make_pool):
+    pool = make_pool()
+    assert (
+        "rank: must be at most"
+        in finished(submit(pool, partial(design, SMALL, Settings(method="paper", rank=99)))).error
+    )
+    assert "stopped unexpectedly" in finished(submit(pool, lambda monitor: os._exit(1))).error

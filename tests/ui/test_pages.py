@@ -1,0 +1,94 @@
+"""Every page's script, without a browser."""
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from stap_core import Settings, evaluate
+from stap_core.formats.link import decode_link, encode_link
+from stap_core.workspace import Pin, Workspace
+from stap_ui.widgets.pins import comparison_table
+from tests.scenarios import DATA, EDGE_CASES, PAPER, SLOW, SMALL
+
+ROOT = DATA.parents[1]
+PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py"))
+
+
+def open_app(page="overview", **workspace):
+    app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
+    app.query_params["s"] = encode_link(Workspace(**workspace))
+    return go_to(app.run(), page)
+
+
+def go_to(app, page):
+    app.switch_page(f"pages/{page}.py").run()
+    assert not app.exception
+    return app
+
+
+def workspace_of(app):
+    return app.session_state["session"].workspace
+
+
+@pytest.mark.parametrize("changes", EDGE_CASES.values(), ids=EDGE_CASES)
+def test_every_page_draws_in_the_edge_cases(changes):
+    app = open_app(scenario=SMALL.replace(changes), settings=Settings(effort="quick"), designed=True)
+    for page in PAGES:
+        assert go_to(app, page).title
+        assert not app.error
+
+
+def test_every_input_has_help():
+    app = open_app(settings=Settings(max_sidelobe_db=-10, band_mps=(3, 9)))
+    for page in PAGES:
+        go_to(app, page)
+        inputs = [*app.number_input, *app.slider, *app.select_slider, *app.selectbox, *app.text_input, *app.toggle]
+        assert [each.label for each in inputs if not each.help] == []
+
+
+def test_an_entry_refused_because_of_another_is_taken_once_that_changes():
+    app = open_app("scenario")
+    app.number_input("scenario.platform.height_m").set_value(15000.0).run()
+    assert "Height" in app.error[0].value
+    assert workspace_of(app).scenario == PAPER
+    app.number_input("scenario.target.range_m").set_value(20000.0).run()
+    assert not app.error
+    assert workspace_of(app).scenario == PAPER.replace({"platform.height_m": 15000, "target.range_m": 20000})
+
+
+def test_a_result_is_shown_only_for_its_own_scenario():
+    app = open_app("design", scenario=SMALL, designed=True)
+    sinr = app.metric[0].value
+    go_to(app, "scenario").number_input("scenario.radar.pulses").set_value(7).run()
+    assert not go_to(app, "design").metric
+    go_to(app, "scenario").number_input("scenario.radar.pulses").set_value(6).run()
+    app.text_input("scenario.name").set_value("Renamed").run()
+    assert go_to(app, "design").metric[0].value == sinr
+
+
+def test_a_remedy_takes_one_click_and_reaches_the_link():
+    app = open_app(scenario=SLOW, settings=Settings(alphabet=2))
+    next(button for button in app.button if button.label.startswith("Limit sidelobes")).click().run()
+    assert float(app.metric[3].value.split()[0]) <= -15
+    token = app.query_params["s"]
+    assert decode_link(token if isinstance(token, str) else token[0]).settings.max_sidelobe_db == -15
+
+
+def test_a_reversed_band_is_explained_and_the_last_one_kept():
+    app = open_app("design", settings=Settings(band_mps=(3, 30)))
+    app.number_input("band-low").set_value(40.0).run()
+    assert "reversed" in app.error[0].value
+    assert workspace_of(app).settings.band_mps == (3, 30)
+
+
+def test_a_scenario_beyond_the_limits_leaves_the_app_working():
+    app = open_app(scenario=PAPER.replace({"radar.code_length": 4096, "clutter.rings_each_side": 4000}))
+    assert "Reduce clutter" in app.error[0].value
+    assert all(go_to(app, page).title for page in PAGES)
+
+
+def test_the_pin_table_shows_only_the_inputs_that_differ(quick_result):
+    faster = quick_result.replace({"scenario.platform.speed_mps": 90, "settings.seed": 2})
+    pins = {name: Pin(name=name, result=result) for name, result in {"a": quick_result, "b": faster}.items()}
+    assert comparison_table(pins).columns[4:].tolist() == ["platform.speed_mps", "seed"]
+    pins["c"] = Pin(name="c", result=evaluate(quick_result.scenario, quick_result.code))
+    assert comparison_table(pins).method.tolist() == ["refined", "refined", "your own code"]
