@@ -1,13 +1,16 @@
 """How good the refined method's codes are: on the paper's scenario, and where the landscape is rugged.
 
-`python run.py bench quality` takes a minute; add `rugged` for the second table, which takes half an hour.
+`python run.py bench quality` takes a few minutes; add `rugged` for the second table, which takes longer.
 """
 
+import itertools
 import sys
 
+import numpy as np
 import pandas as pd
 
 from stap_core import Scenario, Settings, design, studies
+from stap_core.parallel import Plan
 
 PAPER = Scenario()
 SLOW = PAPER.replace({"target.velocity_mps": 3})
@@ -25,8 +28,8 @@ _RUGGED_FIELDS = (
 )
 
 
-def median_db(scenario: Scenario, settings: Settings, seeds: range = range(5)) -> float:
-    return float(studies.random_starts(scenario, settings, seeds).run().sinr_db.median())
+def median_db(scenario: Scenario, settings: Settings) -> float:
+    return float(studies.random_starts(scenario, settings, range(5)).run().sinr_db.median())
 
 
 def paper_scenario() -> None:
@@ -48,12 +51,19 @@ def paper_scenario() -> None:
 
 
 def rugged() -> None:
-    for values in RUGGED:
+    """Five seeds at normal effort, beside one search twenty times as long."""
+    tasks, names = [], []
+    for values, alphabet in itertools.product(RUGGED, (2, 4)):
         scenario = PAPER.replace({"clutter.patch_power_db": 15, **dict(zip(_RUGGED_FIELDS, values, strict=True))})
-        for alphabet in (2, 4, 8):
-            normal = median_db(scenario, Settings(alphabet=alphabet))
-            thorough = median_db(scenario, Settings(alphabet=alphabet, effort="thorough"), range(5, 6))
-            print(f"{values}, D = {alphabet}: normal {normal:.2f}, thorough {thorough:.2f} dB", flush=True)
+        tasks += studies.random_starts(scenario, Settings(alphabet=alphabet, effort="thorough"), [5]).tasks
+        tasks += studies.random_starts(scenario, Settings(alphabet=alphabet), range(5)).tasks
+        names.append(f"{values}, D = {alphabet}")
+    figures = Plan(tasks).run()[["sinr_db", "seconds"]].to_numpy().reshape(len(names), -1, 2)
+    for name, case in zip(names, figures, strict=True):
+        (longest_db, _), (median, seconds) = case[0], np.median(case[1:], axis=0)
+        print(
+            f"{name}: thorough {longest_db:.2f}, normal {median:.2f} (worst {case[1:, 0].min():.2f}), {seconds:.0f} s"
+        )
 
 
 if __name__ == "__main__":

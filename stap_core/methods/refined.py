@@ -74,7 +74,7 @@ class _Search:
     def restart_until_exhausted(self) -> None:
         """Share the budget among the kinds of restart, with more for the kind that has ended highest."""
         landscape = self._landscape
-        shares = {self._from_phases: 2, self._from_best: 2, self._from_one_beam: 1, self._by_annealing: 2}
+        shares = {self._from_phases: 2, self._from_best: 4, self._from_one_beam: 1, self._by_annealing: 2}
         charged = dict.fromkeys(shares, 0.0)
         highest: dict[Callable[[], Point], float] = {}
         ends: list[float] = []

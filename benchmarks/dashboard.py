@@ -1,0 +1,111 @@
+"""The dashboard in real Chromium, on loopback: response to a control, Cancel, and a hosted server under load."""
+
+import statistics
+import time
+
+from playwright.sync_api import Browser, Page, expect, sync_playwright
+
+from stap_core import Scenario, Settings, design
+from stap_core.cost import design_cost
+from stap_core.formats.link import encode_link
+from stap_core.limits import HOSTED
+from stap_core.workspace import Workspace
+from tests.browser.driver import Server, click, dashboard, launch, metric, open_page, settle
+
+PAPER = Scenario()
+USERS, DESIGNS = 10, 200
+# Resolves when Plotly has drawn other data than it holds now, with the milliseconds since the key went down.
+_ARM_STOPWATCH = """() => {
+    const shown = () => JSON.stringify(document.querySelector('.js-plotly-plot')?.data?.[0].y);
+    const before = shown();
+    window.redrawn = new Promise(resolve => document.addEventListener('keydown', () => {
+        const started = performance.now();
+        const look = () => shown() && shown() !== before
+            ? requestAnimationFrame(() => resolve(performance.now() - started)) : requestAnimationFrame(look);
+        look();
+    }, {once: true, capture: true}));
+}"""
+
+
+def link(server: Server, scenario: Scenario, route: str = "", **settings: str) -> str:
+    return f"{server.url}/{route}?s={encode_link(Workspace(scenario=scenario, settings=Settings.parse(settings)))}"
+
+
+def redraw_seconds(page: Page, key: str, control: str = "Target speed") -> float:
+    page.evaluate(_ARM_STOPWATCH)
+    page.get_by_role("slider", name=control).press(key)
+    seconds = page.evaluate("window.redrawn") / 1e3
+    settle(page)
+    return seconds
+
+
+def median_redraw(page: Page, key: str) -> float:
+    return statistics.median(redraw_seconds(page, key) for _ in range(11))
+
+
+def response(browser: Browser, server: Server) -> None:
+    page = open_page(browser, server.url)
+    settle(page)
+    fresh, cached = median_redraw(page, "ArrowLeft"), median_redraw(page, "ArrowRight")
+    print(f"Control to redrawn chart: {fresh:.2f} s, {fresh / cached:.2f}x the {cached:.2f} s of a cached result")
+    page.context.close()
+
+
+def many_users(browser: Browser, server: Server) -> None:
+    scenarios = [
+        PAPER.replace({"target.velocity_mps": 2.25 + user, "radar.pulses": 12 + user}) for user in range(USERS)
+    ]
+    expected = [f"{design(scenario, Settings(effort='quick')).sinr_db:.2f} dB" for scenario in scenarios]
+    pages = [open_page(browser, "about:blank") for _ in scenarios]
+    started = time.perf_counter()
+    for page, scenario in zip(pages, scenarios, strict=True):
+        page.evaluate("url => { setTimeout(() => location.assign(url)) }", link(server, scenario))
+    for page, text in zip(pages, expected, strict=True):
+        expect(metric(page, "SINR")).to_have_text(text)
+    seconds = time.perf_counter() - started
+    print(f"{USERS} users at once: {len(set(expected))} distinct results, all right, in {seconds:.0f} s")
+    for page in pages:
+        page.context.close()
+
+
+def longest_permitted() -> Scenario:
+    """The code length at which a thorough design comes closest to the hosted limit."""
+    scenarios = (PAPER.replace({"radar.code_length": length}) for length in range(256, 16384, 256))
+    costs = {scenario: design_cost(scenario, Settings(effort="thorough")).seconds for scenario in scenarios}
+    return max((each for each in costs if costs[each] <= HOSTED.estimated_seconds), key=costs.__getitem__)
+
+
+def beside_a_long_job(browser: Browser, server: Server) -> None:
+    quick = open_page(browser, link(server, PAPER.replace({"radar.pulses": 17})))
+    settle(quick)
+    alone = median_redraw(quick, "ArrowLeft")
+    busy = open_page(browser, link(server, longest_permitted(), "design", effort="thorough"))
+    click(busy, "Design")
+    expect(busy.get_by_text("Searching")).to_be_visible()
+    beside = median_redraw(quick, "ArrowLeft")
+    print(f"A quick design beside the longest permitted job: {beside:.2f} s, {beside / alone:.2f}x its time alone")
+    click(busy, "Cancel")
+    started = time.perf_counter()
+    busy.wait_for_function("document.body.innerText.includes('Cancelled')")
+    print(f"Cancel to confirmation: {time.perf_counter() - started:.2f} s")
+    for page in (quick, busy):
+        page.context.close()
+
+
+def memory(browser: Browser, server: Server) -> None:
+    page = open_page(browser, link(server, PAPER.replace({"radar.pulses": 15, "target.velocity_mps": -50})))
+    settle(page)
+    sizes_mb = {}
+    for count in range(1, DESIGNS + 1):
+        redraw_seconds(page, "ArrowRight")
+        if count % 50 == 0:
+            sizes_mb[count] = round(sum(process.memory_info().rss for process in server.family()) / 1e6)
+    print(f"Server and workers, MB after so many distinct designs: {sizes_mb}")
+    page.context.close()
+
+
+if __name__ == "__main__":
+    with sync_playwright() as playwright, dashboard(STAP_HOSTED="1") as running:
+        chromium = launch(playwright)
+        for benchmark in (response, many_users, beside_a_long_job, memory):
+            benchmark(chromium, running)
