@@ -1,5 +1,7 @@
 """Navigation, and what happens around every page."""
 
+from contextvars import ContextVar
+
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
@@ -19,11 +21,10 @@ _PAGES = {
     "paper": ("Paper", "menu_book"),
     "files": ("Files", "folder_open"),
 }
-_ROUTED = "routed"
+_is_inside_shell = ContextVar("is_inside_shell", default=False)
 
 
 def _navigation() -> StreamlitPage:
-    st.session_state[_ROUTED] = True
     return st.navigation(
         [
             st.Page(
@@ -36,9 +37,9 @@ def _navigation() -> StreamlitPage:
 
 def begin_page(title: str, introduction: str) -> None:
     """Every page starts here, because a deep link that is the server's first request skips `app.py`."""
-    if _ROUTED not in st.session_state:
-        _navigation()
-        st.rerun()
+    if not _is_inside_shell.get():
+        run()
+        st.stop()
     st.title(title, anchor=False)
     st.markdown(introduction)
     display.notices()
@@ -49,8 +50,12 @@ def run() -> None:
     page = _navigation()
     state.begin_run(page.url_path)
     jobs.begin_run()
-    with display.section():
-        page.run()
+    entered = _is_inside_shell.set(True)
+    try:
+        with display.section():
+            page.run()
+    finally:
+        _is_inside_shell.reset(entered)
     link = state.write_link()
     with st.sidebar:
         st.text(f"Scenario: {readings.scenario_title(state.scenario())}")

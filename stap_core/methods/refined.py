@@ -25,6 +25,7 @@ _NEAR_BEAM_RAD = 0.7
 _PATIENCE = 15
 _KICKED_CHIPS = 3
 _LEADER_FACTOR = 2.5
+_MISSED_LIMIT_FACTOR = 4
 _LONGEST_ANNEALING = 5000
 # Restarts that end within this of the best, in ln SINR (0.08 dB), agree with it.
 _AGREEMENT = 0.018
@@ -87,12 +88,17 @@ class _Search:
             landscape.penalty_weight = min(landscape.penalty_weight * (0.7 if is_within_limit else 2), 100)
             if restart == self._from_best:
                 continue
-            ends.append(end.tangent.value if is_within_limit else -np.inf)
-            highest[restart] = max(highest.get(restart, -np.inf), ends[-1])
-            self._leader = max(highest, key=highest.__getitem__)
-            # Where fresh starts disagree the landscape is rugged, and deserves a longer search.
-            disagreement = (landscape.best.tangent.value - statistics.median_low(ends)) / _AGREEMENT
-            landscape.budget = min(max(landscape.budget, self._least * disagreement), self._most)
+            if is_within_limit:
+                ends.append(end.tangent.value)
+                highest[restart] = max(highest.get(restart, -np.inf), ends[-1])
+                self._leader = max(highest, key=highest.__getitem__)
+            landscape.budget = min(max(landscape.budget, self._least * self._difficulty(ends)), self._most)
+
+    def _difficulty(self, ends: list[float]) -> float:
+        """Fresh starts that disagree, or that keep missing the sidelobe limit, call for a longer search."""
+        if not ends:
+            return _MISSED_LIMIT_FACTOR if self._landscape.spent > self._least / 2 else 1
+        return (self._landscape.best.tangent.value - statistics.median_low(ends)) / _AGREEMENT
 
     def _ascended(self, scatter_rad: float, evaluations: int) -> Complex:
         """Free phases, from a random sequence steered at the target and then scattered."""

@@ -94,7 +94,7 @@ def test_a_job_survives_page_switches_does_not_stack_and_cancels(server, visit):
     page = visit(
         link(server, "design", scenario=PAPER.replace({"radar.code_length": 400}), settings=Settings(effort="thorough"))
     )
-    expect(page.get_by_text("A long run")).to_be_visible()
+    expect(page.get_by_text("A long run").first).to_be_visible()
     for _ in range(3):
         click(page, "Design")
     expect(page.get_by_text("Searching")).to_be_visible()

@@ -91,7 +91,9 @@ def test_the_sdp_and_dinkelbach_agree_for_one_filter(scenario):
 
 
 def test_cycsdr_designs_like_the_paper_method():
-    by_sdp, by_mm = (design(SMALL, Settings(method=method, rank=3)) for method in ("cycsdr", "paper"))
+    by_sdp, by_mm = (
+        design(SMALL, Settings(method=method, rank=3, outer_tolerance=1e-4)) for method in ("cycsdr", "paper")
+    )
     assert by_sdp.relaxed_sinr_db == pytest.approx(by_mm.relaxed_sinr_db, abs=0.1)
     assert np.diff(by_sdp.history_db).min() > -1e-9
 

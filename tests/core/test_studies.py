@@ -69,15 +69,18 @@ def test_the_tradeoff_never_rises_as_the_limit_tightens():
 
 def test_all_experiments_run_on_a_users_scenario_and_draw_while_filling_in(monkeypatch):
     monkeypatch.setattr(reproduction, "LONG_CASES", dict.fromkeys(reproduction.LONG_CASES, (3, 6)))
-    table = reproduction.reproduction_plan(SMALL, reproduction.Size(2, 1, 1, 2, (0.5, 0.02), 1)).run()
+    seen = []
+    table = reproduction.reproduction_plan(SMALL, reproduction.Size(2, 1, 1, 2, (0.5, 0.02), 1)).run(
+        monitor=Monitor(seen.append)
+    )
     rows = reproduction.summary(SMALL, table)
     assert {row["figure"] for row in rows} == {1, 2, 3, 4, 5, 6}
     assert all(row["paper"] is None for row in rows)
     for key, draw in FIGURES.items():
-        whole = table[table.experiment == key]
-        assert len(draw(SMALL, whole.dropna(axis=1, how="all"))) >= 2
-        for part in (whole[:1], whole[-1:]):
-            assert all(len(chart.table()) for chart in draw(SMALL, part.dropna(axis=1, how="all")))
+        growing = [rows for each in seen if len(rows := each.partial[each.partial.experiment == key])]
+        earliest, whole = (draw(SMALL, rows.dropna(axis=1, how="all")) for rows in (growing[0], growing[-1]))
+        assert len(whole) >= 2
+        assert all(len(chart.table()) and chart.reading for chart in [*earliest, *whole])
 
 
 def test_the_long_cases_land_near_the_papers_values():

@@ -16,6 +16,15 @@ QUICK = partial(design, SMALL, Settings(effort="quick"))
 LONG = partial(design, PAPER.replace({"radar.code_length": 128}), Settings(effort="thorough"))
 
 
+def stubborn(monitor):
+    monitor.report(0.5, "Asleep")
+    time.sleep(600)
+
+
+def crash(monitor):
+    os._exit(1)
+
+
 @pytest.fixture
 def make_pool():
     pools = []
@@ -57,10 +66,6 @@ def test_cancel_returns_the_best_so_far_and_the_worker_carries_on(make_pool):
 
 
 def test_a_job_that_ignores_cancel_is_killed(make_pool):
-    def stubborn(monitor):
-        monitor.report(0.5, "Asleep")
-        time.sleep(600)
-
     pool = make_pool()
     job = submit(pool, stubborn)
     wait_for_progress(job)
@@ -97,4 +102,4 @@ def test_errors_and_crashes_become_messages(make_pool):
         "rank: must be at most"
         in finished(submit(pool, partial(design, SMALL, Settings(method="paper", rank=99)))).error
     )
-    assert "stopped unexpectedly" in finished(submit(pool, lambda monitor: os._exit(1))).error
+    assert "stopped unexpectedly" in finished(submit(pool, crash)).error
