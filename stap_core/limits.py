@@ -33,7 +33,7 @@ class Limits:
 
 
 LOCAL = Limits(4000 * MEGABYTE, 4 * 3600, 50 * MEGABYTE, 200 * MEGABYTE, 4, 32, None)
-HOSTED = Limits(500 * MEGABYTE, 150, 5 * MEGABYTE, 20 * MEGABYTE, 2, 12, 300)
+HOSTED = Limits(500 * MEGABYTE, 300, 5 * MEGABYTE, 20 * MEGABYTE, 2, 12, 600)
 
 
 def is_hosted() -> bool:

@@ -96,7 +96,7 @@ def _json_table(fields: dict[str, Any], key: str, code_shape: tuple[int, int]) -
             raise InputError(f"{key}: row {number} is not a list of numbers as long as the first row")
         for column, value in enumerate(row, start=1):
             if type(value) not in (int, float) or not abs(value) < 1e300:
-                raise InputError(f"{key}: row {number}, column {column}: {excerpt(value)} is not a finite number")
+                raise InputError(f"{key}: row {number}, column {column}: expected a plain number, got {excerpt(value)}")
     values = np.array(rows, float)
     if not fits(values.shape, code_shape):
         raise InputError(f"{key}: {misfit_message(values.shape, code_shape)}")

@@ -51,14 +51,21 @@ def read_table(text: str, code_shape: tuple[int, int]) -> Numbers:
     delimiter = _delimiter([line for _, line in lines])
     rows = [row for number, line in lines if (row := _row(number, line, delimiter)).cells]
     headings, body, footers = _split_body(rows)
-    values, first_column, labels = _grid(body)
+    # Words to the right of every number are remarks.
+    end = max(len(row.cells) - row.pattern[::-1].index(False) for row in body if row.count)
+    values, first_column, labels = _grid([_Row(row.line, row.cells[:end], row.numbers[:end]) for row in body])
     words = [*comments, *(" | ".join(row.cells) for row in [*headings, *footers]), *labels]
     words += {unit[2] for row in body for cell in row.cells if (unit := _REAL.fullmatch(cell.lower())) and unit[2]}
 
     heading = [cell.lower() for cell in headings[-1].cells] if headings else []
-    is_headed = len(heading) == first_column + values.shape[1] and values.shape[1] > 1
-    if is_headed and len(values) > 1 and _counts(values[:, 0]) and _COUNTER_HEADING.fullmatch(heading[first_column]):
-        values, words = values[:, 1:], [re.sub(r"^index \|", "", word, flags=re.IGNORECASE) for word in words]
+    if len(heading) >= first_column + values.shape[1] and min(values.shape) > 1:
+        named = zip(heading[first_column:], values.T, strict=False)
+        counters = [
+            at for at, (name, column) in enumerate(named) if _COUNTER_HEADING.fullmatch(name) and _counts(column)
+        ]
+        if counters:
+            values = np.delete(values, counters[0], axis=1)
+            words = [re.sub(r"^index \|", "", word, flags=re.IGNORECASE) for word in words]
     if values.shape[1] == 2 and _PARTS_HEADING.fullmatch(" ".join(heading[-2:])):
         values = values[:, :1] + 1j * values[:, 1:]
     values, notes = _without_counters(values, code_shape)
@@ -68,7 +75,8 @@ def read_table(text: str, code_shape: tuple[int, int]) -> Numbers:
 def _split_comments(text: str) -> tuple[list[tuple[int, str]], list[str]]:
     lines, comments = [], []
     for number, line in enumerate(text.split("\n"), start=1):
-        if re.match(r'\s*+"?(?:#|%|//|sep=)', line, re.IGNORECASE):
+        # A spreadsheet's #N/A or #DIV/0! is a bad value, not a comment.
+        if re.match(r'\s*+"?(?:#(?!n/a|[a-z/0]+[!?])|%|//|sep=)', line, re.IGNORECASE):
             comments.append(line)
             continue
         line, *comment = re.split(r"\s#(?!\d)", line, maxsplit=1)

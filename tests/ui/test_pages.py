@@ -1,5 +1,7 @@
 """Every page's script, without a browser."""
 
+import sys
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -11,6 +13,12 @@ from tests.scenarios import DATA, EDGE_CASES, PAPER, SLOW, SMALL
 
 ROOT = DATA.parents[1]
 PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py"))
+
+
+@pytest.fixture(autouse=True)
+def _restore_main(monkeypatch):
+    """AppTest leaves app.py as `__main__`, which processes spawned by later tests would run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 
 def open_app(page="overview", **workspace):
