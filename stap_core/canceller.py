@@ -29,17 +29,22 @@ class Patches:
 
     transmit: Complex  # rings × N_T × patches
     receive: Complex  # rings × channels × patches; a channel is one direction of pulse-receiver space
-    covariance: Reals  # rings × patches × patches
+    root: Complex  # rings × patches × patches, with Σ = root·rootᴴ
+    precision: Complex  # Σ⁻¹, kept beside the root because neither survives being derived from the other
 
-    def repeated(self, count: int) -> "Patches":
-        """The same ground, echoing `count` waveforms independently."""
-        parts = (self.transmit, self.receive, self.covariance)
-        return Patches(*(np.tile(part, (count, 1, 1)) for part in parts))  # type: ignore[arg-type]
+    @classmethod
+    def with_covariance(cls, transmit: Complex, receive: Complex, covariance: Reals) -> "Patches":
+        return cls(transmit, receive, np.linalg.cholesky(covariance) + 0j, np.linalg.inv(covariance) + 0j)
+
+    def select(self, rings: np.ndarray) -> "Patches":
+        """These rings, by index or mask. A ring that is repeated echoes independently each time."""
+        return Patches(self.transmit[rings], self.receive[rings], self.root[rings], self.precision[rings])
 
     def stiffened(self, power: float) -> "Patches":
         """With the Gram matrix of a white signal of this power on every stream added to Σ⁻¹."""
         gram = (self.transmit_adjoint @ self.transmit) * (self.receive.conj().mT @ self.receive)
-        return Patches(self.transmit, self.receive, np.linalg.inv(self.precision.real + power * gram.real))
+        precision = self.precision + power * gram
+        return Patches(self.transmit, self.receive, np.linalg.inv(np.linalg.cholesky(precision)).conj().mT, precision)
 
     @cached_property
     def signatures(self) -> Complex:
@@ -59,16 +64,6 @@ class Patches:
     @cached_property
     def receive_gram(self) -> Complex:
         return self.receive_adjoint @ self.receive_adjoint.conj().T
-
-    @cached_property
-    def root(self) -> Complex:
-        """Σ = root·rootᴴ, ring by ring."""
-        return np.linalg.cholesky(self.covariance).astype(complex)
-
-    @cached_property
-    def precision(self) -> Complex:
-        """Σ⁻¹, ring by ring."""
-        return np.linalg.inv(self.covariance).astype(complex)
 
     @cached_property
     def full_precision(self) -> Complex:
@@ -181,7 +176,7 @@ class _DataSystem:
 
     def inverse_form(self, vectors: Complex) -> Reals:
         by_ring = vectors.T.reshape(len(self._root), -1, len(vectors))
-        scaled = (self._root.mT @ by_ring).reshape(-1, len(vectors))
+        scaled = (self._root.conj().mT @ by_ring).reshape(-1, len(vectors))
         explained = blas.ztrsm(1, self._factor, self._clutter @ scaled, lower=True)
         return power_of(scaled).sum(axis=0) - power_of(explained).sum(axis=0)
 

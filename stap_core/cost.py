@@ -92,7 +92,9 @@ def design_cost(scenario: Scenario, settings: Settings, *, worst_case: bool = Fa
     chips = sizes.transmitters * sizes.length
     if settings.method == "refined":
         budget = search_budget(scenario, settings)
-        step = _search_step(sizes, settings.velocities_mps(scenario).size)
+        speeds = settings.velocities_mps(scenario).size
+        step = _search_step(sizes, speeds)
+        steering_bytes = 4 * _COMPLEX_BYTES * speeds * scenario.radar.pulses * scenario.radar.receivers
         proof = _fit(sizes, layers=BOUND_LAYERS if budget.bound else 1)
         band_width = min(sizes.rings, sizes.length) * sizes.transmitters
         certificate_seconds = 100 * chips * band_width**2 / _FLOPS_PER_SECOND
@@ -100,7 +102,9 @@ def design_cost(scenario: Scenario, settings: Settings, *, worst_case: bool = Fa
             (budget.most if worst_case else budget.least) * step.seconds
             + budget.bound / 4 * proof.seconds
             + (1 + budget.bound / 60) * certificate_seconds,
-            max(step.memory_bytes, proof.memory_bytes + _COMPLEX_BYTES * chips * (7 * band_width + 120)),
+            max(
+                steering_bytes, step.memory_bytes, proof.memory_bytes + _COMPLEX_BYTES * chips * (7 * band_width + 120)
+            ),
         )
         return _together(_setup(scenario), work, 1)
 

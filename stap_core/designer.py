@@ -4,8 +4,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
-
+from stap_core.analysis.band import band_figures_db
 from stap_core.codes import peak_sidelobe_db, phasors
 from stap_core.cost import Cost, design_cost
 from stap_core.limits import require_affordable
@@ -15,7 +14,7 @@ from stap_core.methods.outcome import Outcome
 from stap_core.methods.randomization import relax_and_randomize
 from stap_core.model import SignalModel
 from stap_core.monitor import UNWATCHED, Monitor
-from stap_core.numerics import Complex, single_threaded
+from stap_core.numerics import single_threaded
 from stap_core.result import Result
 from stap_core.scenario import Scenario
 from stap_core.settings import Method, Settings
@@ -51,7 +50,8 @@ def design(scenario: Scenario, settings: Settings | None = None, *, monitor: Mon
         outcome = METHODS[settings.method](model, settings, monitor)
         code = model.chip_amplitude * phasors(outcome.indices, settings.alphabet)
         sidelobe_db, limit_db = peak_sidelobe_db(scenario, code), settings.max_sidelobe_db
-        band_mean_db, band_worst_db = _band_figures_db(model, settings, code)
+        band = settings.band_mps
+        band_mean_db, band_worst_db = (None, None) if band is None else band_figures_db(model, code, band)
         return Result(
             scenario=scenario,
             settings=settings,
@@ -69,15 +69,3 @@ def design(scenario: Scenario, settings: Settings | None = None, *, monitor: Mon
             band_worst_db=band_worst_db,
             seconds=time.perf_counter() - started,
         )
-
-
-def _band_figures_db(model: SignalModel, settings: Settings, code: Complex) -> tuple[float | None, float | None]:
-    if settings.band_mps is None:
-        return None, None
-    scenario, (low, high) = model.scenario, settings.band_mps
-    velocities = settings.velocities_mps(scenario)
-    # The worst speed may lie between the samples, above all in a clutter notch, which is very narrow.
-    first_notch = low + (scenario.notch_velocity_mps - low) % scenario.blind_speed_mps
-    between = np.append(np.linspace(low, high, 4 * velocities.size), min(first_notch, high))
-    curve_db = model.sinr_curve_db(code, np.append(velocities, between))
-    return float(curve_db[: velocities.size].mean()), float(curve_db.min())

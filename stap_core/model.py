@@ -81,9 +81,10 @@ class SignalModel:
         """SINR if only the nearest of this model's rings were there."""
         near = np.abs(self.lags) <= rings_each_side
         near_streams = np.repeat(near, self.shape[0])
-        patches = Patches(self.patches.transmit[near], self.patches.receive[near], self.patches.covariance[near])
         target = Echoes(self.target.transmit[near_streams], self.target.receive)
-        return float(to_db(Canceller(patches, self.streams(code)[:, near_streams]).fit(target).sinr[0]))
+        return float(
+            to_db(Canceller(self.patches.select(near), self.streams(code)[:, near_streams]).fit(target).sinr[0])
+        )
 
     def echoes(self, velocities_mps: ArrayLike, sines: ArrayLike | None = None) -> Echoes:
         """Targets of the scenario's range and power at these radial velocities and direction sines."""
@@ -142,7 +143,9 @@ class SignalModel:
         allowed = skeleton.tolerance(scenario) * math.sqrt(len(receive) / radar.noise_power)
         channels = basis[:, : max(1, np.count_nonzero(np.abs(triangle.diagonal()) > allowed))]
         reduced = np.vstack([channels.conj().T @ receive, np.zeros(sines.size)]).reshape(-1, *sines.shape)
-        return channels, Patches(transmit.swapaxes(0, 1).copy(), reduced.swapaxes(0, 1).copy(), covariance)
+        return channels, Patches.with_covariance(
+            transmit.swapaxes(0, 1).copy(), reduced.swapaxes(0, 1).copy(), covariance
+        )
 
 
 def _whitener(scenario: Scenario) -> Complex:

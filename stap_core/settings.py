@@ -15,7 +15,7 @@ Method = Literal["refined", "paper", "cycsdr"]
 Effort = Literal["quick", "normal", "thorough"]
 MAX_ALPHABET = 1024
 _SAMPLES_PER_DOPPLER_CELL = 4
-_MAX_BAND_SAMPLES = 2049
+_FEWEST_BAND_SAMPLES = 8
 _Speed = Annotated[Real, Field(ge=-1e4, le=1e4)]
 
 # The options that each method reads, besides the alphabet and the seed.
@@ -82,13 +82,12 @@ class Settings(Record):
         return self.rank or max(1, math.isqrt(chips + 1) - 1)
 
     def velocities_mps(self, scenario: Scenario) -> Reals:
-        """The speeds to design for: the target's own, or four per Doppler cell across the band."""
+        """The speeds to design for: the target's own, or the middles of equal slices of the band."""
         if self.band_mps is None:
             return np.array([scenario.target.velocity_mps])
         low, high = self.band_mps
-        step_mps = scenario.blind_speed_mps / (scenario.radar.pulses * _SAMPLES_PER_DOPPLER_CELL)
-        count = max(3, math.ceil((high - low) / step_mps) + 1)
-        if count > _MAX_BAND_SAMPLES:
-            widest_mps = step_mps * (_MAX_BAND_SAMPLES - 1)
-            raise InputError(f"band_mps: too wide for this Doppler resolution; keep it within {widest_mps:.4g} m/s")
-        return np.linspace(low, high, count)
+        periods = (high - low) / scenario.blind_speed_mps
+        # The SINR repeats every blind speed, so one period stands for a band of many.
+        periods = 1 if periods > 3 else periods
+        count = max(_FEWEST_BAND_SAMPLES, math.ceil(periods * scenario.radar.pulses * _SAMPLES_PER_DOPPLER_CELL))
+        return low + (np.arange(count) + 0.5) * (periods * scenario.blind_speed_mps / count)

@@ -14,13 +14,14 @@ from typing import Any, NoReturn, get_args
 
 from tqdm import tqdm
 
-from stap_core import InputError, Monitor, Progress, Settings, StapError, design, load_scenario, reproduction
+from stap_core import InputError, Monitor, Progress, Scenario, Settings, StapError, design, load_scenario, reproduction
 from stap_core.analysis.reality import reality_check
 from stap_core.codes import baseline_name
 from stap_core.formats.code_reader import evaluate_read, read_code
 from stap_core.formats.documents import to_json
 from stap_core.formats.files import naming, read_bytes, write_atomically
 from stap_core.formats.values import Units, UnitsNeeded
+from stap_core.limits import require_affordable
 from stap_core.presets import PRESETS
 from stap_core.result import Scored
 from stap_core.settings import MAX_ALPHABET, METHOD_OPTIONS, Effort, Method
@@ -86,7 +87,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         words.insert(0, "serve")
     arguments = _parser().parse_args(words)
     try:
-        return arguments.run(arguments) or 0
+        status = arguments.run(arguments) or 0
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _FAILED
     except StapError as error:
         hint = " (--units deg|rad|index|complex, --alphabet D)" if isinstance(error, UnitsNeeded) else ""
         print(f"stap-designer: {error}{hint}", file=sys.stderr)
@@ -134,7 +140,7 @@ def _design(arguments: argparse.Namespace) -> int:
         takers = " or ".join(other for other, options in METHOD_OPTIONS.items() if name in options)
         raise InputError(f"--{name.replace('_', '-')}: applies to --method {takers}, not {method}")
     settings = Settings.parse(given)
-    _check_destination(arguments.out)
+    _check_destination(arguments.out, scenario)
     with _terminal_monitor() as monitor:
         result = design(scenario, settings, monitor=monitor)
 
@@ -158,7 +164,7 @@ def _design(arguments: argparse.Namespace) -> int:
 
 def _evaluate(arguments: argparse.Namespace) -> None:
     scenario = load_scenario(arguments.scenario)
-    _check_destination(arguments.out)
+    _check_destination(arguments.out, scenario)
     with naming(arguments.code):
         read = read_code(
             read_bytes(arguments.code), scenario.code_shape, arguments.code.name, arguments.units, arguments.alphabet
@@ -167,7 +173,7 @@ def _evaluate(arguments: argparse.Namespace) -> None:
     _deliver(arguments, evaluation, evaluation.notes)
 
 
-def _check_destination(path: Path | None) -> None:
+def _check_destination(path: Path | None, scenario: Scenario) -> None:
     """Before the work, so that a typing slip does not cost a long run."""
     if path is None:
         return
@@ -175,6 +181,8 @@ def _check_destination(path: Path | None) -> None:
         raise InputError(f"--out: {path.name} must end in one of {', '.join(OUTPUTS)}")
     if not os.path.isdir(path.parent) or os.path.isdir(path):  # noqa: PTH112  (Path.is_dir raises on a long name)
         raise InputError(f"--out: {path} is not a file in a folder that exists")
+    with naming("--out"):
+        require_affordable(OUTPUTS[path.suffix.lower()].cost(scenario), scenario)
 
 
 def _deliver(arguments: argparse.Namespace, scored: Scored, remarks: Sequence[str | None]) -> None:

@@ -3,6 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from stap_core import Scenario
+from stap_core.analysis.reality import reality_cost
+from stap_core.cost import Cost, filter_cost
 from stap_core.formats import exports
 from stap_core.formats.documents import to_json
 from stap_core.result import Scored
@@ -12,6 +15,7 @@ class Output(NamedTuple):
     label: str
     meaning: str
     write: Callable[[Scored, str], bytes]  # the result, and the baseline to measure it against
+    cost: Callable[[Scenario], Cost] = lambda scenario: Cost(0, 0)
 
 
 def _alone(write: Callable[[Scored], bytes]) -> Callable[[Scored, str], bytes]:
@@ -26,12 +30,17 @@ def _report(scored: Scored, baseline: str) -> bytes:
 
 OUTPUTS = {
     ".json": Output("Result (JSON)", "Scenario, settings and code. Opens on Files.", _alone(to_json)),
-    ".html": Output("Report (HTML)", "One page with the charts. Opens offline.", _report),
+    ".html": Output("Report (HTML)", "One page with the charts. Opens offline.", _report, reality_cost),
     ".csv": Output("Code (CSV)", "One row per transmitter, with the unit in the header.", _alone(exports.to_csv)),
     ".mat": Output(
-        "MATLAB (.mat)", f"The code and the receive filter ({exports.FILTER_AXES}).", _alone(exports.to_mat)
+        "MATLAB (.mat)",
+        f"The code and the receive filter ({exports.FILTER_AXES}).",
+        _alone(exports.to_mat),
+        filter_cost,
     ),
-    ".npz": Output("NumPy (.npz)", f"The code and the receive filter ({exports.FILTER_AXES}).", _alone(exports.to_npz)),
+    ".npz": Output(
+        "NumPy (.npz)", f"The code and the receive filter ({exports.FILTER_AXES}).", _alone(exports.to_npz), filter_cost
+    ),
     ".sigmf": Output("SigMF archive", "One recording per antenna, and their collection.", _alone(exports.to_sigmf)),
     ".py": Output("Python snippet", "A short program that repeats this result.", _alone(exports.to_snippet)),
 }

@@ -44,7 +44,7 @@ def read_npy(data: bytes) -> Arrays:
         read_header = np.lib.format.read_array_header_1_0 if version[0] == 1 else np.lib.format.read_array_header_2_0
         shape, _, dtype = read_header(stream)
         if dtype.hasobject:
-            raise InputError("the array holds Python objects, which are never unpickled. Save plain numbers")
+            return {}  # Python objects, which only unpickling could read
         promised, present = math.prod(shape) * max(dtype.itemsize, 1), len(data) - stream.tell()
         if promised > present:
             raise InputError(f"the array is cut short: it should hold {promised:,} bytes but has {present:,}")
@@ -60,9 +60,10 @@ def read_npz(data: bytes) -> Arrays:
             raise InputError("this archive is not compressed as NumPy does it; save it with numpy.savez")
         current_limits().require_unpacked(sum(member.file_size for member in members))
         return {
-            # Reading the declared size at most keeps a false declaration from unpacking more.
-            member.filename.removesuffix(".npy"): read_npy(archive.open(member).read(member.file_size))[""]
+            member.filename.removesuffix(".npy"): array
             for member in members[:_MOST_VARIABLES]
+            # Reading the declared size at most keeps a false declaration from unpacking more.
+            for array in read_npy(archive.open(member).read(member.file_size)).values()
         }
 
 

@@ -23,7 +23,7 @@ _BINARY_READERS = {
     (b"PK\x03\x04", b"PK\x05\x06"): arrays.read_npz,
     (b"MATLAB 5", b"MATLAB 7", b"\x89HDF"): arrays.read_mat,
 }
-_PREFERRED_NAMES = ("code", "indices", "s")
+_PREFERRED_NAMES = ("code", "indices", "S")
 
 
 def read_code(
@@ -53,9 +53,9 @@ def _choose_array(variables: arrays.Arrays, code_shape: tuple[int, int]) -> Numb
     numeric = {name: value.squeeze() for name, value in variables.items() if value.dtype.kind in "biufc"}
     tables = {name: value for name, value in numeric.items() if value.size > 1}
     if not tables:
-        raise InputError("the file holds no array of numbers (structs, cells and sparse matrices are not read)")
-    named = [name for wanted in _PREFERRED_NAMES for name in tables if name.lower() == wanted][:1]
-    candidates = named or [name for name, value in tables.items() if fits(value.shape, code_shape)]
+        raise InputError("the file holds no array of numbers (objects, structs, cells and sparse data are not read)")
+    fitting = [name for name, value in tables.items() if fits(value.shape, code_shape)]
+    candidates = [name for name in _PREFERRED_NAMES if name in fitting][:1] or fitting
     if len(candidates) > 1:
         listed = ", ".join(map(excerpt, candidates[:5]))
         raise InputError(f"several arrays could be the code ({listed}). Name the right one 'code', or save it alone")
@@ -67,7 +67,7 @@ def _choose_array(variables: arrays.Arrays, code_shape: tuple[int, int]) -> Numb
     for other, value in variables.items():
         if value.size == 1 and other.lower() in ("unit", "units") and value.dtype.kind in "US":
             words.append(repr(value.item()))
-        elif value.size == 1 and other.lower() in ("alphabet", "d") and value.dtype.kind in "iuf":
+        elif value.size == 1 and (other.lower() == "alphabet" or other == "D") and value.dtype.kind in "iuf":
             words.append(f"alphabet={value.item():g}")
     notes = (f"Took the variable {excerpt(name)}.",) if len(tables) > 1 else ()
     return Numbers(tables[name], "\n".join(words), notes)
@@ -76,7 +76,7 @@ def _choose_array(variables: arrays.Arrays, code_shape: tuple[int, int]) -> Numb
 def _from_json(fields: Any, code_shape: tuple[int, int]) -> Numbers:
     if not isinstance(fields, dict) or not ({"alphabet", "indices"} <= set(fields) or {"real", "imag"} <= set(fields)):
         raise InputError("a code in JSON is an object with the fields alphabet and indices")
-    Document.parse({key: value for key, value in fields.items() if key == "format"})
+    Document.parse({key: value for key, value in fields.items() if key == "format" and type(value) is int})
     if "indices" in fields and "alphabet" in fields:
         alphabet = re.fullmatch(r"(\d{1,9})(?:\.0)?", str(fields["alphabet"]).strip(), re.ASCII)
         if alphabet is None:

@@ -10,8 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from stap_core.cost import filter_cost
-from stap_core.limits import require_affordable
 from stap_core.model import SignalModel
 from stap_core.numerics import single_threaded
 from stap_core.result import Result, Scored
@@ -35,7 +33,6 @@ def to_csv(scored: Scored) -> bytes:
 
 @single_threaded()
 def _variables(scored: Scored) -> dict[str, Any]:
-    require_affordable(filter_cost(scored.scenario), scored.scenario)
     variables = {
         "code": scored.code,
         "code_axes": "transmitter, chip",

@@ -24,12 +24,19 @@ def _word(pattern: str) -> str:
     return rf"(?<![a-z])(?:{pattern})(?![a-z])"
 
 
-# A unit that follows a number ("target at 10 deg") describes that number, not the table.
-_DEGREES = re.compile(rf"(?<!\d)(?<!\d )(?:{_word('degs?|degrees?')}|[°º])")
-_RADIANS = re.compile(rf"(?<!\d)(?<!\d ){_word('rads?|radians?')}")
+_UNIT = r"(?:degs?|degrees?|rads?|radians?|[°º])"
+# Units that describe something other than the table: "target at 10 deg", "azimuth (deg)", "tilt_deg = 5".
+_OTHER_ANGLE = re.compile(
+    rf"(?<![\w.])[\d.]++ ?{_UNIT}|{_word('az|azimuth|doa|elevation|bearing|direction|steering')}[\W_]*+{_UNIT}"
+    rf"|{_UNIT}[)\]]?\s*+[=:|]\s*+[-+]?[\d.]++(?! \|)"
+)
+_DEGREES = re.compile(rf"{_word('degs?|degrees?')}|[°º]")
+_RADIANS = re.compile(_word("rads?|radians?"))
+_HALF_TURNS = re.compile(rf"(?:[/×*]|{_word('x|of')}) ?{_word('pi|π')}|{_word('pi|π')}[ *·]?rad")
 _INDICES = re.compile(_word("index|indices|indexes"))
 _COUNTER = re.compile(r"(?:chip|row|column|sample|tx|antenna|transmitter|time)[ _-]?(?:index|indices)")
-_ALPHABET = re.compile(rf"(?:{_word('alphabet(?:[ _]size)?')}[\s=:,;]*+|{_word('d')}\s*+=\s*+)(\d{{1,9}})")
+# Only a capital D, since d is the usual name of the element spacing.
+_ALPHABET = re.compile(r"(?:(?i:alphabet(?:[ _]size)?)[\s=:,;|]*+|(?<!\w)D\s*+=\s*+)(\d{1,9})")
 
 
 class UnitsNeeded(InputError):
@@ -52,7 +59,7 @@ class ReadCode(NamedTuple):
 
 def interpret(numbers: Numbers, units: Units | None, alphabet: int | None) -> ReadCode:
     """Turn numbers into samples. The options come before the file's own words."""
-    values, words, notes = numbers.values, numbers.words.lower(), list(numbers.notes)
+    values, words, notes = numbers.values, numbers.words, list(numbers.notes)
     _require(np.isfinite(values), values, "is not a finite number")
     if np.iscomplexobj(values) and (units in (None, "complex") or values.imag.any()):
         if units not in (None, "complex"):
@@ -60,14 +67,15 @@ def interpret(numbers: Numbers, units: Units | None, alphabet: int | None) -> Re
         return ReadCode(values.astype(complex), (f"Read as {_size(values)} complex samples.", *notes))
 
     values = values.real.astype(float)
-    stated = _stated_units(words)
+    if units is None and _HALF_TURNS.search(words.lower()):
+        raise InputError("the phases seem to be in multiples of π. Multiply them by 180 and label them as degrees")
+    stated, are_signs = _stated_units(words), bool(np.all(np.abs(values) == 1))
     if units is not None and stated and units not in stated:
         notes.append(f"The file speaks of {UNIT_NAMES[stated[0]]}, but the units you chose were used.")
-    are_signs = bool(np.all(np.abs(values) == 1))
-    if units is None and len(stated) == 1 and not (are_signs and stated == ["index"]):
-        units = stated[0]
-    elif units is None and are_signs and len(stated) < 2:
+    if units is None and are_signs and stated in ([], ["index"]) and not (stated and _ALPHABET.search(words)):
         return ReadCode(values.astype(complex), (f"Read as {_size(values)} signs, ±1.", *notes))
+    if units is None and len(stated) == 1 and not (are_signs and stated != ["index"]):
+        units = stated[0]
     elif units is None and alphabet is not None and not stated:
         units = "index"
     elif units is None:
@@ -90,10 +98,13 @@ def interpret(numbers: Numbers, units: Units | None, alphabet: int | None) -> Re
 
 
 def _stated_units(words: str) -> list[Units]:
+    """More than one means that the file leaves it open."""
+    text = _COUNTER.sub("", _OTHER_ANGLE.sub("", words.lower()))
     angles: dict[Units, re.Pattern[str]] = {"deg": _DEGREES, "rad": _RADIANS}
-    stated = [units for units, pattern in angles.items() if pattern.search(words)]
-    # "Index" also heads a column of row numbers, so any angle unit outranks it.
-    return stated or (["index"] if _INDICES.search(_COUNTER.sub("", words)) else [])
+    stated = [units for units, pattern in angles.items() if pattern.search(text)]
+    # "Index" also heads a column of row numbers, so beside an angle unit it counts only with an alphabet.
+    is_indexed = _INDICES.search(text) and (not stated or _ALPHABET.search(words))
+    return [*stated, "index"] if is_indexed else stated
 
 
 def _alphabet(words: str, chosen: int | None, notes: list[str]) -> int:

@@ -80,7 +80,7 @@ def filter_step(model: SignalModel, factor: Complex) -> Complex:
     """
     rank, length = len(factor), model.shape[1]
     streams = np.hstack(model.streams(factor.conj()).reshape(rank, length, -1))  # type: ignore[call-overload]
-    patches = model.patches.repeated(rank)
+    patches = model.patches.select(np.tile(np.arange(len(model.lags)), rank))
     echoes = Echoes(np.kron(np.eye(rank), model.target.transmit), np.tile(model.target.receive, rank))
     fit = Canceller(patches, streams).fit(echoes)
     filters, weights = fit.residual.reshape(-1, rank), fit.weights.reshape(-1, rank)
@@ -97,7 +97,10 @@ def relax(model: SignalModel, settings: Settings, code_step: CodeStep, monitor: 
     history, previous = History(), 0.0
     stop_reason = f"Reached the limit of {_MAX_CYCLES} cycles."
     for cycle in range(1, _MAX_CYCLES + 1):
-        fixed = FixedFilter.of(model, filter_step(model, factor))
+        refitted = FixedFilter.of(model, filter_step(model, factor))
+        # Only rounding, in the very strongest clutter, can make the new filter worse than the last.
+        if cycle == 1 or refitted.sinr(factor) >= previous:
+            fixed = refitted
         factor = code_step(model, fixed, factor, settings, monitor)
         sinr = fixed.sinr(factor)
         history.add(sinr)

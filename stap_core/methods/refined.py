@@ -2,7 +2,6 @@
 
 import statistics
 from collections.abc import Callable
-from contextlib import suppress
 
 import numpy as np
 
@@ -40,14 +39,16 @@ def design(model: SignalModel, settings: Settings, monitor: Monitor) -> Outcome:
         landscape.admit(quantize(classical_code(model.scenario, name), settings.alphabet))
 
     search = _Search(landscape, budget.least, budget.most)
-    with suppress(Exhausted):
+    stop_reason = "One pass ended at a code that its search could not improve."
+    try:
         # Every effort begins as quick does, so more effort never returns less than the preview.
         search.descend_once()
         if settings.effort != "quick" or landscape.sidelobes is not None:
             search.restart_until_exhausted()
+    except Exhausted:
+        stop_reason = f"Used its budget of {landscape.budget:,.0f} evaluations."
 
     best, binary = landscape.best, settings.alphabet == 2
-    stop_reason = f"Searched for {min(landscape.spent, landscape.budget):,.0f} evaluations, its whole budget."
     if budget.bound == 0 or monitor.cancelled():
         bound_db = bound.certificate_db(model, search.free_code(), binary=binary)
     else:

@@ -12,7 +12,7 @@ from stap_core.formats.code_reader import read_code
 from stap_core.formats.documents import read_document, to_json
 from stap_core.formats.files import naming
 from stap_core.formats.values import UNIT_NAMES, ReadCode, Units
-from stap_core.limits import MEGABYTE, current_limits
+from stap_core.limits import MEGABYTE, current_limits, excess
 from stap_core.result import Scored
 from stap_core.settings import MAX_ALPHABET
 from stap_core.workspace import PinSet
@@ -157,11 +157,13 @@ def downloads(scored: Scored, suffixes: Iterable[str]) -> None:
     baseline = current.baseline()
     for suffix in suffixes:
         output = OUTPUTS[suffix]
+        needed = excess(output.cost(scored.scenario))
         st.download_button(
             output.label,
             partial(output.write, scored, baseline),
             f"stap-result{suffix}",
-            help=output.meaning,
+            help=output.meaning if needed is None else f"This would need {needed}.",
+            disabled=needed is not None,
             on_click="ignore",
             icon=":material/download:",
         )

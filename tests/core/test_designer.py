@@ -4,6 +4,7 @@ import itertools
 import re
 import tracemalloc
 
+import numpy as np
 import pytest
 
 from stap_core import InputError, Monitor, Settings, design, evaluate, load_scenario
@@ -30,6 +31,14 @@ def test_edge_cases_design_and_check(changes, settings):
     result = design(scenario, settings)
     assert result.sinr_db == pytest.approx(evaluate(scenario, result.code).sinr_db, abs=1e-6)
     assert "Peak sidelobe" in reality_check(scenario, result.code).summary
+
+
+@pytest.mark.parametrize("settings", [QUICK, PAPERS], ids=["refined", "paper"])
+@pytest.mark.parametrize(("clutter_db", "rings"), [(60, 1), (90, 1), (56, 12), (89, 12)])
+def test_the_strongest_clutter_allowed(clutter_db, rings, settings):
+    result = design(PAPER.replace({"clutter.patch_power_db": clutter_db, "clutter.rings_each_side": rings}), settings)
+    assert np.diff(result.history_db).min(initial=0) > -1e-6
+    assert result.sinr_db <= (result.bound_db or np.inf)
 
 
 @pytest.mark.parametrize("settings", [Settings(), PAPERS], ids=["refined", "paper"])

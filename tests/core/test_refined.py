@@ -157,7 +157,13 @@ def test_one_code_for_a_band():
     assert curve_db.mean() >= 19.15
     assert result.sinr_db == pytest.approx(curve_db[-1])
     assert result.band_worst_db == pytest.approx(curve_db[0])
-    assert result.band_mean_db == pytest.approx(curve_db.mean(), abs=0.2)
+
+
+@pytest.mark.parametrize("band_mps", [(3, 30), (0, 30), (-1, 1), (-100, 120), (-40, 600)])
+def test_the_bands_mean_is_that_of_a_very_fine_grid(band_mps):
+    result = design(PAPER, Settings(band_mps=band_mps, effort="quick"))
+    fine_db = SignalModel(PAPER).sinr_curve_db(result.code, np.linspace(*band_mps, 8001))
+    assert result.band_mean_db == pytest.approx(fine_db.mean(), abs=0.02)
 
 
 def test_a_band_combines_with_a_limit_and_its_worst_finds_the_notch():
