@@ -12,9 +12,9 @@ begin_page(
     "random draws; the refined method designs for each alphabet. No sidelobe limit or band applies here.",
 )
 
-settings_form.effort()
+effort = settings_form.study_effort("compare", "normal")
 settings_form.expert("paper")
-scenario, settings = current.physics(), state.settings().with_method("paper").replace({"alphabet": 2})
+scenario, settings = current.physics(), state.settings().with_method("paper").replace({"alphabet": 2, "effort": effort})
 plan = studies.compare_alphabets(scenario, settings)
 if jobs.launcher("compare", "Compare alphabets", (scenario, settings), plan.run, plan.cost):
     fixed = current.performance([*current.own_waveforms(), Waveform.classical(scenario, current.baseline())])

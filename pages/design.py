@@ -27,7 +27,7 @@ if state.settings().method == "refined":
     settings_form.goals()
 settings_form.expert()
 
-scenario, settings = inputs = current.physics(), state.settings()
+scenario, settings = inputs = current.physics(), state.settings().essential()
 with st.container(), display.section():
     cost, longest = checked_cost(*inputs), design_cost(*inputs, worst_case=True)
     note = f"Up to {describe_duration(longest.seconds)} if good codes are hard to find." * (longest > cost)
@@ -35,7 +35,9 @@ with st.container(), display.section():
         jobs.watch(current.DESIGN_JOB)
 
 with st.container(), display.section():
-    if (result := current.full_result()) is not None:
+    if (result := current.full_result()) is None:
+        st.caption("No full design has been run for this scenario and these settings." * bool(state.session().results))
+    else:
         waveforms = current.waveforms()
         performances = current.performance([*waveforms, *current.alphabet_waveforms(settings, ())])
         verdict.headline(waveforms[0], performances)

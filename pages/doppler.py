@@ -2,7 +2,7 @@ import streamlit as st
 
 from stap_core import studies
 from stap_core.reproduction import doppler_points
-from stap_ui import current
+from stap_ui import current, readings
 from stap_ui.charts.doppler import Curves, doppler_chart, fixed_curves, redesigned_curves
 from stap_ui.jobs import session as jobs
 from stap_ui.shell import begin_page
@@ -24,13 +24,13 @@ reading = fields.page_choice(
 with right:
     chosen = fields.page_choice(
         st.multiselect,
-        "Alphabets (phases)",
+        "Alphabets D (phases)",
         settings_form.ALPHABETS,
         "doppler-alphabets",
         default=[2, 16],
-        help="One curve for each.",
+        help="One more curve for each, designed by the method below.",
     )
-    settings = settings_form.study_settings("doppler-effort")
+    settings = settings_form.study_settings("doppler")
 scenario, baseline, alphabets = current.physics(), current.baseline(), tuple(sorted(chosen))
 
 
@@ -40,6 +40,7 @@ def show(curves: Curves) -> None:
 
 
 if reading == FIXED:
+    st.caption(f"Designed code: {readings.origin(current.result())}.")
     show(fixed_curves(current.performance([*current.waveforms(), *current.alphabet_waveforms(settings, alphabets)])))
 else:
     plan = studies.doppler_redesign(scenario, settings, alphabets, doppler_points((0.025, 0.01)), baseline)

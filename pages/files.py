@@ -1,6 +1,6 @@
 import streamlit as st
 
-from stap_ui import current
+from stap_ui import current, readings
 from stap_ui.outputs import OUTPUTS
 from stap_ui.shell import begin_page
 from stap_ui.widgets import display, files, verdict
@@ -19,6 +19,6 @@ with st.container(), display.section():
 st.subheader("Take it away", anchor=False)
 files.scenario_download()
 scored = current.scored(verdict.code_choice("exported-code"))
-st.caption(files.describe(scored))
+st.caption(readings.headline(scored))
 with st.container(horizontal=True):
     files.downloads(scored, OUTPUTS)

@@ -7,7 +7,7 @@ from stap_ui import current, state
 from stap_ui.charts import code
 from stap_ui.charts.reality import reality_charts
 from stap_ui.charts.scene import filter_chart
-from stap_ui.computations import Waveform
+from stap_ui.computations import DESIGNED, Waveform
 from stap_ui.shell import begin_page
 from stap_ui.text import plain_markdown
 from stap_ui.widgets import display, fields, settings_form, verdict
@@ -28,7 +28,7 @@ else:
 
 
 def show_check(check: RealityCheck) -> None:
-    verdict.reality_line(check)
+    verdict.reality_line(check, with_remedies=label == DESIGNED)
     st.markdown("\n".join(f"- {plain_markdown(finding.detail)}" for finding in check.findings))
     display.chart_grid(reality_charts(check, label), across=3)
 

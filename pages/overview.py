@@ -22,15 +22,18 @@ with alphabet:
 with clutter:
     fields.slider("scenario.clutter.patch_power_db", -30, 40, step=1)
 
+settings_form.active_goals()
+
 waveforms = current.waveforms()
 performances = current.performance(waveforms)
-required_db = required_sinr_db(state.workspace().requirement)
-figures, picture = st.columns([2, 3])
-with figures:
-    verdict.headline(waveforms[0], performances, compact=True)
+headline, (picture, notes) = st.container(), st.columns([5, 3])
+with headline:
+    verdict.headline(waveforms[0], performances, check_place=notes.empty)
 with picture:
     title, curves = "How well a target stands out at each speed (higher is better)", fixed_curves(performances)
+    required_db = required_sinr_db(state.workspace().requirement)
     display.chart(doppler_chart(title, state.scenario(), curves, current.baseline(), required_db=required_db))
+with notes:
     verdict.result_remarks(current.result())
 
 st.subheader("Will the target be seen?", anchor=False)

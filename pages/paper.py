@@ -33,25 +33,9 @@ with st.expander("Why two platform speeds, and why our timings differ"):
 
 titles = {f"Figure {each.figures}: {each.title}": key for key, each in reproduction.EXPERIMENTS.items()}
 with st.container(horizontal=True):
-    source = fields.page_choice(
-        st.segmented_control,
-        "Scenario",
-        list(SCENARIOS),
-        "paper-scenario",
-        default="paper-published",
-        format_func=SCENARIOS.__getitem__,
-        required=True,
-        help="Mine is on Scenario.",
-    )
-    size_name = fields.page_choice(
-        st.segmented_control,
-        "Size",
-        list(SIZES),
-        "paper-size",
-        default="Short",
-        required=True,
-        help="Short uses fewer starts and points; each chart says how many.",
-    )
+    source = fields.page_segments("Scenario", SCENARIOS, "paper-scenario", "Mine is on Scenario.", "paper-published")
+    size_help = "Short uses fewer starts and points; each chart says how many."
+    size_name = fields.page_segments("Size", {name: name for name in SIZES}, "paper-size", size_help, "Short")
     wanted = fields.page_choice(st.selectbox, "Experiment", [ALL, *titles], "paper-experiment", help="Run one, or all.")
 scenario, size = PRESETS[source].scenario if source in PRESETS else current.physics(), SIZES[size_name]
 keys = tuple(titles.values()) if wanted == ALL else (titles[wanted],)

@@ -26,7 +26,7 @@ with inputs:
         scenario_form.jammer_table()
 
 with lesson:
-    scenario_form.preset_lesson()
+    st.caption(scenario_form.lesson())
     scenario_form.derived_figures()
 with picture:
     display.chart(geometry_chart(state.scenario()))

@@ -12,7 +12,7 @@ begin_page("What if", "Vary one thing and see what it does, or pin results and c
 st.subheader("Sweep a field", anchor=False)
 with st.container(), display.section():
     path, values = sweep.sweep_form()
-    scenario, settings = current.physics(), settings_form.study_settings("sweep-effort")
+    scenario, settings = current.physics(), settings_form.study_settings("sweep")
     *kept, baseline = current.waveforms()
     plan = studies.sweep(scenario, settings, path, values, {each.label: each.samples for each in kept}, baseline.label)
     if jobs.launcher("sweep", "Sweep", (scenario, settings, path, values, *kept, baseline), plan.run, plan.cost):

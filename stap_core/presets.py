@@ -16,7 +16,7 @@ def _preset(name: str, lesson: str, changes: dict[str, Any]) -> Preset:
 
 PRESETS = {
     "paper-published": Preset(
-        Scenario(), "The paper's example, at the platform speed that reproduces its published figures."
+        Scenario(), "The paper's example, as published. Slow the target to 3 m/s and watch the gain grow."
     ),
     "paper-as-printed": _preset(
         "Paper, as printed",

@@ -66,15 +66,16 @@ def cycsdr_obstacle(scenario: Scenario) -> str | None:
 def _joined(parts: Mapping[str, Plan], column: str = "part") -> Plan:
     """Several studies as one, told apart by a column, and each finished in its own way."""
 
-    def finish(rows: Rows) -> Rows:
-        return [row for part, plan in parts.items() for row in plan.finish([r for r in rows if r[column] == part])]
-
     tasks = [
         Task(partial(_tagged, {column: part}, task.work), task.cost)
         for part, plan in parts.items()
         for task in plan.tasks
     ]
-    return Plan(tasks, finish)
+    return Plan(tasks, partial(_finish_each, parts, column))
+
+
+def _finish_each(parts: Mapping[str, Plan], column: str, rows: Rows) -> Rows:
+    return [row for part, plan in parts.items() for row in plan.finish([row for row in rows if row[column] == part])]
 
 
 def _tagged(tag: dict[str, str], work: Callable[[Monitor], Rows], monitor: Monitor) -> Rows:

@@ -74,6 +74,10 @@ class Settings(Record):
         goals = {} if method == "refined" else {"max_sidelobe_db": None, "band_mps": None}
         return self.replace({"method": method, **goals})
 
+    def essential(self) -> Self:
+        """With the options that the method does not read at their defaults."""
+        return self.parse(self.model_dump(include={"method", "alphabet", "seed", *METHOD_OPTIONS[self.method]}))
+
     def rank_for(self, scenario: Scenario) -> int:
         """The chosen rank, or the paper's ⌊√(L·N_T + 1)⌋ − 1 and at least 1."""
         chips = math.prod(scenario.code_shape)

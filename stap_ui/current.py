@@ -1,5 +1,7 @@
 """The codes that belong to the current scenario, and their figures. Any of these may raise `Pending`."""
 
+import streamlit as st
+
 from stap_core import Evaluation, InputError, Result, Scenario, Settings, studies
 from stap_core.analysis.detection import required_sinr_db
 from stap_core.analysis.patterns import Surface
@@ -13,6 +15,7 @@ from stap_ui.computations import DESIGNED, OWN, Performance, Waveform
 from stap_ui.jobs import session as jobs
 
 DESIGN_JOB = "design"
+_LINKED_JOB = "linked"  # the full design that a link or a remedy asks for
 
 
 def physics() -> Scenario:
@@ -22,12 +25,14 @@ def physics() -> Scenario:
 
 def full_result() -> Result | None:
     """The finished design for the current scenario and settings."""
-    run = jobs.runs().get(DESIGN_JOB)
-    if run is not None and not run.active and run.job.value is not None:
-        finished, run.job.value = run.job.value, None
-        state.store_result(finished)
+    for name in (DESIGN_JOB, _LINKED_JOB):
+        run = jobs.runs().get(name)
+        if run is not None and not run.active and run.job.value is not None:
+            if run.job.error:  # stopped at the time limit, with its best so far
+                st.toast(run.job.error, duration="long")
+            state.store_result(jobs.runs().pop(name).job.value)
     if state.stored_result() is None and state.workspace().designed:
-        state.store_result(_design("linked", "Design", state.settings()))
+        state.store_result(_design(_LINKED_JOB, "Design", state.settings()))
     stored = state.stored_result()
     return None if stored is None else _named(stored)
 

@@ -1,17 +1,22 @@
 """Fields and results in plain words, for the pages, the report and the command line."""
 
 import math
+import re
 from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
-from stap_core import Result, Scenario
+from stap_core import Result, Scenario, Settings
 from stap_core.codes import baseline_name
 from stap_core.parallel import Rows
 from stap_core.presets import PRESETS
+from stap_core.result import Scored
+from stap_core.scenario import Clutter, Jammer, Platform, Radar, Target
 from stap_core.validation import Whole
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_RECORDS = {"radar": Radar, "platform": Platform, "target": Target, "clutter": Clutter, "jammers": Jammer}
+_FIELD_PATH = re.compile(r"\b(?:(?:radar|platform|target|clutter|jammers\.\d+)\.\w+|band_mps(?:\.\d)?|max_sidelobe_db)")
 METHOD_NAMES = {"refined": "Refined", "paper": "Paper", "cycsdr": "CycSDR"}
 
 
@@ -32,6 +37,24 @@ def describe_field(info: Any) -> Description:
     return Description(info.title, info.json_schema_extra["unit"], info.description, is_whole)
 
 
+def field_title(path: str) -> str:
+    """What the pages call `radar.pulses`, `jammers.0.jnr_db` or `seed`. Other text is returned as it is."""
+    if path.startswith("band_mps"):
+        return {"band_mps.0": "Lowest speed", "band_mps.1": "Highest speed"}.get(path, "Band of speeds")
+    *parents, name = path.split(".")
+    record: Any = _RECORDS.get(parents[0]) if parents else Settings
+    if record is None or name not in record.model_fields:
+        return path
+    title = record.model_fields[name].title or name.capitalize()
+    return title.replace("Jammer", f"Jammer {int(parents[1]) + 1}") if record is Jammer and parents[1:] else title
+
+
+def in_page_words(message: str) -> str:
+    """A message with the pages' names for fields in place of the files'."""
+    message = re.sub(r"\b(?:scenario|settings|requirement)(?:\.(?=[a-z])|: )", "", message)
+    return _FIELD_PATH.sub(lambda path: field_title(path[0]), message).replace("(got None)", "(it is empty)")
+
+
 def scenario_title(scenario: Scenario) -> str:
     """Its name, marked if that is a preset's but the numbers no longer are."""
     is_edited = any(
@@ -48,6 +71,10 @@ def origin(result: Result) -> str:
     settings = result.settings
     effort = f" at {settings.effort} effort" if settings.method == "refined" else ""
     return f"{alphabet_name(result.alphabet).capitalize()} code by the {settings.method} method{effort}"
+
+
+def headline(scored: Scored) -> str:
+    return f"{origin(scored) if isinstance(scored, Result) else 'Your code'}: SINR {scored.sinr_db:.2f} dB."
 
 
 def bound(result: Result) -> str | None:

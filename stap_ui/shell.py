@@ -60,9 +60,9 @@ def run() -> None:
     with st.sidebar:
         st.text(f"Scenario: {readings.scenario_title(state.scenario())}")
         with st.popover("Share this view", icon=":material/link:", width="stretch"):
-            st.markdown("This link holds the scenario and all settings. It is also in your address bar.")
+            st.markdown("This link holds the scenario and the design settings. It is also in your address bar.")
             st.code(link, language=None)
-            st.caption("Your own code and pinned results travel as files: see Files.")
+            st.caption("It does not hold studies, your own code or pins, and a reload drops those. Save them as files.")
     for step in state.session().after_page:
         step()
     with st.sidebar:

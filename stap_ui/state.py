@@ -1,6 +1,5 @@
 """One user's work, kept outside the widgets so that it survives page switches, and mirrored in the URL."""
 
-from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -31,8 +30,8 @@ class Session:
     notices: list[tuple[str, str]] = field(default_factory=list)  # kind and text, shown once
     loads: int = 0  # counts wholesale replacements, after which editors start afresh
     page: str = ""
-    # A browser may still send a token that we have since replaced; that is no new link.
-    seen_tokens: deque[str] = field(default_factory=lambda: deque(maxlen=32))
+    token: str | None = None  # as last written to the address bar
+    is_ahead_of_link: bool = False  # changed since then, so the address bar is no guide
     after_page: list[Callable[[], None]] = field(default_factory=list)
 
 
@@ -64,8 +63,9 @@ def begin_run(page: str) -> None:
     if page != current.page:
         current.page, current.rejected = page, {}
     token = st.query_params.get(_LINK_PARAMETER)
-    if token is not None and token not in current.seen_tokens:
-        current.seen_tokens.append(token)
+    # Another token is a link being opened, or the browser's Back button.
+    if token is not None and token != current.token and not current.is_ahead_of_link:
+        current.token = token
         try:
             load(decode_link(token))
         except InputError as error:
@@ -77,8 +77,7 @@ def write_link() -> str:
     result = stored_result()
     is_designed = workspace().designed or (result is not None and not result.cancelled)
     token = encode_link(workspace().model_copy(update={"designed": is_designed}))
-    if token not in session().seen_tokens:
-        session().seen_tokens.append(token)
+    session().token, session().is_ahead_of_link = token, False
     if st.query_params.get(_LINK_PARAMETER) != token:
         st.query_params[_LINK_PARAMETER] = token
     return f"{st.context.url or ''}?{_LINK_PARAMETER}={token}"
@@ -86,7 +85,7 @@ def write_link() -> str:
 
 def load(new: Workspace) -> None:
     current = session()
-    current.workspace, current.rejected = new, {}
+    current.workspace, current.rejected, current.is_ahead_of_link = new, {}, True
     current.loads += 1
 
 
@@ -96,7 +95,7 @@ def change(changes: Mapping[str, Any]) -> None:
     after = before.replace(changes)
     if _key(after.scenario, after.settings) != _key(before.scenario, before.settings) and "designed" not in changes:
         after = after.model_copy(update={"designed": False})
-    session().workspace = after
+    session().workspace, session().is_ahead_of_link = after, True
 
 
 def enter(path: str, value: Any) -> None:
@@ -115,7 +114,7 @@ def enter(path: str, value: Any) -> None:
 
 
 def _key(scenario: Scenario, settings: Settings) -> tuple[Scenario, Settings]:
-    return unnamed(scenario), settings
+    return unnamed(scenario), settings.essential()
 
 
 def unnamed(scenario: Scenario) -> Scenario:

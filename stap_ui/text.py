@@ -10,7 +10,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def plain_markdown(text: str) -> str:
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
+    return re.sub(r"[\\`*_\[\]<>#$~|&]|:(?=\w)", r"\\\g<0>", text)
 
 
 def sentence(text: str) -> str:

@@ -17,6 +17,7 @@ from stap_core.scenario import Scenario
 _MOST_RING_COUNTS = 14
 _WIDEST_MODEL_SECONDS = 0.8
 _SAMPLES = 41
+_FINE_ALPHABET = 64
 # A loss smaller than this is a tie.
 _TIE_DB = 0.05
 # Sidelobes count as high above this share of the baseline's level in dB: −15 dB beside Barker-13.
@@ -62,7 +63,7 @@ class RealityCheck:
 
     @property
     def findings(self) -> list[Finding]:
-        return [*self._losses(), *filter(None, [self._sidelobes()])]
+        return [*self._losses(), *filter(None, [self._alphabet(), self._sidelobes()])]
 
     @property
     def reach(self) -> str:
@@ -76,6 +77,8 @@ class RealityCheck:
         losses = [finding.brief for finding in self._losses()]
         if self.gain_db < -_TIE_DB:
             verdict = f"This code is below {self.baseline} already at the design's own target."
+        elif max(abs(trend.gain_db).max() for trend in (self.rings, self.velocity, self.azimuth)) < _TIE_DB:
+            verdict = f"This code performs just like {self.baseline}: it has no gain to lose."
         elif losses:
             verdict = f"The gain over {self.baseline} disappears {', or '.join(losses)}."
         else:
@@ -99,7 +102,7 @@ class RealityCheck:
             return None
         worst, widest = wider.gain_db.argmin(), int(wider.x[-1])
         return Finding(
-            f"once clutter fills {first:.0f} rings each side",
+            f"once clutter fills {first:.0f} range rings each side",
             f"With clutter in {first:.0f} rings each side the gain is gone; with {wider.x[worst]:.0f} this code is "
             f"{-wider.gain_db[worst]:.1f} dB worse than {self.baseline}.",
             f"Design for {widest} rings each side",
@@ -114,7 +117,8 @@ class RealityCheck:
         return Finding(
             f"if the target moves at {speed:.3g} m/s",
             f"If the target really moves at {speed:.3g} m/s the gain is gone; between {low:.3g} and {high:.3g} m/s "
-            f"this code is up to {-self.velocity.gain_db.min():.1f} dB worse than {self.baseline}.",
+            f"this code is up to {-self.velocity.gain_db.min():.1f} dB worse than {self.baseline}. "
+            "A design for the band gives up some gain at this speed to lose less at the others.",
             f"Design for {low:.3g} to {high:.3g} m/s",
             {},
             {"method": "refined", "band_mps": (low, high)},
@@ -130,6 +134,18 @@ class RealityCheck:
             f"Design for azimuth {azimuth:.1f}°",
             {"target.azimuth_deg": round(azimuth, 1)},
             {},
+        )
+
+    def _alphabet(self) -> Finding | None:
+        is_binary = self.baseline == "Barker" and self.scenario.target_sine == 0
+        if self.gain_db >= -_TIE_DB or is_binary:
+            return None
+        return Finding(
+            "with too few phases",
+            f"{self.baseline} is steered with free phases, which a code with a small alphabet cannot match.",
+            f"Allow {_FINE_ALPHABET} phases",
+            {},
+            {"alphabet": _FINE_ALPHABET},
         )
 
     def _sidelobes(self) -> Finding | None:

@@ -19,6 +19,7 @@ _HASH = r"#(?!n/a|[a-z/0]++[!?]|\d++[,;\t])"
 _COMMENT_LINE = re.compile(rf'\s*+"?(?:{_HASH}|%|//|sep=)', re.IGNORECASE)
 _COMMENT_AFTER = re.compile(rf"(?<=[\s\d]){_HASH}(?!\d)", re.IGNORECASE)
 _PADDED_COMPLEX = re.compile(rf"(?<=[\d.]) ++(?=[+-]{_UNSIGNED}j)")
+_SIGNS = re.compile(r"(?=.*\+)[+\-\s,;]++")
 _BRACKETED = re.compile(r"^(?:\w++ ?= ?)?\s?\[(?=[\[\s]*+[-+(\d.])([^=#]*)\][;\s]*+\Z", re.MULTILINE)
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 60, 2000
 
@@ -70,6 +71,8 @@ def _split_comments(text: str) -> tuple[list[tuple[int, str]], list[str]]:
     for number, line in enumerate(text.split("\n"), start=1):
         line, *comment = ("", line) if _COMMENT_LINE.match(line) else _COMMENT_AFTER.split(line, maxsplit=1)
         comments += comment
+        if _SIGNS.fullmatch(line):
+            line = " ".join(f"{sign}1" for sign in line if sign in "+-")
         if line.strip():
             lines.append((number, _SPACED_COMPLEX.sub(r"\1", line)))
     return lines, comments

@@ -100,7 +100,7 @@ def add_mark(
         span = {"y0": y, "y1": y, "x0": 0, "x1": 1, "xref": "paper"}
         place = {"y": y, "x": 0, "xref": "paper", "yanchor": "bottom"}
     figure.add_shape(type="line", line={"color": GREY, "width": 1, "dash": "dot"}, **span)
-    figure.add_annotation(text=label, showarrow=False, xanchor="left", font_size=12, **place)
+    figure.add_annotation(text=label, showarrow=False, xanchor="left", xshift=4, font_size=12, **place)
 
 
 def add_heatmap(

@@ -72,12 +72,14 @@ def _reading(curves: Curves, baseline: str) -> str:
     label, (speeds, values_db) = next(iter(curves.items()))
     if speeds.size == 0:
         return "No point in this range yet."
-    gains_db = values_db - curves[baseline][1]
-    best, worst = gains_db.argmax(), gains_db.argmin()
-    return (
-        f"{label}: at best {readings.gain(gains_db[best], baseline)} (at {speeds[best]:.3g} m/s), "
-        f"at worst {readings.gain(gains_db[worst], baseline)} (at {speeds[worst]:.3g} m/s)."
+    gains_db, digits = values_db - curves[baseline][1], 1 if np.abs(speeds).max() > 5 else 3
+    best, worst = (
+        f"{readings.gain(gains_db[at], baseline)} (at {speeds[at]:z.{digits}f} m/s)"
+        for at in (gains_db.argmax(), gains_db.argmin())
     )
+    others = [other for other in curves if other not in (label, baseline)]
+    peaks = ", ".join(f"{other} {(curves[other][1] - curves[baseline][1]).max():+.1f} dB" for other in others)
+    return f"{label}: at best {best}, at worst {worst}." + f" The others at best: {peaks}." * bool(others)
 
 
 def pins_chart(curves: Curves) -> Chart:

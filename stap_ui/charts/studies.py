@@ -31,6 +31,10 @@ def alphabet_charts(table: pd.DataFrame, levels_db: Mapping[str, float]) -> list
     by_code = table.pivot(index="alphabet", columns="code", values="sinr_db")
     first, second = studies.SELECTIONS.values()
     findings, timing = [], "The refined times are whole designs."
+    if studies.REFINED in by_code:
+        refined = by_code[studies.REFINED].dropna()
+        gain_db = refined.iloc[-1] - refined.iloc[0]
+        findings.append(f"Going from {refined.index[0]} to {refined.index[-1]} phases gains {gain_db:.2f} dB.")
     if second in by_code:
         findings.append(f"Selection 2 gains up to {(by_code[second] - by_code[first]).max():.2f} dB over selection 1.")
         shared_seconds = table.relaxation_seconds.max()

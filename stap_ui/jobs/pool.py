@@ -14,6 +14,7 @@ from stap_ui.jobs.worker import CANCEL, Work, Worker
 _POLL_SECONDS = 0.05
 # After a cancellation, how long a worker has to hand back its best so far.
 _GRACE_SECONDS = 0.5
+_FAULT = "The job could not be run because of a fault in this app. The server's log has the details."
 _CRASHED = "The computation stopped unexpectedly, perhaps for lack of memory. Try a smaller scenario."
 
 
@@ -90,6 +91,9 @@ class JobPool:
             is_reusable = self._relay(job, worker)
         except (EOFError, OSError):
             job.error = None if job.cancelled else _CRASHED
+        except Exception:
+            job.error = _FAULT
+            raise
         finally:
             if not is_reusable:
                 worker.kill()

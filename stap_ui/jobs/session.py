@@ -115,6 +115,9 @@ def launcher(
             st.caption(f"Takes about {duration}. {note}")
     if run is None and name in runs():
         st.caption("The scenario or the settings have changed since the last run, so its result is not shown.")
+        runs()[name].title = f"{label}, with the earlier settings"
+    elif run is not None:
+        run.title = label
     return run
 
 
@@ -128,7 +131,7 @@ def watch(name: str, show_partial: Callable[[Any], None] | None = None) -> None:
     if run.job.error:
         st.error(plain_markdown(sentence(run.job.error)))
     elif run.job.cancelled:
-        st.warning("Cancelled. Anything shown below is what had been found by then.")
+        st.warning("Cancelled. Whatever had been found by then is kept.")
     table = run.job.progress.partial if run.job.value is None else run.job.value
     if show_partial is not None and table is not None and len(table):
         show_partial(table)

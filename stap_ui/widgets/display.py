@@ -10,6 +10,7 @@ from stap_core import StapError
 from stap_ui import state
 from stap_ui.charts.base import PLOTLY_CONFIG, Chart
 from stap_ui.jobs.session import Pending
+from stap_ui.readings import in_page_words
 from stap_ui.text import plain_markdown, sentence, table_csv
 
 
@@ -21,7 +22,7 @@ def section() -> Iterator[None]:
     except Pending:
         pass
     except StapError as error:
-        st.error(plain_markdown(sentence(str(error))))
+        st.error(plain_markdown(sentence(in_page_words(str(error)))))
 
 
 def notices() -> None:

@@ -1,14 +1,13 @@
 """Inputs bound to the workspace by a dotted path. Labels, units and help come from the records' fields."""
 
 import math
-import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import streamlit as st
 
 from stap_ui import state
-from stap_ui.readings import Description, describe_field
+from stap_ui.readings import Description, describe_field, in_page_words
 from stap_ui.text import plain_markdown, sentence
 
 
@@ -28,20 +27,18 @@ def complaint(path: str, title: str) -> None:
     """Say beside a field why its entry was not taken."""
     if (rejected := state.session().rejected.get(path)) is None:
         return
-    reason = re.sub(r"\b(?:scenario|settings|requirement)(?:\.|: )", "", rejected.reason)
-    reason = reason.removeprefix(f"{path.partition('.')[2]}: ")
+    reason = in_page_words(rejected.reason).removeprefix(f"{path.rpartition('.')[2]}: ").removeprefix(f"{title}: ")
     kept = state.workspace().get(path)
     still = f"Still using {kept:.10g}." if isinstance(kept, int | float) else "The last valid entry is still in use."
     st.error(plain_markdown(f"{title}: {sentence(reason)} {still}"))
 
 
-def number(path: str, *, optional: bool = False) -> None:
+def number(path: str) -> None:
     description, value = describe(path), state.workspace().get(path)
     style: dict[str, Any] = {"step": 1} if description.is_whole else {"step": _step(value), "format": "%.10g"}
-    if optional:
-        style |= {"value": None, "placeholder": "None"}
-    # No bounds on the widget: the record's own check names the field and the cause.
-    st.number_input(description.label, help=description.meaning, **style, **bound(path))
+    # No bounds on the widget, since the record's own check names the field and the cause; and no
+    # default, or an emptied field would silently take it.
+    st.number_input(description.label, value=None, help=description.meaning, **style, **bound(path))
     complaint(path, description.title)
 
 
@@ -50,9 +47,11 @@ def _step(value: float | None) -> float:
 
 
 def slider(path: str, low: float, high: float, step: float) -> None:
-    """Over a handy range, stretched to hold the present value."""
+    """Over a handy range, stretched to hold every value it has had."""
     description, value = describe(path), state.workspace().get(path)
-    low, high = (float(min(low, step * math.floor(value / step))), float(max(high, step * math.ceil(value / step))))
+    low, high = st.session_state.get(f"range-{path}", (low, high))
+    low, high = float(min(low, step * math.floor(value / step))), float(max(high, step * math.ceil(value / step)))
+    st.session_state[f"range-{path}"] = low, high
     st.slider(
         description.label,
         low,
@@ -72,3 +71,8 @@ def choice(path: str, label: str, names: Mapping[Any, str], meaning: str) -> Non
 def page_choice(widget: Callable[..., Any], label: str, options: Sequence[Any], key: str, **arguments: Any) -> Any:
     """A choice that belongs to one page: kept across page switches, but not part of the link."""
     return widget(label, options, key=key, persist_state="session", **arguments)
+
+
+def page_segments(label: str, names: Mapping[Any, str], key: str, meaning: str, default: Any) -> Any:
+    arguments = {"default": default, "format_func": names.__getitem__, "required": True, "help": meaning}
+    return page_choice(st.segmented_control, label, list(names), key, **arguments)

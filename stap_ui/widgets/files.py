@@ -16,7 +16,7 @@ from stap_core.limits import MEGABYTE, current_limits, excess
 from stap_core.result import Scored
 from stap_core.settings import MAX_ALPHABET
 from stap_core.workspace import PinSet
-from stap_ui import current, readings, state
+from stap_ui import current, state
 from stap_ui.charts.code import phase_chart
 from stap_ui.computations import OWN, Waveform
 from stap_ui.jobs.session import INLINE_SECONDS
@@ -39,7 +39,7 @@ def open_form() -> None:
             with naming(upload.name):
                 state.notify("success", _open(read_document(upload.getvalue())))
         except StapError as error:
-            state.notify("error", f"{error}. Your work is unchanged")
+            state.notify("error", f"{error}. Your work is unchanged. A code alone goes under “Bring your own code”")
 
     label, meaning = ("A saved scenario, result or set of pins", "A JSON file from this app or the command line.")
     st.file_uploader(label, help=meaning, max_upload_size=_upload_limit_mb(), key="opened", on_change=on_upload)
@@ -147,10 +147,6 @@ def scenario_download() -> None:
         icon=":material/download:",
         help="Opens on Files, and on the command line.",
     )
-
-
-def describe(scored: Scored) -> str:
-    return f"{readings.origin(scored) if isinstance(scored, Result) else OWN}: SINR {scored.sinr_db:.2f} dB."
 
 
 def downloads(scored: Scored, suffixes: Iterable[str]) -> None:

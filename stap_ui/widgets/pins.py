@@ -9,9 +9,8 @@ import streamlit as st
 from stap_core import InputError, Result
 from stap_core.formats.documents import to_json
 from stap_core.result import Scored
-from stap_core.settings import METHOD_OPTIONS
 from stap_core.workspace import MAX_PINS, Pin, PinSet
-from stap_ui import current, state
+from stap_ui import current, readings, state
 from stap_ui.charts.doppler import fixed_curves, pins_chart
 from stap_ui.computations import Performance, Waveform
 from stap_ui.widgets import display, verdict
@@ -39,12 +38,18 @@ def add(new: list[Pin]) -> None:
 
 
 def pin_form() -> None:
-    scored = current.scored(verdict.code_choice("pinned-code"))
+    scored, fallback = current.scored(verdict.code_choice("pinned-code")), f"Result {len(state.session().pins) + 1}"
+
+    def pin() -> None:
+        try:
+            add([Pin.parse({"name": st.session_state["pin-name"].strip() or fallback, "result": scored})])
+        except InputError as error:
+            state.notify("error", str(error))
+
+    st.caption(readings.headline(scored))
     with st.form("pin", clear_on_submit=True, border=False), st.container(horizontal=True, vertical_alignment="bottom"):
-        fallback = f"Result {len(state.session().pins) + 1}"
-        name = st.text_input("Name", placeholder=fallback, max_chars=60, help="How this result is listed below.")
-        if st.form_submit_button("Pin this result", icon=":material/keep:"):
-            add([Pin.parse({"name": name.strip() or fallback, "result": scored})])
+        st.text_input("Name", placeholder=fallback, max_chars=60, help="How it is listed below.", key="pin-name")
+        st.form_submit_button("Pin this result", icon=":material/keep:", on_click=pin)
 
 
 def _leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
@@ -57,10 +62,10 @@ def _leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
 
 def _inputs(scored: Scored) -> dict[str, str]:
     inputs = scored.scenario.model_dump(mode="json", exclude={"name"})
-    if isinstance(scored, Result):
-        used = {"method", "alphabet", "seed", *METHOD_OPTIONS[scored.settings.method]}
-        return dict(_leaves(inputs | scored.settings.model_dump(mode="json", include=used)))
-    return dict(_leaves(inputs | {"method": "your own code"}))
+    inputs |= (
+        scored.settings.essential().model_dump(mode="json") if isinstance(scored, Result) else {"method": "your own"}
+    )
+    return {readings.field_title(path): value for path, value in _leaves(inputs)}
 
 
 def comparison_table(pins: dict[str, Pin]) -> pd.DataFrame:

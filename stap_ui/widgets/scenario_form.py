@@ -1,40 +1,46 @@
 """The scenario's presets, fields and jammer table."""
 
+from typing import Any
+
 import pandas as pd
 import streamlit as st
 
+from stap_core import InputError
 from stap_core.presets import PRESETS
 from stap_core.scenario import Jammer
 from stap_ui import state
-from stap_ui.readings import describe_field
+from stap_ui.readings import describe_field, in_page_words
+from stap_ui.text import plain_markdown
 from stap_ui.widgets import display, fields
 
+_OWN, _JAMMERS = "own", "scenario.jammers"
 GROUPS = ("target", "clutter", "platform", "radar")
 
 
-def preset_picker() -> None:
-    present = next((key for key, preset in PRESETS.items() if preset.scenario == state.scenario()), None)
-    st.session_state["preset"] = present
+def _present_preset() -> str | None:
+    return next((key for key, preset in PRESETS.items() if preset.scenario == state.scenario()), None)
 
+
+def preset_picker() -> None:
     def load() -> None:
-        if (key := st.session_state["preset"]) is not None:
+        if (key := st.session_state["preset"]) in PRESETS:
             state.load(state.workspace().model_copy(update={"scenario": PRESETS[key].scenario, "designed": False}))
 
+    names = {key: preset.scenario.name for key, preset in PRESETS.items()} | {_OWN: "Your own scenario"}
+    st.session_state["preset"] = _present_preset() or _OWN
     st.selectbox(
         "Preset",
-        list(PRESETS),
-        index=None,
-        format_func=lambda key: PRESETS[key].scenario.name,
-        placeholder="Your own scenario",
-        help=" \n".join(f"- **{preset.scenario.name}.** {preset.lesson}" for preset in PRESETS.values()),
+        list(PRESETS if _present_preset() else names),
+        format_func=names.__getitem__,
+        help="\n".join(f"- **{preset.scenario.name}.** {preset.lesson}" for preset in PRESETS.values()),
         key="preset",
         on_change=load,
     )
 
 
-def preset_lesson() -> None:
-    lesson = next((preset.lesson for preset in PRESETS.values() if preset.scenario == state.scenario()), None)
-    st.caption(lesson or "Changed from the presets. Picking one replaces the whole scenario.")
+def lesson() -> str:
+    key = _present_preset()
+    return PRESETS[key].lesson if key else "Your own scenario. Picking a preset replaces all of it."
 
 
 def numeric_paths() -> list[str]:
@@ -65,14 +71,23 @@ def jammer_table() -> None:
     edited = st.data_editor(
         st.session_state["jammers-start"], column_config=columns, num_rows="dynamic", hide_index=True, key=key
     )
-    rows = edited.dropna(how="all").to_dict("records")
-    if (
-        rows != [jammer.model_dump() for jammer in state.scenario().jammers]
-        or "scenario.jammers" in state.session().rejected
-    ):
-        state.enter("scenario.jammers", rows)
-    fields.complaint("scenario.jammers", "Jammers (counted from 0)")
+    jammers = [_jammer(number, row) for number, row in enumerate(edited.dropna(how="all").to_dict("records"))]
+    if tuple(jammers) != state.scenario().jammers or _JAMMERS in state.session().rejected:
+        state.enter(_JAMMERS, [jammer.model_dump() for jammer in jammers])
+    fields.complaint(_JAMMERS, "Jammers")
     st.caption("Click the empty last row to add a jammer. To remove one, tick its row and press Delete.")
+
+
+def _jammer(number: int, row: dict[Any, float]) -> Jammer:
+    """Cell by cell, so that one bad cell does not hold back the others."""
+    present = state.scenario().jammers
+    jammer = present[number] if number < len(present) else Jammer()
+    for name, value in row.items():
+        try:
+            jammer = jammer.replace({name: None if pd.isna(value) else value})
+        except InputError as error:
+            st.error(plain_markdown(f"{in_page_words(f'jammers.{number}.{error}')}. Still using {jammer.get(name):g}."))
+    return jammer
 
 
 def derived_figures() -> None:

@@ -6,31 +6,35 @@ from stap_core import Settings
 from stap_core.codes import classical_names
 from stap_core.settings import METHOD_OPTIONS, Method
 from stap_ui import current, readings, state
-from stap_ui.widgets import fields
+from stap_ui.widgets import fields, scenario_form
 
 ALPHABETS = tuple(2**power for power in range(1, 11))
 _EFFORTS = {"quick": "Quick", "normal": "Normal", "thorough": "Thorough"}
 _EFFORT_HELP = "Quick makes one pass. Normal restarts and proves a tight bound. Thorough searches 20 times as long."
+_METHOD_HELP = (
+    "Refined is the best, proves how good its code is, and alone takes a sidelobe limit or a band of speeds. "
+    "Paper is the published algorithm. CycSDR is the slow method that the paper compares itself with."
+)
 _BAND, _LIMIT = "settings.band_mps", "settings.max_sidelobe_db"
 
 
 def method() -> None:
     def switch() -> None:
-        before = state.settings()
-        after = before.with_method(st.session_state["method"])
-        if (after.band_mps, after.max_sidelobe_db) != (before.band_mps, before.max_sidelobe_db):
-            state.notify("info", "Only the refined method takes a sidelobe limit or a band of speeds, so they are off.")
+        before, chosen = state.settings(), st.session_state["method"]
+        if before.method == "refined":  # the other methods take no goals, so these wait for its return
+            st.session_state["goals"] = before.model_dump(include={"max_sidelobe_db", "band_mps"})
+        goals = st.session_state.get("goals", {}) if chosen == "refined" else {}
         state.session().rejected.clear()
-        state.change({"settings": after.model_dump()})
+        state.change({"settings": before.with_method(chosen).replace(goals).model_dump()})
 
     st.session_state["method"] = state.settings().method
+    names = readings.METHOD_NAMES
     st.segmented_control(
         "Method",
-        list(readings.METHOD_NAMES),
-        format_func=readings.METHOD_NAMES.__getitem__,
+        list(names),
+        format_func=names.__getitem__,
         required=True,
-        help="Refined is the best and proves how good its code is. Paper is the published algorithm. "
-        "CycSDR is the slow method that the paper compares itself with.",
+        help=_METHOD_HELP,
         key="method",
         on_change=switch,
     )
@@ -40,23 +44,33 @@ def effort() -> None:
     fields.choice("settings.effort", "Effort", _EFFORTS, _EFFORT_HELP)
 
 
-def study_settings(key: str) -> Settings:
-    """The method, and an effort of the study's own, since it makes many designs."""
+def study_effort(page: str, default: str) -> str:
+    return fields.page_segments("Effort of each design", _EFFORTS, f"{page}-effort", _EFFORT_HELP, default)
+
+
+def study_settings(page: str) -> Settings:
+    """A method and an effort for this page's many designs. The main design is left alone."""
     with st.container(horizontal=True):
-        method()
-        if state.settings().method != "refined":
-            return state.settings()
-        chosen = fields.page_choice(
-            st.segmented_control,
-            "Effort of each design",
-            list(_EFFORTS),
-            key,
-            default="quick",
-            format_func=_EFFORTS.__getitem__,
-            required=True,
-            help=_EFFORT_HELP,
-        )
-    return state.settings().replace({"effort": chosen})
+        chosen = fields.page_segments("Method", readings.METHOD_NAMES, f"{page}-method", _METHOD_HELP, "refined")
+        settings = state.settings().with_method(chosen)
+        return settings.replace({"effort": study_effort(page, "quick")}) if chosen == "refined" else settings
+
+
+def active_goals() -> None:
+    """Goals change every figure, so they stay in view, each with a way to drop it."""
+    settings, speed_mps = state.settings(), state.scenario().target.velocity_mps
+    labels = {}
+    if settings.max_sidelobe_db is not None:
+        labels[_LIMIT] = f"Sidelobes limited to {settings.max_sidelobe_db:g} dB"
+    if settings.band_mps is not None:
+        labels[_BAND] = "Designed for {:g} to {:g} m/s".format(*settings.band_mps)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if not labels:
+            st.caption(scenario_form.lesson())
+        for path, label in labels.items():
+            st.button(label, icon=":material/close:", help="Drop this goal.", on_click=state.enter, args=(path, None))
+        if settings.band_mps is not None and not settings.band_mps[0] <= speed_mps <= settings.band_mps[1]:
+            st.markdown(f":orange-background[The target, at {speed_mps:g} m/s, is outside that band.]")
 
 
 def alphabet_slider() -> None:
@@ -109,9 +123,10 @@ def _band_ends() -> None:
     rejected, keys = state.session().rejected.get(_BAND), ("band-low", "band-high")
     ends = state.workspace().get(_BAND) if rejected is None else rejected.value
     for column, key, name, end in zip(st.columns(2), keys, ("Lowest", "Highest"), ends, strict=True):
-        st.session_state[key] = float(end)
+        st.session_state[key] = end if end is None else float(end)
         column.number_input(
             f"{name} speed (m/s)",
+            value=None,
             step=1.0,
             format="%.10g",
             help="Along the line of sight; positive when closing.",
@@ -128,4 +143,4 @@ def expert(method_name: Method | None = None) -> None:
         for start in range(0, len(names), 3):
             for column, name in zip(st.columns(3), names[start : start + 3], strict=False):
                 with column:
-                    fields.number(f"settings.{name}", optional=name == "rank")
+                    fields.number(f"settings.{name}")

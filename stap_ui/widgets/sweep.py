@@ -5,14 +5,14 @@ import streamlit as st
 
 from stap_core import InputError
 from stap_ui import state
+from stap_ui.readings import field_title
 from stap_ui.widgets import fields, scenario_form
 
 _DEFAULT_FIELD = "target.velocity_mps"
 
 
 def field_label(path: str) -> str:
-    label = fields.describe(f"scenario.{path}").label
-    return label.replace("Jammer", f"Jammer {int(path.split('.')[1]) + 1}") if path.startswith("jammers") else label
+    return f"{field_title(path)} ({fields.describe(f'scenario.{path}').unit})"
 
 
 def _first_range(path: str) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """A code's headline figures, what they mean for detection, and the reality check that goes with them."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -9,19 +10,21 @@ from stap_core import Result
 from stap_core.analysis.detection import Fluctuation, detection_probability, required_sinr_db
 from stap_core.analysis.reality import Finding, RealityCheck, reality_cost
 from stap_core.codes import peak_sidelobe_db
+from stap_core.settings import MAX_ALPHABET
 from stap_ui import computations, current, readings, state
 from stap_ui.computations import DESIGNED, Performance, Waveform
 from stap_ui.jobs import session as jobs
 from stap_ui.text import plain_markdown
 from stap_ui.widgets import display, fields
 
-_FLUCTUATIONS: dict[Fluctuation, str] = {"steady": "Steady", "swerling1": "Swerling 1"}
+_FLUCTUATIONS: dict[Fluctuation, str] = {"steady": "steady echo", "swerling1": "fluctuating echo (Swerling 1)"}
 
 
-def reality_line(check: RealityCheck) -> None:
+def reality_line(check: RealityCheck, *, with_remedies: bool = True) -> None:
+    """Remedies change the design, so they are offered only for the designed code."""
     st.markdown(f"**Reality check:** {plain_markdown(check.summary)}")
     with st.container(horizontal=True, gap="xsmall"):
-        for finding in check.findings:
+        for finding in filter(_would_help, check.findings if with_remedies else []):
             st.button(finding.remedy, help=finding.detail, icon=":material/build:", on_click=_apply, args=(finding,))
 
 
@@ -29,8 +32,7 @@ def headline(
     waveform: Waveform,
     performances: Mapping[str, Performance],
     show_check: Callable[[RealityCheck], None] = reality_line,
-    *,
-    compact: bool = False,
+    check_place: Callable[[], Any] = st.empty,
 ) -> None:
     """The gain over the baseline never appears without its reality check."""
     scenario, baseline, requirement = state.scenario(), current.baseline(), state.workspace().requirement
@@ -44,11 +46,10 @@ def headline(
         ("Chance of detection", readings.probability(chance), "In one look, under your requirement on Overview."),
         ("Peak sidelobe", f"{sidelobe_db:.1f} dB", "The strongest false echo at another range. Lower is better."),
     ]
-    for row in (figures[:2], figures[2:]) if compact else (figures,):
-        display.metrics(row)
+    display.metrics(figures)
     if (remark := readings.missing_baseline(scenario, state.workspace().baseline)) is not None:
         st.caption(remark)
-    _when_checked(waveform, show_check)
+    _when_checked(waveform, show_check, check_place())
 
 
 def result_remarks(result: Result) -> None:
@@ -58,15 +59,14 @@ def result_remarks(result: Result) -> None:
         limit = None
     remarks = [f"{readings.origin(result)}.", readings.band(result), limit, readings.bound(result)]
     if result.cancelled:
-        remarks.append(result.stop_reason)
+        remarks.append(f"{result.stop_reason} A link cannot repeat a cancelled run; save it as a file.")
     elif result.settings.effort == "quick" and result.bound_db is not None:
-        remarks.append("A full run on Design proves a tighter bound.")
+        remarks.append("Normal effort, on Design, proves a tighter bound.")
     st.markdown(" ".join(filter(None, remarks)))
 
 
-def _when_checked(waveform: Waveform, show: Callable[[RealityCheck], None]) -> None:
-    """Keep a place here, and fill it once the rest of the page is on screen."""
-    place = st.empty()
+def _when_checked(waveform: Waveform, show: Callable[[RealityCheck], None], place: Any) -> None:
+    """Fill the place once the rest of the page is on screen."""
     place.container(border=True).markdown("**Reality check:** testing this code outside its scenario…")
 
     def fill() -> None:
@@ -80,14 +80,19 @@ def _when_checked(waveform: Waveform, show: Callable[[RealityCheck], None]) -> N
     state.session().after_page.append(fill)
 
 
-def _apply(finding: Finding) -> None:
+def _changes(finding: Finding) -> dict[str, Any]:
     changes = {f"scenario.{path}": value for path, value in finding.scenario_changes.items()}
-    changes |= {f"settings.{path}": value for path, value in finding.settings_changes.items()}
-    state.change({**changes, "designed": state.stored_result() is not None})
-    state.notify(
-        "success",
-        f"Applied: {finding.remedy.lower()}. Change it back on {'Scenario' if finding.scenario_changes else 'Design'}.",
-    )
+    return changes | {f"settings.{path}": value for path, value in finding.settings_changes.items()}
+
+
+def _would_help(finding: Finding) -> bool:
+    is_new = any(state.workspace().get(path) != value for path, value in _changes(finding).items())
+    return is_new and finding.settings_changes.get("alphabet", MAX_ALPHABET) >= state.settings().alphabet
+
+
+def _apply(finding: Finding) -> None:
+    state.change({**_changes(finding), "designed": state.stored_result() is not None})
+    st.toast(f"{finding.remedy}: done. Your browser's Back button undoes it.", duration="long")
 
 
 def requirement_form() -> None:
@@ -113,7 +118,7 @@ def detection_table(performances: Mapping[str, Performance]) -> None:
         column = {f"SINR at {scenario.target.velocity_mps:g} m/s": f"{each.sinr_db:.2f} dB"}
         for kind in _FLUCTUATIONS:
             chance = detection_probability(each.sinr_db, requirement.false_alarm_probability, kind)
-            column[f"Chance of detection, {_FLUCTUATIONS[kind]} target"] = plain_markdown(readings.probability(chance))
+            column[f"Chance of detection: {_FLUCTUATIONS[kind]}"] = plain_markdown(readings.probability(chance))
         column[f"**Required: at least {100 * requirement.detection_probability:g}%**"] = status(
             each.sinr_db >= required_db
         )
@@ -122,8 +127,8 @@ def detection_table(performances: Mapping[str, Performance]) -> None:
         column[f"**Required: {requirement.slowest_mps:g} m/s or slower**"] = status(each.slowest.meets(requirement))
         table[label] = column
     st.markdown(
-        f"Your requirement ({_FLUCTUATIONS[requirement.fluctuation]} target, false-alarm probability "
-        f"{requirement.false_alarm_probability:g}) needs an SINR of **{required_db:.2f} dB**."
+        f"Your requirement for a {_FLUCTUATIONS[requirement.fluctuation]}, at a false-alarm probability of "
+        f"{requirement.false_alarm_probability:g}, needs an SINR of **{required_db:.2f} dB**."
     )
     st.table(pd.DataFrame(table))
     st.caption(

@@ -8,7 +8,7 @@ from stap_core.formats.link import encode_link
 from stap_core.workspace import Workspace
 from stap_ui.outputs import OUTPUTS
 from tests.browser.driver import click, dashboard, enter, field, go_to, metric, open_page, plotted, settle
-from tests.scenarios import PAPER, SLOW
+from tests.scenarios import PAPER, SLOW, SMALL
 
 QUICK = Settings(effort="quick")
 HOSTILE_NAME = "=A1 <img src=x onerror=alert(1)> **b** ![](x)"
@@ -85,6 +85,8 @@ def test_a_bad_entry_keeps_the_other_entries(server, visit):
     enter(page, "Receivers", 0)
     expect(page.get_by_text("Receivers: must be at least 1 (got 0). Still using 4.")).to_be_visible()
     enter(page, "Target speed", 7.5)
+    enter(page, "Target speed", "")
+    expect(page.get_by_text("Target speed: must be a valid number (it is empty). Still using 7.5.")).to_be_visible()
     page.reload()
     for label, value in {"Pulses": "24", "Receivers": "4", "Target speed": "7.5"}.items():
         expect(field(page, label)).to_have_value(value)
@@ -124,6 +126,27 @@ def test_studies_fill_their_charts(server, visit, route, choice, button, trace):
     expect(page.locator(".legendtext", has_text=trace).first).to_be_visible()
     expect(page.get_by_role("button", name="Cancel")).to_have_count(0)
     expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
+
+
+def test_the_paper_page_ends_in_its_table(server, visit):
+    page = visit(link(server, "paper", scenario=SMALL))
+    page.get_by_role("radio", name="My scenario").click()
+    page.get_by_role("combobox", name="Experiment").click()
+    page.get_by_role("option", name="Figure 4").click()
+    settle(page)
+    click(page, "Reproduce")
+    expect(page.get_by_role("cell", name="Binary code, rank 2")).to_be_visible()
+    expect(page.get_by_text("5 starts per rank").first).to_be_visible()
+
+
+def test_back_undoes_a_remedy(server, visit):
+    page = visit(server.url)
+    click(page, "Limit sidelobes to -15 dB")
+    expect(page.get_by_role("button", name="Sidelobes limited to -15 dB").first).to_be_visible()
+    settle(page)
+    page.go_back()
+    expect(page.get_by_role("button", name="Sidelobes limited to -15 dB")).to_have_count(0)
+    expect(metric(page, "SINR")).to_have_text(shown_db(PAPER, QUICK))
 
 
 def test_own_code_opened_results_and_pins(server, visit, quick_result):

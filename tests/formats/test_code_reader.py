@@ -99,7 +99,13 @@ def test_files_as_people_save_them(data, options):
 
 @pytest.mark.parametrize(
     "text",
-    ["+1 +1 +1 −1 +1", "Barker 5\n1\n1\n1\n-1\n1\n", "rad\n0\n0\n0\n3,14159\n0\n", "I,Q\n0,1\n0,1\n0,1\n0,-1\n0,1"],
+    [
+        "+1 +1 +1 −1 +1",
+        "+++-+",
+        "Barker 5\n1\n1\n1\n-1\n1\n",
+        "rad\n0\n0\n0\n3,14159\n0\n",
+        "I,Q\n0,1\n0,1\n0,1\n0,-1\n0,1",
+    ],
 )
 def test_one_sequence_is_steered_like_barker(text):
     assert abs(np.vdot(read(text), classical_code(SCENARIO))) == pytest.approx(1)

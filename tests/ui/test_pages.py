@@ -81,6 +81,16 @@ def test_a_remedy_takes_one_click_and_reaches_the_link():
     assert decode_link(token if isinstance(token, str) else token[0]).settings.max_sidelobe_db == -15
 
 
+def test_study_pages_and_a_visit_to_another_method_leave_the_design_alone():
+    settings = Settings(effort="quick", max_sidelobe_db=-9, band_mps=(3, 9))
+    app = open_app("what_if", scenario=SMALL, settings=settings)
+    app.button_group("sweep-method").set_value("paper").run()
+    go_to(app, "design").button_group("method").set_value("paper").run()
+    assert workspace_of(app).settings.band_mps is None
+    app.button_group("method").set_value("refined").run()
+    assert workspace_of(app).settings == settings
+
+
 def test_a_reversed_band_is_explained_and_the_last_one_kept():
     app = open_app("design", settings=Settings(band_mps=(3, 30)))
     app.number_input("band-low").set_value(40.0).run()
@@ -90,13 +100,13 @@ def test_a_reversed_band_is_explained_and_the_last_one_kept():
 
 def test_a_scenario_beyond_the_limits_leaves_the_app_working():
     app = open_app(scenario=PAPER.replace({"radar.code_length": 4096, "clutter.rings_each_side": 4000}))
-    assert "Reduce clutter" in app.error[0].value
+    assert "Reduce Clutter rings" in app.error[0].value
     assert all(go_to(app, page).title for page in PAGES)
 
 
 def test_the_pin_table_shows_only_the_inputs_that_differ(quick_result):
     faster = quick_result.replace({"scenario.platform.speed_mps": 90, "settings.seed": 2})
     pins = {name: Pin(name=name, result=result) for name, result in {"a": quick_result, "b": faster}.items()}
-    assert comparison_table(pins).columns[4:].tolist() == ["platform.speed_mps", "seed"]
+    assert comparison_table(pins).columns[4:].tolist() == ["Platform speed", "Seed"]
     pins["c"] = Pin(name="c", result=evaluate(quick_result.scenario, quick_result.code))
-    assert comparison_table(pins).method.tolist() == ["refined", "refined", "your own code"]
+    assert comparison_table(pins).Method.tolist() == ["refined", "refined", "your own"]
