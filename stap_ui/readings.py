@@ -139,7 +139,7 @@ def reproduction_table(rows: Rows) -> "pd.DataFrame":
 
     def cell(row: dict[str, Any], column: str) -> str:
         sign = "+" if column == "difference" else ""
-        return "—" if row[column] is None else f"{row[column]:{sign}.2f} {row['unit']}"
+        return "—" if row[column] is None else f"{row[column]:{sign}z.2f} {row['unit']}"
 
     columns = ("paper", "ours", "difference", "refined")
     return pd.DataFrame(

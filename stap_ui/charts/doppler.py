@@ -78,8 +78,8 @@ def _reading(curves: Curves, baseline: str) -> str:
         for at in (gains_db.argmax(), gains_db.argmin())
     )
     others = [other for other in curves if other not in (label, baseline)]
-    peaks = ", ".join(f"{other} {(curves[other][1] - curves[baseline][1]).max():+.1f} dB" for other in others)
-    return f"{label}: at best {best}, at worst {worst}." + f" The others at best: {peaks}." * bool(others)
+    peaks = ", ".join(f"{(curves[other][1] - curves[baseline][1]).max():+.1f} dB ({other})" for other in others)
+    return f"{label}: at best {best}, at worst {worst}." + f" The others gain up to {peaks}." * bool(others)
 
 
 def pins_chart(curves: Curves) -> Chart:

@@ -33,7 +33,7 @@ def _convergence(title: str, runs: dict[str, pd.DataFrame], energy: pd.DataFrame
         times += [run.history_seconds[0], run.history_seconds[-1]]
     for level_db in energy.sinr_db:
         add_line(figure, studies.ENERGY_ONLY, [min(times), max(times)], [level_db] * 2)
-    figure.update_xaxes(type="log", dtick="D2")
+    figure.update_xaxes(type="log", minorloglabels="complete", tickformat="~g")
     return Chart(title, figure, " ".join(ends))
 
 
@@ -59,7 +59,7 @@ def _starts(scenario: Scenario, table: pd.DataFrame) -> list[Chart]:
             )
         medians = ", ".join(f"{label} {rows[column].median():.2f} {unit}" for label, rows in runs.items())
         charts.append(Chart(f"Figure {title}", figure, f"Medians: {medians}."))
-    charts[-1].figure.update_yaxes(type="log", dtick="D2")
+    charts[-1].figure.update_yaxes(type="log", minorloglabels="complete", tickformat="~g")
     return charts
 
 

@@ -34,7 +34,7 @@ def alphabet_charts(table: pd.DataFrame, levels_db: Mapping[str, float]) -> list
     if studies.REFINED in by_code:
         refined = by_code[studies.REFINED].dropna()
         gain_db = refined.iloc[-1] - refined.iloc[0]
-        findings.append(f"Going from {refined.index[0]} to {refined.index[-1]} phases gains {gain_db:.2f} dB.")
+        findings.append(f"Going from {refined.index[0]:g} to {refined.index[-1]:g} phases gains {gain_db:.2f} dB.")
     if second in by_code:
         findings.append(f"Selection 2 gains up to {(by_code[second] - by_code[first]).max():.2f} dB over selection 1.")
         shared_seconds = table.relaxation_seconds.max()

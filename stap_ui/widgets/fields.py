@@ -75,4 +75,4 @@ def page_choice(widget: Callable[..., Any], label: str, options: Sequence[Any], 
 
 def page_segments(label: str, names: Mapping[Any, str], key: str, meaning: str, default: Any) -> Any:
     arguments = {"default": default, "format_func": names.__getitem__, "required": True, "help": meaning}
-    return page_choice(st.segmented_control, label, list(names), key, **arguments)
+    return page_choice(st.segmented_control, label, list(names), key, wrap=True, **arguments)

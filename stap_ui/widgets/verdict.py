@@ -109,7 +109,7 @@ def requirement_form() -> None:
 
 def detection_table(performances: Mapping[str, Performance]) -> None:
     scenario, requirement = state.scenario(), state.workspace().requirement
-    required_db, table = required_sinr_db(requirement), {}
+    required_db, kind_required, table = required_sinr_db(requirement), _FLUCTUATIONS[requirement.fluctuation], {}
 
     def status(is_met: bool) -> str:
         return ":green[✓ met]" if is_met else ":red[✗ not met]"
@@ -119,7 +119,7 @@ def detection_table(performances: Mapping[str, Performance]) -> None:
         for kind in _FLUCTUATIONS:
             chance = detection_probability(each.sinr_db, requirement.false_alarm_probability, kind)
             column[f"Chance of detection: {_FLUCTUATIONS[kind]}"] = plain_markdown(readings.probability(chance))
-        column[f"**Required: at least {100 * requirement.detection_probability:g}%**"] = status(
+        column[f"**Required: {100 * requirement.detection_probability:g}% for a {kind_required}**"] = status(
             each.sinr_db >= required_db
         )
         column["Slowest detected, closing"] = readings.speed(each.slowest.closing_mps)
@@ -127,7 +127,7 @@ def detection_table(performances: Mapping[str, Performance]) -> None:
         column[f"**Required: {requirement.slowest_mps:g} m/s or slower**"] = status(each.slowest.meets(requirement))
         table[label] = column
     st.markdown(
-        f"Your requirement for a {_FLUCTUATIONS[requirement.fluctuation]}, at a false-alarm probability of "
+        f"Your requirement for a {kind_required}, at a false-alarm probability of "
         f"{requirement.false_alarm_probability:g}, needs an SINR of **{required_db:.2f} dB**."
     )
     st.table(pd.DataFrame(table))
