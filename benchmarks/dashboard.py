@@ -71,8 +71,13 @@ def many_users(browser: Browser, server: Server) -> None:
 def longest_permitted() -> Scenario:
     """The code length at which a thorough design comes closest to the hosted limit."""
     scenarios = (PAPER.replace({"radar.code_length": length}) for length in range(256, 16384, 256))
-    costs = {scenario: design_cost(scenario, Settings(effort="thorough")).seconds for scenario in scenarios}
-    return max((each for each in costs if costs[each] <= HOSTED.estimated_seconds), key=costs.__getitem__)
+    costs = {scenario: design_cost(scenario, Settings(effort="thorough")) for scenario in scenarios}
+    permitted = (
+        scenario
+        for scenario, cost in costs.items()
+        if cost.seconds <= HOSTED.estimated_seconds and cost.memory_bytes <= HOSTED.memory_bytes
+    )
+    return max(permitted, key=costs.__getitem__)
 
 
 def beside_a_long_job(browser: Browser, server: Server) -> None:

@@ -4,7 +4,7 @@ from stap_core.analysis.detection import required_sinr_db
 from stap_ui import current, state
 from stap_ui.charts.doppler import doppler_chart, fixed_curves
 from stap_ui.shell import begin_page
-from stap_ui.widgets import display, fields, scenario_form, settings_form, verdict
+from stap_ui.widgets import detection, display, fields, scenario_form, settings_form, verdict
 
 begin_page(
     "STAP Designer",
@@ -37,5 +37,5 @@ with notes:
     verdict.result_remarks(current.result())
 
 st.subheader("Will the target be seen?", anchor=False)
-verdict.requirement_form()
-verdict.detection_table(performances)
+detection.requirement_form()
+detection.detection_table(performances)

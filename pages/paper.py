@@ -3,7 +3,7 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from stap_core import reproduction
+from stap_core import published, reproduction
 from stap_core.presets import PRESETS
 from stap_ui import current, readings
 from stap_ui.charts.paper import FIGURES
@@ -52,7 +52,7 @@ def show(table: pd.DataFrame) -> None:
             display.chart_grid(
                 [replace(each, reading=f"{each.reading} {extent}") for each in FIGURES[key](scenario, rows)]
             )
-    if summary := reproduction.summary(scenario, table):
+    if summary := published.summary(scenario, table):
         st.subheader("The paper's values beside ours", anchor=False)
         st.table(readings.reproduction_table(summary), hide_index=True)
         st.caption(

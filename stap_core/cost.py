@@ -1,7 +1,7 @@
 """Memory and time of a job, estimated from its sizes before anything is allocated.
 
 Seconds are those of one nominal core and come from formulas, never from a clock, so the budgets derived from
-them are the same on every machine.
+them are the same on every machine. The coefficients count operations and arrays, rounded to fit measured runs.
 """
 
 import math
@@ -88,38 +88,39 @@ def search_budget(scenario: Scenario, settings: Settings) -> Budget:
 
 def design_cost(scenario: Scenario, settings: Settings, *, worst_case: bool = False) -> Cost:
     """One design. A refined search grows toward its worst case only on a rugged landscape."""
-    sizes = _Sizes.of(scenario)
-    chips = sizes.transmitters * sizes.length
-    if settings.method == "refined":
-        budget = search_budget(scenario, settings)
-        speeds = settings.velocities_mps(scenario).size
-        step = _search_step(sizes, speeds)
-        steering_bytes = 4 * _COMPLEX_BYTES * speeds * scenario.radar.pulses * scenario.radar.receivers
-        proof = _fit(sizes, layers=BOUND_LAYERS if budget.bound else 1)
-        band_width = min(sizes.rings, sizes.length) * sizes.transmitters
-        certificate_seconds = 100 * chips * band_width**2 / _FLOPS_PER_SECOND
-        work = Cost(
-            (budget.most if worst_case else budget.least) * step.seconds
-            + budget.bound / 4 * proof.seconds
-            + (1 + budget.bound / 60) * certificate_seconds,
-            max(
-                steering_bytes, step.memory_bytes, proof.memory_bytes + _COMPLEX_BYTES * chips * (7 * band_width + 120)
-            ),
-        )
-        return _together(_setup(scenario), work, 1)
+    work = _refined(scenario, settings, worst_case) if settings.method == "refined" else _cyclic(scenario, settings)
+    return _together(_setup(scenario), work, 1)
 
-    rank = settings.rank_for(scenario)
+
+def _refined(scenario: Scenario, settings: Settings, worst_case: bool) -> Cost:
+    sizes, budget, speeds = (
+        _Sizes.of(scenario),
+        search_budget(scenario, settings),
+        settings.velocities_mps(scenario).size,
+    )
+    step, proof = _search_step(sizes, speeds), _fit(sizes, layers=BOUND_LAYERS if budget.bound else 1)
+    chips, band_width = sizes.transmitters * sizes.length, min(sizes.rings, sizes.length) * sizes.transmitters
+    certificate_seconds = 100 * chips * band_width**2 / _FLOPS_PER_SECOND
+    search_seconds = (budget.most if worst_case else budget.least) * step.seconds
+    bound_seconds = budget.bound / 4 * proof.seconds + (1 + budget.bound / 60) * certificate_seconds
+    steering_bytes = 4 * _COMPLEX_BYTES * speeds * scenario.radar.pulses * scenario.radar.receivers
+    bound_bytes = proof.memory_bytes + _COMPLEX_BYTES * chips * (7 * band_width + 120)
+    return Cost(search_seconds + bound_seconds, max(steering_bytes, step.memory_bytes, bound_bytes))
+
+
+def _cyclic(scenario: Scenario, settings: Settings) -> Cost:
+    sizes, rank, chips = _Sizes.of(scenario), settings.rank_for(scenario), math.prod(scenario.code_shape)
     if settings.method == "cycsdr":
         rank, code_step_seconds = min(chips, 12), 0.2 * (chips / 52) ** 3 + 0.02
     else:
         code_step_seconds = 4e-3 + 1500 * rank * chips * min(chips, 2 * sizes.patches) / _FLOPS_PER_SECOND
     filter_step = _fit(sizes._replace(rings=sizes.rings * rank, patches=sizes.patches * rank), echoes=rank)
-    cycles = _TYPICAL_CYCLES * max(1, math.sqrt(1e-3 / settings.outer_tolerance) / 2)
-    work = Cost(
-        min(cycles, 2000) * (filter_step.seconds + code_step_seconds) + settings.draws * _fit(sizes).seconds,
-        filter_step.memory_bytes + _COMPLEX_BYTES * (chips * (5 * sizes.patches + 8 * rank) + settings.draws * rank),
+    cycles = min(_TYPICAL_CYCLES * max(1, math.sqrt(1e-3 / settings.outer_tolerance) / 2), 2000)
+    elements = chips * (5 * sizes.patches + 8 * rank) + settings.draws * rank
+    return Cost(
+        cycles * (filter_step.seconds + code_step_seconds) + settings.draws * _fit(sizes).seconds,
+        filter_step.memory_bytes + _COMPLEX_BYTES * elements,
     )
-    return _together(_setup(scenario), work, 1)
 
 
 def _together(setup: Cost, work: Cost, count: int) -> Cost:

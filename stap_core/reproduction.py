@@ -1,14 +1,14 @@
-"""The paper's six experiments, and a table of its figures beside ours. Only the paper's are stored."""
+"""The paper's six experiments, as studies of any scenario."""
 
 import time
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from stap_core import studies
-from stap_core.codes import baseline_name, phasors
+from stap_core.codes import phasors
 from stap_core.cost import evaluation_cost
 from stap_core.designer import CODE_STEPS, checked_cost
 from stap_core.errors import InputError
@@ -19,12 +19,8 @@ from stap_core.methods.randomization import randomize
 from stap_core.model import SignalModel
 from stap_core.monitor import Monitor
 from stap_core.parallel import Plan, Rows, Task
-from stap_core.presets import PRESETS
 from stap_core.scenario import Scenario
 from stap_core.settings import MAX_ALPHABET, Settings
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 LONG_CASES = {"N_T = 16, L = 32": (16, 32), "N_T = 4, L = 128": (4, 128)}
 DOPPLER_ALPHABETS = (2, 4, 8, 16)
@@ -195,54 +191,3 @@ def reproduction_plan(scenario: Scenario, size: Size, keys: Sequence[str] = tupl
     """The chosen experiments as one study, whose rows also say their `experiment`."""
     plans = {key: EXPERIMENTS[key].plan(scenario, size) for key in keys}
     return _joined(plans, column="experiment")
-
-
-def is_paper_scenario(scenario: Scenario) -> bool:
-    papers = (PRESETS[key].scenario for key in ("paper-published", "paper-as-printed"))
-    return any(scenario.replace({"name": paper.name}) == paper for paper in papers)
-
-
-def summary(scenario: Scenario, table: "pd.DataFrame") -> Rows:
-    """One row per figure of merit that the table so far supports; medians over starts."""
-
-    def median(experiment: str, part: str, column: str = "sinr_db", **where: object) -> float | None:
-        if table.empty or not {column, *where} <= set(table.columns):
-            return None
-        chosen = table
-        for name, value in {"experiment": experiment, "part": part, **where}.items():
-            chosen = chosen[chosen[name] == value]
-        return None if chosen.empty else float(chosen[column].median())
-
-    def less(value: float | None, other: float | None) -> float | None:
-        return None if value is None or other is None else value - other
-
-    free, binary, baseline = median("starts", "refined"), median("ranks", "refined"), baseline_name(scenario)
-    reference = median("doppler", "curve", code=baseline, doppler=GAIN_DOPPLER)
-    compared = partial(median, "selections", "compare", alphabet=2)
-    relaxed, timed = (partial(median, "starts", column="relaxed_sinr_db"), partial(median, "starts", column="seconds"))
-    # The paper's values are from the text of its section V; it gives none for figures 3 and 4.
-    lines: list[tuple[int, str, str, float | None, float | None, float | None]] = [
-        (1, "Proposed algorithm, before randomization", "dB", 20.97, relaxed("paper"), free),
-        (1, "CycSDR, before randomization", "dB", 20.98, relaxed("cycsdr"), free),
-        (1, "Energy constraint only", "dB", 21.19, median("starts", "energy"), None),
-        (2, "Time, proposed algorithm", "s", 15.5, timed("paper"), timed("refined")),
-        (2, "Time, CycSDR", "s", 383.1, timed("cycsdr"), None),
-    ]
-    for selection, label in studies.SELECTIONS.items():
-        codes = compared(code=label), compared(code=studies.REFINED)
-        lines.append((3, f"Binary code, selection {selection}", "dB", None, *codes))
-    for rank in sorted({1, _PAPER.rank_for(scenario)}):
-        lines.append((4, f"Binary code, rank {rank}", "dB", None, median("ranks", "paper", rank=rank), binary))
-    for name, value in zip(LONG_CASES, (27.98, 20.78), strict=True):
-        codes = median("long", f"{name}: paper"), median("long", f"{name}: refined")
-        lines.append((5, f"{name}, D = 4", "dB", value, *codes))
-    gains = less(median("doppler", "paper"), reference), less(median("doppler", "refined"), reference)
-    lines.append((6, f"Binary code over {baseline} at Doppler {GAIN_DOPPLER}", "dB", 7.5, *gains))
-
-    rows = []
-    for figure, quantity, unit, published, ours, refined in lines:
-        paper = published if is_paper_scenario(scenario) else None
-        if ours is not None:
-            figures = {"paper": paper, "ours": ours, "difference": less(ours, paper), "refined": refined}
-            rows.append({"figure": figure, "quantity": quantity, "unit": unit, **figures})
-    return rows

@@ -26,7 +26,6 @@ REDESIGNED = "Redesigned code"
 REFINED = "Refined"
 SELECTIONS = {1: "Paper, selection 1", 2: "Paper, selection 2"}
 ENERGY_ONLY_EVALUATIONS = 400
-_NO_GOALS = {"max_sidelobe_db": None, "band_mps": None}
 
 
 def alphabet_label(alphabet: int) -> str:
@@ -45,13 +44,13 @@ def compare_alphabets(scenario: Scenario, settings: Settings, alphabets: Sequenc
     Columns: code, alphabet, sinr_db, seconds, relaxation_seconds (shared by the paper's rows) and bound_db.
     A refined code also serves every alphabet that contains its own, so that curve never falls as D doubles.
     """
-    paper, refined = settings.with_method("paper"), settings.replace({"method": "refined", **_NO_GOALS})
+    paper = settings.with_method("paper")
     draws = evaluation_cost(scenario, 2 * len(alphabets) * paper.draws)
     tasks = [
         Task(partial(_selections, scenario, paper, alphabets), in_sequence([checked_cost(scenario, paper), draws]))
     ]
     for alphabet in alphabets:
-        each = refined.replace({"alphabet": alphabet})
+        each = paper.replace({"method": "refined", "alphabet": alphabet})
         tasks.append(Task(partial(_refined_point, scenario, each), checked_cost(scenario, each)))
     return Plan(tasks, _inherit_from_smaller_alphabets)
 

@@ -14,7 +14,18 @@ from typing import Any, NoReturn, get_args
 
 from tqdm import tqdm
 
-from stap_core import InputError, Monitor, Progress, Scenario, Settings, StapError, design, load_scenario, reproduction
+from stap_core import (
+    InputError,
+    Monitor,
+    Progress,
+    Scenario,
+    Settings,
+    StapError,
+    design,
+    load_scenario,
+    published,
+    reproduction,
+)
 from stap_core.analysis.reality import reality_check
 from stap_core.codes import baseline_name
 from stap_core.formats.code_reader import evaluate_read, read_code
@@ -208,7 +219,7 @@ def _reproduce(arguments: argparse.Namespace) -> int:
     if (obstacle := reproduction.cycsdr_obstacle(scenario)) is not None:
         print(f"stap-designer: CycSDR is left out. {obstacle}", file=sys.stderr)
     with _terminal_monitor() as monitor:
-        rows = reproduction.summary(scenario, reproduction.reproduction_plan(scenario, size).run(monitor=monitor))
+        rows = published.summary(scenario, reproduction.reproduction_plan(scenario, size).run(monitor=monitor))
     extents = {f"figure {each.figures}": each.extent(size) for each in reproduction.EXPERIMENTS.values()}
     if arguments.json:
         print(json.dumps({"scenario": scenario.model_dump(), "extents": extents, "rows": rows}, indent=2))

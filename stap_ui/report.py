@@ -12,7 +12,7 @@ from stap_core.formats.exports import to_snippet
 from stap_core.result import Scored
 from stap_ui import computations, readings
 from stap_ui.charts import code, doppler, reality, scene
-from stap_ui.charts.base import PLOTLY_CONFIG
+from stap_ui.charts.base import PLOTLY_CONFIG, Chart
 from stap_ui.computations import DESIGNED, OWN, Waveform
 
 
@@ -43,32 +43,27 @@ def render_report(scored: Scored, baseline: str) -> str:
         remarks += scored.notes
 
     records = [scenario.radar, scenario.platform, scenario.target, scenario.clutter, *scenario.jammers]
-    template = resources.files("stap_ui").joinpath("report.html").read_text(encoding="utf-8")
-    return (
-        jinja2.Environment(autoescape=True)
-        .from_string(template)
-        .render(
-            scored=scored,
-            title=readings.scenario_title(scenario),
-            gain=readings.gain(check.gain_db, baseline),
-            remarks=list(filter(None, remarks)),
-            check=check,
-            fields=[
-                (readings.describe_field(type(record).model_fields[name]).label, value)
-                for record in records
-                for name, value in record
-            ],
-            # Streamlit replaces Plotly's default template with placeholders, so the report names its own.
-            charts=[
-                (
-                    chart,
-                    chart.figure.update_layout(template="plotly_white").to_html(
-                        PLOTLY_CONFIG, include_plotlyjs=False, full_html=False
-                    ),
-                )
-                for chart in charts
-            ],
-            plotly=get_plotlyjs(),
-            snippet=to_snippet(scored).decode(),
-        )
+    fields = [
+        (readings.describe_field(type(record).model_fields[name]).label, value)
+        for record in records
+        for name, value in record
+    ]
+    source = resources.files("stap_ui").joinpath("report.html").read_text(encoding="utf-8")
+    template = jinja2.Environment(autoescape=True).from_string(source)
+    return template.render(
+        scored=scored,
+        title=readings.scenario_title(scenario),
+        gain=readings.gain(check.gain_db, baseline),
+        remarks=list(filter(None, remarks)),
+        check=check,
+        fields=fields,
+        charts=[(chart, _plot(chart)) for chart in charts],
+        plotly=get_plotlyjs(),
+        snippet=to_snippet(scored).decode(),
     )
+
+
+def _plot(chart: Chart) -> str:
+    # Streamlit replaces Plotly's default template with placeholders, so the report names its own.
+    figure = chart.figure.update_layout(template="plotly_white")
+    return figure.to_html(PLOTLY_CONFIG, include_plotlyjs=False, full_html=False)

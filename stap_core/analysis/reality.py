@@ -42,11 +42,11 @@ class Trend(NamedTuple):
 class Finding(NamedTuple):
     """A weakness, and the changes to the scenario or the settings that design against it."""
 
-    brief: str
     detail: str
     remedy: str
     scenario_changes: dict[str, Any]
     settings_changes: dict[str, Any]
+    condition: str = ""  # under which the gain disappears
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class RealityCheck:
 
     @property
     def summary(self) -> str:
-        losses = [finding.brief for finding in self._losses()]
+        losses = [finding.condition for finding in self._losses()]
         if self.gain_db < -_TIE_DB:
             verdict = f"This code is below {self.baseline} already at the design's own target."
         elif max(abs(trend.gain_db).max() for trend in (self.rings, self.velocity, self.azimuth)) < _TIE_DB:
@@ -102,12 +102,12 @@ class RealityCheck:
             return None
         worst, widest = wider.gain_db.argmin(), int(wider.x[-1])
         return Finding(
-            f"once clutter fills {first:.0f} range rings each side",
             f"With clutter in {first:.0f} rings each side the gain is gone; with {wider.x[worst]:.0f} this code is "
             f"{-wider.gain_db[worst]:.1f} dB worse than {self.baseline}.",
             f"Design for {widest} rings each side",
             {"clutter.rings_each_side": widest},
             {},
+            f"once clutter fills {first:.0f} range rings each side",
         )
 
     def _velocity(self) -> Finding | None:
@@ -115,25 +115,25 @@ class RealityCheck:
             return None
         low, high = (float(f"{end:.4g}") for end in self.velocity.x[[0, -1]])
         return Finding(
-            f"if the target moves at {speed:.3g} m/s",
             f"If the target really moves at {speed:.3g} m/s the gain is gone; between {low:.3g} and {high:.3g} m/s "
             f"this code is up to {-self.velocity.gain_db.min():.1f} dB worse than {self.baseline}. "
             "A design for the band gives up some gain at this speed to lose less at the others.",
             f"Design for {low:.3g} to {high:.3g} m/s",
             {},
             {"method": "refined", "band_mps": (low, high)},
+            f"if the target moves at {speed:.3g} m/s",
         )
 
     def _azimuth(self) -> Finding | None:
         if (azimuth := self.azimuth.nearest_loss(self.scenario.target.azimuth_deg)) is None:
             return None
         return Finding(
-            f"if the target is at azimuth {azimuth:.1f}°",
             f"If the target is really at azimuth {azimuth:.1f}° the gain is gone. A code serves one look "
             "direction, so design one for each.",
             f"Design for azimuth {azimuth:.1f}°",
             {"target.azimuth_deg": round(azimuth, 1)},
             {},
+            f"if the target is at azimuth {azimuth:.1f}°",
         )
 
     def _alphabet(self) -> Finding | None:
@@ -141,7 +141,6 @@ class RealityCheck:
         if self.gain_db >= -_TIE_DB or is_binary:
             return None
         return Finding(
-            "with too few phases",
             f"{self.baseline} is steered with free phases, which a code with a small alphabet cannot match.",
             f"Allow {_FINE_ALPHABET} phases",
             {},
@@ -153,7 +152,6 @@ class RealityCheck:
         if self.peak_sidelobe_db <= limit_db:
             return None
         return Finding(
-            "beside a strong echo",
             f"The peak range sidelobe is {self.peak_sidelobe_db:.1f} dB, against {self.baseline_sidelobe_db:.1f} dB "
             f"for {self.baseline}: a strong echo can mask or mimic a target at another range.",
             f"Limit sidelobes to {limit_db} dB",

@@ -1,13 +1,13 @@
-"""A code's headline figures, what they mean for detection, and the reality check that goes with them."""
+"""A code's headline figures, and the reality check that goes with them."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
-from stap_core import Result
-from stap_core.analysis.detection import Fluctuation, detection_probability, required_sinr_db
+from stap_core import Result, StapError
+from stap_core.analysis.detection import detection_probability
 from stap_core.analysis.reality import Finding, RealityCheck, reality_cost
 from stap_core.codes import peak_sidelobe_db
 from stap_core.settings import MAX_ALPHABET
@@ -15,9 +15,7 @@ from stap_ui import computations, current, readings, state
 from stap_ui.computations import DESIGNED, Performance, Waveform
 from stap_ui.jobs import session as jobs
 from stap_ui.text import plain_markdown
-from stap_ui.widgets import display, fields
-
-_FLUCTUATIONS: dict[Fluctuation, str] = {"steady": "steady echo", "swerling1": "fluctuating echo (Swerling 1)"}
+from stap_ui.widgets import display
 
 
 def reality_line(check: RealityCheck, *, with_remedies: bool = True) -> None:
@@ -73,7 +71,8 @@ def _when_checked(waveform: Waveform, show: Callable[[RealityCheck], None], plac
         scenario, cost = current.physics(), reality_cost(current.physics())
         arguments = ("reality", "Reality check", cost, computations.checked, scenario, waveform, current.baseline())
         if cost.seconds <= jobs.INLINE_SECONDS:
-            jobs.compute(*arguments)  # warms the cache while the line above still shows
+            with suppress(StapError):  # shown below
+                jobs.compute(*arguments)  # fills the cache while the line above still shows
         with place.container(border=True), display.section():
             show(jobs.compute(*arguments))
 
@@ -93,49 +92,6 @@ def _would_help(finding: Finding) -> bool:
 def _apply(finding: Finding) -> None:
     state.change({**_changes(finding), "designed": state.stored_result() is not None})
     st.toast(f"{finding.remedy}: done. Your browser's Back button undoes it.", duration="long")
-
-
-def requirement_form() -> None:
-    with st.expander("Your requirement"):
-        left, right = st.columns(2)
-        with left:
-            fields.number("requirement.detection_probability")
-            fields.number("requirement.false_alarm_probability")
-        with right:
-            fields.number("requirement.slowest_mps")
-            meaning = "A steady echo keeps its strength. A Swerling 1 echo varies from look to look, as vehicles do."
-            fields.choice("requirement.fluctuation", "Kind of target", _FLUCTUATIONS, meaning)
-
-
-def detection_table(performances: Mapping[str, Performance]) -> None:
-    scenario, requirement = state.scenario(), state.workspace().requirement
-    required_db, kind_required, table = required_sinr_db(requirement), _FLUCTUATIONS[requirement.fluctuation], {}
-
-    def status(is_met: bool) -> str:
-        return ":green[✓ met]" if is_met else ":red[✗ not met]"
-
-    for label, each in performances.items():
-        column = {f"SINR at {scenario.target.velocity_mps:g} m/s": f"{each.sinr_db:.2f} dB"}
-        for kind in _FLUCTUATIONS:
-            chance = detection_probability(each.sinr_db, requirement.false_alarm_probability, kind)
-            column[f"Chance of detection: {_FLUCTUATIONS[kind]}"] = plain_markdown(readings.probability(chance))
-        column[f"**Required: {100 * requirement.detection_probability:g}% for a {kind_required}**"] = status(
-            each.sinr_db >= required_db
-        )
-        column["Slowest detected, closing"] = readings.speed(each.slowest.closing_mps)
-        column["Slowest detected, opening"] = readings.speed(each.slowest.opening_mps)
-        column[f"**Required: {requirement.slowest_mps:g} m/s or slower**"] = status(each.slowest.meets(requirement))
-        table[label] = column
-    st.markdown(
-        f"Your requirement for a {kind_required}, at a false-alarm probability of "
-        f"{requirement.false_alarm_probability:g}, needs an SINR of **{required_db:.2f} dB**."
-    )
-    st.table(pd.DataFrame(table))
-    st.caption(
-        "The slowest speed detected is the minimum detectable velocity of each code as it is, counted from the "
-        f"clutter notch. Here the notch lies at {scenario.notch_velocity_mps:.3g} m/s, the speed at which the "
-        "ground under the target closes on the radar."
-    )
 
 
 def code_choice(key: str) -> str:

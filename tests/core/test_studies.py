@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from distributed import Client
 
-from stap_core import Monitor, Settings, design, evaluate, parallel, reproduction, studies
+from stap_core import Monitor, Settings, design, evaluate, parallel, published, reproduction, studies
 from stap_ui.charts.paper import FIGURES
 from tests.scenarios import PAPER, SLOW, SMALL
 
@@ -73,7 +73,7 @@ def test_all_experiments_run_on_a_users_scenario_and_draw_while_filling_in(monke
     table = reproduction.reproduction_plan(SMALL, reproduction.Size(2, 1, 1, 2, (0.5, 0.02), 1)).run(
         monitor=Monitor(seen.append)
     )
-    rows = reproduction.summary(SMALL, table)
+    rows = published.summary(SMALL, table)
     assert {row["figure"] for row in rows} == {1, 2, 3, 4, 5, 6}
     assert all(row["paper"] is None for row in rows)
     for key, draw in FIGURES.items():
@@ -85,6 +85,6 @@ def test_all_experiments_run_on_a_users_scenario_and_draw_while_filling_in(monke
 
 def test_the_long_cases_land_near_the_papers_values():
     table = reproduction.reproduction_plan(PAPER, reproduction.SHORT, ["long"]).run()
-    rows = reproduction.summary(PAPER, table)
+    rows = published.summary(PAPER, table)
     assert [row["paper"] for row in rows] == [27.98, 20.78]  # the paper, section V
     assert all(abs(row["difference"]) < 0.3 and row["refined"] > row["ours"] for row in rows)

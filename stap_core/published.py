@@ -1,0 +1,66 @@
+"""The paper's published values beside the ones that its experiments give here. Only the paper's are stored."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from stap_core import studies
+from stap_core.codes import baseline_name
+from stap_core.parallel import Rows
+from stap_core.presets import PRESETS
+from stap_core.reproduction import GAIN_DOPPLER, LONG_CASES
+from stap_core.scenario import Scenario
+from stap_core.settings import Settings
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def _is_paper_scenario(scenario: Scenario) -> bool:
+    papers = (PRESETS[key].scenario for key in ("paper-published", "paper-as-printed"))
+    return any(scenario.replace({"name": paper.name}) == paper for paper in papers)
+
+
+def summary(scenario: Scenario, table: "pd.DataFrame") -> Rows:
+    """One row per figure of merit that the table so far supports; medians over starts."""
+
+    def median(experiment: str, part: str, column: str = "sinr_db", **where: object) -> float | None:
+        if table.empty or not {column, *where} <= set(table.columns):
+            return None
+        chosen = table
+        for name, value in {"experiment": experiment, "part": part, **where}.items():
+            chosen = chosen[chosen[name] == value]
+        return None if chosen.empty else float(chosen[column].median())
+
+    def less(value: float | None, other: float | None) -> float | None:
+        return None if value is None or other is None else value - other
+
+    free, binary, baseline = median("starts", "refined"), median("ranks", "refined"), baseline_name(scenario)
+    reference = median("doppler", "curve", code=baseline, doppler=GAIN_DOPPLER)
+    compared = partial(median, "selections", "compare", alphabet=2)
+    relaxed, timed = (partial(median, "starts", column="relaxed_sinr_db"), partial(median, "starts", column="seconds"))
+    # The paper's values are from the text of its section V; it gives none for figures 3 and 4.
+    lines: list[tuple[int, str, str, float | None, float | None, float | None]] = [
+        (1, "Proposed algorithm, before randomization", "dB", 20.97, relaxed("paper"), free),
+        (1, "CycSDR, before randomization", "dB", 20.98, relaxed("cycsdr"), free),
+        (1, "Energy constraint only", "dB", 21.19, median("starts", "energy"), None),
+        (2, "Time, proposed algorithm", "s", 15.5, timed("paper"), timed("refined")),
+        (2, "Time, CycSDR", "s", 383.1, timed("cycsdr"), None),
+    ]
+    for selection, label in studies.SELECTIONS.items():
+        codes = compared(code=label), compared(code=studies.REFINED)
+        lines.append((3, f"Binary code, selection {selection}", "dB", None, *codes))
+    for rank in sorted({1, Settings().rank_for(scenario)}):
+        lines.append((4, f"Binary code, rank {rank}", "dB", None, median("ranks", "paper", rank=rank), binary))
+    for name, value in zip(LONG_CASES, (27.98, 20.78), strict=True):
+        codes = median("long", f"{name}: paper"), median("long", f"{name}: refined")
+        lines.append((5, f"{name}, D = 4", "dB", value, *codes))
+    gains = less(median("doppler", "paper"), reference), less(median("doppler", "refined"), reference)
+    lines.append((6, f"Binary code over {baseline} at Doppler {GAIN_DOPPLER}", "dB", 7.5, *gains))
+
+    rows = []
+    for figure, quantity, unit, published, ours, refined in lines:
+        paper = published if _is_paper_scenario(scenario) else None
+        if ours is not None:
+            figures = {"paper": paper, "ours": ours, "difference": less(ours, paper), "refined": refined}
+            rows.append({"figure": figure, "quantity": quantity, "unit": unit, **figures})
+    return rows
