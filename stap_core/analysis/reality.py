@@ -75,7 +75,7 @@ class RealityCheck:
     @property
     def summary(self) -> str:
         losses = [finding.condition for finding in self._losses()]
-        if self.gain_db < -_TIE_DB:
+        if self._is_behind:
             verdict = f"This code is below {self.baseline} already at the design's own target."
         elif max(abs(trend.gain_db).max() for trend in (self.rings, self.velocity, self.azimuth)) < _TIE_DB:
             verdict = f"This code performs just like {self.baseline}: it has no gain to lose."
@@ -90,8 +90,12 @@ class RealityCheck:
             f"{self.baseline_sidelobe_db:.1f} dB). Clutter checked to {self.reach}."
         )
 
+    @property
+    def _is_behind(self) -> bool:
+        return round(self.gain_db, 2) < 0  # as the headline shows it
+
     def _losses(self) -> list[Finding]:
-        if self.gain_db < -_TIE_DB:  # there is no gain to lose
+        if self._is_behind:  # there is no gain to lose
             return []
         return list(filter(None, [self._rings(), self._velocity(), self._azimuth()]))
 
@@ -138,7 +142,7 @@ class RealityCheck:
 
     def _alphabet(self) -> Finding | None:
         is_binary = self.baseline == "Barker" and self.scenario.target_sine == 0
-        if self.gain_db >= -_TIE_DB or is_binary:
+        if not self._is_behind or is_binary:
             return None
         return Finding(
             f"{self.baseline} is steered with free phases, which a code with a small alphabet cannot match.",
