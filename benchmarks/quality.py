@@ -62,7 +62,7 @@ def rugged() -> None:
     for name, case in zip(names, figures, strict=True):
         (longest_db, _), (median, seconds) = case[0], np.median(case[1:], axis=0)
         print(
-            f"{name}: thorough {longest_db:.2f}, normal {median:.2f} (worst {case[1:, 0].min():.2f}), {seconds:.0f} s"
+            f"{name}: thorough {longest_db:.3f}, normal {median:.3f} (worst {case[1:, 0].min():.2f}), {seconds:.0f} s"
         )
 
 

@@ -39,6 +39,8 @@ def read_table(text: str, code_shape: tuple[int, int]) -> Numbers:
         if counters:
             values = np.delete(values, counters[0], axis=1)
             words = [re.sub(r"^index \|", "", word, flags=re.IGNORECASE) for word in words]
+            del heading[first_column + counters[0]]
+    values = values[_label_order(labels, len(values))][:, _label_order(heading[first_column:], values.shape[1])]
     if values.shape[1] == 2 and _PARTS_HEADING.search(" ".join(heading or comments[-1:]).lower()[-80:]):
         values = values[:, :1] + 1j * values[:, 1:]
     values, notes = _without_counters(values, code_shape)
@@ -99,6 +101,14 @@ def _grid(body: list[Row]) -> tuple[np.ndarray, int, list[str]]:
         first,
         [cell for row in body for cell in row.cells[:first]],
     )
+
+
+def _label_order(labels: list[str], count: int) -> np.ndarray:
+    """Labels such as tx1, tx2 that differ only in a number say the order, wherever they stand."""
+    parts = [re.split(r"(\d{1,9})", label) for label in labels]
+    if len(parts) != count or any(len(part) != 3 or part[::2] != parts[0][::2] for part in parts):
+        return np.arange(count)
+    return np.argsort([int(part[1]) for part in parts], kind="stable")
 
 
 def _counts(values: np.ndarray) -> bool:

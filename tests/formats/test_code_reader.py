@@ -70,6 +70,7 @@ GOOD = {
     "pandas without labels": (FRAME.to_csv(index=False), {"units": "deg"}),
     "numbered chips": (FRAME.T.add_prefix("deg_").rename_axis("chip").to_csv(), {}),
     "remarks on the right": (FRAME.T.add_prefix("deg_").assign(chip=range(5), note="ok").to_csv(index=False), {}),
+    "columns out of order": (FRAME.T.add_prefix("deg_").iloc[:, [2, 0, 1]].to_csv(index=False), {}),
     "units on the values": (table(DEGREES, cell="{:g}°".format), {}),
     "complex with i": (table(SAMPLES, cell="{:.5f}".format).replace("j", "I"), {}),
     "complex as numpy saves it": (saved(np.savetxt, 7 * SAMPLES), {}),
