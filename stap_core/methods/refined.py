@@ -21,8 +21,8 @@ from stap_core.settings import Settings
 
 _ROUNDING_OFFSETS = 3
 _NEAR_BEAM_RAD = 0.7
-_PATIENCE = 15
-_KICKED_CHIPS = 3
+_PATIENCE = 35
+_KICKED_CHIPS = 5
 _LEADER_FACTOR = 2.5
 _MISSED_LIMIT_FACTOR = 4
 _LONGEST_ANNEALING = 5000
@@ -133,7 +133,7 @@ class _Search:
 
     def _annealed(self, start: Point, heat: float, share: float) -> Point:
         evaluations = min(share * self._landscape.budget, _LONGEST_ANNEALING)
-        return self._tabu.run(anneal(self._landscape, start, evaluations, heat), _PATIENCE // 3)
+        return self._tabu.run(anneal(self._landscape, start, evaluations, heat), _PATIENCE // 7)
 
     def _from_best(self) -> Point:
         """Shake the best code so far: warm it if annealing is what works here, and otherwise kick it."""
