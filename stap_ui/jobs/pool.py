@@ -12,8 +12,8 @@ from stap_core.limits import Limits, describe_duration
 from stap_ui.jobs.worker import CANCEL, Work, Worker
 
 _POLL_SECONDS = 0.05
-# After a cancellation, how long a worker has to hand back its best so far.
-_GRACE_SECONDS = 0.5
+# How long a worker has to notice a cancellation, and then to hand back its best so far.
+_GRACE_SECONDS, _WRAP_UP_SECONDS = 0.6, 5.0
 _FAULT = "The job could not be run because of a fault in this app. The server's log has the details."
 _CRASHED = "The computation stopped unexpectedly, perhaps for lack of memory. Try a smaller scenario."
 
@@ -112,10 +112,13 @@ class JobPool:
         while kill_at is None or time.monotonic() < kill_at:
             if worker.connection.poll(_POLL_SECONDS):
                 message = worker.connection.recv()
-                if not isinstance(message, Progress):
+                if isinstance(message, Progress):
+                    job.progress = message
+                elif message == CANCEL:
+                    kill_at = time.monotonic() + _WRAP_UP_SECONDS
+                else:
                     job.value, job.error = message[0], message[1] or job.error
                     return True
-                job.progress = message
             if allowed_seconds is not None and time.monotonic() - started > allowed_seconds and not job.cancelled:
                 job.error = f"Stopped at this server's time limit of {describe_duration(allowed_seconds)} per job."
                 job.cancelled = True

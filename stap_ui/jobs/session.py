@@ -143,7 +143,7 @@ def _live(name: str, run: Run, show_partial: Callable[[Any], None] | None) -> No
     place, progress = _pool().place(run.job), run.job.progress
     stage = progress.stage if place is None else f"Waiting for the server: you are number {place} in the queue"
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.progress(progress.fraction, f"{run.title} · {stage}")
+        st.progress(progress.fraction, f"{run.title} · {'Stopping' if run.job.cancelled else stage}")
         if st.button("Cancel", key=f"cancel-{name}", icon=":material/stop:"):
             _pool().cancel(run.job)
             run.job.finished.wait(1)

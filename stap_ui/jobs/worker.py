@@ -21,7 +21,10 @@ _POLL_SECONDS = 0.02
 
 
 class Worker:
-    """The server's handle on the process. Send it work; it answers with progress, then (value, error)."""
+    """The server's handle on the process. Send it work; it answers with progress, then (value, error).
+
+    Send it CANCEL, and it echoes that once the work has noticed.
+    """
 
     def __init__(self) -> None:
         context = get_context("loky")  # which, unlike `spawn`, does not run app.py again
@@ -69,6 +72,8 @@ def _perform(work: Work, connection: Connection) -> tuple[Any, str | None]:
         nonlocal next_poll, is_cancelled
         if not is_cancelled and time.monotonic() >= next_poll:
             next_poll, is_cancelled = time.monotonic() + _POLL_SECONDS, connection.poll()
+            if is_cancelled:
+                connection.send(CANCEL)
         return is_cancelled
 
     try:
