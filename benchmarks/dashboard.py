@@ -7,10 +7,8 @@ from playwright.sync_api import Browser, Page, expect, sync_playwright
 
 from stap_core import Scenario, Settings, design
 from stap_core.cost import design_cost
-from stap_core.formats.link import encode_link
 from stap_core.limits import HOSTED
-from stap_core.workspace import Workspace
-from tests.browser.driver import Server, click, dashboard, launch, metric, open_page, settle
+from tests.browser.driver import Server, click, dashboard, launch, link, metric, open_page, settle
 
 PAPER = Scenario()
 USERS, DESIGNS = 10, 200
@@ -25,10 +23,6 @@ _ARM_STOPWATCH = """() => {
         look();
     }, {once: true, capture: true}));
 }"""
-
-
-def link(server: Server, scenario: Scenario, route: str = "", **settings: str) -> str:
-    return f"{server.url}/{route}?s={encode_link(Workspace(scenario=scenario, settings=Settings.parse(settings)))}"
 
 
 def redraw_seconds(page: Page, key: str, control: str = "Target speed") -> float:
@@ -59,7 +53,7 @@ def many_users(browser: Browser, server: Server) -> None:
     pages = [open_page(browser, "about:blank") for _ in scenarios]
     started = time.perf_counter()
     for page, scenario in zip(pages, scenarios, strict=True):
-        page.evaluate("url => { setTimeout(() => location.assign(url)) }", link(server, scenario))
+        page.evaluate("url => { setTimeout(() => location.assign(url)) }", link(server, scenario=scenario))
     for page, text in zip(pages, expected, strict=True):
         expect(metric(page, "SINR")).to_have_text(text)
     seconds = time.perf_counter() - started
@@ -81,10 +75,12 @@ def longest_permitted() -> Scenario:
 
 
 def beside_a_long_job(browser: Browser, server: Server) -> None:
-    quick = open_page(browser, link(server, PAPER.replace({"radar.pulses": 17})))
+    quick = open_page(browser, link(server, scenario=PAPER.replace({"radar.pulses": 17})))
     settle(quick)
     alone = median_redraw(quick, "ArrowLeft")
-    busy = open_page(browser, link(server, longest_permitted(), "design", effort="thorough"))
+    busy = open_page(
+        browser, link(server, "design", scenario=longest_permitted(), settings=Settings(effort="thorough"))
+    )
     click(busy, "Design")
     expect(busy.get_by_text("Searching")).to_be_visible()
     beside = median_redraw(quick, "ArrowLeft")
@@ -98,7 +94,7 @@ def beside_a_long_job(browser: Browser, server: Server) -> None:
 
 
 def memory(browser: Browser, server: Server) -> None:
-    page = open_page(browser, link(server, PAPER.replace({"radar.pulses": 15, "target.velocity_mps": -50})))
+    page = open_page(browser, link(server, scenario=PAPER.replace({"radar.pulses": 15, "target.velocity_mps": -50})))
     settle(page)
     sizes_mb = {}
     for count in range(1, DESIGNS + 1):

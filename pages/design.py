@@ -2,11 +2,11 @@ from functools import partial
 
 import streamlit as st
 
-from stap_core import studies
+from stap_core import design, studies
 from stap_core.cost import design_cost
 from stap_core.designer import checked_cost
 from stap_core.limits import describe_duration
-from stap_ui import computations, current, state
+from stap_ui import current, state
 from stap_ui.charts import code
 from stap_ui.charts.studies import tradeoff_chart
 from stap_ui.jobs import session as jobs
@@ -31,7 +31,7 @@ scenario, settings = inputs = current.physics(), state.settings().essential()
 with st.container(), display.section():
     cost, longest = checked_cost(*inputs), design_cost(*inputs, worst_case=True)
     note = f"Up to {describe_duration(longest.seconds)} if good codes are hard to find." * (longest > cost)
-    if jobs.launcher(current.DESIGN_JOB, "Design", inputs, partial(computations.designed, *inputs), cost, note):
+    if jobs.launcher(current.DESIGN_JOB, "Design", inputs, partial(design, *inputs), cost, note):
         jobs.watch(current.DESIGN_JOB)
 
 with st.container(), display.section():

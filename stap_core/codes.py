@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import fft
 
 from stap_core.errors import InputError
@@ -16,11 +15,6 @@ _BARKER_SIGNS = {2: "+-", 3: "++-", 4: "++-+", 5: "+++-+", 7: "+++--+-", 11: "++
 ORTHOGONAL = "Orthogonal MIMO set"
 # The FFT's rounding lies below this.
 _LOWEST_SIDELOBE_DB = -300.0
-
-
-def phasors(indices: ArrayLike, alphabet: int) -> Complex:
-    """exp(j·2π·indices/D)."""
-    return np.exp(2j * np.pi / alphabet * np.asarray(indices))
 
 
 def quantize(samples: Complex, alphabet: int) -> Integers:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from stap_core.analysis.band import band_figures_db
-from stap_core.codes import peak_sidelobe_db, phasors
+from stap_core.codes import peak_sidelobe_db
 from stap_core.cost import Cost, design_cost
 from stap_core.limits import require_affordable
 from stap_core.methods import cycsdr, dinkelbach, refined
@@ -48,7 +48,7 @@ def design(scenario: Scenario, settings: Settings | None = None, *, monitor: Mon
         started = time.perf_counter()
         model = SignalModel(scenario)
         outcome = METHODS[settings.method](model, settings, monitor)
-        code = model.chip_amplitude * phasors(outcome.indices, settings.alphabet)
+        code = model.polyphase(outcome.indices, settings.alphabet)
         sidelobe_db, limit_db = peak_sidelobe_db(scenario, code), settings.max_sidelobe_db
         band = settings.band_mps
         band_mean_db, band_worst_db = (None, None) if band is None else band_figures_db(model, code, band)

@@ -8,7 +8,7 @@ from scipy.linalg import qr
 
 from stap_core import skeleton
 from stap_core.canceller import Canceller, Echoes, Fit, Patches
-from stap_core.numerics import Complex, Reals, steering, to_db
+from stap_core.numerics import Complex, Reals, phasors, steering, to_db
 from stap_core.scenario import Scenario
 
 _ELEMENTS_PER_BATCH = 2**21
@@ -46,6 +46,10 @@ class SignalModel:
         columns = np.arange(len(self.lags) * transmitters).reshape(-1, transmitters, 1)
         places = samples * columns.size + columns
         self._chip_places = np.where((samples >= 0) & (samples < length), places, -1)
+
+    def polyphase(self, indices: ArrayLike, alphabet: int) -> Complex:
+        """The chips that these indices stand for, at the scenario's energy."""
+        return self.chip_amplitude * phasors(indices, alphabet)
 
     def streams(self, code: Complex) -> Complex:
         """Every S·J_p, transposed and side by side: (layers·L) × (rings·N_T)."""

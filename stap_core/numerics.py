@@ -29,6 +29,11 @@ def power_of(values: Complex) -> Reals:
     return values.real**2 + values.imag**2
 
 
+def phasors(indices: ArrayLike, alphabet: int) -> Complex:
+    """exp(j·2π·indices/D)."""
+    return np.exp(2j * np.pi / alphabet * np.asarray(indices))
+
+
 def steering(count: int, cycles_per_step: ArrayLike, *, centred: bool = False) -> Complex:
     """exp(+j·2π·k·cycles) with k along a new first axis, counted from element 0 or from the middle."""
     steps = np.arange(count) - (count - 1) / 2 * centred

@@ -8,12 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from stap_core import studies
-from stap_core.codes import phasors
 from stap_core.cost import evaluation_cost
 from stap_core.designer import CODE_STEPS, checked_cost
 from stap_core.errors import InputError
 from stap_core.methods import cycsdr
-from stap_core.methods.bound import energy_constrained
+from stap_core.methods.bound import ENERGY_ONLY_EVALUATIONS, energy_constrained
 from stap_core.methods.cyclic import relax
 from stap_core.methods.randomization import randomize
 from stap_core.model import SignalModel
@@ -79,7 +78,7 @@ def _tagged(tag: dict[str, str], work: Callable[[Monitor], Rows], monitor: Monit
 
 
 def _energy_level(scenario: Scenario) -> Plan:
-    return Plan([Task(partial(_energy_point, scenario), evaluation_cost(scenario, studies.ENERGY_ONLY_EVALUATIONS))])
+    return Plan([Task(partial(_energy_point, scenario), evaluation_cost(scenario, ENERGY_ONLY_EVALUATIONS))])
 
 
 def _energy_point(scenario: Scenario, monitor: Monitor) -> Rows:
@@ -120,7 +119,7 @@ def _ranks(scenario: Scenario, size: Size) -> Plan:
 def _rank_point(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:
     started, model = time.perf_counter(), SignalModel(scenario)
     relaxation = relax(model, settings, CODE_STEPS["paper"], monitor)
-    code = model.chip_amplitude * phasors(randomize(model, relaxation, settings, monitor), settings.alphabet)
+    code = model.polyphase(randomize(model, relaxation, settings, monitor), settings.alphabet)
     return [
         {
             "rank": settings.rank,

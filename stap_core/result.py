@@ -5,8 +5,8 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from stap_core.codes import at_energy, phasors
-from stap_core.numerics import Complex
+from stap_core.codes import at_energy
+from stap_core.numerics import Complex, phasors
 from stap_core.scenario import Scenario
 from stap_core.settings import MAX_ALPHABET, Settings
 from stap_core.validation import Document, Name, Real, Whole

@@ -26,6 +26,10 @@ METHOD_OPTIONS: dict[Method, tuple[str, ...]] = {
 }
 
 
+def fields_read_by(method: Method) -> set[str]:
+    return {"method", "alphabet", "seed", *METHOD_OPTIONS[method]}
+
+
 class Settings(Record):
     """The same scenario and settings always give the same code."""
 
@@ -76,7 +80,7 @@ class Settings(Record):
 
     def essential(self) -> Self:
         """With the options that the method does not read at their defaults."""
-        return self.parse(self.model_dump(include={"method", "alphabet", "seed", *METHOD_OPTIONS[self.method]}))
+        return self.parse(self.model_dump(include=fields_read_by(self.method)))
 
     def rank_for(self, scenario: Scenario) -> int:
         """The chosen rank, or the paper's ⌊√(L·N_T + 1)⌋ − 1 and at least 1."""

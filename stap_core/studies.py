@@ -4,11 +4,11 @@ import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 
-from stap_core.codes import baseline_name, classical_code, peak_sidelobe_db, phasors
+from stap_core.codes import baseline_name, classical_code, peak_sidelobe_db
 from stap_core.cost import Cost, evaluation_cost, in_sequence
 from stap_core.designer import CODE_STEPS, checked_cost, design
 from stap_core.evaluation import evaluate
-from stap_core.methods.bound import energy_constrained
+from stap_core.methods.bound import ENERGY_ONLY_EVALUATIONS, energy_constrained
 from stap_core.methods.cyclic import relax
 from stap_core.methods.randomization import randomize
 from stap_core.model import SignalModel
@@ -25,7 +25,6 @@ ENERGY_ONLY = "Energy constraint only"
 REDESIGNED = "Redesigned code"
 REFINED = "Refined"
 SELECTIONS = {1: "Paper, selection 1", 2: "Paper, selection 2"}
-ENERGY_ONLY_EVALUATIONS = 400
 
 
 def alphabet_label(alphabet: int) -> str:
@@ -114,7 +113,7 @@ def alphabet_codes(
         if relaxation is None:
             code = design(scenario, each, monitor=monitor).code
         else:
-            code = model.chip_amplitude * phasors(randomize(model, relaxation, each, monitor), alphabet)
+            code = model.polyphase(randomize(model, relaxation, each, monitor), alphabet)
         yield alphabet_label(alphabet), code
     yield ENERGY_ONLY, energy_constrained(model, monitor)
 
@@ -142,7 +141,7 @@ def _selections(scenario: Scenario, settings: Settings, alphabets: Sequence[int]
             each, started = (settings.replace({"alphabet": alphabet, "selection": selection}), time.perf_counter())
             indices = randomize(model, relaxation, each, monitor)
             seconds = time.perf_counter() - started
-            sinr_db = model.sinr_db(model.chip_amplitude * phasors(indices, alphabet))
+            sinr_db = model.sinr_db(model.polyphase(indices, alphabet))
             rows.append({"code": label, "alphabet": alphabet, "sinr_db": sinr_db, "seconds": seconds, **shared})
     return rows
 

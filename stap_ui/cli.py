@@ -35,7 +35,7 @@ from stap_core.formats.values import Units, UnitsNeeded
 from stap_core.limits import require_affordable
 from stap_core.presets import PRESETS
 from stap_core.result import Scored
-from stap_core.settings import MAX_ALPHABET, METHOD_OPTIONS, Effort, Method
+from stap_core.settings import MAX_ALPHABET, METHOD_OPTIONS, Effort, Method, fields_read_by
 from stap_ui import launcher, readings
 from stap_ui.outputs import OUTPUTS
 
@@ -147,7 +147,7 @@ def _design(arguments: argparse.Namespace) -> int:
         name: value for name, value in vars(arguments).items() if name in Settings.model_fields and value is not None
     }
     method = given.get("method", Settings().method)
-    for name in sorted(given.keys() - {"method", "alphabet", "seed", *METHOD_OPTIONS[method]}):
+    for name in sorted(given.keys() - fields_read_by(method)):
         takers = " or ".join(other for other, options in METHOD_OPTIONS.items() if name in options)
         raise InputError(f"--{name.replace('_', '-')}: applies to --method {takers}, not {method}")
     settings = Settings.parse(given)

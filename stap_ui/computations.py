@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stap_core import Evaluation, Monitor, Result, Scenario, Settings, design, evaluate, studies
+from stap_core import Evaluation, Monitor, Scenario, Settings, evaluate, studies
 from stap_core.analysis import detection, patterns, reality
 from stap_core.codes import classical_code
 from stap_core.cost import Cost, evaluation_cost
@@ -63,10 +63,6 @@ def performance(
         )
         for waveform in waveforms
     }
-
-
-def designed(scenario: Scenario, settings: Settings, monitor: Monitor) -> Result:
-    return design(scenario, settings, monitor=monitor)
 
 
 def evaluated(scenario: Scenario, waveform: Waveform, monitor: Monitor) -> Evaluation:

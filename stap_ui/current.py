@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from stap_core import Evaluation, InputError, Result, Scenario, Settings, studies
+from stap_core import Evaluation, InputError, Result, Scenario, Settings, design, studies
 from stap_core.analysis.detection import required_sinr_db
 from stap_core.analysis.patterns import Surface
 from stap_core.codes import baseline_name
@@ -44,7 +44,7 @@ def result() -> Result:
 
 
 def _design(name: str, title: str, settings: Settings) -> Result:
-    return jobs.compute(name, title, checked_cost(physics(), settings), computations.designed, physics(), settings)
+    return jobs.compute(name, title, checked_cost(physics(), settings), design, physics(), settings)
 
 
 def _named(result: Result) -> Result:

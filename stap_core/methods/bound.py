@@ -26,6 +26,7 @@ from stap_core.numerics import Complex, Reals, power_of, to_db
 _MARGIN_DB = 2e-4
 _TIGHT_ENOUGH_DB = 3e-3
 _EVALUATIONS_PER_CHECK = 20
+ENERGY_ONLY_EVALUATIONS = 400
 _BISECTION_TOLERANCE = 2e-5
 
 
@@ -69,7 +70,7 @@ def tight_bound_db(model: SignalModel, code: Complex, evaluations: int, monitor:
     return min(bound_db, certificate_db(model, layers, binary=binary))
 
 
-def energy_constrained(model: SignalModel, monitor: Monitor = UNWATCHED, evaluations: int = 400) -> Complex:
+def energy_constrained(model: SignalModel, monitor: Monitor = UNWATCHED) -> Complex:
     """The best waveform when amplitudes are free too: the paper's benchmark."""
 
     def smooth(code: Complex) -> tuple[float, Complex]:
@@ -83,7 +84,7 @@ def energy_constrained(model: SignalModel, monitor: Monitor = UNWATCHED, evaluat
     noise = model.chip_amplitude * rng.normal(size=(2, *model.shape, 2)).view(complex)[..., 0]
     starts = classical_code(model.scenario) + noise * np.array([0.1, 2])[:, None, None]
     norm = math.sqrt(model.scenario.radar.energy)
-    ends = [ascend_normalized(smooth, start, norm, None, evaluations, tolerance=1e-9) for start in starts]
+    ends = [ascend_normalized(smooth, start, norm, None, ENERGY_ONLY_EVALUATIONS, tolerance=1e-9) for start in starts]
     return max(ends, key=model.sinr_db)
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stap_core.codes import phasors
 from stap_core.methods.objective import SidelobePenalty, Tangent
 from stap_core.methods.outcome import History
 from stap_core.model import SignalModel
@@ -39,7 +38,7 @@ class Landscape:
         scenario, limit_db = model.scenario, settings.max_sidelobe_db
         self.model, self.alphabet, self.budget = model, settings.alphabet, budget
         self.rng = np.random.default_rng(settings.seed)
-        self.symbols = model.chip_amplitude * phasors(np.arange(self.alphabet), self.alphabet)
+        self.symbols = model.polyphase(np.arange(self.alphabet), self.alphabet)
         self.echoes = model.echoes(settings.velocities_mps(scenario))
         self.sidelobes = None if limit_db is None else SidelobePenalty(scenario, limit_db)
         self.penalty_weight = _FIRST_PENALTY_WEIGHT

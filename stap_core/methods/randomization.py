@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stap_core.codes import phasors, quantize
+from stap_core.codes import quantize
 from stap_core.methods.cyclic import CodeStep, Relaxation, relax
 from stap_core.methods.outcome import Outcome
 from stap_core.model import SignalModel
@@ -20,7 +20,7 @@ def randomize(model: SignalModel, relaxation: Relaxation, settings: Settings, mo
     best, best_score = np.zeros(0, int), -np.inf
     for draw, gaussian in enumerate(gaussians, start=1):
         indices = quantize(gaussian @ relaxation.factor.conj(), settings.alphabet)
-        code = model.chip_amplitude * phasors(indices, settings.alphabet)
+        code = model.polyphase(indices, settings.alphabet)
         score = relaxation.filter.sinr(code.conj()[None]) if settings.selection == 1 else model.fit(code).sinr[0]
         if score > best_score:
             best, best_score = indices, score

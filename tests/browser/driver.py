@@ -15,6 +15,9 @@ from typing import NamedTuple
 import psutil
 from playwright.sync_api import expect
 
+from stap_core.formats.link import encode_link
+from stap_core.workspace import Workspace
+
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE_MS = 60_000
 _OFFLINE_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -69,6 +72,10 @@ def find_chromium(playwright):
 
 def launch(playwright):
     return playwright.chromium.launch(executable_path=find_chromium(playwright), args=_OFFLINE_FLAGS)
+
+
+def link(server, route="", **workspace):
+    return f"{server.url}/{route}?s={encode_link(Workspace(**workspace))}"
 
 
 def open_page(browser, url, **context):

@@ -4,10 +4,8 @@ from playwright.sync_api import expect
 
 from stap_core import Settings, design
 from stap_core.formats.documents import read_document, to_json
-from stap_core.formats.link import encode_link
-from stap_core.workspace import Workspace
 from stap_ui.outputs import OUTPUTS
-from tests.browser.driver import click, dashboard, enter, field, go_to, metric, open_page, plotted, settle
+from tests.browser.driver import click, dashboard, enter, field, go_to, link, metric, open_page, plotted, settle
 from tests.scenarios import PAPER, SLOW, SMALL
 
 QUICK = Settings(effort="quick")
@@ -16,10 +14,6 @@ HOSTILE_NAME = "=A1 <img src=x onerror=alert(1)> **b** ![](x)"
 
 def shown_db(scenario, settings):
     return f"{design(scenario, settings).sinr_db:.2f} dB"
-
-
-def link(server, route="", **workspace):
-    return f"{server.url}/{route}?s={encode_link(Workspace(**workspace))}"
 
 
 def download(page, label):

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 
 from stap_core import Scenario, canceller, evaluate
-from stap_core.codes import phasors
 from stap_core.model import SignalModel
+from stap_core.numerics import phasors
 from tests.dense import DenseModel
 from tests.scenarios import DATA, EDGE_CASES, SMALL, random_code, seeds, small_scenarios
 

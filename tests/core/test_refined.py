@@ -6,11 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stap_core import Monitor, Settings, design, evaluate
-from stap_core.codes import at_energy, classical_code, phasors, radiated_pulse
+from stap_core.codes import at_energy, classical_code, radiated_pulse
 from stap_core.methods import bound
 from stap_core.methods.landscape import Landscape
 from stap_core.methods.tabu import TabuSearch
 from stap_core.model import SignalModel
+from stap_core.numerics import phasors
 from tests.dense import DenseModel
 from tests.scenarios import PAPER, SLOW, SMALL, random_code, seeds, small_scenarios
 

@@ -13,10 +13,11 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 from stap_core import InputError
-from stap_core.codes import at_energy, classical_code, phasors
+from stap_core.codes import at_energy, classical_code
 from stap_core.evaluation import fit_to
 from stap_core.formats.code_reader import read_code
 from stap_core.formats.values import UnitsNeeded
+from stap_core.numerics import phasors
 from tests.formats.damage import damaged
 from tests.scenarios import PAPER
 
