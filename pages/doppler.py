@@ -1,10 +1,10 @@
 import streamlit as st
 
 from stap_core import studies
-from stap_core.reproduction import doppler_points
 from stap_ui import current, readings
 from stap_ui.charts.doppler import Curves, doppler_chart, fixed_curves, redesigned_curves
 from stap_ui.jobs import session as jobs
+from stap_ui.paper.reproduction import doppler_points
 from stap_ui.shell import begin_page
 from stap_ui.widgets import display, fields, settings_form
 

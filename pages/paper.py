@@ -3,11 +3,11 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from stap_core import published, reproduction
 from stap_core.presets import PRESETS
 from stap_ui import current, readings
 from stap_ui.charts.paper import FIGURES
 from stap_ui.jobs import session as jobs
+from stap_ui.paper import published, reproduction
 from stap_ui.shell import begin_page
 from stap_ui.text import plain_markdown
 from stap_ui.widgets import display, fields

@@ -14,30 +14,21 @@ from typing import Any, NoReturn, get_args
 
 from tqdm import tqdm
 
-from stap_core import (
-    InputError,
-    Monitor,
-    Progress,
-    Scenario,
-    Settings,
-    StapError,
-    design,
-    load_scenario,
-    published,
-    reproduction,
-)
+from stap_core import InputError, Monitor, Progress, Scenario, Settings, StapError, design, load_scenario
 from stap_core.analysis.reality import reality_check
 from stap_core.codes import baseline_name
-from stap_core.formats.code_reader import evaluate_read, read_code
-from stap_core.formats.documents import to_json
-from stap_core.formats.files import naming, read_bytes, write_atomically
-from stap_core.formats.values import Units, UnitsNeeded
 from stap_core.limits import require_affordable
+from stap_core.loading import naming, read_bytes
 from stap_core.presets import PRESETS
 from stap_core.result import Scored
 from stap_core.settings import MAX_ALPHABET, METHOD_OPTIONS, Effort, Method, fields_read_by
 from stap_ui import launcher, readings
+from stap_ui.formats.code_reader import evaluate_read, read_code
+from stap_ui.formats.documents import to_json
+from stap_ui.formats.files import write_atomically
+from stap_ui.formats.values import Units, UnitsNeeded
 from stap_ui.outputs import OUTPUTS
+from stap_ui.paper import published, reproduction
 
 _BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
 

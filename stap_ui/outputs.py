@@ -6,9 +6,9 @@ from typing import NamedTuple
 from stap_core import Scenario
 from stap_core.analysis.reality import reality_cost
 from stap_core.cost import Cost, filter_cost
-from stap_core.formats import exports
-from stap_core.formats.documents import to_json
 from stap_core.result import Scored
+from stap_ui.formats import exports
+from stap_ui.formats.documents import to_json
 
 
 class Output(NamedTuple):

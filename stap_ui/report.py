@@ -8,12 +8,12 @@ from plotly.offline import get_plotlyjs
 from stap_core import Monitor, Result
 from stap_core.analysis.detection import Requirement, required_sinr_db
 from stap_core.analysis.reality import reality_check
-from stap_core.formats.exports import to_snippet
 from stap_core.result import Scored
 from stap_ui import computations, readings
 from stap_ui.charts import code, doppler, reality, scene
 from stap_ui.charts.base import PLOTLY_CONFIG, Chart
 from stap_ui.computations import DESIGNED, OWN, Waveform
+from stap_ui.formats.exports import to_snippet
 
 
 def render_report(scored: Scored, baseline: str) -> str:

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from stap_core import InputError, Result, Scenario, Settings
-from stap_core.formats.link import decode_link, encode_link
-from stap_core.formats.values import ReadCode
-from stap_core.workspace import Pin, Workspace
+from stap_ui.formats.link import decode_link, encode_link
+from stap_ui.formats.values import ReadCode
+from stap_ui.formats.workspace import Pin, Workspace
 
 _LINK_PARAMETER = "s"
 _KEPT_RESULTS = 24

@@ -1,4 +1,4 @@
-"""The paper's six figures, from the tables of `stap_core.reproduction`."""
+"""The paper's six figures, from the tables of `stap_ui.paper.reproduction`."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,10 +9,10 @@ import plotly.graph_objects as go
 
 from stap_core import Scenario, studies
 from stap_core.codes import baseline_name
-from stap_core.reproduction import LONG_CASES
 from stap_ui.charts.base import CYCSDR, PAPER, SINR_AXIS, Chart, add_line, axes, style
 from stap_ui.charts.doppler import doppler_chart, redesigned_curves
 from stap_ui.charts.studies import alphabet_charts
+from stap_ui.paper.reproduction import LONG_CASES
 
 _ALGORITHMS = {"paper": PAPER, "cycsdr": CYCSDR}
 

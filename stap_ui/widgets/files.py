@@ -8,17 +8,17 @@ import streamlit as st
 from stap_core import Evaluation, InputError, Result, Scenario, StapError, evaluate
 from stap_core.cost import evaluation_cost
 from stap_core.evaluation import fit_to
-from stap_core.formats.code_reader import read_code
-from stap_core.formats.documents import read_document, to_json
-from stap_core.formats.files import naming
-from stap_core.formats.values import UNIT_NAMES, ReadCode, Units
 from stap_core.limits import MEGABYTE, current_limits, excess
+from stap_core.loading import naming
 from stap_core.result import Scored
 from stap_core.settings import MAX_ALPHABET
-from stap_core.workspace import PinSet
 from stap_ui import current, state
 from stap_ui.charts.code import phase_chart
 from stap_ui.computations import OWN, Waveform
+from stap_ui.formats.code_reader import read_code
+from stap_ui.formats.documents import read_document, to_json
+from stap_ui.formats.values import UNIT_NAMES, ReadCode, Units
+from stap_ui.formats.workspace import PinSet
 from stap_ui.jobs.session import INLINE_SECONDS
 from stap_ui.outputs import OUTPUTS
 from stap_ui.text import plain_markdown

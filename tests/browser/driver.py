@@ -15,8 +15,8 @@ from typing import NamedTuple
 import psutil
 from playwright.sync_api import expect
 
-from stap_core.formats.link import encode_link
-from stap_core.workspace import Workspace
+from stap_ui.formats.link import encode_link
+from stap_ui.formats.workspace import Workspace
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE_MS = 60_000

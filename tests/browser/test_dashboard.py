@@ -3,7 +3,7 @@ import pytest
 from playwright.sync_api import expect
 
 from stap_core import Settings, design
-from stap_core.formats.documents import read_document, to_json
+from stap_ui.formats.documents import read_document, to_json
 from stap_ui.outputs import OUTPUTS
 from tests.browser.driver import click, dashboard, enter, field, go_to, link, metric, open_page, plotted, settle
 from tests.scenarios import PAPER, SLOW, SMALL

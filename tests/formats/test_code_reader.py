@@ -15,9 +15,9 @@ from scipy.io import savemat
 from stap_core import InputError
 from stap_core.codes import at_energy, classical_code
 from stap_core.evaluation import fit_to
-from stap_core.formats.code_reader import read_code
-from stap_core.formats.values import UnitsNeeded
 from stap_core.numerics import phasors
+from stap_ui.formats.code_reader import read_code
+from stap_ui.formats.values import UnitsNeeded
 from tests.formats.damage import damaged
 from tests.scenarios import PAPER
 

@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stap_core import Evaluation, InputError, Result, Scenario, Settings, evaluate, load_scenario
-from stap_core.formats.documents import read_document, to_json
-from stap_core.formats.link import MAX_TOKEN_CHARACTERS, decode_link, encode_link
 from stap_core.scenario import MAX_JAMMERS
-from stap_core.workspace import PinSet, Workspace
+from stap_ui.formats.documents import read_document, to_json
+from stap_ui.formats.link import MAX_TOKEN_CHARACTERS, decode_link, encode_link
+from stap_ui.formats.workspace import PinSet, Workspace
 from tests.formats.damage import damaged
 from tests.scenarios import DATA, PAPER, small_scenarios
 

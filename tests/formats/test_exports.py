@@ -9,9 +9,9 @@ import sigmf
 from scipy.io import loadmat
 
 from stap_core import InputError, Settings, design, evaluate
-from stap_core.formats import exports
-from stap_core.formats.code_reader import evaluate_read, read_code
-from stap_core.formats.files import write_atomically
+from stap_ui.formats import exports
+from stap_ui.formats.code_reader import evaluate_read, read_code
+from stap_ui.formats.files import write_atomically
 from stap_ui.outputs import OUTPUTS
 from stap_ui.text import table_csv
 from tests.dense import DenseModel

@@ -4,9 +4,9 @@ import sys
 
 import pytest
 
-from stap_core import reproduction
 from stap_ui.cli import main
 from stap_ui.outputs import OUTPUTS
+from stap_ui.paper import reproduction
 from tests.scenarios import SMALL
 
 COMMON = {"format", "scenario", "settings", "alphabet", "indices", "sinr_db", "peak_sidelobe_db", "seconds"}
@@ -111,5 +111,5 @@ def test_reproduce_ends_in_the_table(run, monkeypatch):
 
 
 def test_the_core_and_the_command_line_import_no_dashboard_library():
-    check = "import sys, stap_core.reproduction, stap_ui.cli; print({'streamlit', 'plotly'} & set(sys.modules))"
+    check = "import sys, stap_ui.paper.reproduction, stap_ui.cli; print({'streamlit', 'plotly'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == "set()"

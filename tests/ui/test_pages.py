@@ -6,8 +6,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from stap_core import Settings, evaluate
-from stap_core.formats.link import decode_link, encode_link
-from stap_core.workspace import Pin, Workspace
+from stap_ui.formats.link import decode_link, encode_link
+from stap_ui.formats.workspace import Pin, Workspace
 from stap_ui.widgets.pins import comparison_table
 from tests.scenarios import DATA, EDGE_CASES, PAPER, SLOW, SMALL
 

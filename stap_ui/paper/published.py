@@ -7,9 +7,9 @@ from stap_core import studies
 from stap_core.codes import baseline_name
 from stap_core.parallel import Rows
 from stap_core.presets import PRESETS
-from stap_core.reproduction import GAIN_DOPPLER, LONG_CASES
 from stap_core.scenario import Scenario
 from stap_core.settings import Settings
+from stap_ui.paper.reproduction import GAIN_DOPPLER, LONG_CASES
 
 if TYPE_CHECKING:
     import pandas as pd

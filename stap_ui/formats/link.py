@@ -4,11 +4,10 @@ import base64
 import re
 import zlib
 
+from stap_core.basics.text import decode_text, parse_json
 from stap_core.errors import InputError
-from stap_core.formats.documents import parse_json
-from stap_core.formats.files import decode_text
 from stap_core.validation import FORMAT
-from stap_core.workspace import Workspace
+from stap_ui.formats.workspace import Workspace
 
 # Within what common proxies accept, and above the largest valid workspace.
 MAX_TOKEN_CHARACTERS = 7800

@@ -1,0 +1,1 @@
+"""What everything else is built from: arrays and decibels, validated records, and tolerant text."""

@@ -1,0 +1,61 @@
+"""A scenario from a preset's name or a file."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from stap_core.basics.text import decode_text, parse_json
+from stap_core.errors import InputError
+from stap_core.limits import current_limits
+from stap_core.presets import PRESETS
+from stap_core.result import Evaluation, Result
+from stap_core.scenario import Scenario
+
+
+def load_scenario(source: str | Path) -> Scenario:
+    """A preset by its name, or the scenario in a scenario or result file."""
+    if isinstance(source, str) and source.lower() in PRESETS:
+        return PRESETS[source.lower()].scenario
+    with naming(source):
+        try:
+            data = read_bytes(Path(source))
+        except InputError as error:
+            raise InputError(f"{error}. A scenario is a JSON file or one of: {', '.join(PRESETS)}") from None
+        fields = parse_object(data)
+        if "pins" in fields:
+            raise InputError("this file holds pinned results, not one scenario")
+        document = parse_document(fields)
+    return document if isinstance(document, Scenario) else document.scenario
+
+
+def parse_object(data: bytes) -> dict[str, Any]:
+    fields = parse_json(decode_text(data))
+    if not isinstance(fields, dict):
+        raise InputError('expected a JSON object such as {"radar": {"pulses": 32}}')
+    return fields
+
+
+def parse_document(fields: dict[str, Any]) -> Scenario | Result | Evaluation:
+    if "scenario" not in fields:
+        return Scenario.parse(fields)
+    return Evaluation.parse(fields) if "real" in fields else Result.parse(fields)
+
+
+@contextmanager
+def naming(source: object) -> Iterator[None]:
+    """Say which file or link an input error came from."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{source}: {error}") from None
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(current_limits().file_bytes + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read ({getattr(error, 'strerror', error)})") from None
+    current_limits().require_file(len(data))
+    return data

@@ -1,0 +1,26 @@
+"""Scenarios, results and pinned results as JSON."""
+
+import json
+import re
+
+from stap_core.loading import parse_document, parse_object
+from stap_core.result import Evaluation, Result
+from stap_core.scenario import Scenario
+from stap_core.validation import Document
+from stap_ui.formats.workspace import PinSet
+
+
+def to_json(document: Document) -> bytes:
+    """Indented, with each list of numbers on one line."""
+    text = json.dumps(document.model_dump(mode="json", exclude=_unproduced(document)), indent=2)
+    return re.sub(r"\[\n[-+\deE.,\s]+\]", lambda row: json.dumps(json.loads(row[0])), text).encode() + b"\n"
+
+
+def _unproduced(document: Document) -> set[str]:
+    return {name for name, value in document if value is None}
+
+
+def read_document(data: bytes) -> Scenario | Result | Evaluation | PinSet:
+    """Whichever of our JSON files this is."""
+    fields = parse_object(data)
+    return PinSet.parse(fields) if "pins" in fields else parse_document(fields)
