@@ -6,8 +6,8 @@ import time
 from playwright.sync_api import Browser, Page, expect, sync_playwright
 
 from stap_core import Scenario, Settings, design
-from stap_core.cost import design_cost
-from stap_core.limits import HOSTED
+from stap_core.running.cost import design_cost
+from stap_core.running.limits import HOSTED
 from tests.browser.driver import Server, click, dashboard, launch, link, metric, open_page, settle
 
 PAPER = Scenario()

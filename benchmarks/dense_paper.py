@@ -11,10 +11,10 @@ import numpy as np
 from scipy.linalg import blas, cho_factor, cho_solve
 
 from stap_core import Monitor, Scenario, Settings
-from stap_core.codes import quantize
-from stap_core.methods.cyclic import FixedFilter, unit_columns
-from stap_core.methods.dinkelbach import code_step
-from stap_core.numerics import Complex, phasors, steering, to_db
+from stap_core.basics.numerics import Complex, phasors, steering, to_db
+from stap_core.methods.paper.algorithm1_code_step import code_step
+from stap_core.methods.paper.algorithm3_cycle import FixedFilter, unit_columns
+from stap_core.physics.codes import quantize
 
 
 class DensePaper:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from stap_core import Scenario, Settings, design, studies
-from stap_core.parallel import Plan
+from stap_core.running.parallel import Plan
 
 PAPER = Scenario()
 SLOW = PAPER.replace({"target.velocity_mps": 3})

@@ -15,11 +15,12 @@ import numpy as np
 import pymanopt
 
 from benchmarks.dense_paper import DensePaper
-from stap_core import Scenario, Settings, design, parallel, studies
-from stap_core.methods.ascent import Stop, ascend_phases
-from stap_core.methods.objective import Tangent
-from stap_core.model import SignalModel
-from stap_core.numerics import Complex, single_threaded, to_db
+from stap_core import Scenario, Settings, design, studies
+from stap_core.basics.numerics import Complex, single_threaded, to_db
+from stap_core.methods.refined.ascent import Stop, ascend_phases
+from stap_core.methods.refined.objective import Tangent
+from stap_core.physics.model import SignalModel
+from stap_core.running import parallel
 
 PAPER = Scenario()
 SEEDS = range(9)

@@ -3,9 +3,9 @@ from functools import partial
 import streamlit as st
 
 from stap_core import design, studies
-from stap_core.cost import design_cost
 from stap_core.designer import checked_cost
-from stap_core.limits import describe_duration
+from stap_core.running.cost import design_cost
+from stap_core.running.limits import describe_duration
 from stap_ui import current, state
 from stap_ui.charts import code
 from stap_ui.charts.studies import tradeoff_chart

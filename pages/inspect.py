@@ -2,7 +2,7 @@ import streamlit as st
 
 from stap_core import studies
 from stap_core.analysis.reality import RealityCheck
-from stap_core.codes import classical_names
+from stap_core.physics.codes import classical_names
 from stap_ui import current, state
 from stap_ui.charts import code
 from stap_ui.charts.reality import reality_charts

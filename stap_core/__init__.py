@@ -8,8 +8,8 @@ from stap_core.designer import design
 from stap_core.errors import InputError, SolverError, StapError
 from stap_core.evaluation import evaluate
 from stap_core.loading import load_scenario
-from stap_core.monitor import Monitor, Progress
 from stap_core.result import Evaluation, Result
+from stap_core.running.monitor import Monitor, Progress
 from stap_core.scenario import Scenario
 from stap_core.settings import Settings
 

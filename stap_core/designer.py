@@ -5,17 +5,19 @@ from collections.abc import Callable
 from functools import partial
 
 from stap_core.analysis.band import band_figures_db
-from stap_core.codes import peak_sidelobe_db
-from stap_core.cost import Cost, design_cost
-from stap_core.limits import require_affordable
-from stap_core.methods import cycsdr, dinkelbach, refined
-from stap_core.methods.cyclic import CodeStep
-from stap_core.methods.outcome import Outcome
-from stap_core.methods.randomization import relax_and_randomize
-from stap_core.model import SignalModel
-from stap_core.monitor import UNWATCHED, Monitor
-from stap_core.numerics import single_threaded
+from stap_core.basics.numerics import single_threaded
+from stap_core.methods.method import Outcome
+from stap_core.methods.paper import algorithm1_code_step as dinkelbach
+from stap_core.methods.paper import cycsdr
+from stap_core.methods.paper.algorithm2_randomization import relax_and_randomize
+from stap_core.methods.paper.algorithm3_cycle import CodeStep
+from stap_core.methods.refined import search as refined
+from stap_core.physics.codes import peak_sidelobe_db
+from stap_core.physics.model import SignalModel
 from stap_core.result import Result
+from stap_core.running.cost import Cost, design_cost
+from stap_core.running.limits import require_affordable
+from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.scenario import Scenario
 from stap_core.settings import Method, Settings
 

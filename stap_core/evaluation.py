@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stap_core.codes import at_energy, peak_sidelobe_db, steered
-from stap_core.cost import evaluation_cost
+from stap_core.basics.numerics import Complex, single_threaded
 from stap_core.errors import InputError
-from stap_core.limits import require_affordable
-from stap_core.model import SignalModel
-from stap_core.numerics import Complex, single_threaded
+from stap_core.physics.codes import at_energy, peak_sidelobe_db, steered
+from stap_core.physics.model import SignalModel
 from stap_core.result import Evaluation
+from stap_core.running.cost import evaluation_cost
+from stap_core.running.limits import require_affordable
 from stap_core.scenario import Scenario
 
 # Values rounded to three digits still count as constant in modulus.

@@ -5,11 +5,11 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from stap_core.codes import at_energy
-from stap_core.numerics import Complex, phasors
+from stap_core.basics.numerics import Complex, phasors
+from stap_core.basics.records import Document, Name, Real, Whole
+from stap_core.physics.codes import at_energy
 from stap_core.scenario import Scenario
 from stap_core.settings import MAX_ALPHABET, Settings
-from stap_core.validation import Document, Name, Real, Whole
 
 CANCELLED = "Cancelled; this is the best code found so far."
 _Decibels = Annotated[Real, Field(ge=-1e4, le=1e4)]

@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from stap_core.validation import Document, Name, Real, Record, Whole, quantity
+from stap_core.basics.records import Document, Name, Real, Record, Whole, quantity
 
 LIGHT_SPEED_MPS = 299_792_458.0
 MAX_JAMMERS = 200

@@ -6,10 +6,10 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from stap_core.basics.numerics import Reals
+from stap_core.basics.records import Real, Record, Whole, quantity
 from stap_core.errors import InputError
-from stap_core.numerics import Reals
 from stap_core.scenario import Scenario
-from stap_core.validation import Real, Record, Whole, quantity
 
 Method = Literal["refined", "paper", "cycsdr"]
 Effort = Literal["quick", "normal", "thorough"]

@@ -4,17 +4,17 @@ import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 
-from stap_core.codes import baseline_name, classical_code, peak_sidelobe_db
-from stap_core.cost import Cost, evaluation_cost, in_sequence
+from stap_core.basics.numerics import Complex
 from stap_core.designer import CODE_STEPS, checked_cost, design
 from stap_core.evaluation import evaluate
-from stap_core.methods.bound import ENERGY_ONLY_EVALUATIONS, energy_constrained
-from stap_core.methods.cyclic import relax
-from stap_core.methods.randomization import randomize
-from stap_core.model import SignalModel
-from stap_core.monitor import Monitor
-from stap_core.numerics import Complex
-from stap_core.parallel import Plan, Rows, Task
+from stap_core.methods.paper.algorithm2_randomization import randomize
+from stap_core.methods.paper.algorithm3_cycle import relax
+from stap_core.methods.refined.bound import ENERGY_ONLY_EVALUATIONS, energy_constrained
+from stap_core.physics.codes import baseline_name, classical_code, peak_sidelobe_db
+from stap_core.physics.model import SignalModel
+from stap_core.running.cost import Cost, evaluation_cost, in_sequence
+from stap_core.running.monitor import Monitor
+from stap_core.running.parallel import Plan, Rows, Task
 from stap_core.scenario import Scenario
 from stap_core.settings import Settings
 

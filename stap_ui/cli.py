@@ -16,11 +16,11 @@ from tqdm import tqdm
 
 from stap_core import InputError, Monitor, Progress, Scenario, Settings, StapError, design, load_scenario
 from stap_core.analysis.reality import reality_check
-from stap_core.codes import baseline_name
-from stap_core.limits import require_affordable
 from stap_core.loading import naming, read_bytes
+from stap_core.physics.codes import baseline_name
 from stap_core.presets import PRESETS
 from stap_core.result import Scored
+from stap_core.running.limits import require_affordable
 from stap_core.settings import MAX_ALPHABET, METHOD_OPTIONS, Effort, Method, fields_read_by
 from stap_ui import launcher, readings
 from stap_ui.formats.code_reader import evaluate_read, read_code

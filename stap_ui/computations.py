@@ -7,10 +7,10 @@ import numpy as np
 
 from stap_core import Evaluation, Monitor, Scenario, Settings, evaluate, studies
 from stap_core.analysis import detection, patterns, reality
-from stap_core.codes import classical_code
-from stap_core.cost import Cost, evaluation_cost
-from stap_core.model import SignalModel
-from stap_core.numerics import Complex, Reals, single_threaded
+from stap_core.basics.numerics import Complex, Reals, single_threaded
+from stap_core.physics.codes import classical_code
+from stap_core.physics.model import SignalModel
+from stap_core.running.cost import Cost, evaluation_cost
 
 DESIGNED, OWN = "Designed code", "Your code"
 

@@ -5,11 +5,11 @@ import streamlit as st
 from stap_core import Evaluation, InputError, Result, Scenario, Settings, design, studies
 from stap_core.analysis.detection import required_sinr_db
 from stap_core.analysis.patterns import Surface
-from stap_core.codes import baseline_name
-from stap_core.cost import evaluation_cost, filter_cost
 from stap_core.designer import checked_cost
 from stap_core.evaluation import fit_to
+from stap_core.physics.codes import baseline_name
 from stap_core.result import Scored
+from stap_core.running.cost import evaluation_cost, filter_cost
 from stap_ui import computations, state
 from stap_ui.computations import DESIGNED, OWN, Performance, Waveform
 from stap_ui.jobs import session as jobs

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from stap_core import Scenario
 from stap_core.analysis.reality import reality_cost
-from stap_core.cost import Cost, filter_cost
 from stap_core.result import Scored
+from stap_core.running.cost import Cost, filter_cost
 from stap_ui.formats import exports
 from stap_ui.formats.documents import to_json
 

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from stap_core import Scenario, Settings, design
-from stap_core.numerics import single_threaded
+from stap_core.basics.numerics import single_threaded
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)

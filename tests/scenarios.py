@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from stap_core import Scenario
-from stap_core.codes import at_energy
+from stap_core.physics.codes import at_energy
 
 DATA = Path(__file__).parent / "data"
 PAPER = Scenario()

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from stap_core.model import SignalModel
-from stap_core.numerics import Complex
+from stap_core.basics.numerics import Complex
+from stap_core.physics.model import SignalModel
 
 _SAMPLES_PER_DOPPLER_CELL = 16
 _FEWEST_SAMPLES = 65

@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from stap_core.model import SignalModel
-from stap_core.numerics import Complex, to_db
-from stap_core.validation import Real, Record, quantity
+from stap_core.basics.numerics import Complex, to_db
+from stap_core.basics.records import Real, Record, quantity
+from stap_core.physics.model import SignalModel
 
 Fluctuation = Literal["steady", "swerling1"]
 _SAMPLES_PER_DOPPLER_CELL = 8

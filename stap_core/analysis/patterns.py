@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from stap_core.codes import correlation_powers, radiated_pulse
-from stap_core.model import SignalModel, transmit_steering
-from stap_core.numerics import Complex, Reals, power_of, steering, to_db
+from stap_core.basics.numerics import Complex, Reals, power_of, steering, to_db
+from stap_core.physics.codes import correlation_powers, radiated_pulse
+from stap_core.physics.model import SignalModel, transmit_steering
 from stap_core.scenario import Scenario
 
 _MOST_DELAYS = 257

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stap_core.codes import baseline_name, classical_code, peak_sidelobe_db
-from stap_core.cost import Cost, evaluation_cost
-from stap_core.limits import excess
-from stap_core.model import SignalModel
-from stap_core.numerics import Complex, Reals, single_threaded
+from stap_core.basics.numerics import Complex, Reals, single_threaded
+from stap_core.physics.codes import baseline_name, classical_code, peak_sidelobe_db
+from stap_core.physics.model import SignalModel
+from stap_core.running.cost import Cost, evaluation_cost
+from stap_core.running.limits import excess
 from stap_core.scenario import Scenario
 
 _MOST_RING_COUNTS = 14

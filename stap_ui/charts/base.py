@@ -9,7 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from stap_core import studies
-from stap_core.codes import CLASSICAL_NAMES
+from stap_core.physics.codes import CLASSICAL_NAMES
 from stap_ui.computations import DESIGNED, OWN
 
 # Okabe and Ito's colour-blind-safe hues; blue and yellow are shifted to read on white and on black.

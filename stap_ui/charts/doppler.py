@@ -7,7 +7,7 @@ import pandas as pd
 
 from stap_core import Scenario
 from stap_core.analysis.patterns import wrap_doppler
-from stap_core.numerics import Reals
+from stap_core.basics.numerics import Reals
 from stap_ui import readings
 from stap_ui.charts.base import SINR_AXIS, Chart, add_line, add_mark, axes, pin_style
 from stap_ui.computations import Performance

@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from stap_core import Scenario, studies
-from stap_core.codes import baseline_name
+from stap_core.physics.codes import baseline_name
 from stap_ui.charts.base import CYCSDR, PAPER, SINR_AXIS, Chart, add_line, axes, style
 from stap_ui.charts.doppler import doppler_chart, redesigned_curves
 from stap_ui.charts.studies import alphabet_charts

@@ -14,7 +14,7 @@ import loky
 import numpy as np
 
 from stap_core.errors import InputError
-from stap_core.limits import Limits, current_limits
+from stap_core.running.limits import Limits, current_limits
 
 Arrays = dict[str, np.ndarray]
 _MAT_HEADER_BYTES = 128

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from stap_core.basics.records import Document
 from stap_core.basics.text import decode_text, parse_json, without_comments
 from stap_core.errors import InputError, excerpt
 from stap_core.evaluation import evaluate, fits, misfit_message
-from stap_core.limits import current_limits
 from stap_core.result import Evaluation
+from stap_core.running.limits import current_limits
 from stap_core.scenario import Scenario
-from stap_core.validation import Document
 from stap_ui.formats import arrays
 from stap_ui.formats.tables import read_table
 from stap_ui.formats.values import Numbers, ReadCode, Units, interpret

@@ -3,10 +3,10 @@
 import json
 import re
 
+from stap_core.basics.records import Document
 from stap_core.loading import parse_document, parse_object
 from stap_core.result import Evaluation, Result
 from stap_core.scenario import Scenario
-from stap_core.validation import Document
 from stap_ui.formats.workspace import PinSet
 
 

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from stap_core.model import SignalModel
-from stap_core.numerics import single_threaded
+from stap_core.basics.numerics import single_threaded
+from stap_core.physics.model import SignalModel
 from stap_core.result import Result, Scored
 
 FILTER_AXES = "pulse, chip, receiver"

@@ -4,9 +4,9 @@ import base64
 import re
 import zlib
 
+from stap_core.basics.records import FORMAT
 from stap_core.basics.text import decode_text, parse_json
 from stap_core.errors import InputError
-from stap_core.validation import FORMAT
 from stap_ui.formats.workspace import Workspace
 
 # Within what common proxies accept, and above the largest valid workspace.

@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from stap_core.basics.numerics import Complex, phasors
 from stap_core.errors import InputError
-from stap_core.numerics import Complex, phasors
 from stap_core.settings import MAX_ALPHABET
 
 Units = Literal["deg", "rad", "index", "complex"]

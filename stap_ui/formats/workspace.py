@@ -5,11 +5,11 @@ from typing import Annotated, Any
 from pydantic import Discriminator, Field, Tag, field_validator
 
 from stap_core.analysis.detection import Requirement
-from stap_core.codes import CLASSICAL_NAMES
+from stap_core.basics.records import Document, Name, Record
+from stap_core.physics.codes import CLASSICAL_NAMES
 from stap_core.result import Evaluation, Result
 from stap_core.scenario import Scenario
 from stap_core.settings import Settings
-from stap_core.validation import Document, Name, Record
 
 MAX_PINS = 20
 

@@ -12,8 +12,8 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from stap_core import InputError, Monitor
-from stap_core.cost import Cost
-from stap_core.limits import current_limits, describe_duration, excess
+from stap_core.running.cost import Cost
+from stap_core.running.limits import current_limits, describe_duration, excess
 from stap_ui.jobs.pool import Job, JobPool
 from stap_ui.jobs.worker import Work
 from stap_ui.text import plain_markdown, sentence

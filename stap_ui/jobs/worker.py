@@ -12,7 +12,7 @@ import psutil
 from loky.backend import get_context
 
 from stap_core import Monitor, Progress, StapError
-from stap_core.limits import is_hosted
+from stap_core.running.limits import is_hosted
 
 CANCEL = "cancel"
 Work = Callable[..., Any]  # called as work(monitor=…), and importable by a worker

@@ -8,16 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from stap_core import studies
-from stap_core.cost import evaluation_cost
 from stap_core.designer import CODE_STEPS, checked_cost
 from stap_core.errors import InputError
-from stap_core.methods import cycsdr
-from stap_core.methods.bound import ENERGY_ONLY_EVALUATIONS, energy_constrained
-from stap_core.methods.cyclic import relax
-from stap_core.methods.randomization import randomize
-from stap_core.model import SignalModel
-from stap_core.monitor import Monitor
-from stap_core.parallel import Plan, Rows, Task
+from stap_core.methods.paper import cycsdr
+from stap_core.methods.paper.algorithm2_randomization import randomize
+from stap_core.methods.paper.algorithm3_cycle import relax
+from stap_core.methods.refined.bound import ENERGY_ONLY_EVALUATIONS, energy_constrained
+from stap_core.physics.model import SignalModel
+from stap_core.running.cost import evaluation_cost
+from stap_core.running.monitor import Monitor
+from stap_core.running.parallel import Plan, Rows, Task
 from stap_core.scenario import Scenario
 from stap_core.settings import MAX_ALPHABET, Settings
 

@@ -6,11 +6,11 @@ from functools import partial
 import streamlit as st
 
 from stap_core import Evaluation, InputError, Result, Scenario, StapError, evaluate
-from stap_core.cost import evaluation_cost
 from stap_core.evaluation import fit_to
-from stap_core.limits import MEGABYTE, current_limits, excess
 from stap_core.loading import naming
 from stap_core.result import Scored
+from stap_core.running.cost import evaluation_cost
+from stap_core.running.limits import MEGABYTE, current_limits, excess
 from stap_core.settings import MAX_ALPHABET
 from stap_ui import current, state
 from stap_ui.charts.code import phase_chart

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from stap_core import Settings
-from stap_core.codes import classical_names
+from stap_core.physics.codes import classical_names
 from stap_core.settings import METHOD_OPTIONS, Method
 from stap_ui import current, readings, state
 from stap_ui.widgets import fields, scenario_form

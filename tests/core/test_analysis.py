@@ -5,8 +5,8 @@ from scipy import stats
 from stap_core import InputError, Settings, design, evaluate
 from stap_core.analysis import detection, patterns
 from stap_core.analysis.reality import reality_check
-from stap_core.codes import ORTHOGONAL, baseline_name, classical_code, classical_names, peak_sidelobe_db
-from stap_core.model import SignalModel
+from stap_core.physics.codes import ORTHOGONAL, baseline_name, classical_code, classical_names, peak_sidelobe_db
+from stap_core.physics.model import SignalModel
 from tests.dense import DenseModel, vec
 from tests.scenarios import PAPER, SLOW, SMALL, random_code
 

@@ -9,9 +9,9 @@ import pytest
 
 from stap_core import InputError, Monitor, Settings, design, evaluate, load_scenario
 from stap_core.analysis.reality import reality_check
-from stap_core.cost import design_cost
 from stap_core.designer import checked_cost
 from stap_core.presets import PRESETS
+from stap_core.running.cost import design_cost
 from tests.scenarios import DATA, EDGE_CASES, PAPER, SMALL
 
 QUICK, PAPERS = Settings(effort="quick"), Settings(method="paper", draws=10)

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from stap_core import Scenario, canceller, evaluate
-from stap_core.model import SignalModel
-from stap_core.numerics import phasors
+from stap_core import Scenario, evaluate
+from stap_core.basics.numerics import phasors
+from stap_core.physics import canceller
+from stap_core.physics.model import SignalModel
 from tests.dense import DenseModel
 from tests.scenarios import DATA, EDGE_CASES, SMALL, random_code, seeds, small_scenarios
 

@@ -4,11 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stap_core import InputError, Monitor, Settings, SolverError, design, evaluate
-from stap_core.codes import classical_code
-from stap_core.methods import cycsdr, dinkelbach
-from stap_core.methods.bound import energy_constrained
-from stap_core.methods.cyclic import FixedFilter, filter_step, unit_columns
-from stap_core.model import SignalModel
+from stap_core.methods.paper import algorithm1_code_step as dinkelbach
+from stap_core.methods.paper import cycsdr
+from stap_core.methods.paper.algorithm3_cycle import FixedFilter, filter_step, unit_columns
+from stap_core.methods.refined.bound import energy_constrained
+from stap_core.physics.codes import classical_code
+from stap_core.physics.model import SignalModel
 from tests import dense
 from tests.scenarios import PAPER, SLOW, SMALL, seeds, small_scenarios
 

@@ -6,12 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stap_core import Monitor, Settings, design, evaluate
-from stap_core.codes import at_energy, classical_code, radiated_pulse
-from stap_core.methods import bound
-from stap_core.methods.landscape import Landscape
-from stap_core.methods.tabu import TabuSearch
-from stap_core.model import SignalModel
-from stap_core.numerics import phasors
+from stap_core.basics.numerics import phasors
+from stap_core.methods.refined import bound
+from stap_core.methods.refined.landscape import Landscape
+from stap_core.methods.refined.tabu import TabuSearch
+from stap_core.physics.codes import at_energy, classical_code, radiated_pulse
+from stap_core.physics.model import SignalModel
 from tests.dense import DenseModel
 from tests.scenarios import PAPER, SLOW, SMALL, random_code, seeds, small_scenarios
 

@@ -3,7 +3,7 @@ import pydantic
 import pytest
 
 from stap_core import InputError, Scenario, Settings, load_scenario
-from stap_core.model import SignalModel
+from stap_core.physics.model import SignalModel
 from tests.dense import DenseModel, factor_of
 from tests.scenarios import PAPER, SMALL
 

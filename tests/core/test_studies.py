@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 from distributed import Client
 
-from stap_core import Monitor, Settings, design, evaluate, parallel, studies
+from stap_core import Monitor, Settings, design, evaluate, studies
+from stap_core.running import parallel
 from stap_ui.charts.paper import FIGURES
 from stap_ui.paper import published, reproduction
 from tests.scenarios import PAPER, SLOW, SMALL

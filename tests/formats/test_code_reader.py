@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 from stap_core import InputError
-from stap_core.codes import at_energy, classical_code
+from stap_core.basics.numerics import phasors
 from stap_core.evaluation import fit_to
-from stap_core.numerics import phasors
+from stap_core.physics.codes import at_energy, classical_code
 from stap_ui.formats.code_reader import read_code
 from stap_ui.formats.values import UnitsNeeded
 from tests.formats.damage import damaged

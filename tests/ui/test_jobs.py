@@ -8,7 +8,7 @@ from functools import partial
 import pytest
 
 from stap_core import InputError, Settings, design
-from stap_core.limits import HOSTED
+from stap_core.running.limits import HOSTED
 from stap_ui.jobs.pool import Job, JobPool
 from tests.scenarios import PAPER, SMALL
 

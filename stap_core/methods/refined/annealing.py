@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from stap_core.methods.landscape import Landscape, Point
-from stap_core.numerics import Integers
+from stap_core.basics.numerics import Integers
+from stap_core.methods.refined.landscape import Landscape, Point
 
 _PROPOSAL_COST = 0.1  # in exact evaluations
 _FINAL_HEAT = 0.05

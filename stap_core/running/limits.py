@@ -3,8 +3,8 @@
 import os
 from dataclasses import dataclass
 
-from stap_core.cost import Cost
 from stap_core.errors import InputError
+from stap_core.running.cost import Cost
 from stap_core.scenario import Scenario
 
 MEGABYTE = 10**6

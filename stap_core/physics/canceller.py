@@ -19,8 +19,8 @@ from typing import Protocol
 import numpy as np
 from scipy.linalg import blas, block_diag, lapack
 
+from stap_core.basics.numerics import Complex, Reals, power_of
 from stap_core.errors import SolverError
-from stap_core.numerics import Complex, Reals, power_of
 
 
 @dataclass(frozen=True)

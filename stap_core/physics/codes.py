@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy import fft
 
+from stap_core.basics.numerics import Complex, Integers, Reals, power_of, to_db
 from stap_core.errors import InputError
-from stap_core.model import transmit_steering
-from stap_core.numerics import Complex, Integers, Reals, power_of, to_db
+from stap_core.physics.model import transmit_steering
 from stap_core.scenario import Scenario
 
 _BARKER_SIGNS = {2: "+-", 3: "++-", 4: "++-+", 5: "+++-+", 7: "+++--+-", 11: "+++---+--+-", 13: "+++++--++-+-+"}

@@ -5,18 +5,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stap_core.codes import classical_code, classical_names, quantize, steered
-from stap_core.cost import search_budget
-from stap_core.methods import bound
-from stap_core.methods.annealing import anneal
-from stap_core.methods.ascent import ascend_phases
-from stap_core.methods.landscape import Exhausted, Landscape, Point
-from stap_core.methods.outcome import Outcome
-from stap_core.methods.tabu import TabuSearch
-from stap_core.model import SignalModel
-from stap_core.monitor import Monitor
-from stap_core.numerics import Complex
+from stap_core.basics.numerics import Complex
+from stap_core.methods.method import Outcome
+from stap_core.methods.refined import bound
+from stap_core.methods.refined.annealing import anneal
+from stap_core.methods.refined.ascent import ascend_phases
+from stap_core.methods.refined.landscape import Exhausted, Landscape, Point
+from stap_core.methods.refined.tabu import TabuSearch
+from stap_core.physics.codes import classical_code, classical_names, quantize, steered
+from stap_core.physics.model import SignalModel
 from stap_core.result import CANCELLED
+from stap_core.running.cost import search_budget
+from stap_core.running.monitor import Monitor
 from stap_core.settings import Settings
 
 _ROUNDING_OFFSETS = 3

@@ -6,11 +6,11 @@ import warnings
 
 import numpy as np
 
+from stap_core.basics.numerics import Complex
 from stap_core.errors import InputError, SolverError
-from stap_core.methods.cyclic import FixedFilter, unit_columns
-from stap_core.model import SignalModel
-from stap_core.monitor import Monitor
-from stap_core.numerics import Complex
+from stap_core.methods.paper.algorithm3_cycle import FixedFilter, unit_columns
+from stap_core.physics.model import SignalModel
+from stap_core.running.monitor import Monitor
 from stap_core.scenario import Scenario
 from stap_core.settings import Settings
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from stap_core.codes import quantize
-from stap_core.methods.cyclic import CodeStep, Relaxation, relax
-from stap_core.methods.outcome import Outcome
-from stap_core.model import SignalModel
-from stap_core.monitor import Monitor
-from stap_core.numerics import Integers
+from stap_core.basics.numerics import Integers
+from stap_core.methods.method import Outcome
+from stap_core.methods.paper.algorithm3_cycle import CodeStep, Relaxation, relax
+from stap_core.physics.codes import quantize
+from stap_core.physics.model import SignalModel
 from stap_core.result import CANCELLED
+from stap_core.running.monitor import Monitor
 from stap_core.settings import Settings
 
 

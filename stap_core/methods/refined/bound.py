@@ -14,13 +14,13 @@ import math
 import numpy as np
 from scipy.linalg import lapack
 
-from stap_core.codes import classical_code
-from stap_core.cost import BOUND_LAYERS
-from stap_core.methods.ascent import Stop, ascend_normalized
-from stap_core.methods.objective import Tangent
-from stap_core.model import SignalModel
-from stap_core.monitor import UNWATCHED, Monitor
-from stap_core.numerics import Complex, Reals, power_of, to_db
+from stap_core.basics.numerics import Complex, Reals, power_of, to_db
+from stap_core.methods.refined.ascent import Stop, ascend_normalized
+from stap_core.methods.refined.objective import Tangent
+from stap_core.physics.codes import classical_code
+from stap_core.physics.model import SignalModel
+from stap_core.running.cost import BOUND_LAYERS
+from stap_core.running.monitor import UNWATCHED, Monitor
 
 # Covers what the reduced clutter model drops, which is far less.
 _MARGIN_DB = 2e-4

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stap_core.canceller import Canceller, Echoes
-from stap_core.methods.outcome import History
-from stap_core.model import SignalModel
-from stap_core.monitor import Monitor
-from stap_core.numerics import Complex, Reals, power_of
+from stap_core.basics.numerics import Complex, Reals, power_of
+from stap_core.methods.method import History
+from stap_core.physics.canceller import Canceller, Echoes
+from stap_core.physics.model import SignalModel
 from stap_core.result import CANCELLED
+from stap_core.running.monitor import Monitor
 from stap_core.settings import Settings
 
 _MAX_CYCLES = 2000

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stap_core.methods.objective import SidelobePenalty, Tangent
-from stap_core.methods.outcome import History
-from stap_core.model import SignalModel
-from stap_core.monitor import Monitor
-from stap_core.numerics import Complex, Integers
+from stap_core.basics.numerics import Complex, Integers
+from stap_core.methods.method import History
+from stap_core.methods.refined.objective import SidelobePenalty, Tangent
+from stap_core.physics.model import SignalModel
+from stap_core.running.monitor import Monitor
 from stap_core.settings import Settings
 
 _FIRST_PENALTY_WEIGHT = 0.15

@@ -8,8 +8,8 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from stap_core import skeleton
-from stap_core.canceller import solve_flops
+from stap_core.physics import skeleton
+from stap_core.physics.canceller import solve_flops
 from stap_core.scenario import Scenario
 from stap_core.settings import Settings
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import qr
 
-from stap_core import skeleton
-from stap_core.canceller import Canceller, Echoes, Fit, Patches
-from stap_core.numerics import Complex, Reals, phasors, steering, to_db
+from stap_core.basics.numerics import Complex, Reals, phasors, steering, to_db
+from stap_core.physics import skeleton
+from stap_core.physics.canceller import Canceller, Echoes, Fit, Patches
 from stap_core.scenario import Scenario
 
 _ELEMENTS_PER_BATCH = 2**21

@@ -3,7 +3,7 @@
 import time
 from dataclasses import dataclass, field
 
-from stap_core.numerics import Integers, to_db
+from stap_core.basics.numerics import Integers, to_db
 
 
 @dataclass

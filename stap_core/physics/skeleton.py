@@ -13,7 +13,7 @@ import math
 import numpy as np
 from scipy.linalg import lapack
 
-from stap_core.numerics import Reals
+from stap_core.basics.numerics import Reals
 from stap_core.scenario import Scenario
 
 # Amplitude of the echo that may be dropped, against the noise's. The SINR moves by far less.

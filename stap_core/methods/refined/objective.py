@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
-from stap_core.canceller import Echoes, Fit
-from stap_core.codes import correlation_powers
-from stap_core.model import SignalModel, transmit_steering
-from stap_core.numerics import SMALLEST_POWER, Complex, Reals, power_of
+from stap_core.basics.numerics import SMALLEST_POWER, Complex, Reals, power_of
+from stap_core.physics.canceller import Echoes, Fit
+from stap_core.physics.codes import correlation_powers
+from stap_core.physics.model import SignalModel, transmit_steering
 from stap_core.scenario import Scenario
 
 # Rounds the penalty's corner at the limit, for the gradient ascent.

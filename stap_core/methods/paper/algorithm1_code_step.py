@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stap_core.methods.cyclic import FixedFilter, unit_columns
-from stap_core.model import SignalModel
-from stap_core.monitor import Monitor
-from stap_core.numerics import Complex
+from stap_core.basics.numerics import Complex
+from stap_core.methods.paper.algorithm3_cycle import FixedFilter, unit_columns
+from stap_core.physics.model import SignalModel
+from stap_core.running.monitor import Monitor
 from stap_core.settings import Settings
 
 # Against tr(U·Q_t·Uᴴ), since the objective itself starts at 0. A stop at 1e-3 costs about 0.2 dB.

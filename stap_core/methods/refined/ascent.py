@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 from scipy.optimize import minimize
 
-from stap_core.numerics import Complex, Reals, power_of
+from stap_core.basics.numerics import Complex, Reals, power_of
 
 # A code's value, and the gradient g for which d(value) = Re(gᴴ·d(code)).
 Smooth = Callable[[Complex], tuple[float, Complex]]

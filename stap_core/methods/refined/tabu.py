@@ -9,10 +9,10 @@ move adds, serves all moves. The resulting forecast only orders them: every step
 
 import numpy as np
 
-from stap_core.canceller import Canceller
-from stap_core.cost import FORECAST_ECHOES, FORECAST_MOVES
-from stap_core.methods.landscape import Landscape, Point
-from stap_core.numerics import SMALLEST_POWER, Complex, Integers, Reals, phasors
+from stap_core.basics.numerics import SMALLEST_POWER, Complex, Integers, Reals, phasors
+from stap_core.methods.refined.landscape import Landscape, Point
+from stap_core.physics.canceller import Canceller
+from stap_core.running.cost import FORECAST_ECHOES, FORECAST_MOVES
 
 _FORECAST_COST = 2.5  # in exact evaluations
 _STIFFNESS = 1.5

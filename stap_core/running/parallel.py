@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import loky
 
-from stap_core.cost import Cost, in_sequence
-from stap_core.monitor import UNWATCHED, Monitor
-from stap_core.numerics import single_threaded
+from stap_core.basics.numerics import single_threaded
+from stap_core.running.cost import Cost, in_sequence
+from stap_core.running.monitor import UNWATCHED, Monitor
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,0 +1,1 @@
+"""Our own search, and the proof of how good its result is."""

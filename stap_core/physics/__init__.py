@@ -1,0 +1,1 @@
+"""From a scenario and a code to an exact SINR."""

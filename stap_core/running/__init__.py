@@ -1,0 +1,1 @@
+"""Costs and limits, progress and cancellation, and work on many cores."""
