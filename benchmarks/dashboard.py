@@ -6,7 +6,7 @@ import time
 from playwright.sync_api import Browser, Page, expect, sync_playwright
 
 from stap_core import Scenario, Settings, design
-from stap_core.running.cost import design_cost
+from stap_core.designer import checked_cost
 from stap_core.running.limits import HOSTED
 from tests.browser.driver import Server, click, dashboard, launch, link, metric, open_page, settle
 
@@ -65,7 +65,7 @@ def many_users(browser: Browser, server: Server) -> None:
 def longest_permitted() -> Scenario:
     """The code length at which a thorough design comes closest to the hosted limit."""
     scenarios = (PAPER.replace({"radar.code_length": length}) for length in range(256, 16384, 256))
-    costs = {scenario: design_cost(scenario, Settings(effort="thorough")) for scenario in scenarios}
+    costs = {scenario: checked_cost(scenario, Settings(effort="thorough")) for scenario in scenarios}
     permitted = (
         scenario
         for scenario, cost in costs.items()

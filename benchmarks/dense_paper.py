@@ -4,7 +4,6 @@ Covariances are one Hermitian rank-k update each, the generalized eigenvector co
 an r × r problem, and the code step is the product's own, so the ratios measure the structured model alone.
 """
 
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -13,14 +12,14 @@ from scipy.linalg import blas, cho_factor, cho_solve
 from stap_core import Monitor, Scenario, Settings
 from stap_core.basics.numerics import Complex, phasors, steering, to_db
 from stap_core.methods.paper.algorithm1_code_step import code_step
-from stap_core.methods.paper.algorithm3_cycle import FixedFilter, unit_columns
+from stap_core.methods.paper.relaxation import FixedFilter, unit_columns
 from stap_core.physics.codes import quantize
 
 
 class DensePaper:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, radar = scenario, scenario.radar
-        self.chip_amplitude = np.sqrt(radar.energy / np.prod(scenario.code_shape))
+        self.amplitude = np.sqrt(radar.energy / np.prod(scenario.code_shape))
         self.target = self._steering(
             np.array([scenario.target_sine]), scenario.target.velocity_mps, scenario.target.power_db
         )
@@ -78,13 +77,12 @@ class DensePaper:
         """Algorithm 3 with selection method 2, from the same start and draws as the product's."""
         rng, rank = np.random.default_rng(settings.seed), settings.rank_for(self.scenario)
         shape = (rank, np.prod(self.scenario.code_shape))
-        factor = unit_columns(rng.normal(size=shape) + 1j * rng.normal(size=shape), self.chip_amplitude)
-        model: Any = SimpleNamespace(chip_amplitude=self.chip_amplitude)
+        factor = unit_columns(rng.normal(size=shape) + 1j * rng.normal(size=shape), self.amplitude)
         previous, sinr = -np.inf, 0.0
         while sinr - previous > settings.outer_tolerance * sinr:
             fixed = self._fixed_filter(factor)
-            factor = code_step(model, fixed, factor, settings, Monitor())
+            factor = code_step(fixed, factor, self.amplitude, settings.inner_tolerance, Monitor())
             previous, sinr = sinr, fixed.sinr(factor)
         gaussians = np.random.default_rng([settings.seed, 2]).normal(size=(settings.draws, 2 * rank)).view(complex)
-        draws = self.chip_amplitude * phasors(quantize(gaussians @ factor.conj(), settings.alphabet), settings.alphabet)
+        draws = self.amplitude * phasors(quantize(gaussians @ factor.conj(), settings.alphabet), settings.alphabet)
         return max(self.sinr_db(draw.reshape(self.scenario.code_shape)) for draw in draws)

@@ -18,8 +18,7 @@ from benchmarks.dense_paper import DensePaper
 from stap_core import Scenario, Settings, design, studies
 from stap_core.basics.numerics import Complex, single_threaded, to_db
 from stap_core.methods.refined.ascent import Stop, ascend_phases
-from stap_core.methods.refined.objective import Tangent
-from stap_core.physics.model import SignalModel
+from stap_core.physics.models import model_for
 from stap_core.running import parallel
 
 PAPER = Scenario()
@@ -42,7 +41,7 @@ def against_dense() -> None:
 
     slow, fast = (
         min(timeit.repeat(lambda model=model: model.sinr_db(typical.code), number=1, repeat=30))
-        for model in (DensePaper(PAPER), SignalModel(PAPER))
+        for model in (DensePaper(PAPER), model_for(PAPER))
     )
     print(f"One SINR, model ready: {1e3 * fast:.2f} ms against {1e3 * slow:.0f} ms, {slow / fast:.0f}x")
 
@@ -62,35 +61,35 @@ def against_dense() -> None:
 
 def against_pymanopt(goal_db: float = 21.10) -> None:
     """Time until each optimizer first sees `goal_db`, 0.02 dB under the optimum, from the same starts."""
-    model = SignalModel(PAPER)
+    model = model_for(PAPER)
 
     def smooth(code: Complex) -> tuple[float, Complex]:
-        tangent = Tangent.at(model, code, model.target)
+        tangent = model.tangent(code)
         if to_db(tangent.fit.sinr[0]) >= goal_db:
             reached.append(time.perf_counter())
             raise Stop
-        return tangent.value, tangent.gradient(model)[0]
+        return tangent.value, tangent.gradient()[0]
 
     def by_pymanopt(start: Complex) -> None:
         manifold, latest = pymanopt.manifolds.ComplexCircle(start.size), {}
 
         def evaluated(point: Complex) -> tuple[float, Complex]:  # one factorization for cost and gradient
             if (key := point.tobytes()) not in latest:
-                latest[key] = smooth(model.chip_amplitude * point.reshape(start.shape))
+                latest[key] = smooth(model.amplitude * point.reshape(start.shape))
             return latest[key]
 
         wrap = pymanopt.function.numpy(manifold)
-        gradient = wrap(lambda point: -model.chip_amplitude * evaluated(point)[1].ravel())
+        gradient = wrap(lambda point: -model.amplitude * evaluated(point)[1].ravel())
         problem = pymanopt.Problem(manifold, wrap(lambda point: -evaluated(point)[0]), euclidean_gradient=gradient)
         with suppress(Stop):
             optimizer = pymanopt.optimizers.ConjugateGradient(verbosity=0)
-            optimizer.run(problem, initial_point=start.ravel() / model.chip_amplitude)
+            optimizer.run(problem, initial_point=start.ravel() / model.amplitude)
 
     medians = []
     for optimize in (lambda start: ascend_phases(smooth, start, 1000, 1e-12), by_pymanopt):
         seconds = []
         for seed in SEEDS:
-            start = model.chip_amplitude * np.exp(2j * np.pi * np.random.default_rng(seed).random(model.shape))
+            start = model.amplitude * np.exp(2j * np.pi * np.random.default_rng(seed).random(model.shape))
             reached: list[float] = []
             started = time.perf_counter()
             optimize(start)

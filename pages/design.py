@@ -4,7 +4,6 @@ import streamlit as st
 
 from stap_core import design, studies
 from stap_core.designer import checked_cost
-from stap_core.running.cost import design_cost
 from stap_core.running.limits import describe_duration
 from stap_ui import current, state
 from stap_ui.charts import code
@@ -29,7 +28,7 @@ settings_form.expert()
 
 scenario, settings = inputs = current.physics(), state.settings().essential()
 with st.container(), display.section():
-    cost, longest = checked_cost(*inputs), design_cost(*inputs, worst_case=True)
+    cost, longest = checked_cost(*inputs), checked_cost(*inputs, worst_case=True)
     note = f"Up to {describe_duration(longest.seconds)} if good codes are hard to find." * (longest > cost)
     if jobs.launcher(current.DESIGN_JOB, "Design", inputs, partial(design, *inputs), cost, note):
         jobs.watch(current.DESIGN_JOB)

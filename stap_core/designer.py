@@ -1,42 +1,27 @@
 """Design a code by any method."""
 
 import time
-from collections.abc import Callable
-from functools import partial
 
 from stap_core.analysis.band import band_figures_db
 from stap_core.basics.numerics import single_threaded
-from stap_core.methods.method import Outcome
-from stap_core.methods.paper import algorithm1_code_step as dinkelbach
-from stap_core.methods.paper import cycsdr
-from stap_core.methods.paper.algorithm2_randomization import relax_and_randomize
-from stap_core.methods.paper.algorithm3_cycle import CodeStep
-from stap_core.methods.refined import search as refined
 from stap_core.physics.codes import peak_sidelobe_db
-from stap_core.physics.model import SignalModel
+from stap_core.physics.models import model_for
 from stap_core.result import Result
-from stap_core.running.cost import Cost, design_cost
+from stap_core.running.cost import Cost
 from stap_core.running.limits import require_affordable
 from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.scenario import Scenario
-from stap_core.settings import Method, Settings
+from stap_core.settings import METHODS, Settings
 
-CODE_STEPS: dict[Method, CodeStep] = {"paper": dinkelbach.code_step, "cycsdr": cycsdr.code_step}
-METHODS: dict[Method, Callable[[SignalModel, Settings, Monitor], Outcome]] = {
-    "refined": refined.design,
-    **{name: partial(relax_and_randomize, step) for name, step in CODE_STEPS.items()},
-}
 _ROUNDING_DB = 1e-8
 
 
-def checked_cost(scenario: Scenario, settings: Settings) -> Cost:
+def checked_cost(scenario: Scenario, settings: Settings, *, worst_case: bool = False) -> Cost:
     """The estimated cost of a design, or `InputError` if it cannot or may not run."""
-    if settings.method == "cycsdr":
-        cycsdr.require_usable(scenario)
-    cost = design_cost(scenario, settings)
-    remedies = ["rank", "draws"] if settings.method != "refined" else ["effort"] * (settings.effort != "quick")
-    require_affordable(cost, scenario, *remedies, *["band_mps"] * (settings.band_mps is not None))
-    return cost
+    method, model = METHODS[settings.method], model_for(scenario)
+    cost = model.setup_cost().plus(method.cost(model, settings))
+    require_affordable(cost, scenario, *method.savings)
+    return model.setup_cost().plus(method.cost(model, settings, worst_case=True)) if worst_case else cost
 
 
 def design(scenario: Scenario, settings: Settings | None = None, *, monitor: Monitor = UNWATCHED) -> Result:
@@ -48,8 +33,8 @@ def design(scenario: Scenario, settings: Settings | None = None, *, monitor: Mon
     checked_cost(scenario, settings)
     with single_threaded():
         started = time.perf_counter()
-        model = SignalModel(scenario)
-        outcome = METHODS[settings.method](model, settings, monitor)
+        model = model_for(scenario)
+        outcome = METHODS[settings.method].design(model, settings, monitor)
         code = model.polyphase(outcome.indices, settings.alphabet)
         sidelobe_db, limit_db = peak_sidelobe_db(scenario, code), settings.max_sidelobe_db
         band = settings.band_mps

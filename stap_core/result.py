@@ -7,11 +7,11 @@ from pydantic import Field, model_validator
 
 from stap_core.basics.numerics import Complex, phasors
 from stap_core.basics.records import Document, Name, Real, Whole
+from stap_core.methods.method import CANCELLED, MAX_ALPHABET
 from stap_core.physics.codes import at_energy
 from stap_core.scenario import Scenario
-from stap_core.settings import MAX_ALPHABET, Settings
+from stap_core.settings import Settings
 
-CANCELLED = "Cancelled; this is the best code found so far."
 _Decibels = Annotated[Real, Field(ge=-1e4, le=1e4)]
 _Seconds = Annotated[Real, Field(ge=0, le=1e9)]
 _Sample = Annotated[Real, Field(ge=-1e30, le=1e30)]

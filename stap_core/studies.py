@@ -5,18 +5,18 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 
 from stap_core.basics.numerics import Complex
-from stap_core.designer import CODE_STEPS, checked_cost, design
+from stap_core.designer import checked_cost, design
 from stap_core.evaluation import evaluate
 from stap_core.methods.paper.algorithm2_randomization import randomize
-from stap_core.methods.paper.algorithm3_cycle import relax
+from stap_core.methods.paper.algorithm3_cycle import Proposed
 from stap_core.methods.refined.bound import ENERGY_ONLY_EVALUATIONS, energy_constrained
 from stap_core.physics.codes import baseline_name, classical_code, peak_sidelobe_db
-from stap_core.physics.model import SignalModel
-from stap_core.running.cost import Cost, evaluation_cost, in_sequence
+from stap_core.physics.models import model_for
+from stap_core.running.cost import Cost, in_sequence
 from stap_core.running.monitor import Monitor
 from stap_core.running.parallel import Plan, Rows, Task
 from stap_core.scenario import Scenario
-from stap_core.settings import Settings
+from stap_core.settings import METHODS, Settings
 
 __all__ = ["compare_alphabets", "doppler_redesign", "random_starts", "sidelobe_tradeoff", "sweep"]
 
@@ -44,7 +44,7 @@ def compare_alphabets(scenario: Scenario, settings: Settings, alphabets: Sequenc
     A refined code also serves every alphabet that contains its own, so that curve never falls as D doubles.
     """
     paper = settings.with_method("paper")
-    draws = evaluation_cost(scenario, 2 * len(alphabets) * paper.draws)
+    draws = model_for(scenario).evaluation_cost(2 * len(alphabets) * paper.draws)
     tasks = [
         Task(partial(_selections, scenario, paper, alphabets), in_sequence([checked_cost(scenario, paper), draws]))
     ]
@@ -105,24 +105,20 @@ def alphabet_codes(
     scenario: Scenario, settings: Settings, alphabets: Sequence[int], monitor: Monitor
 ) -> Iterator[tuple[str, Complex]]:
     """A design for each alphabet, and the energy-constrained waveform. The paper's share one relaxation."""
-    model = SignalModel(scenario)
-    step = CODE_STEPS.get(settings.method)
-    relaxation = relax(model, settings, step, monitor) if step and alphabets else None
-    for alphabet in alphabets:
-        each = settings.replace({"alphabet": alphabet})
-        if relaxation is None:
-            code = design(scenario, each, monitor=monitor).code
-        else:
-            code = model.polyphase(randomize(model, relaxation, each, monitor), alphabet)
-        yield alphabet_label(alphabet), code
+    model = model_for(scenario)
+    outcomes = METHODS[settings.method].design_each(model, settings, alphabets, monitor) if alphabets else []
+    for alphabet, outcome in zip(alphabets, outcomes, strict=True):
+        yield alphabet_label(alphabet), model.polyphase(outcome.indices, alphabet)
     yield ENERGY_ONLY, energy_constrained(model, monitor)
 
 
 def alphabet_codes_cost(scenario: Scenario, settings: Settings, alphabets: Sequence[int]) -> Cost:
-    designs = len(alphabets) if settings.method == "refined" else min(len(alphabets), 1)
-    return in_sequence(
-        [checked_cost(scenario, settings)] * designs + [evaluation_cost(scenario, ENERGY_ONLY_EVALUATIONS)]
-    )
+    model, method = model_for(scenario), METHODS[settings.method]
+    cost = model.evaluation_cost(ENERGY_ONLY_EVALUATIONS)
+    if alphabets:
+        checked_cost(scenario, settings)
+        cost = in_sequence([cost, model.setup_cost().plus(method.cost_of_each(model, settings, alphabets))])
+    return cost
 
 
 def _start(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:
@@ -133,8 +129,8 @@ def _start(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:
 
 def _selections(scenario: Scenario, settings: Settings, alphabets: Sequence[int], monitor: Monitor) -> Rows:
     started = time.perf_counter()
-    model = SignalModel(scenario)
-    relaxation = relax(model, settings, CODE_STEPS["paper"], monitor)
+    model = model_for(scenario)
+    relaxation = Proposed().relax(model, settings, monitor)
     shared, rows = {"relaxation_seconds": time.perf_counter() - started}, []
     for alphabet in alphabets:
         for selection, label in SELECTIONS.items():
@@ -163,7 +159,7 @@ def _inherit_from_smaller_alphabets(rows: Rows) -> Rows:
 def _doppler_point(
     scenario: Scenario, settings: Settings, alphabets: Sequence[int], baseline: str | None, monitor: Monitor
 ) -> Rows:
-    model = SignalModel(scenario)
+    model = model_for(scenario)
     codes = dict([*alphabet_codes(scenario, settings, alphabets, monitor), _baseline(scenario, baseline)])
     place = {"doppler": round(scenario.target_doppler, 12), "velocity_mps": scenario.target.velocity_mps}
     return [{"code": label, **place, "sinr_db": model.sinr_db(code)} for label, code in codes.items()]

@@ -17,11 +17,13 @@ from tqdm import tqdm
 from stap_core import InputError, Monitor, Progress, Scenario, Settings, StapError, design, load_scenario
 from stap_core.analysis.reality import reality_check
 from stap_core.loading import naming, read_bytes
+from stap_core.methods.method import MAX_ALPHABET
+from stap_core.methods.refined.options import Effort
 from stap_core.physics.codes import baseline_name
 from stap_core.presets import PRESETS
 from stap_core.result import Scored
 from stap_core.running.limits import require_affordable
-from stap_core.settings import MAX_ALPHABET, METHOD_OPTIONS, Effort, Method, fields_read_by
+from stap_core.settings import METHODS, fields_read_by
 from stap_ui import launcher, readings
 from stap_ui.formats.code_reader import evaluate_read, read_code
 from stap_ui.formats.documents import to_json
@@ -59,7 +61,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--no-browser", action="store_true", help="do not open a browser")
 
     add = command("design", _design, "design a code").add_argument
-    add("--method", choices=get_args(Method), help="default refined")
+    add("--method", choices=METHODS, help="default refined")
     add("--alphabet", type=int, metavar="D", help=f"phases, 2 to {MAX_ALPHABET} (default 4)")
     add("--seed", type=int, metavar="N", help="default 0")
     add("--effort", choices=get_args(Effort), help="refined: default normal")
@@ -139,7 +141,7 @@ def _design(arguments: argparse.Namespace) -> int:
     }
     method = given.get("method", Settings().method)
     for name in sorted(given.keys() - fields_read_by(method)):
-        takers = " or ".join(other for other, options in METHOD_OPTIONS.items() if name in options)
+        takers = " or ".join(other for other in METHODS if name in fields_read_by(other))
         raise InputError(f"--{name.replace('_', '-')}: applies to --method {takers}, not {method}")
     settings = Settings.parse(given)
     _check_destination(arguments.out, scenario)

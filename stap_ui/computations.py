@@ -9,8 +9,8 @@ from stap_core import Evaluation, Monitor, Scenario, Settings, evaluate, studies
 from stap_core.analysis import detection, patterns, reality
 from stap_core.basics.numerics import Complex, Reals, single_threaded
 from stap_core.physics.codes import classical_code
-from stap_core.physics.model import SignalModel
-from stap_core.running.cost import Cost, evaluation_cost
+from stap_core.physics.models import model_for
+from stap_core.running.cost import Cost
 
 DESIGNED, OWN = "Designed code", "Your code"
 
@@ -45,14 +45,14 @@ class Performance(NamedTuple):
 
 def performance_cost(scenario: Scenario, codes: int) -> Cost:
     # A curve's several hundred targets share one factorization.
-    return evaluation_cost(scenario, 8 * codes, targets=60)
+    return model_for(scenario).evaluation_cost(8 * codes, targets=60)
 
 
 @single_threaded()
 def performance(
     scenario: Scenario, waveforms: tuple[Waveform, ...], required_db: float, monitor: Monitor
 ) -> dict[str, Performance]:
-    model = SignalModel(scenario)
+    model = model_for(scenario)
     velocities_mps = patterns.doppler_grid(scenario) * scenario.blind_speed_mps
     return {
         waveform.label: Performance(
@@ -75,7 +75,7 @@ def checked(scenario: Scenario, waveform: Waveform, baseline: str, monitor: Moni
 
 @single_threaded()
 def filter_response(scenario: Scenario, waveform: Waveform, monitor: Monitor) -> patterns.Surface:
-    return patterns.filter_response(SignalModel(scenario), waveform.samples)
+    return patterns.filter_response(model_for(scenario), waveform.samples)
 
 
 @single_threaded()

@@ -8,8 +8,8 @@ from stap_core.analysis.patterns import Surface
 from stap_core.designer import checked_cost
 from stap_core.evaluation import fit_to
 from stap_core.physics.codes import baseline_name
+from stap_core.physics.models import model_for
 from stap_core.result import Scored
-from stap_core.running.cost import evaluation_cost, filter_cost
 from stap_ui import computations, state
 from stap_ui.computations import DESIGNED, OWN, Performance, Waveform
 from stap_ui.jobs import session as jobs
@@ -72,7 +72,7 @@ def waveforms() -> list[Waveform]:
 
 def evaluation(waveform: Waveform) -> Evaluation:
     evaluated = jobs.compute(
-        "evaluation", "Evaluate", evaluation_cost(physics()), computations.evaluated, physics(), waveform
+        "evaluation", "Evaluate", model_for(physics()).evaluation_cost(), computations.evaluated, physics(), waveform
     )
     return evaluated.model_copy(update={"scenario": state.scenario()})
 
@@ -101,4 +101,6 @@ def alphabet_waveforms(settings: Settings, alphabets: tuple[int, ...]) -> tuple[
 
 
 def filter_response(waveform: Waveform) -> Surface:
-    return jobs.compute("filter", "Filter", filter_cost(physics()), computations.filter_response, physics(), waveform)
+    return jobs.compute(
+        "filter", "Filter", model_for(physics()).filter_cost(), computations.filter_response, physics(), waveform
+    )

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from stap_core import Scenario
 from stap_core.analysis.reality import reality_cost
+from stap_core.physics.models import model_for
 from stap_core.result import Scored
-from stap_core.running.cost import Cost, filter_cost
+from stap_core.running.cost import Cost
 from stap_ui.formats import exports
 from stap_ui.formats.documents import to_json
 
@@ -20,6 +21,10 @@ class Output(NamedTuple):
 
 def _alone(write: Callable[[Scored], bytes]) -> Callable[[Scored, str], bytes]:
     return lambda scored, baseline: write(scored)
+
+
+def _filter_cost(scenario: Scenario) -> Cost:
+    return model_for(scenario).filter_cost()
 
 
 def _report(scored: Scored, baseline: str) -> bytes:
@@ -36,10 +41,13 @@ OUTPUTS = {
         "MATLAB (.mat)",
         f"The code and the receive filter ({exports.FILTER_AXES}).",
         _alone(exports.to_mat),
-        filter_cost,
+        _filter_cost,
     ),
     ".npz": Output(
-        "NumPy (.npz)", f"The code and the receive filter ({exports.FILTER_AXES}).", _alone(exports.to_npz), filter_cost
+        "NumPy (.npz)",
+        f"The code and the receive filter ({exports.FILTER_AXES}).",
+        _alone(exports.to_npz),
+        _filter_cost,
     ),
     ".sigmf": Output("SigMF archive", "One recording per antenna, and their collection.", _alone(exports.to_sigmf)),
     ".py": Output("Python snippet", "A short program that repeats this result.", _alone(exports.to_snippet)),

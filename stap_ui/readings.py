@@ -11,13 +11,14 @@ from stap_core.presets import PRESETS
 from stap_core.result import Scored
 from stap_core.running.parallel import Rows
 from stap_core.scenario import Clutter, Jammer, Platform, Radar, Target
+from stap_core.settings import METHODS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _RECORDS = {"radar": Radar, "platform": Platform, "target": Target, "clutter": Clutter, "jammers": Jammer}
 _FIELD_PATH = re.compile(r"\b(?:(?:radar|platform|target|clutter|jammers\.\d+)\.\w+|band_mps(?:\.\d)?|max_sidelobe_db)")
-METHOD_NAMES = {"refined": "Refined", "paper": "Paper", "cycsdr": "CycSDR"}
+METHOD_NAMES = {name: method.title for name, method in METHODS.items()}
 
 
 class Description(NamedTuple):

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from stap_core.basics.numerics import Complex
-from stap_core.physics.model import SignalModel
+from stap_core.physics.chip_model import ChipModel
 
 _SAMPLES_PER_DOPPLER_CELL = 16
 _FEWEST_SAMPLES = 65
 
 
-def band_figures_db(model: SignalModel, code: Complex, band_mps: tuple[float, float]) -> tuple[float, float]:
+def band_figures_db(model: ChipModel, code: Complex, band_mps: tuple[float, float]) -> tuple[float, float]:
     """The mean and the worst SINR in dB, on a grid that also resolves the clutter notch."""
     scenario, (low, high) = model.scenario, band_mps
     period_mps, cell_mps = scenario.blind_speed_mps, scenario.blind_speed_mps / scenario.radar.pulses

@@ -8,7 +8,7 @@ from scipy import optimize, special
 
 from stap_core.basics.numerics import Complex, to_db
 from stap_core.basics.records import Real, Record, quantity
-from stap_core.physics.model import SignalModel
+from stap_core.physics.chip_model import ChipModel
 
 Fluctuation = Literal["steady", "swerling1"]
 _SAMPLES_PER_DOPPLER_CELL = 8
@@ -57,15 +57,15 @@ def required_sinr_db(requirement: Requirement) -> float:
     return float(to_db(special.chndtrinc(-2 * math.log(false_alarms), 2, 1 - hits) / 2))
 
 
-def slowest_detected(model: SignalModel, code: Complex, required_db: float) -> SlowestDetected:
+def slowest_detected(model: ChipModel, code: Complex, required_db: float) -> SlowestDetected:
     """The first speed on each side of the notch at which this fixed code reaches `required_db`."""
-    scenario, canceller = model.scenario, model.canceller(code)
+    scenario, interference = model.scenario, model.interference(code)
     count = min(_SAMPLES_PER_DOPPLER_CELL * scenario.radar.pulses // 2, _MOST_SAMPLES)
     # Denser near the notch, where the answer usually lies.
     offsets_mps = np.linspace(0, 1, max(count, 16)) ** 2 * scenario.blind_speed_mps / 2
 
     def margin_db(offset_mps: float) -> float:
-        sinr = canceller.fit(model.echoes(scenario.notch_velocity_mps + offset_mps)).sinr[0]
+        sinr = interference.fit(model.echoes(scenario.notch_velocity_mps + offset_mps)).sinr[0]
         return float(to_db(sinr)) - required_db
 
     def first_reached(offsets: np.ndarray) -> float | None:

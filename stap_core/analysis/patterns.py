@@ -7,8 +7,9 @@ import numpy as np
 from scipy import fft
 
 from stap_core.basics.numerics import Complex, Reals, power_of, steering, to_db
+from stap_core.physics.arrays import transmit_steering
+from stap_core.physics.chip_model import ChipModel
 from stap_core.physics.codes import correlation_powers, radiated_pulse
-from stap_core.physics.model import SignalModel, transmit_steering
 from stap_core.scenario import Scenario
 
 _MOST_DELAYS = 257
@@ -87,7 +88,7 @@ def ambiguity(scenario: Scenario, code: Complex) -> Surface:
     return Surface(delays, cycles_per_chip * scenario.radar.bandwidth_hz, _below_peak_db(binned))
 
 
-def filter_response(model: SignalModel, code: Complex) -> Surface:
+def filter_response(model: ChipModel, code: Complex) -> Surface:
     """|wᴴ·v|² of code and optimal filter together, at the target's range: direction sine by Doppler."""
     scenario, radar = model.scenario, model.scenario.radar
     sines, dopplers = np.linspace(-1, 1, 201), np.linspace(-0.5, 0.5, 161)

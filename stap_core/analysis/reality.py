@@ -9,8 +9,9 @@ import numpy as np
 
 from stap_core.basics.numerics import Complex, Reals, single_threaded
 from stap_core.physics.codes import baseline_name, classical_code, peak_sidelobe_db
-from stap_core.physics.model import SignalModel
-from stap_core.running.cost import Cost, evaluation_cost
+from stap_core.physics.models import model_for
+from stap_core.physics.patch_model import PatchModel
+from stap_core.running.cost import Cost
 from stap_core.running.limits import excess
 from stap_core.scenario import Scenario
 
@@ -170,7 +171,7 @@ def _with_rings(scenario: Scenario, count: int) -> Scenario:
 
 def _widest_rings(scenario: Scenario) -> int:
     def is_too_large(count: int) -> bool:
-        cost = evaluation_cost(_with_rings(scenario, count))
+        cost = model_for(_with_rings(scenario, count)).evaluation_cost()
         return cost.seconds > _WIDEST_MODEL_SECONDS or excess(cost) is not None
 
     affordable = bisect.bisect_left(range(scenario.radar.code_length), True, key=is_too_large) - 1
@@ -178,7 +179,7 @@ def _widest_rings(scenario: Scenario) -> int:
 
 
 def reality_cost(scenario: Scenario) -> Cost:
-    return evaluation_cost(_with_rings(scenario, _widest_rings(scenario)), count=8)
+    return model_for(_with_rings(scenario, _widest_rings(scenario))).evaluation_cost(count=8)
 
 
 def _ground_depth_m(scenario: Scenario, rings_each_side: int) -> float:
@@ -197,7 +198,7 @@ def reality_check(scenario: Scenario, code: Complex, baseline: str | None = None
     widest = _widest_rings(scenario)
     sampled = np.geomspace(1, widest + 1, _MOST_RING_COUNTS).round() - 1
     counts = np.arange(widest + 1.0) if widest < 2 * _MOST_RING_COUNTS else np.union1d(sampled, scenario.ring_lags[-1])
-    model, wide = SignalModel(scenario), SignalModel(_with_rings(scenario, widest))
+    model, wide = model_for(scenario), PatchModel(_with_rings(scenario, widest))
     by_rings = [np.array([wide.sinr_within_rings_db(each, int(count)) for count in counts]) for each in pair]
 
     # One Doppler cell each way, and the transmit beam's half-power width: what a cue could miss by.

@@ -1,1 +1,1 @@
-"""The design methods. `stap_core.designer.METHODS` lists them."""
+"""The design methods. `settings.METHODS` lists them."""

@@ -1,9 +1,28 @@
-"""What every method hands back: `method(model, settings, monitor) -> Outcome`."""
+"""What a design method must bring, and what it hands back."""
 
 import time
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Generic, TypeVar
 
 from stap_core.basics.numerics import Integers, to_db
+from stap_core.basics.records import Record, Whole, quantity
+from stap_core.physics.chip_model import ChipModel
+from stap_core.running.cost import Cost, in_sequence
+from stap_core.running.monitor import Monitor
+
+MAX_ALPHABET = 1024
+CANCELLED = "Cancelled; this is the best code found so far."
+
+
+class Options(Record):
+    """What every method reads."""
+
+    alphabet: Whole = quantity(
+        4, 2, MAX_ALPHABET, "Alphabet", "phases", "How many phases a chip may take. 2 is a binary code."
+    )
+    seed: Whole = quantity(0, 0, 2**32 - 1, "Seed", "number", "Picks the random starts. A seed repeats.")
 
 
 @dataclass
@@ -25,3 +44,28 @@ class Outcome:
     stop_reason: str
     relaxed_sinr_db: float | None = None
     bound_db: float | None = None
+
+
+OptionsT = TypeVar("OptionsT", bound=Options)
+
+
+class Method(ABC, Generic[OptionsT]):
+    title: str
+    options: type[OptionsT]
+    savings: tuple[str, ...]  # the options that make it cheaper when reduced
+
+    @abstractmethod
+    def cost(self, model: ChipModel, options: OptionsT, *, worst_case: bool = False) -> Cost:
+        """Of one design on a model that is set up. Raises `InputError` if the method cannot serve."""
+
+    @abstractmethod
+    def design(self, model: ChipModel, options: OptionsT, monitor: Monitor) -> Outcome: ...
+
+    def design_each(
+        self, model: ChipModel, options: OptionsT, alphabets: Sequence[int], monitor: Monitor
+    ) -> list[Outcome]:
+        """One design per alphabet. A method may share work among them."""
+        return [self.design(model, options.replace({"alphabet": alphabet}), monitor) for alphabet in alphabets]
+
+    def cost_of_each(self, model: ChipModel, options: OptionsT, alphabets: Sequence[int]) -> Cost:
+        return in_sequence(self.cost(model, options.replace({"alphabet": alphabet})) for alphabet in alphabets)

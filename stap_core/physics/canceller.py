@@ -1,15 +1,7 @@
-"""The one linear system behind every SINR: cancel as much of the target's echo as clutter can imitate.
+"""The linear system of the paper's model: cancel as much of the target's echo as the patches can imitate.
 
-Notes
------
-With t the whitened target echo, B the echoes of the skeleton patches and Σ their covariance,
-
-    SINR = tᴴ·(I + B·Σ·Bᴴ)⁻¹·t = min over x of ‖t − B·x‖² + xᴴ·Σ⁻¹·x,
-
-and the residual t − B·x is the whitened optimal filter. The SINR is always reported from this sum of
-squares, which cannot cancel in the clutter notch and is only second-order wrong when x is inexact.
-
-A *stream* is one transmitter's signal as delayed by one ring. `streams` is samples × (rings·N_T).
+The SINR is always reported from the sum of squares in `chip_model`, which cannot cancel in the clutter notch
+and is only second-order wrong when x is inexact.
 """
 
 from dataclasses import dataclass
@@ -21,6 +13,7 @@ from scipy.linalg import blas, block_diag, lapack
 
 from stap_core.basics.numerics import Complex, Reals, power_of
 from stap_core.errors import SolverError
+from stap_core.physics.chip_model import Echoes, Fit
 
 
 @dataclass(frozen=True)
@@ -73,30 +66,6 @@ class Patches:
     def independent_signatures(self) -> Complex:
         """Signatures mixed so that their amplitudes are uncorrelated and of unit power."""
         return self.signatures @ self.root
-
-
-@dataclass(frozen=True)
-class Echoes:
-    """Target echoes, one per column: (streams @ transmit) ⊗ receive."""
-
-    transmit: Complex  # streams × echoes
-    receive: Complex  # channels × echoes
-
-    @cached_property
-    def signatures(self) -> Complex:
-        """streams × channels × echoes."""
-        return self.transmit[:, None] * self.receive
-
-
-@dataclass(frozen=True)
-class Fit:
-    """The minimizer above, for each echo."""
-
-    weights: Complex  # x: rings × patches × echoes
-    mixing: Complex  # streams × channels × echoes; the residual is streams @ mixing
-    residual: Complex  # samples × channels × echoes
-    penalty: Reals  # xᴴ·Σ⁻¹·x
-    sinr: Reals
 
 
 def solve_flops(samples: int, channels: int, width: int) -> tuple[float, float]:

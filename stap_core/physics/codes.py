@@ -8,7 +8,7 @@ from scipy import fft
 
 from stap_core.basics.numerics import Complex, Integers, Reals, power_of, to_db
 from stap_core.errors import InputError
-from stap_core.physics.model import transmit_steering
+from stap_core.physics.arrays import transmit_steering
 from stap_core.scenario import Scenario
 
 _BARKER_SIGNS = {2: "+-", 3: "++-", 4: "++-+", 5: "+++-+", 7: "+++--+-", 11: "+++---+--+-", 13: "+++++--++-+-+"}

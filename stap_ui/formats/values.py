@@ -8,7 +8,7 @@ import numpy as np
 
 from stap_core.basics.numerics import Complex, phasors
 from stap_core.errors import InputError
-from stap_core.settings import MAX_ALPHABET
+from stap_core.methods.method import MAX_ALPHABET
 
 Units = Literal["deg", "rad", "index", "complex"]
 UNIT_NAMES: dict[Units, str] = {

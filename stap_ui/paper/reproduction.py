@@ -8,18 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from stap_core import studies
-from stap_core.designer import CODE_STEPS, checked_cost
+from stap_core.designer import checked_cost
 from stap_core.errors import InputError
+from stap_core.methods.method import MAX_ALPHABET
 from stap_core.methods.paper import cycsdr
 from stap_core.methods.paper.algorithm2_randomization import randomize
-from stap_core.methods.paper.algorithm3_cycle import relax
+from stap_core.methods.paper.algorithm3_cycle import Proposed
 from stap_core.methods.refined.bound import ENERGY_ONLY_EVALUATIONS, energy_constrained
-from stap_core.physics.model import SignalModel
-from stap_core.running.cost import evaluation_cost
+from stap_core.physics.models import model_for
 from stap_core.running.monitor import Monitor
 from stap_core.running.parallel import Plan, Rows, Task
 from stap_core.scenario import Scenario
-from stap_core.settings import MAX_ALPHABET, Settings
+from stap_core.settings import Settings
 
 LONG_CASES = {"N_T = 16, L = 32": (16, 32), "N_T = 4, L = 128": (4, 128)}
 DOPPLER_ALPHABETS = (2, 4, 8, 16)
@@ -78,11 +78,11 @@ def _tagged(tag: dict[str, str], work: Callable[[Monitor], Rows], monitor: Monit
 
 
 def _energy_level(scenario: Scenario) -> Plan:
-    return Plan([Task(partial(_energy_point, scenario), evaluation_cost(scenario, ENERGY_ONLY_EVALUATIONS))])
+    return Plan([Task(partial(_energy_point, scenario), model_for(scenario).evaluation_cost(ENERGY_ONLY_EVALUATIONS))])
 
 
 def _energy_point(scenario: Scenario, monitor: Monitor) -> Rows:
-    model = SignalModel(scenario)
+    model = model_for(scenario)
     return [{"sinr_db": model.sinr_db(energy_constrained(model, monitor))}]
 
 
@@ -117,8 +117,8 @@ def _ranks(scenario: Scenario, size: Size) -> Plan:
 
 
 def _rank_point(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:
-    started, model = time.perf_counter(), SignalModel(scenario)
-    relaxation = relax(model, settings, CODE_STEPS["paper"], monitor)
+    started, model = time.perf_counter(), model_for(scenario)
+    relaxation = Proposed().relax(model, settings, monitor)
     code = model.polyphase(randomize(model, relaxation, settings, monitor), settings.alphabet)
     return [
         {

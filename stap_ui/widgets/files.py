@@ -8,10 +8,10 @@ import streamlit as st
 from stap_core import Evaluation, InputError, Result, Scenario, StapError, evaluate
 from stap_core.evaluation import fit_to
 from stap_core.loading import naming
+from stap_core.methods.method import MAX_ALPHABET
+from stap_core.physics.models import model_for
 from stap_core.result import Scored
-from stap_core.running.cost import evaluation_cost
 from stap_core.running.limits import MEGABYTE, current_limits, excess
-from stap_core.settings import MAX_ALPHABET
 from stap_ui import current, state
 from stap_ui.charts.code import phase_chart
 from stap_ui.computations import OWN, Waveform
@@ -62,7 +62,7 @@ def _open(document: Scenario | Scored | PinSet) -> str:
 
 def _rescored(result: Result) -> Result:
     """A file can be edited, so its SINR is checked wherever that is quick."""
-    if evaluation_cost(result.scenario).seconds > INLINE_SECONDS:
+    if model_for(result.scenario).evaluation_cost().seconds > INLINE_SECONDS:
         return result
     actual = evaluate(result.scenario, result.code)
     if abs(actual.sinr_db - result.sinr_db) <= _STALE_DB:

@@ -4,7 +4,7 @@ import streamlit as st
 
 from stap_core import Settings
 from stap_core.physics.codes import classical_names
-from stap_core.settings import METHOD_OPTIONS, Method
+from stap_core.settings import GOALS, METHODS
 from stap_ui import current, readings, state
 from stap_ui.widgets import fields, scenario_form
 
@@ -136,9 +136,10 @@ def _band_ends() -> None:
     fields.complaint(_BAND, "Band of speeds")
 
 
-def expert(method_name: Method | None = None) -> None:
-    options = METHOD_OPTIONS[method_name or state.settings().method]
-    names = ["seed", *(name for name in options if name not in METHOD_OPTIONS["refined"])]
+def expert(method_name: str | None = None) -> None:
+    """The options that have no control of their own."""
+    options = METHODS[method_name or state.settings().method].options.model_fields
+    names = [name for name in options if name not in ("alphabet", "effort", *GOALS)]
     with st.expander("Expert settings"):
         for start in range(0, len(names), 3):
             for column, name in zip(st.columns(3), names[start : start + 3], strict=False):

@@ -9,8 +9,8 @@ import streamlit as st
 from stap_core import Result, StapError
 from stap_core.analysis.detection import detection_probability
 from stap_core.analysis.reality import Finding, RealityCheck, reality_cost
+from stap_core.methods.method import MAX_ALPHABET
 from stap_core.physics.codes import peak_sidelobe_db
-from stap_core.settings import MAX_ALPHABET
 from stap_ui import computations, current, readings, state
 from stap_ui.computations import DESIGNED, Performance, Waveform
 from stap_ui.jobs import session as jobs

@@ -6,7 +6,7 @@ from stap_core import InputError, Settings, design, evaluate
 from stap_core.analysis import detection, patterns
 from stap_core.analysis.reality import reality_check
 from stap_core.physics.codes import ORTHOGONAL, baseline_name, classical_code, classical_names, peak_sidelobe_db
-from stap_core.physics.model import SignalModel
+from stap_core.physics.models import model_for
 from tests.dense import DenseModel, vec
 from tests.scenarios import PAPER, SLOW, SMALL, random_code
 
@@ -65,7 +65,7 @@ def test_the_spectrum_of_a_tone_peaks_at_the_tone():
 
 def test_filter_response_matches_the_dense_filter():
     dense, code = DenseModel(SMALL), random_code(SMALL)
-    sines, dopplers, values_db = patterns.filter_response(SignalModel(SMALL), code)
+    sines, dopplers, values_db = patterns.filter_response(model_for(SMALL), code)
     points = [(10, 30), (85, 100), (120, 170)]
     direct_db = [
         20 * np.log10(abs(np.vdot(dense.filter(code), dense.V(dopplers[i], 0, sines[k]) @ vec(code))))
@@ -95,7 +95,7 @@ def test_required_sinr_inverts_the_detection_probability(fluctuation, hits, fals
 
 def test_slowest_detected_speeds_count_from_the_notch():
     scenario = PAPER.replace({"target.azimuth_deg": -25})
-    model, code = SignalModel(scenario), classical_code(scenario)
+    model, code = model_for(scenario), classical_code(scenario)
     closing, opening = detection.slowest_detected(model, code, 13)
     offsets = np.array([closing, -opening])
     assert model.sinr_curve_db(code, scenario.notch_velocity_mps + offsets) == pytest.approx([13, 13], abs=0.01)

@@ -11,7 +11,7 @@ from stap_core import InputError, Monitor, Settings, design, evaluate, load_scen
 from stap_core.analysis.reality import reality_check
 from stap_core.designer import checked_cost
 from stap_core.presets import PRESETS
-from stap_core.running.cost import design_cost
+from stap_core.running.limits import HOSTED
 from tests.scenarios import DATA, EDGE_CASES, PAPER, SMALL
 
 QUICK, PAPERS = Settings(effort="quick"), Settings(method="paper", draws=10)
@@ -91,7 +91,7 @@ def test_hosted_limits_are_tighter_but_admit_what_users_bring(monkeypatch):
     with pytest.raises(InputError, match="over the limit"):
         checked_cost(heavy, QUICK)
     for scenario in [*map(load_scenario, PRESETS), PAPER.replace(HUGE), PAPER.replace({"radar.code_length": 1280})]:
-        assert checked_cost(scenario, Settings()) == design_cost(scenario, Settings())
+        assert checked_cost(scenario, Settings()).memory_bytes < HOSTED.memory_bytes
 
 
 def test_the_example_in_the_docs_runs(capsys):

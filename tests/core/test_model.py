@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from stap_core import Scenario, evaluate
 from stap_core.basics.numerics import phasors
 from stap_core.physics import canceller
-from stap_core.physics.model import SignalModel
+from stap_core.physics.patch_model import PatchModel
 from tests.dense import DenseModel
 from tests.scenarios import DATA, EDGE_CASES, SMALL, random_code, seeds, small_scenarios
 
@@ -23,7 +23,7 @@ def test_reference_sinr(case):
 @settings(max_examples=120)
 @given(small_scenarios, seeds)
 def test_sinr_and_filter_match_the_dense_formulas(scenario, seed):
-    model, dense, code = SignalModel(scenario), DenseModel(scenario), random_code(scenario, seed)
+    model, dense, code = PatchModel(scenario), DenseModel(scenario), random_code(scenario, seed)
     assert model.sinr_db(code) == pytest.approx(dense.sinr_db(code), abs=1e-4)
     expected = dense.filter(code)
     assert np.linalg.norm(model.optimal_filter(code).ravel() - expected) < 1e-4 * np.linalg.norm(expected)
@@ -33,12 +33,12 @@ def test_sinr_and_filter_match_the_dense_formulas(scenario, seed):
 def test_edge_cases_match_the_dense_formulas(changes):
     scenario = SMALL.replace(changes)
     code = random_code(scenario)
-    assert SignalModel(scenario).sinr_db(code) == pytest.approx(DenseModel(scenario).sinr_db(code), abs=1e-4)
+    assert PatchModel(scenario).sinr_db(code) == pytest.approx(DenseModel(scenario).sinr_db(code), abs=1e-4)
 
 
 @given(small_scenarios, seeds)
 def test_both_sides_of_the_woodbury_identity_agree(scenario, seed):
-    model = SignalModel(scenario)
+    model = PatchModel(scenario)
     streams = model.streams(random_code(scenario, seed))
     systems = [kind(model.patches, streams) for kind in (canceller._PatchSystem, canceller._DataSystem)]
     first, second = (system.weights(model.target) for system in systems)
@@ -49,7 +49,7 @@ def test_both_sides_of_the_woodbury_identity_agree(scenario, seed):
 
 @given(small_scenarios, seeds)
 def test_gather_is_the_adjoint_of_streams(scenario, seed):
-    model, code = SignalModel(scenario), random_code(scenario, seed)
+    model, code = PatchModel(scenario), random_code(scenario, seed)
     streams = model.streams(code)
     other = np.random.default_rng(seed).normal(size=streams.shape) * (1 + 2j)
     assert np.vdot(other, streams) == pytest.approx(np.vdot(model.gather(other), code))
@@ -57,7 +57,7 @@ def test_gather_is_the_adjoint_of_streams(scenario, seed):
 
 def test_other_targets_and_fewer_rings_equal_their_own_scenarios():
     wide = SMALL.replace({"clutter.rings_each_side": 4})
-    model, code = SignalModel(wide), random_code(wide)
+    model, code = PatchModel(wide), random_code(wide)
     moved = wide.replace({"target.velocity_mps": -21, "target.azimuth_deg": 17})
     curve = model.sinr_curve_db(code, [3, -21], [0, moved.target_sine])
     assert curve == pytest.approx([DenseModel(each).sinr_db(code) for each in (wide, moved)], abs=1e-4)

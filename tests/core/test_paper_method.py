@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 from stap_core import InputError, Monitor, Settings, SolverError, design, evaluate
 from stap_core.methods.paper import algorithm1_code_step as dinkelbach
 from stap_core.methods.paper import cycsdr
-from stap_core.methods.paper.algorithm3_cycle import FixedFilter, filter_step, unit_columns
+from stap_core.methods.paper.relaxation import FixedFilter, filter_step, unit_columns
 from stap_core.methods.refined.bound import energy_constrained
 from stap_core.physics.codes import classical_code
-from stap_core.physics.model import SignalModel
+from stap_core.physics.models import model_for
 from tests import dense
 from tests.scenarios import PAPER, SLOW, SMALL, seeds, small_scenarios
 
@@ -17,9 +17,9 @@ ranks = st.integers(1, 4)
 
 
 def start(scenario, rank, seed):
-    model = SignalModel(scenario)
+    model = model_for(scenario)
     noise = np.random.default_rng(seed).normal(size=(rank, 2 * np.prod(model.shape))).view(complex)
-    return model, unit_columns(noise, model.chip_amplitude)
+    return model, unit_columns(noise, model.amplitude)
 
 
 def in_paper_order(factor, scenario):
@@ -43,10 +43,10 @@ def check_mm_step(scenario, rank, seed):
     fixed = FixedFilter.of(model, whitened)
     Q_t, R_u = dense.DenseModel(scenario).quadratic_forms(model.physical_filter(whitened).ravel())
     ratio = fixed.sinr(factor)
-    stepped = unit_columns(dinkelbach.shifted_products(fixed)(ratio)(factor), model.chip_amplitude)
-    expected = dense.mm_step(in_paper_order(factor, scenario), Q_t - ratio * R_u, model.chip_amplitude**2)
-    np.testing.assert_allclose(in_paper_order(stepped, scenario), expected, atol=1e-3 * model.chip_amplitude)
-    assert fixed.sinr(dinkelbach.code_step(model, fixed, factor, Settings(), Monitor())) >= ratio * (1 - 1e-9)
+    stepped = unit_columns(dinkelbach.shifted_products(fixed)(ratio)(factor), model.amplitude)
+    expected = dense.mm_step(in_paper_order(factor, scenario), Q_t - ratio * R_u, model.amplitude**2)
+    np.testing.assert_allclose(in_paper_order(stepped, scenario), expected, atol=1e-3 * model.amplitude)
+    assert fixed.sinr(dinkelbach.code_step(fixed, factor, model.amplitude, 1e-3, Monitor())) >= ratio * (1 - 1e-9)
 
 
 @given(small_scenarios, ranks, seeds)
@@ -60,7 +60,7 @@ def test_code_step_of_a_long_code_which_never_forms_k():
 
 def test_published_results():
     # The paper, section V: 21.19 dB, 20.97 dB, and 7.5 dB at a Doppler of 0.02.
-    model = SignalModel(PAPER)
+    model = model_for(PAPER)
     assert model.sinr_db(energy_constrained(model)) == pytest.approx(21.19, abs=0.01)
     runs = [design(PAPER, Settings(method="paper", seed=seed)) for seed in range(7)]
     assert np.median([run.relaxed_sinr_db for run in runs]) == pytest.approx(20.97, abs=0.06)
@@ -83,8 +83,8 @@ def test_the_sdp_and_dinkelbach_agree_for_one_filter(scenario):
     model, factor = start(scenario, rank=6, seed=0)
     fixed = FixedFilter.of(model, filter_step(model, factor))
     solutions = [
-        step(model, fixed, factor, Settings(inner_tolerance=1e-8), Monitor())
-        for step in (cycsdr.code_step, dinkelbach.code_step)
+        cycsdr.solve_program(fixed, factor, model.amplitude),
+        dinkelbach.code_step(fixed, factor, model.amplitude, 1e-8, Monitor()),
     ]
     by_sdp, by_mm = (10 * np.log10(fixed.sinr(solution)) for solution in solutions)
     assert by_sdp == pytest.approx(by_mm, abs=0.005)

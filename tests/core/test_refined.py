@@ -11,7 +11,7 @@ from stap_core.methods.refined import bound
 from stap_core.methods.refined.landscape import Landscape
 from stap_core.methods.refined.tabu import TabuSearch
 from stap_core.physics.codes import at_energy, classical_code, radiated_pulse
-from stap_core.physics.model import SignalModel
+from stap_core.physics.models import model_for
 from tests.dense import DenseModel
 from tests.scenarios import PAPER, SLOW, SMALL, random_code, seeds, small_scenarios
 
@@ -52,9 +52,9 @@ def test_finds_the_optimum_of_an_enumerable_problem(alphabet, transmitters, leng
             "clutter.patch_power_db": clutter_db,
         }
     )
-    model = SignalModel(scenario)
+    model = model_for(scenario)
     every = np.array([(0, *rest) for rest in itertools.product(range(alphabet), repeat=transmitters * length - 1)])
-    codes = model.chip_amplitude * phasors(every, alphabet).reshape(-1, transmitters, length)
+    codes = model.amplitude * phasors(every, alphabet).reshape(-1, transmitters, length)
     optimum_db = DenseModel(scenario).sinr_db(max(codes, key=model.sinr_db))
     result = design(scenario, Settings(alphabet=alphabet))
     assert result.sinr_db == pytest.approx(optimum_db, abs=1e-4)
@@ -64,7 +64,7 @@ def test_finds_the_optimum_of_an_enumerable_problem(alphabet, transmitters, leng
 
 @given(small_scenarios, st.sampled_from([2, 3, 4, 64]), seeds)
 def test_every_bound_is_above_random_and_designed_codes(scenario, alphabet, seed):
-    model, dense = SignalModel(scenario), DenseModel(scenario)
+    model, dense = model_for(scenario), DenseModel(scenario)
     result = design(scenario, Settings(alphabet=alphabet, seed=seed, effort="quick"))
     drawn = at_energy(scenario, phasors(np.random.default_rng(seed).integers(alphabet, size=model.shape), alphabet))
     bounds_db = [
@@ -87,7 +87,7 @@ def test_the_eigenvalue_ceiling_is_close_but_never_low(size, width, seed):
 
 
 def landscape_of(scenario, seed, **options):
-    landscape = Landscape(SignalModel(scenario), Settings(seed=seed, **options), np.inf, Monitor())
+    landscape = Landscape(model_for(scenario), Settings(seed=seed, **options), np.inf, Monitor())
     return landscape, landscape.admit(landscape.rng.integers(landscape.alphabet, size=scenario.code_shape))
 
 
@@ -108,7 +108,7 @@ def test_no_move_gains_more_than_its_ceiling(scenario, seed, goals):
         moved[:, chip] += turn
         after = landscape.admit(moved)
         assert landscape.score(after) - landscape.score(point) <= ceiling + 1e-6
-        assert after.tangent.value <= point.tangent.ceiling(after.tangent.streams) + 1e-6
+        assert after.tangent.value <= point.tangent.ceiling(after.code) + 1e-6
 
 
 def test_the_forecast_ranks_moves_better_than_the_ceiling():
@@ -153,7 +153,7 @@ def test_an_impossible_limit_gives_the_nearest_code():
 
 
 def test_one_code_for_a_band():
-    result, model = design(PAPER, Settings(band_mps=(3, 30))), SignalModel(PAPER)
+    result, model = design(PAPER, Settings(band_mps=(3, 30))), model_for(PAPER)
     curve_db = model.sinr_curve_db(result.code, np.arange(3, 31, 3))
     assert curve_db.mean() >= 19.15
     assert result.sinr_db == pytest.approx(curve_db[-1])
@@ -163,11 +163,11 @@ def test_one_code_for_a_band():
 @pytest.mark.parametrize("band_mps", [(3, 30), (0, 30), (-1, 1), (-100, 120), (-40, 600)])
 def test_the_bands_mean_is_that_of_a_very_fine_grid(band_mps):
     result = design(PAPER, Settings(band_mps=band_mps, effort="quick"))
-    fine_db = SignalModel(PAPER).sinr_curve_db(result.code, np.linspace(*band_mps, 8001))
+    fine_db = model_for(PAPER).sinr_curve_db(result.code, np.linspace(*band_mps, 8001))
     assert result.band_mean_db == pytest.approx(fine_db.mean(), abs=0.02)
 
 
 def test_a_band_combines_with_a_limit_and_its_worst_finds_the_notch():
     result = design(PAPER, Settings(band_mps=(-7, 20), max_sidelobe_db=-14, effort="quick"))
     assert result.peak_sidelobe_db <= -14
-    assert result.band_worst_db <= SignalModel(PAPER).sinr_curve_db(result.code, 0)[0] + 1e-9
+    assert result.band_worst_db <= model_for(PAPER).sinr_curve_db(result.code, 0)[0] + 1e-9

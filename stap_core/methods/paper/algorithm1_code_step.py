@@ -1,4 +1,4 @@
-"""The paper's code step: Dinkelbach's transform around Algorithm 1, accelerated by SQUAREM."""
+"""The code step: Dinkelbach's transform of (27), around Algorithm 1 accelerated by SQUAREM."""
 
 import math
 from collections.abc import Callable
@@ -6,10 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from stap_core.basics.numerics import Complex
-from stap_core.methods.paper.algorithm3_cycle import FixedFilter, unit_columns
-from stap_core.physics.model import SignalModel
+from stap_core.methods.paper.relaxation import FixedFilter, unit_columns
 from stap_core.running.monitor import Monitor
-from stap_core.settings import Settings
 
 # Against tr(U·Q_t·Uᴴ), since the objective itself starts at 0. A stop at 1e-3 costs about 0.2 dB.
 _MM_TOLERANCE = 1e-6
@@ -19,15 +17,15 @@ _MAX_TRANSFORMS = 200
 Product = Callable[[Complex], Complex]
 
 
-def code_step(model: SignalModel, fixed: FixedFilter, factor: Complex, settings: Settings, monitor: Monitor) -> Complex:
-    """Raise tr(U·Q_t·Uᴴ) / tr(U·R_u·Uᴴ) over the U whose columns have norm √p_s."""
+def code_step(fixed: FixedFilter, factor: Complex, amplitude: float, tolerance: float, monitor: Monitor) -> Complex:
+    """Raise tr(U·Q_t·Uᴴ) / tr(U·R_u·Uᴴ) over the U whose columns have norm √p_s, by the ratios (40)."""
     shifted_product = shifted_products(fixed)
     sinr = fixed.sinr(factor)
     for _ in range(_MAX_TRANSFORMS):
         signal_power = fixed.powers(factor)[0].sum()
-        factor = maximize_quadratic(shifted_product(sinr), factor, model.chip_amplitude, signal_power, monitor)
+        factor = maximize_quadratic(shifted_product(sinr), factor, amplitude, signal_power, monitor)
         previous, sinr = sinr, fixed.sinr(factor)
-        if sinr - previous < settings.inner_tolerance * sinr or monitor.cancelled():
+        if sinr - previous < tolerance * sinr or monitor.cancelled():
             break
     return factor
 
@@ -55,7 +53,7 @@ def shifted_products(fixed: FixedFilter) -> Callable[[float], Product]:
 
 
 def maximize_quadratic(product: Product, factor: Complex, amplitude: float, scale: float, monitor: Monitor) -> Complex:
-    """Algorithm 1: raise tr(U·K·Uᴴ) until a cycle gains little against `scale`."""
+    """Algorithm 1: raise tr(U·K·Uᴴ), (28), by steps (34) until a cycle gains little against `scale`."""
     pull = product(factor)
     value = np.vdot(factor, pull).real
     for _ in range(_MAX_MM_CYCLES):

@@ -1,115 +1,102 @@
-"""The outer loop of the paper's Algorithm 3, which CycSDR shares: filter step, code step, repeat.
-
-The relaxed code is the paper's U_s, r × L·N_T, except that its columns run through one transmitter's chips
-before the next transmitter's. Row c of U_s is the conjugate of layer c.
-"""
+"""Algorithm 3: filter step, code step, repeat; then randomize."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import TypeVar
 
 import numpy as np
 
-from stap_core.basics.numerics import Complex, Reals, power_of
-from stap_core.methods.method import History
-from stap_core.physics.canceller import Canceller, Echoes
-from stap_core.physics.model import SignalModel
-from stap_core.result import CANCELLED
+from stap_core.basics.numerics import Complex
+from stap_core.methods.method import CANCELLED, History, Method, Outcome
+from stap_core.methods.paper import algorithm1_code_step
+from stap_core.methods.paper.algorithm2_randomization import randomize
+from stap_core.methods.paper.options import CycleOptions, PaperOptions
+from stap_core.methods.paper.relaxation import FixedFilter, Relaxation, filter_step, unit_columns
+from stap_core.physics.chip_model import ChipModel
+from stap_core.running.cost import Cost
 from stap_core.running.monitor import Monitor
-from stap_core.settings import Settings
 
 _MAX_CYCLES = 2000
-_TYPICAL_CYCLES = 25
+_CYCLES_AT_HALF_BAR = 12.5  # the end is not known beforehand, so the progress bar only slows down
+_BUDGETED_CYCLES = 60  # for the cost, at the default tolerance
+
+CycleOptionsT = TypeVar("CycleOptionsT", bound=CycleOptions)
 
 
-@dataclass(frozen=True)
-class FixedFilter:
-    """The SINR under one filter w, as two quadratic forms: Q_t(w) = q·qᴴ and R_u(w) = H·Hᴴ + β·I."""
+class Cycle(Method[CycleOptionsT]):
+    """Algorithm 3, with the code step left open."""
 
-    target: Complex  # q
-    clutter: Complex  # H
-    noise: float  # β
+    savings = ("rank", "draws")
 
-    @classmethod
-    def of(cls, model: SignalModel, whitened: Complex) -> "FixedFilter":
-        """From a whitened filter over chips × channels."""
-        rings, transmitters, size = model.patches.transmit.shape
-        length = len(whitened)
-        signatures = model.patches.independent_signatures.reshape(rings, transmitters, -1, size)
-        seen = whitened @ signatures.conj()
-        clutter = np.zeros((transmitters, length, rings, size), complex)
-        for ring, lag in enumerate(model.lags):
-            first, last = max(0, -lag), min(length, length - lag)
-            clutter[:, first:last, ring] = seen[ring, :, first + lag : last + lag]
-        target = model.gather(whitened @ model.target.signatures[..., 0].conj().T)
-        noise = power_of(whitened).sum() / model.scenario.radar.energy
-        return cls(target.ravel(), clutter.reshape(target.size, -1), noise)
+    @abstractmethod
+    def code_step(
+        self, fixed: FixedFilter, factor: Complex, amplitude: float, options: CycleOptionsT, monitor: Monitor
+    ) -> Complex:
+        """A factor U that does better than this one for (27)."""
 
-    def powers(self, rows: Complex) -> tuple[Reals, Reals]:
-        """Signal and interference power at the filter's output, for each row of a factor U."""
-        interference = power_of(rows @ self.clutter).sum(axis=1) + self.noise * power_of(rows).sum(axis=1)
-        return power_of(rows @ self.target), interference
+    @abstractmethod
+    def code_step_cost(self, model: ChipModel, rank: int) -> tuple[float, int]:
+        """Its seconds, and the rank of what it returns."""
 
-    def sinr(self, factor: Complex) -> float:
-        signal, interference = self.powers(factor)
-        return float(signal.sum() / interference.sum())
+    def design(self, model: ChipModel, options: CycleOptionsT, monitor: Monitor) -> Outcome:
+        return self.design_each(model, options, [options.alphabet], monitor)[0]
 
+    def design_each(
+        self, model: ChipModel, options: CycleOptionsT, alphabets: Sequence[int], monitor: Monitor
+    ) -> list[Outcome]:
+        relaxation, outcomes = self.relax(model, options, monitor.part(0, 0.9)), []
+        for alphabet in alphabets:
+            indices = randomize(model, relaxation, options.replace({"alphabet": alphabet}), monitor.part(0.9, 1))
+            stop_reason = CANCELLED if monitor.cancelled() else relaxation.stop_reason
+            outcomes.append(Outcome(indices, relaxation.history, stop_reason, relaxation.history.values_db[-1]))
+        return outcomes
 
-@dataclass(frozen=True)
-class Relaxation:
-    """Where the cycle stopped: U*, w*, and how it got there."""
+    def relax(self, model: ChipModel, options: CycleOptionsT, monitor: Monitor) -> Relaxation:
+        """Alternate the two steps from a random U until a cycle gains less than ε₁."""
+        rng = np.random.default_rng(options.seed)
+        shape = (options.rank_for(model.scenario), math.prod(model.shape))
+        factor = unit_columns(rng.normal(size=shape) + 1j * rng.normal(size=shape), model.amplitude)
+        history, previous = History(), 0.0
+        stop_reason = f"Reached the limit of {_MAX_CYCLES} cycles."
+        for cycle in range(1, _MAX_CYCLES + 1):
+            refitted = FixedFilter.of(model, filter_step(model, factor))
+            # Only rounding, in the very strongest clutter, can make the new filter worse than the last.
+            if cycle == 1 or refitted.sinr(factor) >= previous:
+                fixed = refitted
+            factor = self.code_step(fixed, factor, model.amplitude, options, monitor)
+            sinr = fixed.sinr(factor)
+            history.add(sinr)
+            monitor.report(cycle / (cycle + _CYCLES_AT_HALF_BAR), f"Cycle {cycle}: {history.values_db[-1]:.2f} dB")
+            if monitor.cancelled():
+                stop_reason = CANCELLED
+                break
+            if sinr - previous <= options.outer_tolerance * sinr:
+                stop_reason = f"Converged: cycle {cycle} gained less than ε₁ = {options.outer_tolerance:g}."
+                break
+            previous = sinr
+        return Relaxation(factor, fixed, history, stop_reason)
 
-    factor: Complex
-    filter: FixedFilter
-    history: History
-    stop_reason: str
+    def cost(self, model: ChipModel, options: CycleOptionsT, *, worst_case: bool = False) -> Cost:
+        code_step_seconds, rank = self.code_step_cost(model, options.rank_for(model.scenario))
+        cycles = min(_BUDGETED_CYCLES * max(1, math.sqrt(1e-3 / options.outer_tolerance) / 2), _MAX_CYCLES)
+        elements = math.prod(model.shape) * (5 * model.clutter_rank + 8 * rank) + options.draws * rank
+        cycle = model.shared_filters_cost(rank).plus(Cost.of(0, elements, code_step_seconds))
+        return cycle.times(cycles).plus(Cost(options.draws * model.fit_cost().seconds, 0))
 
-
-CodeStep = Callable[[SignalModel, FixedFilter, Complex, Settings, Monitor], Complex]
-
-
-def unit_columns(factor: Complex, amplitude: float) -> Complex:
-    """Give every column the norm √p_s."""
-    return factor * (amplitude / np.sqrt(np.vecdot(factor.T, factor.T).real))
-
-
-def filter_step(model: SignalModel, factor: Complex) -> Complex:
-    """The top generalized eigenvector of (Q_t(U), R_u(U)), whitened, over chips × channels.
-
-    Q_t = T·Tᴴ has rank r, so w = R_u⁻¹·T·v, where v is the top eigenvector of the r × r matrix Tᴴ·R_u⁻¹·T.
-    """
-    rank, length = len(factor), model.shape[1]
-    streams = np.hstack(model.streams(factor.conj()).reshape(rank, length, -1))  # type: ignore[call-overload]
-    patches = model.patches.select(np.tile(np.arange(len(model.lags)), rank))
-    echoes = Echoes(np.kron(np.eye(rank), model.target.transmit), np.tile(model.target.receive, rank))
-    fit = Canceller(patches, streams).fit(echoes)
-    filters, weights = fit.residual.reshape(-1, rank), fit.weights.reshape(-1, rank)
-    reduced = filters.conj().T @ filters + weights.conj().T @ (patches.precision @ fit.weights).reshape(-1, rank)
-    whitened = fit.residual @ np.linalg.eigh(reduced)[1][:, -1]
-    return whitened / np.linalg.norm(whitened)
+    def cost_of_each(self, model: ChipModel, options: CycleOptionsT, alphabets: Sequence[int]) -> Cost:
+        return self.cost(model, options.model_copy(update={"draws": options.draws * len(alphabets)}))
 
 
-def relax(model: SignalModel, settings: Settings, code_step: CodeStep, monitor: Monitor) -> Relaxation:
-    """Alternate the two steps from a random U until a cycle gains less than ε₁."""
-    rng = np.random.default_rng(settings.seed)
-    shape = (settings.rank_for(model.scenario), math.prod(model.shape))
-    factor = unit_columns(rng.normal(size=shape) + 1j * rng.normal(size=shape), model.chip_amplitude)
-    history, previous = History(), 0.0
-    stop_reason = f"Reached the limit of {_MAX_CYCLES} cycles."
-    for cycle in range(1, _MAX_CYCLES + 1):
-        refitted = FixedFilter.of(model, filter_step(model, factor))
-        # Only rounding, in the very strongest clutter, can make the new filter worse than the last.
-        if cycle == 1 or refitted.sinr(factor) >= previous:
-            fixed = refitted
-        factor = code_step(model, fixed, factor, settings, monitor)
-        sinr = fixed.sinr(factor)
-        history.add(sinr)
-        monitor.report(cycle / (cycle + _TYPICAL_CYCLES / 2), f"Cycle {cycle}: {history.values_db[-1]:.2f} dB")
-        if monitor.cancelled():
-            stop_reason = CANCELLED
-            break
-        if sinr - previous <= settings.outer_tolerance * sinr:
-            stop_reason = f"Converged: cycle {cycle} gained less than ε₁ = {settings.outer_tolerance:g}."
-            break
-        previous = sinr
-    return Relaxation(factor, fixed, history, stop_reason)
+class Proposed(Cycle[PaperOptions]):
+    title = "Paper"
+    options = PaperOptions
+
+    def code_step(
+        self, fixed: FixedFilter, factor: Complex, amplitude: float, options: PaperOptions, monitor: Monitor
+    ) -> Complex:
+        return algorithm1_code_step.code_step(fixed, factor, amplitude, options.inner_tolerance, monitor)
+
+    def code_step_cost(self, model: ChipModel, rank: int) -> tuple[float, int]:
+        chips = math.prod(model.shape)
+        return Cost.of(1500 * rank * chips * min(chips, 2 * model.clutter_rank), 0, 4e-3).seconds, rank

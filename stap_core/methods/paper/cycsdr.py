@@ -1,4 +1,4 @@
-"""CycSDR's code step: the Charnes–Cooper semidefinite program, solved by SCS through CVXPY."""
+"""CycSDR: Algorithm 3 with the Charnes–Cooper semidefinite program (50) as its code step, solved by SCS."""
 
 import importlib.util
 import math
@@ -8,13 +8,15 @@ import numpy as np
 
 from stap_core.basics.numerics import Complex
 from stap_core.errors import InputError, SolverError
-from stap_core.methods.paper.algorithm3_cycle import FixedFilter, unit_columns
-from stap_core.physics.model import SignalModel
+from stap_core.methods.paper.algorithm3_cycle import Cycle
+from stap_core.methods.paper.options import CycleOptions
+from stap_core.methods.paper.relaxation import FixedFilter, unit_columns
+from stap_core.physics.chip_model import ChipModel
 from stap_core.running.monitor import Monitor
 from stap_core.scenario import Scenario
-from stap_core.settings import Settings
 
 MAX_CHIPS = 128
+_USUAL_RANK = 12  # of the solver's answer
 _SOLVER_OPTIONS = {"solver": "SCS", "eps": 1e-5, "max_iters": 50_000}
 # A repaired solution this far below the solver's own value was not a solution.
 _ALLOWED_SHORTFALL = 0.01
@@ -39,13 +41,28 @@ def require_usable(scenario: Scenario) -> None:
         )
 
 
-def code_step(model: SignalModel, fixed: FixedFilter, factor: Complex, settings: Settings, monitor: Monitor) -> Complex:
-    """A factor U of the best R_s for this filter."""
+class CycSDR(Cycle[CycleOptions]):
+    title = "CycSDR"
+    options = CycleOptions
+
+    def code_step(
+        self, fixed: FixedFilter, factor: Complex, amplitude: float, options: CycleOptions, monitor: Monitor
+    ) -> Complex:
+        return solve_program(fixed, factor, amplitude)
+
+    def code_step_cost(self, model: ChipModel, rank: int) -> tuple[float, int]:
+        require_usable(model.scenario)
+        chips = math.prod(model.shape)
+        return 0.2 * (chips / 52) ** 3 + 0.02, min(chips, _USUAL_RANK)
+
+
+def solve_program(fixed: FixedFilter, factor: Complex, amplitude: float) -> Complex:
+    """A factor U of the best R_s for this filter, (49) to (51)."""
     import cvxpy  # optional, and slow to import
 
     chips = factor.shape[1]
     # SCS needs data of order 1: at the current code, M has a unit diagonal and both traces are 1.
-    signal, interference = (power.sum() / model.chip_amplitude**2 for power in fixed.powers(factor))
+    signal, interference = (power.sum() / amplitude**2 for power in fixed.powers(factor))
     q_t = np.outer(fixed.target, fixed.target.conj()) / signal
     r_u = (fixed.clutter @ fixed.clutter.conj().T + fixed.noise * np.eye(chips)) / interference
 
@@ -66,7 +83,7 @@ def code_step(model: SignalModel, fixed: FixedFilter, factor: Complex, settings:
 
     values, vectors = np.linalg.eigh(scaled.value)
     kept = values > 1e-7 * values[-1]
-    solution = unit_columns((vectors[:, kept] * np.sqrt(values[kept])).conj().T, model.chip_amplitude)
+    solution = unit_columns((vectors[:, kept] * np.sqrt(values[kept])).conj().T, amplitude)
     gain = fixed.sinr(solution) / fixed.sinr(factor)
     if not gain >= (1 - _ALLOWED_SHORTFALL) * max(1, problem.value / chips):
         raise SolverError(f"CycSDR's solver returned a point that is not accurate enough to use. {_ADVICE}")

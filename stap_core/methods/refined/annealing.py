@@ -29,7 +29,7 @@ def anneal(landscape: Landscape, point: Point, evaluations: float, heat: float) 
         needed += landscape.penalty_weight * landscape.penalty(code)[0]
         if key == landscape.key(point.indices) or landscape.known_values.get(key, math.inf) < needed:
             continue
-        if point.tangent.ceiling(landscape.model.streams(code)) < needed:
+        if point.tangent.ceiling(code) < needed:
             continue
         trial = landscape.visit(indices)
         # Tracks the median size of a change.

@@ -16,12 +16,12 @@ from scipy.linalg import lapack
 
 from stap_core.basics.numerics import Complex, Reals, power_of, to_db
 from stap_core.methods.refined.ascent import Stop, ascend_normalized
-from stap_core.methods.refined.objective import Tangent
+from stap_core.physics.chip_model import ChipModel
 from stap_core.physics.codes import classical_code
-from stap_core.physics.model import SignalModel
-from stap_core.running.cost import BOUND_LAYERS
+from stap_core.running.cost import Cost
 from stap_core.running.monitor import UNWATCHED, Monitor
 
+LAYERS = 4  # the rank of the relaxed code at which the bound is taken
 # Covers what the reduced clutter model drops, which is far less.
 _MARGIN_DB = 2e-4
 _TIGHT_ENOUGH_DB = 3e-3
@@ -30,12 +30,12 @@ ENERGY_ONLY_EVALUATIONS = 400
 _BISECTION_TOLERANCE = 2e-5
 
 
-def certificate_db(model: SignalModel, layers: Complex, *, binary: bool) -> float:
+def certificate_db(model: ChipModel, layers: Complex, *, binary: bool) -> float:
     """The bound with x and y taken at any code or stack of codes."""
-    tangent = Tangent.at(model, layers, model.target)
+    tangent = model.tangent(layers)
     layers = layers.reshape(-1, *model.shape)
     # The tangent's form is Q(x) over the SINR, so everything here is relative to that SINR.
-    multipliers = (tangent.gradient(model) * layers.conj()).real.sum(axis=0) / (2 * model.chip_amplitude**2)
+    multipliers = (tangent.gradient() * layers.conj()).real.sum(axis=0) / (2 * model.amplitude**2)
     bands = _lower_bands(model, tangent.form.real if binary else tangent.form)
     energy, sinr = model.scenario.radar.energy, math.exp(tangent.value)
     best = np.inf
@@ -47,41 +47,50 @@ def certificate_db(model: SignalModel, layers: Complex, *, binary: bool) -> floa
     return float(to_db(min(tangent.fit.penalty[0] + sinr * best, without_clutter))) + _MARGIN_DB
 
 
-def tight_bound_db(model: SignalModel, code: Complex, evaluations: int, monitor: Monitor, *, binary: bool) -> float:
+def tight_bound_db(model: ChipModel, code: Complex, evaluations: int, monitor: Monitor, *, binary: bool) -> float:
     """The least certificate met while ascending the concave relaxation from near `code`."""
     rng = np.random.default_rng(0)
-    shape = (BOUND_LAYERS, *model.shape)
+    shape = (LAYERS, *model.shape)
     start = rng.normal(size=shape) if binary else rng.normal(size=shape) + 1j * rng.normal(size=shape)
-    start[0] += 4 * (code.real if binary else code) / model.chip_amplitude
+    start[0] += 4 * (code.real if binary else code) / model.amplitude
     bound_db, used = np.inf, 0
 
     def smooth(layers: Complex) -> tuple[float, Complex]:
         nonlocal bound_db, used
-        tangent = Tangent.at(model, layers, model.target)
+        tangent = model.tangent(layers)
         used += 1
         if used % _EVALUATIONS_PER_CHECK == 0:
             monitor.report(used / evaluations, "Proving the bound")
             bound_db = min(bound_db, certificate_db(model, layers, binary=binary))
         if bound_db - to_db(tangent.fit.sinr[0]) < _TIGHT_ENOUGH_DB or monitor.cancelled():
             raise Stop
-        return tangent.value, tangent.gradient(model)
+        return tangent.value, tangent.gradient()
 
-    layers = ascend_normalized(smooth, start, model.chip_amplitude, 0, evaluations, tolerance=1e-13)
+    layers = ascend_normalized(smooth, start, model.amplitude, 0, evaluations, tolerance=1e-13)
     return min(bound_db, certificate_db(model, layers, binary=binary))
 
 
-def energy_constrained(model: SignalModel, monitor: Monitor = UNWATCHED) -> Complex:
+def cost(model: ChipModel, evaluations: int) -> Cost:
+    """Of one certificate, after an ascent that usually needs a quarter of the evaluations it may use."""
+    transmitters, length = model.shape
+    chips, band_width = transmitters * length, min(len(model.lags), length) * transmitters
+    certificate = Cost.of(100 * chips * band_width**2, chips * (7 * band_width + 120))
+    ascent = model.fit_cost(layers=LAYERS if evaluations else 1).times(evaluations / 4)
+    return ascent.plus(certificate.times(1 + evaluations / (3 * _EVALUATIONS_PER_CHECK)))
+
+
+def energy_constrained(model: ChipModel, monitor: Monitor = UNWATCHED) -> Complex:
     """The best waveform when amplitudes are free too: the paper's benchmark."""
 
     def smooth(code: Complex) -> tuple[float, Complex]:
         if monitor.cancelled():
             raise Stop
-        tangent = Tangent.at(model, code, model.target)
-        return tangent.value, tangent.gradient(model)[0]
+        tangent = model.tangent(code)
+        return tangent.value, tangent.gradient()[0]
 
     # The steered baseline alone can be a saddle point, so it is shaken, gently and then hard.
     rng = np.random.default_rng(0)
-    noise = model.chip_amplitude * rng.normal(size=(2, *model.shape, 2)).view(complex)[..., 0]
+    noise = model.amplitude * rng.normal(size=(2, *model.shape, 2)).view(complex)[..., 0]
     starts = classical_code(model.scenario) + noise * np.array([0.1, 2])[:, None, None]
     norm = math.sqrt(model.scenario.radar.energy)
     ends = [ascend_normalized(smooth, start, norm, None, ENERGY_ONLY_EVALUATIONS, tolerance=1e-9) for start in starts]
@@ -115,14 +124,13 @@ def largest_eigenvalue_ceiling(bands: np.ndarray, known: float = np.inf) -> floa
     return high
 
 
-def _lower_bands(model: SignalModel, form: Complex | Reals) -> np.ndarray:
+def _lower_bands(model: ChipModel, form: Complex | Reals) -> np.ndarray:
     """Q in LAPACK's lower band storage, with the transmitters of one chip side by side."""
     transmitters, length = model.shape
     rings = len(model.lags)
     reach = min(rings, length)
     blocks = form.conj().reshape(rings, transmitters, rings, transmitters)
-    samples = np.arange(length)[:, None] + model.lags
-    heard = ((samples >= 0) & (samples < length)).astype(form.dtype)
+    heard = model.heard.astype(form.dtype)
     # columns[l, b, d, a] is Q between transmitter a of chip l + d and transmitter b of chip l.
     columns = np.zeros((length, transmitters, reach + 1, transmitters), form.dtype)
     for offset in range(reach):

@@ -7,10 +7,10 @@ import numpy as np
 
 from stap_core.basics.numerics import Complex, Integers
 from stap_core.methods.method import History
-from stap_core.methods.refined.objective import SidelobePenalty, Tangent
-from stap_core.physics.model import SignalModel
+from stap_core.methods.refined.options import RefinedOptions
+from stap_core.methods.refined.sidelobes import SidelobePenalty
+from stap_core.physics.chip_model import ChipModel, Tangent
 from stap_core.running.monitor import Monitor
-from stap_core.settings import Settings
 
 _FIRST_PENALTY_WEIGHT = 0.15
 
@@ -34,12 +34,12 @@ class Point:
 
 
 class Landscape:
-    def __init__(self, model: SignalModel, settings: Settings, budget: float, monitor: Monitor) -> None:
-        scenario, limit_db = model.scenario, settings.max_sidelobe_db
-        self.model, self.alphabet, self.budget = model, settings.alphabet, budget
-        self.rng = np.random.default_rng(settings.seed)
+    def __init__(self, model: ChipModel, options: RefinedOptions, budget: float, monitor: Monitor) -> None:
+        scenario, limit_db = model.scenario, options.max_sidelobe_db
+        self.model, self.alphabet, self.budget = model, options.alphabet, budget
+        self.rng = np.random.default_rng(options.seed)
         self.symbols = model.polyphase(np.arange(self.alphabet), self.alphabet)
-        self.echoes = model.echoes(settings.velocities_mps(scenario))
+        self.echoes = model.echoes(options.velocities_mps(scenario))
         self.sidelobes = None if limit_db is None else SidelobePenalty(scenario, limit_db)
         self.penalty_weight = _FIRST_PENALTY_WEIGHT
         self.spent = 0.0
@@ -77,7 +77,7 @@ class Landscape:
         """Score a code free of charge, and keep it if it is the best."""
         indices = indices % self.alphabet
         code = self.symbols[indices]
-        point = Point(indices, code, Tangent.at(self.model, code, self.echoes), *self.penalty(code))
+        point = Point(indices, code, self.model.tangent(code, self.echoes), *self.penalty(code))
         if not self.known_values or point.merit > self.best.merit:
             self.best = point
             self.history.add(math.exp(point.tangent.value))
@@ -87,8 +87,8 @@ class Landscape:
     def smooth(self, code: Complex) -> tuple[float, Complex]:
         """The score of a code with free phases, and its gradient."""
         self.spend(1)
-        tangent = Tangent.at(self.model, code, self.echoes)
-        value, gradient = tangent.value, tangent.gradient(self.model)[0]
+        tangent = self.model.tangent(code, self.echoes)
+        value, gradient = tangent.value, tangent.gradient()[0]
         if self.sidelobes is None:
             return value, gradient
         penalty, slope = self.sidelobes.with_gradient(code)

@@ -1,4 +1,4 @@
-"""The refined method: ascend on free phases, round, search on the exact SINR, restart, then prove a bound."""
+"""The refined search: ascend on free phases, round, walk on the exact SINR, and restart."""
 
 import statistics
 from collections.abc import Callable
@@ -6,18 +6,11 @@ from collections.abc import Callable
 import numpy as np
 
 from stap_core.basics.numerics import Complex
-from stap_core.methods.method import Outcome
-from stap_core.methods.refined import bound
 from stap_core.methods.refined.annealing import anneal
 from stap_core.methods.refined.ascent import ascend_phases
-from stap_core.methods.refined.landscape import Exhausted, Landscape, Point
+from stap_core.methods.refined.landscape import Landscape, Point
 from stap_core.methods.refined.tabu import TabuSearch
-from stap_core.physics.codes import classical_code, classical_names, quantize, steered
-from stap_core.physics.model import SignalModel
-from stap_core.result import CANCELLED
-from stap_core.running.cost import search_budget
-from stap_core.running.monitor import Monitor
-from stap_core.settings import Settings
+from stap_core.physics.codes import quantize, steered
 
 _ROUNDING_OFFSETS = 3
 _NEAR_BEAM_RAD = 0.7
@@ -30,33 +23,7 @@ _LONGEST_ANNEALING = 5000
 _AGREEMENT = 0.018
 
 
-def design(model: SignalModel, settings: Settings, monitor: Monitor) -> Outcome:
-    """The result is never worse than the baseline rounded to the alphabet."""
-    budget = search_budget(model.scenario, settings)
-    landscape = Landscape(model, settings, budget.least, monitor.part(0, 0.9))
-    names = classical_names(model.scenario)[: None if landscape.sidelobes else 1]
-    for name in names:
-        landscape.admit(quantize(classical_code(model.scenario, name), settings.alphabet))
-
-    search = _Search(landscape, budget.least, budget.most)
-    stop_reason = "One pass ended at a code that its search could not improve."
-    try:
-        # Every effort begins as quick does, so more effort never returns less than the preview.
-        search.descend_once()
-        if settings.effort != "quick" or landscape.sidelobes is not None:
-            search.restart_until_exhausted()
-    except Exhausted:
-        stop_reason = f"Used its budget of {landscape.budget:,.0f} evaluations."
-
-    best, binary = landscape.best, settings.alphabet == 2
-    if budget.bound == 0 or monitor.cancelled():
-        bound_db = bound.certificate_db(model, search.free_code(), binary=binary)
-    else:
-        bound_db = bound.tight_bound_db(model, best.code, budget.bound, monitor.part(0.9, 1), binary=binary)
-    return Outcome(best.indices, landscape.history, CANCELLED if monitor.cancelled() else stop_reason, None, bound_db)
-
-
-class _Search:
+class Search:
     """Restarts of several kinds, since none suits every scenario."""
 
     def __init__(self, landscape: Landscape, least: float, most: float) -> None:

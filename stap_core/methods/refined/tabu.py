@@ -2,39 +2,46 @@
 
 Notes
 -----
-With x held, a move's gain is a cheap upper bound (`Tangent`). Refitting x takes back rᴴ·G⁻¹·r, where r is
-the gradient in x after the move and G the Gram matrix there. One stand-in for G, stiffened by the power a
-move adds, serves all moves. The resulting forecast only orders them: every step is scored exactly.
+With x held, a move's gain is a cheap upper bound (`Tangent`). Less what the model expects refitting x to take
+back, that is a forecast. It only orders the moves: every step is scored exactly.
 """
 
 import numpy as np
 
-from stap_core.basics.numerics import SMALLEST_POWER, Complex, Integers, Reals, phasors
+from stap_core.basics.numerics import Integers, Reals, phasors
 from stap_core.methods.refined.landscape import Landscape, Point
-from stap_core.physics.canceller import Canceller
-from stap_core.running.cost import FORECAST_ECHOES, FORECAST_MOVES
+from stap_core.physics.chip_model import ChipModel
+from stap_core.running.cost import Cost
 
 _FORECAST_COST = 2.5  # in exact evaluations
-_STIFFNESS = 1.5
+_FORECAST_MOVES = 160
 _TRIALS_PER_STEP = 4
 _LONGEST_TENURE = 4
 _CHIPS_PER_JOINT_MOVE = 100
 _REAL_GAIN = 1e-5
 
 
+def step_cost(model: ChipModel, echoes: int) -> Cost:
+    """One evaluation with its share of the forecasts."""
+    transmitters, columns = model.shape
+    moves, fit = 2 * columns * (transmitters + 1), model.fit_cost(echoes=echoes)
+    held = Cost.of(
+        moves * transmitters * (2 * transmitters + 150), 8 * _FORECAST_MOVES * columns + 4 * moves * transmitters
+    )
+    # A search holds several scored codes at once, and a second system for its forecasts.
+    scored = Cost(fit.seconds, 3 * fit.memory_bytes)
+    return scored.plus(held).plus(model.refit_cost(min(moves, _FORECAST_MOVES), echoes))
+
+
 class TabuSearch:
     def __init__(self, landscape: Landscape) -> None:
         self._landscape = landscape
         model, alphabet = landscape.model, landscape.alphabet
-        transmitters, length = model.shape
+        transmitters = model.shape[0]
         movers = np.unique(np.vstack([np.eye(transmitters, dtype=int), np.ones(transmitters, int)]), axis=0)
         self._turns = np.vstack([movers, -movers]) if alphabet > 2 else movers
         self._rotations = phasors(self._turns, alphabet) - 1
-        step_power = abs(landscape.symbols[1] - landscape.symbols[0]) ** 2
-        self._stiffened = model.patches.stiffened(_STIFFNESS * step_power)
-        samples = np.arange(length)[:, None] + model.lags
-        self._heard = (samples >= 0) & (samples < length)
-        self._samples = np.where(self._heard, samples, length)
+        self._step_power = abs(landscape.symbols[1] - landscape.symbols[0]) ** 2
 
     def run(self, point: Point, patience: int) -> Point:
         """Walk until `patience` steps in a row bring nothing better, and return the best point met."""
@@ -83,54 +90,29 @@ class TabuSearch:
         landscape.spend(_FORECAST_COST)
         ceilings = promise = self._held_gains(point)
         moves = np.arange(ceilings.size)
-        if moves.size > FORECAST_MOVES:
+        if moves.size > _FORECAST_MOVES:
             if sidelobes is not None:
                 slope = landscape.penalty_weight * sidelobes.with_gradient(point.code)[1]
                 promise = ceilings - ((slope.conj() * point.code).T @ self._rotations.T).real.ravel()
-            moves = np.argpartition(-promise, FORECAST_MOVES)[:FORECAST_MOVES]
+            moves = np.argpartition(-promise, _FORECAST_MOVES)[:_FORECAST_MOVES]
         chips, kinds = np.divmod(moves, len(self._turns))
         changes, ceilings = point.code.T[chips] * self._rotations[kinds], ceilings[moves]
         if sidelobes is not None:
             pulses = np.tile(sidelobes.steering @ point.code, (moves.size, 1))
             pulses[np.arange(moves.size), chips] += changes @ sidelobes.steering
             ceilings -= landscape.penalty_weight * (sidelobes.measure(pulses)[0] - point.penalty)
-        forecasts = ceilings - self._refit_losses(point, chips, changes)
+        forecasts = ceilings - landscape.model.refit_losses(point.tangent, chips, changes, self._step_power)
         order = np.argsort(-forecasts, kind="stable")
         return chips[order], self._turns[kinds[order]], ceilings[order], forecasts[order]
 
     def _held_gains(self, point: Point) -> Reals:
         """The gain of every move if x did not follow it."""
-        model, code = self._landscape.model, point.code.T
-        rings, transmitters = len(model.lags), code.shape[1]
-        linear = (point.tangent.gradient(model)[0].T.conj() * code) @ self._rotations.T
-        own_blocks = np.einsum("papb->pab", point.tangent.form.reshape(rings, transmitters, rings, -1))
-        forms = (self._heard @ own_blocks.reshape(rings, -1)).reshape(-1, transmitters, transmitters)
+        code = point.code.T
+        linear = (point.tangent.gradient()[0].T.conj() * code) @ self._rotations.T
+        forms = point.tangent.column_forms()
         forms *= code[:, :, None] * code.conj()[:, None]
         quadratic = np.vecdot(self._rotations, self._rotations @ forms)
         return (linear + quadratic).real.ravel()
-
-    def _refit_losses(self, point: Point, chips: Integers, changes: Complex) -> Reals:
-        patches, streams, fit = self._stiffened, point.tangent.streams, point.tangent.fit
-        rings, transmitters, size = patches.transmit.shape
-        length, ring, samples = len(streams), np.arange(rings), self._samples[chips].T
-        system = Canceller(patches, streams).system
-        # One more row, of zeros, stands for samples outside the pulse.
-        lit, matched = np.zeros((2, length + 1, rings, size), complex)
-        lit[:-1] = (streams.reshape(length, rings, -1).swapaxes(0, 1) @ patches.transmit).swapaxes(0, 1).conj()
-        lit_by_move = lit.reshape(length + 1, -1)[samples]
-        lit_change = (changes @ patches.transmit).conj() * self._heard[chips].T[..., None]
-
-        count = min(fit.sinr.size, FORECAST_ECHOES)
-        losses = np.zeros(len(chips))
-        for echo in (2 * np.arange(count) + 1) * fit.sinr.size // (2 * count):
-            mixing = fit.mixing[..., echo] @ patches.receive_adjoint.T
-            matched[:-1] = (streams @ mixing).reshape(length, rings, size)
-            residual_change = changes @ mixing.reshape(rings, transmitters, -1)
-            own = residual_change.reshape(rings, -1, rings, size)[ring, :, ring] + matched[samples, ring[:, None]]
-            residual_change *= lit_by_move
-            gradients = residual_change.sum(axis=0) + (lit_change * own).swapaxes(0, 1).reshape(len(chips), -1)
-            losses += system.inverse_form(gradients) / (count * fit.sinr[echo] + SMALLEST_POWER)
-        return losses
 
 
 def _moved(point: Point, chips: Integers, turns: Integers) -> Integers:

@@ -1,57 +1,17 @@
-"""What the refined method maximizes: the mean of ln SINR over a band, less a penalty on sidelobes."""
+"""The penalty that keeps a chip code's range sidelobes under a limit."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import fft
 
 from stap_core.basics.numerics import SMALLEST_POWER, Complex, Reals, power_of
-from stap_core.physics.canceller import Echoes, Fit
+from stap_core.physics.arrays import transmit_steering
 from stap_core.physics.codes import correlation_powers
-from stap_core.physics.model import SignalModel, transmit_steering
 from stap_core.scenario import Scenario
 
 # Rounds the penalty's corner at the limit, for the gradient ascent.
 _PENALTY_SOFTNESS = 0.02
-
-
-@dataclass(frozen=True)
-class Tangent:
-    """The mean ln SINR at one code, and the quadratic that touches it there and lies above it elsewhere.
-
-    Holding x fixed can only overstate each SINR, and ln lies below its own tangent.
-    """
-
-    streams: Complex
-    fit: Fit
-    value: float
-
-    @classmethod
-    def at(cls, model: SignalModel, code: Complex, echoes: Echoes) -> "Tangent":
-        canceller = model.canceller(code)
-        fit = canceller.fit(echoes)
-        return cls(canceller.streams, fit, float(np.log(fit.sinr + SMALLEST_POWER).sum()) / fit.sinr.size)
-
-    @cached_property
-    def form(self) -> Complex:
-        """M, streams × streams: the quadratic is tr(X·M·Xᴴ) plus a constant, for streams X."""
-        scales = np.sqrt((self.fit.sinr + SMALLEST_POWER) * self.fit.sinr.size)
-        mixing = (self.fit.mixing / scales).reshape(len(self.fit.mixing), -1)
-        return mixing @ mixing.conj().T
-
-    @cached_property
-    def _constant(self) -> float:
-        return self.value - np.vdot(self.streams, self.streams @ self.form).real
-
-    def ceiling(self, streams: Complex) -> float:
-        """No less than the value at these other streams."""
-        return self._constant + np.vdot(streams, streams @ self.form).real
-
-    def gradient(self, model: SignalModel) -> Complex:
-        """layers × N_T × L."""
-        return 2 * model.gather(self.streams @ self.form)
 
 
 class SidelobePenalty:

@@ -1,0 +1,47 @@
+"""The refined method's options."""
+
+import math
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from stap_core.basics.numerics import Reals
+from stap_core.basics.records import Real, quantity
+from stap_core.methods.method import Options
+from stap_core.scenario import Scenario
+
+Effort = Literal["quick", "normal", "thorough"]
+_SAMPLES_PER_DOPPLER_CELL = 4
+_FEWEST_BAND_SAMPLES = 8
+_Speed = Annotated[Real, Field(ge=-1e4, le=1e4)]
+
+
+class RefinedOptions(Options):
+    effort: Effort = "normal"
+    max_sidelobe_db: Real | None = quantity(
+        None, -200, 0, "Sidelobe limit", "dB", "The highest range sidelobe allowed. Barker-13 has −22.3 dB."
+    )
+    band_mps: tuple[_Speed, _Speed] | None = None
+
+    @model_validator(mode="after")
+    def _ordered_band(self) -> Self:
+        if self.band_mps is not None and self.band_mps[0] >= self.band_mps[1]:
+            low, high = self.band_mps
+            fault = "empty" if low == high else "reversed"
+            raise ValueError(
+                f"band_mps: the band from {low:g} to {high:g} m/s is {fault}; "
+                "give the lower speed first, then a higher one"
+            )
+        return self
+
+    def velocities_mps(self, scenario: Scenario) -> Reals:
+        """The speeds to design for: the target's own, or the middles of equal slices of the band."""
+        if self.band_mps is None:
+            return np.array([scenario.target.velocity_mps])
+        low, high = self.band_mps
+        periods = (high - low) / scenario.blind_speed_mps
+        # The SINR repeats every blind speed, so one period stands for a band of many.
+        periods = 1 if periods > 3 else periods
+        count = max(_FEWEST_BAND_SAMPLES, math.ceil(periods * scenario.radar.pulses * _SAMPLES_PER_DOPPLER_CELL))
+        return low + (np.arange(count) + 0.5) * (periods * scenario.blind_speed_mps / count)

@@ -1,0 +1,197 @@
+"""The paper's model, for chip codes. The L·M·N_R covariance is never formed."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import qr
+
+from stap_core.basics.numerics import SMALLEST_POWER, Complex, Integers, Reals, steering, to_db
+from stap_core.physics import skeleton
+from stap_core.physics.arrays import transmit_steering, whitener
+from stap_core.physics.canceller import Canceller, Patches, solve_flops
+from stap_core.physics.chip_model import ChipModel, Echoes, Tangent
+from stap_core.running.cost import Cost
+from stap_core.scenario import Scenario
+
+_REFITTED_ECHOES = 3  # of a band, as a sample of all its speeds
+_STIFFNESS = 1.5  # the power that a move is taken to add to each stream, over that of its own step
+
+
+class PatchModel(ChipModel):
+    """Skeleton patches, whitened and reduced to the channels that clutter reaches."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__(scenario)
+        self._stiffened: dict[float, Patches] = {}
+
+    @property
+    def patches(self) -> Patches:
+        return self._reduced[1]
+
+    def interference(self, code: Complex) -> Canceller:
+        return Canceller(self.patches, self.streams(code))
+
+    def shared_filters(self, layers: Complex) -> tuple[Complex, Complex]:
+        rank, length = len(layers), self.shape[1]
+        streams = np.hstack(list(self.streams(layers).reshape(rank, length, -1)))
+        patches = self.patches.select(np.tile(np.arange(len(self.lags)), rank))
+        echoes = Echoes(np.kron(np.eye(rank), self.target.transmit), np.tile(self.target.receive, rank))
+        fit = Canceller(patches, streams).fit(echoes)
+        filters, weights = fit.residual.reshape(-1, rank), fit.weights.reshape(-1, rank)
+        penalties = weights.conj().T @ (patches.precision @ fit.weights).reshape(-1, rank)
+        return fit.residual, filters.conj().T @ filters + penalties
+
+    def clutter_response(self, whitened: Complex) -> Complex:
+        rings, transmitters, size = self.patches.transmit.shape
+        length = len(whitened)
+        seen = whitened @ self.patches.independent_signatures.reshape(rings, transmitters, -1, size).conj()
+        clutter = np.zeros((transmitters, length, rings, size), complex)
+        for ring, lag in enumerate(self.lags):
+            first, last = max(0, -lag), min(length, length - lag)
+            clutter[:, first:last, ring] = seen[ring, :, first + lag : last + lag]
+        return clutter.reshape(transmitters * length, -1)
+
+    def refit_losses(self, tangent: Tangent, chips: Integers, changes: Complex, step_power: float) -> Reals:
+        """Refitting x takes back rᴴ·G⁻¹·r, with r the gradient in x after the move and G the Gram matrix there.
+
+        One stand-in for G, stiffened by the power that a move adds, serves all moves.
+        """
+        if step_power not in self._stiffened:
+            self._stiffened[step_power] = self.patches.stiffened(_STIFFNESS * step_power)
+        patches, streams, fit = self._stiffened[step_power], tangent.streams, tangent.fit
+        rings, transmitters, size = patches.transmit.shape
+        length, ring, heard = len(streams), np.arange(rings), self.heard[chips].T
+        samples = np.where(heard, chips + self.lags[:, None], length)
+        system = Canceller(patches, streams).system
+        # One more row, of zeros, stands for samples outside the pulse.
+        lit, matched = np.zeros((2, length + 1, rings, size), complex)
+        lit[:-1] = (streams.reshape(length, rings, -1).swapaxes(0, 1) @ patches.transmit).swapaxes(0, 1).conj()
+        lit_by_move = lit.reshape(length + 1, -1)[samples]
+        lit_change = (changes @ patches.transmit).conj() * heard[..., None]
+
+        count = min(fit.sinr.size, _REFITTED_ECHOES)
+        losses = np.zeros(len(chips))
+        for echo in (2 * np.arange(count) + 1) * fit.sinr.size // (2 * count):
+            mixing = fit.mixing[..., echo] @ patches.receive_adjoint.T
+            matched[:-1] = (streams @ mixing).reshape(length, rings, size)
+            residual_change = changes @ mixing.reshape(rings, transmitters, -1)
+            own = residual_change.reshape(rings, -1, rings, size)[ring, :, ring] + matched[samples, ring[:, None]]
+            residual_change *= lit_by_move
+            gradients = residual_change.sum(axis=0) + (lit_change * own).swapaxes(0, 1).reshape(len(chips), -1)
+            losses += system.inverse_form(gradients) / (count * fit.sinr[echo] + SMALLEST_POWER)
+        return losses
+
+    def sinr_within_rings_db(self, code: Complex, rings_each_side: int) -> float:
+        """SINR if only the nearest of this model's rings were there."""
+        near = np.abs(self.lags) <= rings_each_side
+        near_streams = np.repeat(near, self.shape[0])
+        target = Echoes(self.target.transmit[near_streams], self.target.receive)
+        return float(
+            to_db(Canceller(self.patches.select(near), self.streams(code)[:, near_streams]).fit(target).sinr[0])
+        )
+
+    def echoes(self, velocities_mps: ArrayLike, sines: ArrayLike | None = None) -> Echoes:
+        velocities, sines = np.broadcast_arrays(
+            np.atleast_1d(velocities_mps), self.scenario.target_sine if sines is None else sines
+        )
+        inside, outside = self._split(self._receive_steering(velocities, sines))
+        # Whatever lies outside the clutter's channels is as good as one more channel, free of clutter.
+        receive = np.vstack([inside, np.linalg.norm(outside, axis=0)])
+        transmit = (self.lags == 0)[:, None, None] * transmit_steering(self.scenario, sines)
+        amplitude = 10 ** (self.scenario.target.power_db / 20)
+        return Echoes(transmit.reshape(-1, velocities.size), (amplitude * receive).astype(complex))
+
+    def physical_filter(self, whitened: Complex) -> Complex:
+        scenario = self.scenario
+        target = self._receive_steering(np.array([scenario.target.velocity_mps]), [scenario.target_sine])
+        outside = self._split(target)[1]
+        axes = np.hstack([self._reduced[0], outside / max(np.linalg.norm(outside), np.finfo(float).tiny)])
+        by_receiver = (whitened @ axes.T).reshape(len(whitened), scenario.radar.pulses, -1)
+        return (by_receiver @ self._whitener.conj()).transpose(1, 0, 2)
+
+    @cached_property
+    def clutter_rank(self) -> int:
+        return len(self.lags) * skeleton.expected_size(self.scenario)
+
+    def setup_cost(self) -> Cost:
+        radar, rings, width = self.scenario.radar, len(self.lags), self.clutter_rank
+        probes, ground = 2 * skeleton.probe_count(self.scenario), self.scenario.clutter.patches
+        space_time = radar.pulses * radar.receivers
+        flops = rings * probes * ground * (12 * min(probes, ground) + 600)
+        flops += space_time * width * (40 * min(space_time, width) + 8 * radar.receivers)
+        elements = 2 * probes * ground + width * (5 * space_time + 6 * width / rings)
+        elements += radar.transmitters * (4 * self._channel_count * width + 2 * rings * radar.code_length)
+        return Cost.of(flops, elements, 2e-3 + 3e-4 * rings)
+
+    def fit_cost(self, layers: int = 1, echoes: int = 1) -> Cost:
+        return self._system_cost(layers * self.shape[1], 1, echoes)
+
+    def shared_filters_cost(self, layers: int) -> Cost:
+        return self._system_cost(self.shape[1], layers, layers)
+
+    def refit_cost(self, moves: int, echoes: int) -> Cost:
+        rings, width = len(self.lags), self.clutter_rank
+        flops = moves * width * min(echoes, _REFITTED_ECHOES) * (width + 30 * rings)
+        return Cost.of(flops, 3 * width * (moves * rings + self.shape[1]))
+
+    def filter_cost(self) -> Cost:
+        radar = self.scenario.radar
+        entries = radar.code_length * radar.pulses * radar.receivers
+        return self.evaluation_cost().plus(Cost.of(8 * entries * (self.shape[0] + self._channel_count), 4 * entries))
+
+    def _system_cost(self, samples: int, copies: int, echoes: int) -> Cost:
+        """With this many independent copies of every ring."""
+        transmitters, channels, width = self.shape[0], self._channel_count, copies * self.clutter_rank
+        streams, data = copies * len(self.lags) * transmitters, samples * channels
+        among_patches, among_data = solve_flops(samples, channels, width)
+        system = 3 * width**2 if among_patches <= among_data else data * (3 * width + data)
+        per_echo = channels * (streams * (samples + streams) + 4 * width * transmitters)
+        flops = min(among_patches, among_data) + 8 * (echoes * (per_echo + system) + 2 * samples * streams**2)
+        return Cost.of(flops, system + 3 * (samples + streams) * (streams + echoes * channels), 1e-4)
+
+    @cached_property
+    def _channel_count(self) -> int:
+        return skeleton.expected_size(self.scenario, with_transmit=False) + 1
+
+    def _split(self, vectors: Complex) -> tuple[Complex, Complex]:
+        channels = self._reduced[0]
+        inside = channels.conj().T @ vectors
+        return inside, vectors - channels @ inside
+
+    def _receive_steering(self, velocities_mps: Reals, sines: ArrayLike, *, centred: bool = False) -> Complex:
+        """Whitened d ⊗ a_R, one column per point."""
+        radar = self.scenario.radar
+        pulses = steering(radar.pulses, velocities_mps / self.scenario.blind_speed_mps, centred=centred)
+        array = steering(radar.receivers, radar.rx_spacing_wavelengths * np.asarray(sines), centred=centred)
+        return (pulses[:, None] * (self._whitener @ array)).reshape(-1, velocities_mps.size)
+
+    @cached_property
+    def _whitener(self) -> Complex:
+        return whitener(self.scenario)
+
+    @cached_property
+    def _reduced(self) -> tuple[Complex, Patches]:
+        """The channels, as columns over pulses and receivers, and the patches within them."""
+        scenario, radar = self.scenario, self.scenario.radar
+        rings = skeleton.ring_skeletons(scenario)
+        size = max(len(ring_sines) for ring_sines, _ in rings)
+        # Silent patches pad the rings to one size, so that they can be handled as a batch.
+        sines, amplitudes = np.zeros((2, len(rings), size))
+        covariance = np.tile(np.eye(size), (len(rings), 1, 1))
+        for ring, (ring_sines, ring_covariance) in enumerate(rings):
+            used = len(ring_sines)
+            sines[ring, :used], covariance[ring, :used, :used] = ring_sines, ring_covariance
+            amplitudes[ring, :used] = 10 ** (scenario.clutter.patch_power_db / 20)
+
+        # The skeleton's real weights hold for phases counted from the middle of each axis.
+        transmit = steering(radar.transmitters, radar.tx_spacing_wavelengths * sines, centred=True) * amplitudes
+        receive = self._receive_steering(scenario.platform.speed_mps * sines.ravel(), sines.ravel(), centred=True)
+        basis, triangle, _ = qr(receive, mode="economic", pivoting=True, check_finite=False)
+        allowed = skeleton.tolerance(scenario) * math.sqrt(len(receive) / radar.noise_power)
+        channels = basis[:, : max(1, np.count_nonzero(np.abs(triangle.diagonal()) > allowed))]
+        reduced = np.vstack([channels.conj().T @ receive, np.zeros(sines.size)]).reshape(-1, *sines.shape)
+        return channels, Patches.with_covariance(
+            transmit.swapaxes(0, 1).copy(), reduced.swapaxes(0, 1).copy(), covariance
+        )
