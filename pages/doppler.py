@@ -1,12 +1,13 @@
 import streamlit as st
 
 from stap_core import studies
-from stap_ui import current, readings
+from stap_ui import current
 from stap_ui.charts.doppler import Curves, doppler_chart, fixed_curves, redesigned_curves
 from stap_ui.jobs import session as jobs
 from stap_ui.paper.reproduction import doppler_points
 from stap_ui.shell import begin_page
 from stap_ui.widgets import display, fields, settings_form
+from stap_ui.wording import readings
 
 FIXED, REDESIGNED = "One fixed code at every Doppler", "A new design at each Doppler"
 

@@ -1,9 +1,10 @@
 import streamlit as st
 
-from stap_ui import current, readings
+from stap_ui import current
 from stap_ui.outputs import OUTPUTS
 from stap_ui.shell import begin_page
 from stap_ui.widgets import display, files, verdict
+from stap_ui.wording import readings
 
 begin_page("Files", "Open saved work, bring a code of your own, or take the result away.")
 

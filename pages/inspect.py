@@ -11,6 +11,7 @@ from stap_ui.computations import DESIGNED, Waveform
 from stap_ui.shell import begin_page
 from stap_ui.text import plain_markdown
 from stap_ui.widgets import display, fields, settings_form, verdict
+from stap_ui.wording.reality import findings
 
 begin_page("Inspect", "What a code looks like, and whether it holds up outside the scenario it was designed for.")
 
@@ -29,7 +30,7 @@ else:
 
 def show_check(check: RealityCheck) -> None:
     verdict.reality_line(check, with_remedies=label == DESIGNED)
-    st.markdown("\n".join(f"- {plain_markdown(finding.detail)}" for finding in check.findings))
+    st.markdown("\n".join(f"- {plain_markdown(finding.detail)}" for finding in findings(check)))
     display.chart_grid(reality_charts(check, label), across=3)
 
 

@@ -4,13 +4,14 @@ import pandas as pd
 import streamlit as st
 
 from stap_core.presets import PRESETS
-from stap_ui import current, readings
+from stap_ui import current
 from stap_ui.charts.paper import FIGURES
 from stap_ui.jobs import session as jobs
 from stap_ui.paper import published, reproduction
 from stap_ui.shell import begin_page
 from stap_ui.text import plain_markdown
 from stap_ui.widgets import display, fields
+from stap_ui.wording import readings
 
 SCENARIOS = {"paper-published": "Published (75 m/s)", "paper-as-printed": "As printed (150 m/s)", "own": "My scenario"}
 SIZES = {"Short": reproduction.SHORT, "The paper's full size": reproduction.FULL}

@@ -24,13 +24,15 @@ from stap_core.presets import PRESETS
 from stap_core.result import Scored
 from stap_core.running.limits import require_affordable
 from stap_core.settings import METHODS, fields_read_by
-from stap_ui import launcher, readings
+from stap_ui import launcher
 from stap_ui.formats.code_reader import evaluate_read, read_code
 from stap_ui.formats.documents import to_json
 from stap_ui.formats.files import write_atomically
 from stap_ui.formats.values import Units, UnitsNeeded
 from stap_ui.outputs import OUTPUTS
 from stap_ui.paper import published, reproduction
+from stap_ui.wording import readings
+from stap_ui.wording.reality import summary
 
 _BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
 
@@ -200,7 +202,7 @@ def _deliver(arguments: argparse.Namespace, scored: Scored, remarks: Sequence[st
     lines = [
         f"SINR {scored.sinr_db:.2f} dB, {readings.gain(check.gain_db, baseline)}.",
         readings.missing_baseline(scenario, None),
-        f"Reality check: {check.summary}",
+        f"Reality check: {summary(check)}",
         *remarks,
         arguments.out and f"Saved {arguments.out}",
     ]

@@ -9,11 +9,13 @@ from stap_core import Monitor, Result
 from stap_core.analysis.detection import Requirement, required_sinr_db
 from stap_core.analysis.reality import reality_check
 from stap_core.result import Scored
-from stap_ui import computations, readings
+from stap_ui import computations
 from stap_ui.charts import code, doppler, reality, scene
 from stap_ui.charts.base import PLOTLY_CONFIG, Chart
 from stap_ui.computations import DESIGNED, OWN, Waveform
 from stap_ui.formats.exports import to_snippet
+from stap_ui.wording import readings
+from stap_ui.wording.reality import findings, summary
 
 
 def render_report(scored: Scored, baseline: str) -> str:
@@ -55,7 +57,8 @@ def render_report(scored: Scored, baseline: str) -> str:
         title=readings.scenario_title(scenario),
         gain=readings.gain(check.gain_db, baseline),
         remarks=list(filter(None, remarks)),
-        check=check,
+        summary=summary(check),
+        findings=findings(check),
         fields=fields,
         charts=[(chart, _plot(chart)) for chart in charts],
         plotly=get_plotlyjs(),

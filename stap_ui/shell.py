@@ -5,9 +5,10 @@ from contextvars import ContextVar
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
-from stap_ui import readings, state
+from stap_ui import state
 from stap_ui.jobs import session as jobs
 from stap_ui.widgets import display
+from stap_ui.wording import readings
 
 # A page's route is its file's stem, and is part of every share link.
 _PAGES = {

@@ -8,9 +8,9 @@ from plotly.colors import cyclical
 from stap_core import Result, Scenario
 from stap_core.analysis import patterns
 from stap_core.physics.codes import peak_sidelobe_db
-from stap_ui import readings
 from stap_ui.charts.base import GREY, PAPER, SINR_AXIS, Chart, add_heatmap, add_line, add_mark, axes, style
 from stap_ui.computations import DESIGNED, Waveform
+from stap_ui.wording import readings
 
 _FLOOR_DB = -60
 _RADIATED = "of the pulse sent toward the target"

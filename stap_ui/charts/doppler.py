@@ -8,9 +8,9 @@ import pandas as pd
 from stap_core import Scenario
 from stap_core.analysis.patterns import wrap_doppler
 from stap_core.basics.numerics import Reals
-from stap_ui import readings
 from stap_ui.charts.base import SINR_AXIS, Chart, add_line, add_mark, axes, pin_style
 from stap_ui.computations import Performance
+from stap_ui.wording import readings
 
 Curves = Mapping[str, tuple[Reals, Reals]]
 _SPEED_AXIS, _DOPPLER_AXIS = ("Target speed (m/s, closing is positive)", "Normalized Doppler (cycles per pulse)")

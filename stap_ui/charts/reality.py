@@ -1,10 +1,12 @@
 """The reality check."""
 
+import numpy as np
 import plotly.graph_objects as go
 
-from stap_core.analysis.reality import RealityCheck, Trend
-from stap_ui import readings
+from stap_core.analysis.reality import RealityCheck, Trend, ground_depth_m
 from stap_ui.charts.base import SINR_AXIS, Chart, add_line, add_mark, axes
+from stap_ui.wording import readings
+from stap_ui.wording.reality import reach
 
 
 def reality_charts(check: RealityCheck, label: str) -> list[Chart]:
@@ -21,22 +23,34 @@ def reality_charts(check: RealityCheck, label: str) -> list[Chart]:
 
     rings = chart(
         "If the clutter is wider",
-        check.rings,
+        check.trends["rings"],
         "Clutter rings (each side)",
         scenario.ring_lags[-1],
         " rings",
-        f" Checked to {check.reach}.",
+        f" Checked to {reach(check)}.",
     )
     _add_ground_depth(rings.figure, check)
     return [
         rings,
-        chart("If the speed is different", check.velocity, "True target speed (m/s)", target.velocity_mps, " m/s"),
-        chart("If the azimuth is different", check.azimuth, "True target azimuth (deg)", target.azimuth_deg, "°"),
+        chart(
+            "If the speed is different",
+            check.trends["velocity"],
+            "True target speed (m/s)",
+            target.velocity_mps,
+            " m/s",
+        ),
+        chart(
+            "If the azimuth is different", check.trends["azimuth"], "True target azimuth (deg)", target.azimuth_deg, "°"
+        ),
     ]
 
 
 def _add_ground_depth(figure: go.Figure, check: RealityCheck) -> None:
-    title, counts, depths_m = "Depth of ground (m)", check.rings.x, check.ground_m
+    title, counts, depths_m = (
+        "Depth of ground (m)",
+        check.trends["rings"].x,
+        np.array([ground_depth_m(check.scenario, each) for each in check.trends["rings"].x]),
+    )
     hover = "%{y:.2f} dB with %{x} rings (%{customdata:,.0f} m)"
     figure.update_traces(mode="lines+markers", marker_size=5, customdata=depths_m, meta=title, hovertemplate=hover)
     ticks = sorted({int(abs(counts - share * counts[-1]).argmin()) for share in (0, 0.5, 1)})

@@ -6,10 +6,11 @@ import pandas as pd
 import streamlit as st
 
 from stap_core.analysis.detection import Fluctuation, detection_probability, required_sinr_db
-from stap_ui import readings, state
+from stap_ui import state
 from stap_ui.computations import Performance
 from stap_ui.text import plain_markdown
 from stap_ui.widgets import fields
+from stap_ui.wording import readings
 
 _FLUCTUATIONS: dict[Fluctuation, str] = {"steady": "steady echo", "swerling1": "fluctuating echo (Swerling 1)"}
 

@@ -7,8 +7,8 @@ from typing import Any
 import streamlit as st
 
 from stap_ui import state
-from stap_ui.readings import Description, describe_field, in_page_words
 from stap_ui.text import plain_markdown, sentence
+from stap_ui.wording.readings import Description, describe_field, in_page_words
 
 
 def describe(path: str) -> Description:

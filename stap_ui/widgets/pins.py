@@ -8,12 +8,13 @@ import streamlit as st
 
 from stap_core import InputError, Result
 from stap_core.result import Scored
-from stap_ui import current, readings, state
+from stap_ui import current, state
 from stap_ui.charts.doppler import fixed_curves, pins_chart
 from stap_ui.computations import Performance, Waveform
 from stap_ui.formats.documents import to_json
 from stap_ui.formats.workspace import MAX_PINS, Pin, PinSet
 from stap_ui.widgets import display, verdict
+from stap_ui.wording import readings
 
 _FIGURES = {
     "sinr_db": "SINR (dB)",

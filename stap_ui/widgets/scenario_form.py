@@ -9,9 +9,9 @@ from stap_core import InputError
 from stap_core.presets import PRESETS
 from stap_core.scenario import Jammer
 from stap_ui import state
-from stap_ui.readings import describe_field, in_page_words
 from stap_ui.text import plain_markdown
 from stap_ui.widgets import display, fields
+from stap_ui.wording.readings import describe_field, in_page_words
 
 _OWN, _JAMMERS = "own", "scenario.jammers"
 GROUPS = ("target", "clutter", "platform", "radar")

@@ -5,8 +5,9 @@ import streamlit as st
 from stap_core import Settings
 from stap_core.physics.codes import classical_names
 from stap_core.settings import GOALS, METHODS
-from stap_ui import current, readings, state
+from stap_ui import current, state
 from stap_ui.widgets import fields, scenario_form
+from stap_ui.wording import readings
 
 ALPHABETS = tuple(2**power for power in range(1, 11))
 _EFFORTS = {"quick": "Quick", "normal": "Normal", "thorough": "Thorough"}

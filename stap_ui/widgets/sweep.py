@@ -5,8 +5,8 @@ import streamlit as st
 
 from stap_core import InputError
 from stap_ui import state
-from stap_ui.readings import field_title
 from stap_ui.widgets import fields, scenario_form
+from stap_ui.wording.readings import field_title
 
 _DEFAULT_FIELD = "target.velocity_mps"
 

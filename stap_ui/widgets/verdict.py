@@ -8,21 +8,23 @@ import streamlit as st
 
 from stap_core import Result, StapError
 from stap_core.analysis.detection import detection_probability
-from stap_core.analysis.reality import Finding, RealityCheck, reality_cost
+from stap_core.analysis.reality import RealityCheck, reality_cost
 from stap_core.methods.method import MAX_ALPHABET
 from stap_core.physics.codes import peak_sidelobe_db
-from stap_ui import computations, current, readings, state
+from stap_ui import computations, current, state
 from stap_ui.computations import DESIGNED, Performance, Waveform
 from stap_ui.jobs import session as jobs
 from stap_ui.text import plain_markdown
 from stap_ui.widgets import display
+from stap_ui.wording import readings
+from stap_ui.wording.reality import Finding, findings, summary
 
 
 def reality_line(check: RealityCheck, *, with_remedies: bool = True) -> None:
     """Remedies change the design, so they are offered only for the designed code."""
-    st.markdown(f"**Reality check:** {plain_markdown(check.summary)}")
+    st.markdown(f"**Reality check:** {plain_markdown(summary(check))}")
     with st.container(horizontal=True, gap="xsmall"):
-        for finding in filter(_would_help, check.findings if with_remedies else []):
+        for finding in filter(_would_help, findings(check) if with_remedies else []):
             st.button(finding.remedy, help=finding.detail, icon=":material/build:", on_click=_apply, args=(finding,))
 
 
@@ -79,18 +81,13 @@ def _when_checked(waveform: Waveform, show: Callable[[RealityCheck], None], plac
     state.session().after_page.append(fill)
 
 
-def _changes(finding: Finding) -> dict[str, Any]:
-    changes = {f"scenario.{path}": value for path, value in finding.scenario_changes.items()}
-    return changes | {f"settings.{path}": value for path, value in finding.settings_changes.items()}
-
-
 def _would_help(finding: Finding) -> bool:
-    is_new = any(state.workspace().get(path) != value for path, value in _changes(finding).items())
-    return is_new and finding.settings_changes.get("alphabet", MAX_ALPHABET) >= state.settings().alphabet
+    is_new = any(state.workspace().get(path) != value for path, value in finding.changes.items())
+    return is_new and finding.changes.get("settings.alphabet", MAX_ALPHABET) >= state.settings().alphabet
 
 
 def _apply(finding: Finding) -> None:
-    state.change({**_changes(finding), "designed": state.stored_result() is not None})
+    state.change({**finding.changes, "designed": state.stored_result() is not None})
     st.toast(f"{finding.remedy}: done. Your browser's Back button undoes it.", duration="long")
 
 

@@ -12,6 +12,7 @@ from stap_core.analysis.reality import reality_check
 from stap_core.designer import checked_cost
 from stap_core.presets import PRESETS
 from stap_core.running.limits import HOSTED
+from stap_ui.wording.reality import summary
 from tests.scenarios import DATA, EDGE_CASES, PAPER, SMALL
 
 QUICK, PAPERS = Settings(effort="quick"), Settings(method="paper", draws=10)
@@ -30,7 +31,7 @@ def test_edge_cases_design_and_check(changes, settings):
     scenario = SMALL.replace(changes)
     result = design(scenario, settings)
     assert result.sinr_db == pytest.approx(evaluate(scenario, result.code).sinr_db, abs=1e-6)
-    assert "Peak sidelobe" in reality_check(scenario, result.code).summary
+    assert "Peak sidelobe" in summary(reality_check(scenario, result.code))
 
 
 @pytest.mark.parametrize("settings", [QUICK, PAPERS], ids=["refined", "paper"])
