@@ -1,3 +1,5 @@
+import pandas as pd
+
 from stap_core import studies
 from stap_ui import current, state
 from stap_ui.charts.studies import alphabet_charts
@@ -16,7 +18,11 @@ effort = settings_form.study_effort("compare", "normal")
 settings_form.expert("paper")
 scenario, settings = current.physics(), state.settings().with_method("paper").replace({"alphabet": 2, "effort": effort})
 plan = studies.compare_alphabets(scenario, settings)
-if jobs.launcher("compare", "Compare alphabets", (scenario, settings), plan.run, plan.cost):
-    fixed = current.performance([*current.own_waveforms(), Waveform.classical(scenario, current.baseline())])
-    levels_db = {label: each.sinr_db for label, each in fixed.items()}
-    jobs.watch("compare", lambda table: display.chart_grid(alphabet_charts(table, levels_db)))
+
+
+def show(table: pd.DataFrame) -> None:
+    display.chart_grid(alphabet_charts(table, {label: each.sinr_db for label, each in fixed.items()}))
+
+
+fixed = current.performance([*current.own_waveforms(), Waveform.classical(scenario, current.baseline())])
+jobs.offer("compare", "Compare alphabets", (scenario, settings), plan.run, plan.cost, show)

@@ -29,9 +29,8 @@ settings_form.expert()
 scenario, settings = inputs = current.physics(), state.settings().essential()
 with st.container(), display.section():
     cost, longest = checked_cost(*inputs), checked_cost(*inputs, worst_case=True)
-    note = f"Up to {describe_duration(longest.seconds)} if good codes are hard to find." * (longest > cost)
-    if jobs.launcher(current.DESIGN_JOB, "Design", inputs, partial(design, *inputs), cost, note):
-        jobs.watch(current.DESIGN_JOB)
+    note = f"Up to {describe_duration(longest.seconds)} if good codes are hard to find." if longest > cost else ""
+    jobs.offer(current.DESIGN_JOB, "Design", inputs, partial(design, *inputs), cost, note=note)
 
 with st.container(), display.section():
     if (result := current.full_result()) is None:
@@ -53,5 +52,5 @@ if settings.method == "refined":
     st.subheader("What do low sidelobes cost?", anchor=False)
     plan = studies.sidelobe_tradeoff(scenario, settings, studies.telling_limits_db(scenario))
     unlimited = scenario, settings.replace({"max_sidelobe_db": None})
-    if jobs.launcher("tradeoff", "Trace the trade-off", unlimited, plan.run, plan.cost, primary=False):
-        jobs.watch("tradeoff", lambda table: display.chart(tradeoff_chart(table, settings.band_mps is not None)))
+    show = display.drawing(tradeoff_chart, settings.band_mps is not None)
+    jobs.offer("tradeoff", "Trace the trade-off", unlimited, plan.run, plan.cost, show, primary=False)

@@ -45,7 +45,7 @@ if reading == FIXED:
     show(fixed_curves(current.performance([*current.waveforms(), *current.alphabet_waveforms(settings, alphabets)])))
 else:
     plan = studies.doppler_redesign(scenario, settings, alphabets, doppler_points((0.025, 0.01)), baseline)
-    if jobs.launcher(
-        "doppler", "Design at each Doppler", (scenario, settings, alphabets, baseline), plan.run, plan.cost
-    ):
-        jobs.watch("doppler", lambda table: show(redesigned_curves(table)))
+    inputs = scenario, settings, alphabets, baseline
+    jobs.offer(
+        "doppler", "Design at each Doppler", inputs, plan.run, plan.cost, lambda table: show(redesigned_curves(table))
+    )

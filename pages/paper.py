@@ -63,5 +63,4 @@ def show(table: pd.DataFrame) -> None:
 
 
 plan, name = reproduction.reproduction_plan(scenario, size, keys), f"paper-{source}-{'-'.join(keys)}"
-if jobs.launcher(name, "Reproduce", (scenario, size), plan.run, plan.cost):
-    jobs.watch(name, show)
+jobs.offer(name, "Reproduce", (scenario, size), plan.run, plan.cost, show)

@@ -15,9 +15,8 @@ with st.container(), display.section():
     scenario, settings = current.physics(), settings_form.study_settings("sweep")
     *kept, baseline = current.waveforms()
     plan = studies.sweep(scenario, settings, path, values, {each.label: each.samples for each in kept}, baseline.label)
-    if jobs.launcher("sweep", "Sweep", (scenario, settings, path, values, *kept, baseline), plan.run, plan.cost):
-        x_title, present = sweep.field_label(path), scenario.get(path)
-        jobs.watch("sweep", lambda table: display.chart(sweep_chart(table, x_title, present)))
+    show = display.drawing(sweep_chart, sweep.field_label(path), scenario.get(path))
+    jobs.offer("sweep", "Sweep", (scenario, settings, path, values, *kept, baseline), plan.run, plan.cost, show)
 
 st.subheader("Pinned results", anchor=False)
 with st.container(), display.section():

@@ -12,7 +12,7 @@ from stap_core.physics.codes import baseline_name, classical_code, peak_sidelobe
 from stap_core.physics.models import model_for
 from stap_core.physics.patch_model import PatchModel
 from stap_core.running.cost import Cost
-from stap_core.running.limits import excess
+from stap_core.running.limits import is_affordable
 from stap_core.scenario import Scenario
 
 _MOST_RING_COUNTS = 14
@@ -86,7 +86,7 @@ def _with_rings(scenario: Scenario, count: int) -> Scenario:
 def _widest_rings(scenario: Scenario) -> int:
     def is_too_large(count: int) -> bool:
         cost = model_for(_with_rings(scenario, count)).evaluation_cost()
-        return cost.seconds > _WIDEST_MODEL_SECONDS or excess(cost) is not None
+        return cost.seconds > _WIDEST_MODEL_SECONDS or not is_affordable(cost)
 
     affordable = bisect.bisect_left(range(scenario.radar.code_length), True, key=is_too_large) - 1
     return max(affordable, scenario.ring_lags[-1])

@@ -51,7 +51,7 @@ def describe_duration(seconds: float) -> str:
     return f"{seconds:.0f} seconds" if seconds >= 1.5 else "a second"
 
 
-def excess(cost: Cost) -> str | None:
+def _excess(cost: Cost) -> str | None:
     """What a job needs beyond the limits, in words, or None if it fits."""
     limits = current_limits()
     if cost.memory_bytes > limits.memory_bytes:
@@ -63,9 +63,13 @@ def excess(cost: Cost) -> str | None:
     return None
 
 
+def is_affordable(cost: Cost) -> bool:
+    return _excess(cost) is None
+
+
 def require_affordable(cost: Cost, scenario: Scenario, *other_remedies: str) -> None:
     """Refuse a job that is too large, naming the sizes that stand farthest above the usual."""
-    if (needed := excess(cost)) is None:
+    if (needed := _excess(cost)) is None:
         return
     usual = Scenario()
     sizes = ["clutter.rings_each_side", "clutter.patches"]

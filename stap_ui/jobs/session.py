@@ -11,9 +11,10 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from stap_core import InputError, Monitor
+from stap_core import Monitor
 from stap_core.running.cost import Cost
-from stap_core.running.limits import current_limits, describe_duration, excess
+from stap_core.running.limits import current_limits, describe_duration, require_affordable
+from stap_ui import state
 from stap_ui.jobs.pool import Job, JobPool
 from stap_ui.jobs.worker import Work
 from stap_ui.text import plain_markdown, sentence
@@ -81,7 +82,7 @@ def find(name: str, inputs: Hashable) -> Run | None:
     return run if run is not None and run.inputs == inputs else None
 
 
-def start(name: str, title: str, inputs: Hashable, work: Work) -> Run:
+def _start(name: str, title: str, inputs: Hashable, work: Work) -> Run:
     """A second click joins the job that is running; new inputs replace it."""
     if (run := runs().get(name)) is not None:
         if run.inputs == inputs and run.active and not run.job.cancelled:
@@ -93,16 +94,22 @@ def start(name: str, title: str, inputs: Hashable, work: Work) -> Run:
     return runs()[name]
 
 
-def require_within_limits(cost: Cost, remedy: str) -> None:
-    if (needed := excess(cost)) is not None:
-        raise InputError(f"This would need {needed}. {remedy}")
+def offer(
+    name: str,
+    label: str,
+    inputs: Hashable,
+    work: Work,
+    cost: Cost,
+    show: Callable[[Any], None] | None = None,
+    *,
+    note: str = "",
+    primary: bool = True,
+) -> None:
+    """The one way to put a job on a page: refuse it, or show its button, its progress and how it ended.
 
-
-def launcher(
-    name: str, label: str, inputs: Hashable, work: Work, cost: Cost, note: str = "", *, primary: bool = True
-) -> Run | None:
-    """A button that starts a job, with how long it will take. Returns the run for these inputs, if any."""
-    require_within_limits(cost, "Ask for fewer points or less effort, or use a smaller scenario")
+    `show` draws what it has found so far.
+    """
+    require_affordable(cost, state.scenario(), "the number of points", "the effort")
     run, duration = find(name, inputs), describe_duration(cost.seconds)
     if cost.seconds > LONG_SECONDS and not (run and run.active):
         st.info(f"A long run: about {duration} of computing. {note} You can cancel it, or use other pages meanwhile.")
@@ -110,7 +117,7 @@ def launcher(
         if st.button(
             label, key=f"start-{name}", type="primary" if primary else "secondary", icon=":material/play_arrow:"
         ):
-            run = start(name, label, inputs, work)
+            run = _start(name, label, inputs, work)
         if cost.seconds <= LONG_SECONDS:
             st.caption(f"Takes about {duration}. {note}")
     if run is None and name in runs():
@@ -118,10 +125,10 @@ def launcher(
         runs()[name].title = f"{label}, with the earlier settings"
     elif run is not None:
         run.title = label
-    return run
+        _watch(name, show)
 
 
-def watch(name: str, show_partial: Callable[[Any], None] | None = None) -> None:
+def _watch(name: str, show_partial: Callable[[Any], None] | None = None) -> None:
     """A run's progress and Cancel button, or how it ended. `show_partial` draws a study's table so far."""
     run = runs()[name]
     run.shown = True
@@ -156,7 +163,7 @@ def show_other_jobs() -> None:
     """Jobs that this page has not shown, so that they can be followed and cancelled anywhere."""
     for name, run in list(runs().items()):
         if run.active and not run.shown:
-            watch(name)
+            _watch(name)
 
 
 @functools.lru_cache(_CACHED_COMPUTATIONS)
@@ -166,7 +173,7 @@ def _cached(function: Callable[..., Any], *arguments: Hashable) -> Any:
 
 def compute(name: str, title: str, cost: Cost, function: Callable[..., T], *arguments: Hashable) -> T:
     """`function(*arguments, monitor=…)`: at once if it is quick, and otherwise as a job, raising `Pending`."""
-    require_within_limits(cost, "Use fewer clutter rings, smaller arrays or a shorter code")
+    require_affordable(cost, state.scenario())
     run = find(name, arguments)
     if run is None and name in runs():
         _pool().cancel(runs().pop(name).job)
@@ -174,12 +181,11 @@ def compute(name: str, title: str, cost: Cost, function: Callable[..., T], *argu
         return _cached(function, *arguments)
     work = functools.partial(function, *arguments)
     if run is None and cost.seconds <= LONG_SECONDS:
-        run = start(name, title, arguments, work)
-    elif run is None or (not run.active and (run.job.cancelled or run.job.error)):
-        run = launcher(name, title, arguments, work, cost)
-    if run is None:
+        run = _start(name, title, arguments, work)
+    if run is None or (not run.active and (run.job.cancelled or run.job.error)):
+        offer(name, title, arguments, work, cost)
         raise Pending
-    if run.active or run.job.cancelled or run.job.error:
-        watch(name)
+    if run.active:
+        _watch(name)
         raise Pending
     return run.job.value

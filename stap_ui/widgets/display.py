@@ -1,6 +1,6 @@
 """Charts, tables and messages on the page."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 import pandas as pd
@@ -70,6 +70,11 @@ def chart(shown: Chart) -> None:
             csv_button(shown.title, shown)
         st.plotly_chart(shown.figure, key=f"chart-{_slug(shown.title)}", config=PLOTLY_CONFIG, alt=shown.reading)
         st.markdown(f":small[{plain_markdown(shown.reading)}]")
+
+
+def drawing(make_chart: Callable[..., Chart], *arguments: object) -> Callable[[pd.DataFrame], None]:
+    """What shows a study's table as `make_chart(table, *arguments)`."""
+    return lambda table: chart(make_chart(table, *arguments))
 
 
 def chart_grid(charts: Sequence[Chart], across: int = 2) -> None:

@@ -11,7 +11,7 @@ from stap_core.loading import naming
 from stap_core.methods.method import MAX_ALPHABET
 from stap_core.physics.models import model_for
 from stap_core.result import Scored
-from stap_core.running.limits import MEGABYTE, current_limits, excess
+from stap_core.running.limits import MEGABYTE, current_limits, require_affordable
 from stap_ui import current, state
 from stap_ui.charts.code import phase_chart
 from stap_ui.computations import OWN, Waveform
@@ -23,6 +23,7 @@ from stap_ui.jobs.session import INLINE_SECONDS
 from stap_ui.outputs import OUTPUTS
 from stap_ui.text import plain_markdown
 from stap_ui.widgets import display, pins
+from stap_ui.wording.readings import in_page_words
 
 _STALE_DB = 0.01
 
@@ -153,13 +154,17 @@ def downloads(scored: Scored, suffixes: Iterable[str]) -> None:
     baseline = current.baseline()
     for suffix in suffixes:
         output = OUTPUTS[suffix]
-        needed = excess(output.cost(scored.scenario))
+        refusal = None
+        try:
+            require_affordable(output.cost(scored.scenario), scored.scenario)
+        except InputError as error:
+            refusal = in_page_words(str(error))
         st.download_button(
             output.label,
             partial(output.write, scored, baseline),
             f"stap-result{suffix}",
-            help=output.meaning if needed is None else f"This would need {needed}.",
-            disabled=needed is not None,
+            help=refusal or output.meaning,
+            disabled=refusal is not None,
             on_click="ignore",
             icon=":material/download:",
         )
