@@ -34,7 +34,8 @@ with st.container(), display.section():
 
 with st.container(), display.section():
     if (result := current.full_result()) is None:
-        st.caption("No full design has been run for this scenario and these settings." * bool(state.session().results))
+        if state.session().results:
+            st.caption("No full design has been run for this scenario and these settings.")
     else:
         waveforms = current.waveforms()
         performances = current.performance([*waveforms, *current.alphabet_waveforms(settings, ())])

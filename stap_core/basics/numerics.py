@@ -36,7 +36,7 @@ def phasors(indices: ArrayLike, alphabet: int) -> Complex:
 
 def steering(count: int, cycles_per_step: ArrayLike, *, centred: bool = False) -> Complex:
     """exp(+j·2π·k·cycles) with k along a new first axis, counted from element 0 or from the middle."""
-    steps = np.arange(count) - (count - 1) / 2 * centred
+    steps = np.arange(count) - ((count - 1) / 2 if centred else 0)
     return np.exp(2j * np.pi * np.multiply.outer(steps, np.asarray(cycles_per_step)))
 
 

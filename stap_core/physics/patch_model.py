@@ -99,7 +99,7 @@ class PatchModel(ChipModel):
         inside, outside = self._split(self._receive_steering(velocities, sines))
         # Whatever lies outside the clutter's channels is as good as one more channel, free of clutter.
         receive = np.vstack([inside, np.linalg.norm(outside, axis=0)])
-        transmit = (self.lags == 0)[:, None, None] * transmit_steering(self.scenario, sines)
+        transmit = np.where(self.lags[:, None, None] == 0, transmit_steering(self.scenario, sines), 0)
         amplitude = 10 ** (self.scenario.target.power_db / 20)
         return Echoes(transmit.reshape(-1, velocities.size), (amplitude * receive).astype(complex))
 

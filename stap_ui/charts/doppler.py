@@ -79,7 +79,8 @@ def _reading(curves: Curves, baseline: str) -> str:
     )
     others = [other for other in curves if other not in (label, baseline)]
     peaks = ", ".join(f"{(curves[other][1] - curves[baseline][1]).max():+.1f} dB ({other})" for other in others)
-    return f"{label}: at best {best}, at worst {worst}." + f" The others gain up to {peaks}." * bool(others)
+    reading = f"{label}: at best {best}, at worst {worst}."
+    return f"{reading} The others gain up to {peaks}." if others else reading
 
 
 def pins_chart(curves: Curves) -> Chart:

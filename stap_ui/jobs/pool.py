@@ -99,7 +99,8 @@ class JobPool:
                 worker.kill()
             with self._lock:
                 del self._running[job]
-                self._idle += [worker] * is_reusable
+                if is_reusable:
+                    self._idle.append(worker)
                 job.finished.set()
                 with suppress(RuntimeError):  # no new threads while the server shuts down
                     self._start_waiting()

@@ -24,10 +24,10 @@ from stap_core.running.monitor import UNWATCHED, Monitor
 LAYERS = 4  # the rank of the relaxed code at which the bound is taken
 # Covers what the reduced clutter model drops, which is far less.
 _MARGIN_DB = 2e-4
-_TIGHT_ENOUGH_DB = 3e-3
-_EVALUATIONS_PER_CHECK = 20
+_TIGHT_ENOUGH_DB = 3e-3  # between the bound and the relaxed code, below which no bound can lie
+_EVALUATIONS_PER_CHECK = 20  # a certificate costs about as much as these
 ENERGY_ONLY_EVALUATIONS = 400
-_BISECTION_TOLERANCE = 2e-5
+_BISECTION_TOLERANCE = 2e-5  # relative; 0.0001 dB
 
 
 def certificate_db(model: ChipModel, layers: Complex, *, binary: bool) -> float:

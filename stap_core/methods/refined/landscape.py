@@ -12,7 +12,7 @@ from stap_core.methods.refined.sidelobes import SidelobePenalty
 from stap_core.physics.chip_model import ChipModel, Tangent
 from stap_core.running.monitor import Monitor
 
-_FIRST_PENALTY_WEIGHT = 0.15
+_FIRST_PENALTY_WEIGHT = 0.15  # ln SINR given up per unit of sidelobe penalty, until restarts adapt it
 
 
 class Exhausted(Exception):

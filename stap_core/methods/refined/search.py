@@ -12,13 +12,16 @@ from stap_core.methods.refined.landscape import Landscape, Point
 from stap_core.methods.refined.tabu import TabuSearch
 from stap_core.physics.codes import quantize, steered
 
-_ROUNDING_OFFSETS = 3
-_NEAR_BEAM_RAD = 0.7
-_PATIENCE = 35
-_KICKED_CHIPS = 5
-_LEADER_FACTOR = 2.5
-_MISSED_LIMIT_FACTOR = 4
-_LONGEST_ANNEALING = 5000
+_ROUNDING_OFFSETS = 3  # common phases tried within one step of the alphabet
+_NEAR_BEAM_RAD = 0.7  # scatter that leaves the steered beam's saddle point but keeps its gain
+_PATIENCE = 35  # tabu steps without a gain before a restart
+_PATIENCE_AFTER_ANNEALING = 5  # which has already settled
+_KICKED_CHIPS = 5  # more than one tabu walk would simply undo
+_LEADER_FACTOR = 2.5  # on the budget share of the kind of restart that has ended highest
+_MISSED_LIMIT_FACTOR = 4  # on the budget, while no code meets the sidelobe limit
+_LONGEST_ANNEALING = 5000  # evaluations; several short runs beat one long one
+_EASED_PENALTY, _RAISED_PENALTY = 0.7, 2  # factors on its weight after a restart that met, or missed, the limit
+_HEAVIEST_PENALTY = 100  # beyond which the SINR would no longer count
 # Restarts that end within this of the best, in ln SINR (0.08 dB), agree with it.
 _AGREEMENT = 0.018
 
@@ -53,7 +56,8 @@ class Search:
             share = shares[restart] * (_LEADER_FACTOR if restart == self._leader else 1)
             charged[restart] += (landscape.spent - before) / share
             is_within_limit = end.overshoot == 1
-            landscape.penalty_weight = min(landscape.penalty_weight * (0.7 if is_within_limit else 2), 100)
+            factor = _EASED_PENALTY if is_within_limit else _RAISED_PENALTY
+            landscape.penalty_weight = min(factor * landscape.penalty_weight, _HEAVIEST_PENALTY)
             if restart == self._from_best:
                 continue
             if is_within_limit:
@@ -100,7 +104,7 @@ class Search:
 
     def _annealed(self, start: Point, heat: float, share: float) -> Point:
         evaluations = min(share * self._landscape.budget, _LONGEST_ANNEALING)
-        return self._tabu.run(anneal(self._landscape, start, evaluations, heat), _PATIENCE // 7)
+        return self._tabu.run(anneal(self._landscape, start, evaluations, heat), _PATIENCE_AFTER_ANNEALING)
 
     def _from_best(self) -> Point:
         """Shake the best code so far: warm it if annealing is what works here, and otherwise kick it."""

@@ -14,11 +14,11 @@ from stap_core.physics.chip_model import ChipModel
 from stap_core.running.cost import Cost
 
 _FORECAST_COST = 2.5  # in exact evaluations
-_FORECAST_MOVES = 160
-_TRIALS_PER_STEP = 4
-_LONGEST_TENURE = 4
-_CHIPS_PER_JOINT_MOVE = 100
-_REAL_GAIN = 1e-5
+_FORECAST_MOVES = 160  # those with the highest ceilings get a forecast
+_TRIALS_PER_STEP = 4  # exact scores before the least bad move is taken
+_LONGEST_TENURE = 4  # steps for which a changed chip may not change again
+_CHIPS_PER_JOINT_MOVE = 100  # a long code tries one simultaneous move per this many chips
+_REAL_GAIN = 1e-5  # in ln SINR; less does not renew the patience
 
 
 def step_cost(model: ChipModel, echoes: int) -> Cost:
