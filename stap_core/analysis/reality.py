@@ -127,13 +127,13 @@ def reality_check(scenario: Scenario, code: Complex, baseline: str | None = None
     )
     sines = scenario.depression_cosine() * np.sin(np.radians(azimuths))
 
-    by_velocity = (model.sinr_curve_db(each, velocities) for each in pair)
-    by_azimuth = (model.sinr_curve_db(each, target.velocity_mps, sines) for each in pair)
+    by_velocity = [model.sinr_curve_db(each, velocities) for each in pair]
+    by_azimuth = [model.sinr_curve_db(each, target.velocity_mps, sines) for each in pair]
     designed = scenario.ring_lags[-1]
     trends: dict[Condition, Trend] = {
-        "rings": Trend(counts, *by_rings, expected=designed, harmless_up_to=designed),
-        "velocity": Trend(velocities, *by_velocity, expected=target.velocity_mps),
-        "azimuth": Trend(azimuths, *by_azimuth, expected=target.azimuth_deg),
+        "rings": Trend(counts, by_rings[0], by_rings[1], expected=designed, harmless_up_to=designed),
+        "velocity": Trend(velocities, by_velocity[0], by_velocity[1], expected=target.velocity_mps),
+        "azimuth": Trend(azimuths, by_azimuth[0], by_azimuth[1], expected=target.azimuth_deg),
     }
     gain_db = model.sinr_db(pair[0]) - model.sinr_db(pair[1])
     return RealityCheck(scenario, baseline, gain_db, trends, *(peak_sidelobe_db(scenario, each) for each in pair))
