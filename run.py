@@ -2,7 +2,7 @@
 
 python run.py                    start the dashboard
 python run.py test [ARGS]        run the tests
-python run.py lint               run ruff and mypy
+python run.py lint               run ruff, mypy and the check of import directions
 python run.py bench NAME         run benchmarks/NAME.py
 python run.py design SCENARIO    anything else goes to `stap-designer`
 """
@@ -55,7 +55,9 @@ def main(arguments: "list[str]") -> int:
     if command == "test":
         return run("pytest", "-n", "2", *rest)
     if command == "lint":
-        return run("ruff", "check", ".") or run("ruff", "format", "--check", ".") or run("mypy")
+        imports = [str(PYTHON.with_name("lint-imports")), "--no-cache"]
+        style = run("ruff", "check", ".") or run("ruff", "format", "--check", ".")
+        return style or run("mypy") or subprocess.call(imports, cwd=ROOT)
     if command == "bench":
         return run(f"benchmarks.{rest[0] if rest else 'speed'}", *rest[1:])
     return run("stap_ui", *arguments, folder=None)

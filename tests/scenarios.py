@@ -68,3 +68,7 @@ seeds = st.integers(0, 2**16)
 def random_code(scenario, seed=0):
     """Of constant modulus, with free phases."""
     return at_energy(scenario, np.exp(2j * np.pi * np.random.default_rng(seed).random(scenario.code_shape)))
+
+
+def of_length(length):
+    return PAPER.replace({"radar.code_length": length, "target.azimuth_deg": 20})

@@ -18,8 +18,8 @@ from stap_core.evaluation import fit_to
 from stap_core.physics.codes import at_energy, classical_code
 from stap_ui.formats.code_reader import read_code
 from stap_ui.formats.values import UnitsNeeded
-from tests.formats.damage import damaged
 from tests.scenarios import PAPER
+from tests.ui.formats.damage import damaged
 
 SCENARIO = PAPER.replace({"radar.transmitters": 3, "radar.code_length": 5, "target.azimuth_deg": 15})
 INDICES = np.array([[0, 1, 5, 15, 2], [3, 3, 0, 9, 14], [7, 0, 1, 2, 11]])

@@ -13,8 +13,8 @@ from stap_core.scenario import MAX_JAMMERS
 from stap_ui.formats.documents import read_document, to_json
 from stap_ui.formats.link import MAX_TOKEN_CHARACTERS, decode_link, encode_link
 from stap_ui.formats.workspace import PinSet, Workspace
-from tests.formats.damage import damaged
 from tests.scenarios import DATA, PAPER, small_scenarios
+from tests.ui.formats.damage import damaged
 
 STORED = DATA / "format-1"
 STORED_FILES = sorted(STORED.glob("*.json"))

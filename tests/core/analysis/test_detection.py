@@ -1,0 +1,38 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from stap_core.analysis import detection
+from stap_core.physics.codes import classical_code
+from stap_core.physics.models import model_for
+from tests.scenarios import PAPER
+
+
+def test_detection_check_values():
+    # Marcum's Q function for a steady target; Pfa^(1/(1 + SINR)) for Swerling 1.
+    assert detection.required_sinr_db(detection.Requirement()) == pytest.approx(13.18, abs=0.005)
+    assert detection.detection_probability(16, 1e-4, "swerling1") == pytest.approx(0.798, abs=5e-4)
+    rice = stats.rice.sf(np.sqrt(-2 * np.log(1e-5)), np.sqrt(20))
+    assert detection.detection_probability(10, 1e-5, "steady") == pytest.approx(rice)
+
+
+@pytest.mark.parametrize("fluctuation", ["steady", "swerling1"])
+@pytest.mark.parametrize(("hits", "false_alarms"), [(0.2, 0.1), (0.9999, 1e-15), (0.5, 1e-6)])
+def test_required_sinr_inverts_the_detection_probability(fluctuation, hits, false_alarms):
+    need = detection.Requirement(
+        detection_probability=hits, false_alarm_probability=false_alarms, fluctuation=fluctuation
+    )
+    assert detection.detection_probability(
+        detection.required_sinr_db(need), false_alarms, fluctuation
+    ) == pytest.approx(hits)
+
+
+def test_slowest_detected_speeds_count_from_the_notch():
+    scenario = PAPER.replace({"target.azimuth_deg": -25})
+    model, code = model_for(scenario), classical_code(scenario)
+    closing, opening = detection.slowest_detected(model, code, 13)
+    offsets = np.array([closing, -opening])
+    assert model.sinr_curve_db(code, scenario.notch_velocity_mps + offsets) == pytest.approx([13, 13], abs=0.01)
+    assert (model.sinr_curve_db(code, scenario.notch_velocity_mps + 0.9 * offsets) < 13).all()
+    assert detection.slowest_detected(model, code, 40) == (None, None)
+    assert detection.slowest_detected(model, code, -40) == (0, 0)

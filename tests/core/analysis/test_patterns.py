@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+
+from stap_core.analysis import patterns
+from stap_core.physics.codes import classical_code
+from stap_core.physics.models import model_for
+from tests.dense import DenseModel, vec
+from tests.scenarios import PAPER, SMALL, of_length, random_code
+
+
+def test_patterns_of_a_steered_barker_code():
+    scenario = of_length(13)
+    code = classical_code(scenario)
+    assert np.interp(20, *patterns.beampattern(scenario, code)) == pytest.approx(10 * np.log10(4))
+    assert patterns.integrated_sidelobe_db(scenario, code) == pytest.approx(10 * np.log10(12 / 169))  # 12 unit lobes
+    delays, dopplers_hz, surface_db = patterns.ambiguity(scenario, code)
+    lags, cut_db = patterns.autocorrelation(scenario, code)
+    assert delays.tolist() == lags.tolist()
+    np.testing.assert_allclose(10 ** (surface_db[dopplers_hz == 0][0] / 10), 10 ** (cut_db / 10), atol=1e-12)
+
+
+def test_the_spectrum_of_a_tone_peaks_at_the_tone():
+    tone = np.tile(np.exp(2j * np.pi * 0.125 * np.arange(64)), (4, 1))
+    frequencies_hz, values_db = patterns.spectrum(PAPER.replace({"radar.code_length": 64}), tone)
+    assert frequencies_hz[values_db.argmax()] == pytest.approx(125e3, rel=0.02)
+
+
+def test_filter_response_matches_the_dense_filter():
+    dense, code = DenseModel(SMALL), random_code(SMALL)
+    sines, dopplers, values_db = patterns.filter_response(model_for(SMALL), code)
+    points = [(10, 30), (85, 100), (120, 170)]
+    direct_db = [
+        20 * np.log10(abs(np.vdot(dense.filter(code), dense.V(dopplers[i], 0, sines[k]) @ vec(code))))
+        for i, k in points
+    ]
+    assert np.diff([values_db[point] for point in points]) == pytest.approx(np.diff(direct_db), abs=1e-3)
