@@ -37,14 +37,14 @@ def design(scenario: Scenario, settings: Settings | None = None, *, monitor: Mon
         outcome = METHODS[settings.method].design(model, settings, monitor)
         code = model.polyphase(outcome.indices, settings.alphabet)
         sidelobe_db, limit_db = peak_sidelobe_db(scenario, code), settings.max_sidelobe_db
-        band = settings.band_mps
-        band_mean_db, band_worst_db = (None, None) if band is None else band_figures_db(model, code, band)
+        receiver, band = model.receiver(code), settings.band_mps
+        band_mean_db, band_worst_db = (None, None) if band is None else band_figures_db(receiver, band)
         return Result(
             scenario=scenario,
             settings=settings,
             alphabet=settings.alphabet,
             indices=outcome.indices.tolist(),
-            sinr_db=model.sinr_db(code),
+            sinr_db=receiver.sinr_db(),
             peak_sidelobe_db=sidelobe_db,
             stop_reason=outcome.stop_reason,
             history_db=tuple(outcome.history.values_db),

@@ -3,8 +3,11 @@
 import math
 from typing import Self
 
+import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
+from stap_core.basics.numerics import Reals
 from stap_core.basics.records import Document, Name, Real, Record, Whole, quantity
 
 LIGHT_SPEED_MPS = 299_792_458.0
@@ -143,6 +146,14 @@ class Scenario(Document):
     def target_sine(self) -> float:
         """The target's direction sine u."""
         return self.depression_cosine() * math.sin(math.radians(self.target.azimuth_deg))
+
+    @property
+    def target_power(self) -> float:
+        """|α_t|²."""
+        return float(self.target_power_at(self.target.azimuth_deg))
+
+    def target_power_at(self, azimuths_deg: ArrayLike) -> Reals:
+        return np.full(np.shape(azimuths_deg), 10 ** (self.target.power_db / 10))
 
     @property
     def notch_velocity_mps(self) -> float:

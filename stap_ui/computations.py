@@ -54,15 +54,12 @@ def performance(
 ) -> dict[str, Performance]:
     model = model_for(scenario)
     velocities_mps = patterns.doppler_grid(scenario) * scenario.blind_speed_mps
-    return {
-        waveform.label: Performance(
-            model.sinr_db(waveform.samples),
-            velocities_mps,
-            model.sinr_curve_db(waveform.samples, velocities_mps),
-            detection.slowest_detected(model, waveform.samples, required_db),
-        )
-        for waveform in waveforms
-    }
+    performances = {}
+    for waveform in waveforms:
+        receiver = model.receiver(waveform.samples)
+        curve_db, slowest = receiver.curve_db(velocities_mps), detection.slowest_detected(receiver, required_db)
+        performances[waveform.label] = Performance(receiver.sinr_db(), velocities_mps, curve_db, slowest)
+    return performances
 
 
 def evaluated(scenario: Scenario, waveform: Waveform, monitor: Monitor) -> Evaluation:
@@ -75,7 +72,7 @@ def checked(scenario: Scenario, waveform: Waveform, baseline: str, monitor: Moni
 
 @single_threaded()
 def filter_response(scenario: Scenario, waveform: Waveform, monitor: Monitor) -> patterns.Surface:
-    return patterns.filter_response(model_for(scenario), waveform.samples)
+    return patterns.filter_response(model_for(scenario).receiver(waveform.samples), waveform.samples)
 
 
 @single_threaded()

@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from stap_core.basics.numerics import Complex, to_db
+from stap_core.basics.numerics import to_db
 from stap_core.basics.records import Real, Record, quantity
-from stap_core.physics.chip_model import ChipModel
+from stap_core.physics.model import Receiver
 
 Fluctuation = Literal["steady", "swerling1"]
 _SAMPLES_PER_DOPPLER_CELL = 8
@@ -57,19 +57,18 @@ def required_sinr_db(requirement: Requirement) -> float:
     return float(to_db(special.chndtrinc(-2 * math.log(false_alarms), 2, 1 - hits) / 2))
 
 
-def slowest_detected(model: ChipModel, code: Complex, required_db: float) -> SlowestDetected:
+def slowest_detected(receiver: Receiver, required_db: float) -> SlowestDetected:
     """The first speed on each side of the notch at which this fixed code reaches `required_db`."""
-    scenario, interference = model.scenario, model.interference(code)
+    scenario = receiver.scenario
     count = min(_SAMPLES_PER_DOPPLER_CELL * scenario.radar.pulses // 2, _MOST_SAMPLES)
     # Denser near the notch, where the answer usually lies.
     offsets_mps = np.linspace(0, 1, max(count, 16)) ** 2 * scenario.blind_speed_mps / 2
 
     def margin_db(offset_mps: float) -> float:
-        sinr = interference.fit(model.echoes(scenario.notch_velocity_mps + offset_mps)).sinr[0]
-        return float(to_db(sinr)) - required_db
+        return float(receiver.curve_db(scenario.notch_velocity_mps + offset_mps)[0]) - required_db
 
     def first_reached(offsets: np.ndarray) -> float | None:
-        reached = np.flatnonzero(model.sinr_curve_db(code, scenario.notch_velocity_mps + offsets) >= required_db)
+        reached = np.flatnonzero(receiver.curve_db(scenario.notch_velocity_mps + offsets) >= required_db)
         if reached.size == 0:
             return None
         if reached[0] == 0:

@@ -8,8 +8,8 @@ from scipy import fft
 
 from stap_core.basics.numerics import Complex, Reals, power_of, steering, to_db
 from stap_core.physics.arrays import transmit_steering
-from stap_core.physics.chip_model import ChipModel
 from stap_core.physics.codes import correlation_powers, radiated_pulse
+from stap_core.physics.model import Receiver
 from stap_core.scenario import Scenario
 
 _MOST_DELAYS = 257
@@ -88,11 +88,11 @@ def ambiguity(scenario: Scenario, code: Complex) -> Surface:
     return Surface(delays, cycles_per_chip * scenario.radar.bandwidth_hz, _below_peak_db(binned))
 
 
-def filter_response(model: ChipModel, code: Complex) -> Surface:
+def filter_response(receiver: Receiver, code: Complex) -> Surface:
     """|wᴴ·v|² of code and optimal filter together, at the target's range: direction sine by Doppler."""
-    scenario, radar = model.scenario, model.scenario.radar
+    scenario, radar = receiver.scenario, receiver.scenario.radar
     sines, dopplers = np.linspace(-1, 1, 201), np.linspace(-0.5, 0.5, 161)
-    matched = code @ model.optimal_filter(code).conj()  # pulses × transmitters × receivers
+    matched = code @ receiver.optimal_filter().conj()  # pulses × transmitters × receivers
     receive = steering(radar.receivers, radar.rx_spacing_wavelengths * sines)
     transmit = transmit_steering(scenario, sines)
     by_pulse = np.array([(pulse @ receive * transmit).sum(axis=0) for pulse in matched])

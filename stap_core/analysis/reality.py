@@ -125,10 +125,9 @@ def reality_check(scenario: Scenario, code: Complex, baseline: str | None = None
     azimuths = np.linspace(
         max(target.azimuth_deg - half_beam_deg, -90), min(target.azimuth_deg + half_beam_deg, 90), _SAMPLES
     )
-    sines = scenario.depression_cosine() * np.sin(np.radians(azimuths))
 
-    by_velocity = [model.sinr_curve_db(each, velocities) for each in pair]
-    by_azimuth = [model.sinr_curve_db(each, target.velocity_mps, sines) for each in pair]
+    by_velocity = [model.receiver(each).curve_db(velocities) for each in pair]
+    by_azimuth = [model.receiver(each).curve_db(target.velocity_mps, azimuths) for each in pair]
     designed = scenario.ring_lags[-1]
     trends: dict[Condition, Trend] = {
         "rings": Trend(counts, by_rings[0], by_rings[1], expected=designed, harmless_up_to=designed),

@@ -90,6 +90,9 @@ class Canceller:
         penalty = _column_products(weights, self.patches.precision @ weights)
         return Fit(weights, mixing, residual, penalty, penalty + _column_products(residual, residual))
 
+    def sinr(self, echoes: Echoes) -> Reals:
+        return self.fit(echoes).sinr
+
 
 class _System(Protocol):
     def weights(self, echoes: Echoes) -> Complex:

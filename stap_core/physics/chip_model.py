@@ -10,7 +10,7 @@ and the residual t − B·x is the whitened optimal filter. With x held, the res
 """
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -18,11 +18,10 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stap_core.basics.numerics import SMALLEST_POWER, Complex, Integers, Reals, phasors, to_db
+from stap_core.basics.numerics import SMALLEST_POWER, Complex, Integers, Reals
+from stap_core.physics.model import Model, Receiver
 from stap_core.running.cost import Cost
 from stap_core.scenario import Scenario
-
-_ELEMENTS_PER_BATCH = 2**21
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,7 @@ class Echoes:
 class Fit:
     """The minimizer above, for each echo."""
 
-    weights: Complex  # x: rings × patches × echoes
+    weights: Complex  # x, in the model's own coordinates
     mixing: Complex  # streams × channels × echoes; the residual is streams @ mixing
     residual: Complex  # samples × channels × echoes
     penalty: Reals  # xᴴ·Σ⁻¹·x
@@ -56,12 +55,11 @@ class Interference(Protocol):
 
     def fit(self, echoes: Echoes) -> Fit: ...
 
+    def sinr(self, echoes: Echoes) -> Reals: ...
 
-class ChipModel(ABC):
-    """Codes are N_T × L arrays at the scenario's energy. A stack, layers × N_T × L, stands for R_s = Σ s·sᴴ.
 
-    Making a model is free: it is set up on first use, so its costs can be asked beforehand.
-    """
+class ChipModel(Model):
+    """Codes are N_T × L arrays at the scenario's energy. A stack, layers × N_T × L, stands for R_s = Σ s·sᴴ."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
@@ -98,9 +96,6 @@ class ChipModel(ABC):
         """About how many columns H has."""
 
     @abstractmethod
-    def setup_cost(self) -> Cost: ...
-
-    @abstractmethod
     def fit_cost(self, layers: int = 1, echoes: int = 1) -> Cost: ...
 
     @abstractmethod
@@ -109,22 +104,12 @@ class ChipModel(ABC):
     @abstractmethod
     def refit_cost(self, moves: int, echoes: int) -> Cost: ...
 
-    @abstractmethod
-    def filter_cost(self) -> Cost: ...
-
-    def evaluation_cost(self, count: int = 1, targets: int = 1) -> Cost:
-        """Setting up, then this many factorizations, each for a batch of targets."""
-        # Large batches are worked through in parts, so they need no more memory.
-        batch = Cost(self.fit_cost(echoes=targets).seconds, self.fit_cost().memory_bytes)
-        return self.setup_cost().plus(batch.times(count))
+    def receiver_cost(self, targets: int = 1) -> Cost:
+        return self.fit_cost(echoes=targets)
 
     @cached_property
     def target(self) -> Echoes:
         return self.echoes(self.scenario.target.velocity_mps)
-
-    def polyphase(self, indices: ArrayLike, alphabet: int) -> Complex:
-        """The chips that these indices stand for, at the scenario's energy."""
-        return self.amplitude * phasors(indices, alphabet)
 
     def streams(self, code: Complex) -> Complex:
         """Every S·J_p, transposed and side by side: (layers·L) × (rings·N_T)."""
@@ -145,24 +130,8 @@ class ChipModel(ABC):
         """The optimal filter and SINR for the scenario's own target."""
         return self.interference(code).fit(self.target)
 
-    def sinr_db(self, code: Complex) -> float:
-        return float(to_db(self.fit(code).sinr[0]))
-
-    def sinr_curve_db(self, code: Complex, velocities_mps: ArrayLike, sines: ArrayLike | None = None) -> Reals:
-        """SINR of one code for other targets, each with its own optimal filter."""
-        velocities, sines = np.broadcast_arrays(
-            np.atleast_1d(velocities_mps), self.scenario.target_sine if sines is None else sines
-        )
-        interference = self.interference(code)
-        batch = max(1, _ELEMENTS_PER_BATCH // ((max(*interference.streams.shape) + 1) * len(self.target.receive)))
-        parts = [slice(start, start + batch) for start in range(0, velocities.size, batch)]
-        return to_db(np.concatenate([interference.fit(self.echoes(velocities[p], sines[p])).sinr for p in parts]))
-
-    def optimal_filter(self, code: Complex) -> Complex:
-        """The MVDR filter, pulses × chips × receivers, with wᴴ·v_t = 1."""
-        fit = self.fit(code)
-        amplitude = 10 ** (self.scenario.target.power_db / 20)
-        return self.physical_filter(fit.residual[..., 0]) * amplitude / max(fit.sinr[0], np.finfo(float).tiny)
+    def receiver(self, code: Complex) -> Receiver:
+        return _ChipReceiver(self, self.interference(code))
 
     @cached_property
     def heard(self) -> np.ndarray:
@@ -184,6 +153,20 @@ class ChipModel(ABC):
         samples = np.arange(length) + self.lags[:, None, None]
         columns = np.arange(len(self.lags) * transmitters).reshape(-1, transmitters, 1)
         return np.where(self.heard.T[:, None], samples * columns.size + columns, -1)
+
+
+class _ChipReceiver(Receiver):
+    def __init__(self, model: ChipModel, interference: Interference) -> None:
+        self.scenario, self._model, self._interference = model.scenario, model, interference
+        self.elements_per_target = (max(*interference.streams.shape) + 1) * len(model.target.receive)
+
+    def sinr(self, velocities_mps: Reals, sines: Reals) -> Reals:
+        return self._interference.sinr(self._model.echoes(velocities_mps, sines))
+
+    def optimal_filter(self) -> Complex:
+        fit = self._interference.fit(self._model.target)
+        scale = math.sqrt(self.scenario.target_power) / max(fit.sinr[0], SMALLEST_POWER)
+        return scale * self._model.physical_filter(fit.residual[..., 0])
 
 
 @dataclass(frozen=True)

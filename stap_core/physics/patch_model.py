@@ -136,11 +136,6 @@ class PatchModel(ChipModel):
         flops = moves * width * min(echoes, _REFITTED_ECHOES) * (width + 30 * rings)
         return Cost.of(flops, 3 * width * (moves * rings + self.shape[1]))
 
-    def filter_cost(self) -> Cost:
-        radar = self.scenario.radar
-        entries = radar.code_length * radar.pulses * radar.receivers
-        return self.evaluation_cost().plus(Cost.of(8 * entries * (self.shape[0] + self._channel_count), 4 * entries))
-
     def _system_cost(self, samples: int, copies: int, echoes: int) -> Cost:
         """With this many independent copies of every ring."""
         transmitters, channels, width = self.shape[0], self._channel_count, copies * self.clutter_rank

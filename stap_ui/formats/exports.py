@@ -36,7 +36,7 @@ def _variables(scored: Scored) -> dict[str, Any]:
     variables = {
         "code": scored.code,
         "code_axes": "transmitter, chip",
-        "filter": model_for(scored.scenario).optimal_filter(scored.code),
+        "filter": model_for(scored.scenario).receiver(scored.code).optimal_filter(),
         "filter_axes": FILTER_AXES,
         "sinr_db": scored.sinr_db,
         "scenario_json": json.dumps(scored.scenario.model_dump()),

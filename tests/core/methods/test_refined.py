@@ -154,7 +154,7 @@ def test_an_impossible_limit_gives_the_nearest_code():
 
 def test_one_code_for_a_band():
     result, model = design(PAPER, Settings(band_mps=(3, 30))), model_for(PAPER)
-    curve_db = model.sinr_curve_db(result.code, np.arange(3, 31, 3))
+    curve_db = model.receiver(result.code).curve_db(np.arange(3, 31, 3))
     assert curve_db.mean() >= 19.15
     assert result.sinr_db == pytest.approx(curve_db[-1])
     assert result.band_worst_db == pytest.approx(curve_db[0])
@@ -163,11 +163,11 @@ def test_one_code_for_a_band():
 @pytest.mark.parametrize("band_mps", [(3, 30), (0, 30), (-1, 1), (-100, 120), (-40, 600)])
 def test_the_bands_mean_is_that_of_a_very_fine_grid(band_mps):
     result = design(PAPER, Settings(band_mps=band_mps, effort="quick"))
-    fine_db = model_for(PAPER).sinr_curve_db(result.code, np.linspace(*band_mps, 8001))
+    fine_db = model_for(PAPER).receiver(result.code).curve_db(np.linspace(*band_mps, 8001))
     assert result.band_mean_db == pytest.approx(fine_db.mean(), abs=0.02)
 
 
 def test_a_band_combines_with_a_limit_and_its_worst_finds_the_notch():
     result = design(PAPER, Settings(band_mps=(-7, 20), max_sidelobe_db=-14, effort="quick"))
     assert result.peak_sidelobe_db <= -14
-    assert result.band_worst_db <= model_for(PAPER).sinr_curve_db(result.code, 0)[0] + 1e-9
+    assert result.band_worst_db <= model_for(PAPER).receiver(result.code).curve_db(0)[0] + 1e-9

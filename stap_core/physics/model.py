@@ -1,0 +1,78 @@
+"""The narrow view that methods and analyses have of a radar, whatever its ground and its family of codes."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stap_core.basics.numerics import Complex, Reals, phasors, to_db
+from stap_core.running.cost import Cost
+from stap_core.scenario import Scenario
+
+_ELEMENTS_PER_BATCH = 2**21
+
+
+class Receiver(ABC):
+    """One code's interference, factored once for any number of targets."""
+
+    scenario: Scenario
+    elements_per_target: int
+
+    @abstractmethod
+    def sinr(self, velocities_mps: Reals, sines: Reals) -> Reals:
+        """For targets as strong as the scenario's, each with its own optimal filter."""
+
+    @abstractmethod
+    def optimal_filter(self) -> Complex:
+        """The MVDR filter (12) for the scenario's target, pulses × chips × receivers, with wᴴ·v_t = 1."""
+
+    def sinr_db(self) -> float:
+        return float(self.curve_db(self.scenario.target.velocity_mps)[0])
+
+    def curve_db(self, velocities_mps: ArrayLike, azimuths_deg: ArrayLike | None = None) -> Reals:
+        """The SINR if the scenario's target had these radial velocities and azimuths."""
+        scenario = self.scenario
+        velocities, azimuths = np.broadcast_arrays(
+            np.atleast_1d(velocities_mps), scenario.target.azimuth_deg if azimuths_deg is None else azimuths_deg
+        )
+        sines = scenario.depression_cosine() * np.sin(np.radians(azimuths))
+        batch = max(1, _ELEMENTS_PER_BATCH // self.elements_per_target)
+        parts = [slice(start, start + batch) for start in range(0, velocities.size, batch)]
+        sinr = np.concatenate([self.sinr(velocities[part], sines[part]) for part in parts])
+        return to_db(sinr * scenario.target_power_at(azimuths) / scenario.target_power)
+
+
+class Model(ABC):
+    """Making a model is free: it is set up on first use, so its costs can be asked beforehand."""
+
+    scenario: Scenario
+    shape: tuple[int, int]  # of a code
+    amplitude: float  # of each of its entries
+
+    @abstractmethod
+    def receiver(self, code: Complex) -> Receiver: ...
+
+    @abstractmethod
+    def setup_cost(self) -> Cost: ...
+
+    @abstractmethod
+    def receiver_cost(self, targets: int = 1) -> Cost: ...
+
+    def sinr_db(self, code: Complex) -> float:
+        return self.receiver(code).sinr_db()
+
+    def polyphase(self, indices: ArrayLike, alphabet: int) -> Complex:
+        """The code that these indices stand for, at the scenario's energy."""
+        return self.amplitude * phasors(indices, alphabet)
+
+    def evaluation_cost(self, count: int = 1, targets: int = 1) -> Cost:
+        """Setting up, then this many receivers, each for this many targets."""
+        # Many targets are worked through in batches, so they need no more memory.
+        each = Cost(self.receiver_cost(targets).seconds, self.receiver_cost().memory_bytes)
+        return self.setup_cost().plus(each.times(count))
+
+    def filter_cost(self) -> Cost:
+        """The optimal filter is the one thing that has all L·M·N_R entries."""
+        radar = self.scenario.radar
+        entries = radar.code_length * radar.pulses * radar.receivers
+        return self.evaluation_cost().plus(Cost.of(8 * entries * (radar.transmitters + 100), 4 * entries))
