@@ -3,7 +3,7 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from stap_core.presets import PRESETS
+from stap_core.scenario.presets import PRESETS
 from stap_ui import current
 from stap_ui.charts.paper import FIGURES
 from stap_ui.jobs import session as jobs

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from stap_core.basics.numerics import Complex, single_threaded
 from stap_core.errors import InputError
 from stap_core.physics.codes import at_energy, peak_sidelobe_db, steered
-from stap_core.physics.models import model_for
+from stap_core.physics.models import model_of
 from stap_core.result import Evaluation
 from stap_core.running.limits import require_affordable
 from stap_core.scenario import Scenario
@@ -58,9 +58,10 @@ def evaluate(scenario: Scenario, code: ArrayLike) -> Evaluation:
     `code` is transmitters × chips, its transpose, or one sequence, which is steered at the target.
     """
     samples, notes = fit_to(scenario, code)
-    require_affordable(model_for(scenario).evaluation_cost(), scenario)
+    model, modelled = model_of(scenario, samples)
+    require_affordable(model.evaluation_cost(), scenario)
     with single_threaded():
-        sinr_db = model_for(scenario).sinr_db(samples)
+        sinr_db = model.sinr_db(modelled)
     return Evaluation(
         scenario=scenario,
         sinr_db=sinr_db,

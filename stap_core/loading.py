@@ -7,10 +7,10 @@ from typing import Any
 
 from stap_core.basics.text import decode_text, parse_json
 from stap_core.errors import InputError
-from stap_core.presets import PRESETS
 from stap_core.result import Evaluation, Result
 from stap_core.running.limits import current_limits
 from stap_core.scenario import Scenario
+from stap_core.scenario.presets import PRESETS
 
 
 def load_scenario(source: str | Path) -> Scenario:

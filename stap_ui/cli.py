@@ -20,9 +20,9 @@ from stap_core.loading import naming, read_bytes
 from stap_core.methods.method import MAX_ALPHABET
 from stap_core.methods.refined.options import Effort
 from stap_core.physics.codes import baseline_name
-from stap_core.presets import PRESETS
 from stap_core.result import Scored
 from stap_core.running.limits import require_affordable
+from stap_core.scenario.presets import PRESETS
 from stap_core.settings import METHODS, fields_read_by
 from stap_ui import launcher
 from stap_ui.formats.code_reader import evaluate_read, read_code

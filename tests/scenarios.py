@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from hypothesis import strategies as st
 
-from stap_core import Scenario
+from stap_core import Scenario, load_scenario
 from stap_core.physics.codes import at_energy
 
 DATA = Path(__file__).parent / "data"
@@ -72,3 +72,52 @@ def random_code(scenario, seed=0):
 
 def of_length(length):
     return PAPER.replace({"radar.code_length": length, "target.azimuth_deg": 20})
+
+
+FARMLAND = load_scenario("farmland")
+SMALL_GROUND = FARMLAND.replace(
+    {"radar.transmitters": 2, "radar.code_length": 5, "radar.pulses": 6, "radar.receivers": 3}
+)
+GROUND_EDGE_CASES = {
+    **{
+        name: changes
+        for name, changes in EDGE_CASES.items()
+        if all(path.startswith(("radar.t", "radar.r", "radar.p", "radar.c", "jam")) for path in changes)
+    },
+    "stationary platform": {"platform.speed_mps": 0},
+    "straight down": {"target.range_m": 3000},
+    "at the horizon": {"target.range_m": 225_780},
+    "looking backward": {"physical.crab_deg": -90, "target.azimuth_deg": 90},
+    "the strongest jammer": {"jammers.0.jnr_db": 150},
+    "many ambiguous rings": {"radar.prf_hz": 20_000, "physical.gamma_db": -30},
+}
+_elements = _group(
+    gain_dbi=between(0, 15),
+    azimuth_beamwidth_deg=between(3, 170),
+    elevation_beamwidth_deg=between(3, 120),
+    floor_db=between(-60, -5),
+)
+ground_scenarios = _group(
+    radar=_group(
+        transmitters=st.integers(1, 4),
+        receivers=st.integers(1, 3),
+        pulses=st.integers(1, 6),
+        code_length=st.integers(2, 5),
+        tx_spacing_wavelengths=between(0.3, 6),
+        rx_spacing_wavelengths=between(0.3, 1),
+        carrier_hz=st.sampled_from([1e9, 4e8, 1e10]),
+        prf_hz=st.sampled_from([4000, 500, 7000]),
+    ),
+    platform=_group(height_m=between(300, 5000), speed_mps=between(0, 250)),
+    target=_group(range_m=between(5000, 70_000), azimuth_deg=between(-90, 90), velocity_mps=between(-80, 80)),
+    jammers=st.lists(_group(doa_deg=between(-90, 90), jnr_db=between(0, 60)), max_size=2),
+    physical=_group(
+        peak_power_w=between(100, 3000),
+        gamma_db=between(-50, -15),
+        wind_mps=st.sampled_from([3, 0, 0.5, 25]),
+        spread_mps=st.sampled_from([0, 0.3, 2]),
+        crab_deg=between(-180, 180),
+        tx_element=_elements,
+        rx_element=_elements,
+    ),
+).map(Scenario.parse)

@@ -7,9 +7,11 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import numpy as np
-import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that the controller finds it)
 from numpy.typing import ArrayLike, NDArray
+from scipy.linalg import lapack
 from threadpoolctl import ThreadpoolController
+
+from stap_core.errors import SolverError
 
 Complex = NDArray[np.complexfloating[Any, Any]]
 Reals = NDArray[np.floating[Any]]
@@ -22,6 +24,10 @@ SMALLEST_POWER = 1e-300
 def to_db(power: ArrayLike) -> Any:
     """10·log₁₀ of a power or an array of powers."""
     return 10 * np.log10(np.maximum(power, SMALLEST_POWER))
+
+
+def from_db(level_db: float) -> float:
+    return 10 ** (level_db / 10)
 
 
 def power_of(values: Complex) -> Reals:
@@ -64,3 +70,18 @@ def single_threaded() -> Iterator[None]:
             _blas_users -= 1
             if _blas_users == 0:
                 _blas_limit.close()
+
+
+def column_products(left: Complex, right: Complex) -> Reals:
+    """Re leftᴴ·right, for each index of the last axis."""
+    count = left.shape[-1]
+    return np.vecdot(left.reshape(-1, count).T, right.reshape(-1, count).T).real
+
+
+def cholesky(matrix: np.ndarray) -> np.ndarray:
+    """From the lower triangle, in place if that is in Fortran order. The upper triangle is left as it is."""
+    factorize = lapack.zpotrf if np.iscomplexobj(matrix) else lapack.dpotrf
+    factor, failed = factorize(matrix, lower=True, clean=False, overwrite_a=True)
+    if failed:
+        raise SolverError("The clutter is too strong to compute accurately. Lower its strength or the power sent.")
+    return factor

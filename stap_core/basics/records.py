@@ -12,7 +12,7 @@ from pydantic_core import ErrorDetails
 
 from stap_core.errors import InputError, excerpt
 
-FORMAT = 1
+FORMAT = 2
 _PROBLEMS_SHOWN = 3
 
 
@@ -80,23 +80,26 @@ class Record(BaseModel):
 
     def replace(self, changes: Mapping[str, Any]) -> Self:
         """A validated copy with new values at dotted paths."""
-        data = self.model_dump(mode="json")
-        for path, value in changes.items():
-            *parents, last = (int(step) if step.isdigit() else step for step in path.split("."))
-            try:
-                holder: Any = data
-                for step in parents:
-                    holder = holder[step]
-                holder[last] = copy.copy(value)
-            except (LookupError, TypeError):
-                raise InputError(f"unknown field {excerpt(path)}") from None
-        return self.parse(data)
+        return self.parse(with_changes(self.model_dump(mode="json"), changes))
 
 
 class Document(Record):
     """A record that users store, so it says which format it is in."""
 
     format: Whole = Field(default=FORMAT, ge=1, le=FORMAT)
+
+
+def with_changes(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    for path, value in changes.items():
+        *parents, last = (int(step) if step.isdigit() else step for step in path.split("."))
+        try:
+            holder: Any = data
+            for step in parents:
+                holder = holder[step]
+            holder[last] = copy.deepcopy(value)
+        except (LookupError, TypeError):
+            raise InputError(f"unknown field {excerpt(path)}") from None
+    return data
 
 
 def _explain(problem: ErrorDetails) -> str:

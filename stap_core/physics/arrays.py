@@ -15,11 +15,25 @@ def transmit_steering(scenario: Scenario, sines: ArrayLike | None = None) -> Com
     return steering(scenario.radar.transmitters, scenario.radar.tx_spacing_wavelengths * np.asarray(sines))
 
 
-def whitener(scenario: Scenario) -> Complex:
-    """W with W·R_Jn·Wᴴ = I on the receive axis, from the square-root form so that strong jammers stay exact."""
+def space_time_steering(scenario: Scenario, velocities_mps: ArrayLike, sines: ArrayLike) -> Complex:
+    """d ⊗ a_R, as pulses × receivers × points."""
+    radar = scenario.radar
+    pulses = steering(radar.pulses, np.divide(velocities_mps, scenario.blind_speed_mps))
+    return pulses[:, None] * steering(radar.receivers, radar.rx_spacing_wavelengths * np.asarray(sines))
+
+
+def jammer_steering(scenario: Scenario) -> Complex:
+    """Receivers × jammers, each as strong as it is over the noise."""
     radar = scenario.radar
     sines = np.sin(np.radians([jammer.doa_deg for jammer in scenario.jammers]))
     amplitudes = 10 ** (np.array([jammer.jnr_db for jammer in scenario.jammers]) / 20)
-    jamming = steering(radar.receivers, radar.rx_spacing_wavelengths * sines) * amplitudes
-    directions, strengths, _ = np.linalg.svd(np.hstack([jamming, np.eye(radar.receivers)]), full_matrices=False)
-    return (directions / (strengths * math.sqrt(radar.noise_power))).conj().T
+    return steering(radar.receivers, radar.rx_spacing_wavelengths * sines) * amplitudes
+
+
+def whitener(scenario: Scenario, *, hermitian: bool = False) -> Complex:
+    """W with W·R_Jn·Wᴴ = I on the receive axis, from the square-root form so that strong jammers stay exact."""
+    radar = scenario.radar
+    root = np.hstack([jammer_steering(scenario), np.eye(radar.receivers)])
+    directions, strengths, _ = np.linalg.svd(root, full_matrices=False)
+    rotated = (directions / (strengths * math.sqrt(radar.noise_power))).conj().T
+    return directions @ rotated if hermitian else rotated

@@ -11,8 +11,7 @@ from typing import Protocol
 import numpy as np
 from scipy.linalg import blas, block_diag, lapack
 
-from stap_core.basics.numerics import Complex, Reals, power_of
-from stap_core.errors import SolverError
+from stap_core.basics.numerics import Complex, Reals, cholesky, column_products, power_of
 from stap_core.physics.chip_model import Echoes, Fit
 
 
@@ -87,8 +86,8 @@ class Canceller:
         weights = self.system.weights(echoes)
         mixing = echoes.signatures - (self.patches.signatures @ weights).reshape(echoes.signatures.shape)
         residual = (self.streams @ mixing.reshape(len(mixing), -1)).reshape(-1, *mixing.shape[1:])
-        penalty = _column_products(weights, self.patches.precision @ weights)
-        return Fit(weights, mixing, residual, penalty, penalty + _column_products(residual, residual))
+        penalty = column_products(weights, self.patches.precision @ weights)
+        return Fit(weights, mixing, residual, penalty, penalty + column_products(residual, residual))
 
     def sinr(self, echoes: Echoes) -> Reals:
         return self.fit(echoes).sinr
@@ -115,7 +114,7 @@ class _PatchSystem:
         gram *= patches.receive_gram
         gram += patches.full_precision
         # LAPACK reads the transpose without a copy, so this factors the conjugate.
-        self._factor = _cholesky(gram.T)
+        self._factor = cholesky(gram.T)
 
     def weights(self, echoes: Echoes) -> Complex:
         projections = (self._seen @ echoes.transmit) * (self._patches.receive_adjoint @ echoes.receive)
@@ -138,7 +137,7 @@ class _DataSystem:
         self._clutter = np.asfortranarray(echoes.reshape(rings, -1, size).mT.reshape(rings * size, -1).T)
         covariance = blas.zherk(1, self._clutter, lower=True)
         covariance[np.diag_indices_from(covariance)] += 1
-        self._factor = _cholesky(covariance)
+        self._factor = cholesky(covariance)
 
     def weights(self, echoes: Echoes) -> Complex:
         count = echoes.receive.shape[1]
@@ -151,15 +150,3 @@ class _DataSystem:
         scaled = (self._root.conj().mT @ by_ring).reshape(-1, len(vectors))
         explained = blas.ztrsm(1, self._factor, self._clutter @ scaled, lower=True)
         return power_of(scaled).sum(axis=0) - power_of(explained).sum(axis=0)
-
-
-def _column_products(left: Complex, right: Complex) -> Reals:
-    count = left.shape[-1]
-    return np.vecdot(left.reshape(-1, count).T, right.reshape(-1, count).T).real
-
-
-def _cholesky(matrix: Complex) -> Complex:
-    factor, failed = lapack.zpotrf(matrix, lower=True, clean=False, overwrite_a=True)
-    if failed:
-        raise SolverError("The clutter is too strong to compute accurately. Lower clutter.patch_power_db.")
-    return factor

@@ -19,6 +19,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stap_core.basics.numerics import SMALLEST_POWER, Complex, Integers, Reals
+from stap_core.physics.arrays import transmit_steering
 from stap_core.physics.model import Model, Receiver
 from stap_core.running.cost import Cost
 from stap_core.scenario import Scenario
@@ -51,7 +52,8 @@ class Fit:
 class Interference(Protocol):
     """One code's clutter, jammers and noise, factored once for any number of targets."""
 
-    streams: Complex
+    @property
+    def streams(self) -> Complex: ...
 
     def fit(self, echoes: Echoes) -> Fit: ...
 
@@ -61,6 +63,8 @@ class Interference(Protocol):
 class ChipModel(Model):
     """Codes are N_T × L arrays at the scenario's energy. A stack, layers × N_T × L, stands for R_s = Σ s·sᴴ."""
 
+    most_layers = 4  # enough for a tight bound
+
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.shape = scenario.code_shape
@@ -68,8 +72,8 @@ class ChipModel(Model):
         self.lags = np.array(scenario.ring_lags)
 
     @abstractmethod
-    def echoes(self, velocities_mps: ArrayLike, sines: ArrayLike | None = None) -> Echoes:
-        """Targets of the scenario's range and power at these radial velocities and direction sines."""
+    def receive_echoes(self, velocities_mps: Reals, sines: Reals) -> Complex:
+        """Whitened d ⊗ a_R, as channels × points."""
 
     @abstractmethod
     def interference(self, code: Complex) -> Interference: ...
@@ -86,10 +90,6 @@ class ChipModel(Model):
     def physical_filter(self, whitened: Complex) -> Complex:
         """Turn a filter over chips × channels into one over pulses × chips × receivers."""
 
-    @abstractmethod
-    def refit_losses(self, tangent: "Tangent", chips: Integers, changes: Complex, step_power: float) -> Reals:
-        """About how far below the tangent the value lies after adding each row of `changes` to its chip."""
-
     @property
     @abstractmethod
     def clutter_rank(self) -> int:
@@ -101,8 +101,15 @@ class ChipModel(Model):
     @abstractmethod
     def shared_filters_cost(self, layers: int) -> Cost: ...
 
-    @abstractmethod
-    def refit_cost(self, moves: int, echoes: int) -> Cost: ...
+    def refit_losses(self, tangent: "Tangent", chips: Integers, changes: Complex, step_power: float) -> Reals:
+        """About how far below the tangent the value lies after adding each row of `changes` to its chip.
+
+        A model that has no estimate cheaper than the exact value leaves moves in the order of their ceilings.
+        """
+        return np.zeros(len(chips))
+
+    def refit_cost(self, moves: int, echoes: int) -> Cost:
+        return Cost(0, 0)
 
     def receiver_cost(self, targets: int = 1) -> Cost:
         return self.fit_cost(echoes=targets)
@@ -110,6 +117,15 @@ class ChipModel(Model):
     @cached_property
     def target(self) -> Echoes:
         return self.echoes(self.scenario.target.velocity_mps)
+
+    def echoes(self, velocities_mps: ArrayLike, sines: ArrayLike | None = None) -> Echoes:
+        """Targets of the scenario's range and power at these radial velocities and direction sines."""
+        velocities, sines = np.broadcast_arrays(
+            np.atleast_1d(velocities_mps), self.scenario.target_sine if sines is None else sines
+        )
+        transmit = np.where(self.lags[:, None, None] == 0, transmit_steering(self.scenario, sines), 0)
+        receive = math.sqrt(self.scenario.target_power) * self.receive_echoes(velocities, sines)
+        return Echoes(transmit.reshape(-1, velocities.size), receive)
 
     def streams(self, code: Complex) -> Complex:
         """Every S·J_p, transposed and side by side: (layers·L) × (rings·N_T)."""

@@ -9,7 +9,7 @@ from scipy.linalg import qr
 
 from stap_core.basics.numerics import SMALLEST_POWER, Complex, Integers, Reals, steering, to_db
 from stap_core.physics import skeleton
-from stap_core.physics.arrays import transmit_steering, whitener
+from stap_core.physics.arrays import whitener
 from stap_core.physics.canceller import Canceller, Patches, solve_flops
 from stap_core.physics.chip_model import ChipModel, Echoes, Tangent
 from stap_core.running.cost import Cost
@@ -92,16 +92,10 @@ class PatchModel(ChipModel):
             to_db(Canceller(self.patches.select(near), self.streams(code)[:, near_streams]).fit(target).sinr[0])
         )
 
-    def echoes(self, velocities_mps: ArrayLike, sines: ArrayLike | None = None) -> Echoes:
-        velocities, sines = np.broadcast_arrays(
-            np.atleast_1d(velocities_mps), self.scenario.target_sine if sines is None else sines
-        )
-        inside, outside = self._split(self._receive_steering(velocities, sines))
+    def receive_echoes(self, velocities_mps: Reals, sines: Reals) -> Complex:
+        inside, outside = self._split(self._receive_steering(velocities_mps, sines))
         # Whatever lies outside the clutter's channels is as good as one more channel, free of clutter.
-        receive = np.vstack([inside, np.linalg.norm(outside, axis=0)])
-        transmit = np.where(self.lags[:, None, None] == 0, transmit_steering(self.scenario, sines), 0)
-        amplitude = 10 ** (self.scenario.target.power_db / 20)
-        return Echoes(transmit.reshape(-1, velocities.size), (amplitude * receive).astype(complex))
+        return np.vstack([inside, np.linalg.norm(outside, axis=0)])
 
     def physical_filter(self, whitened: Complex) -> Complex:
         scenario = self.scenario

@@ -21,27 +21,13 @@ _DROPPED_AMPLITUDE = 1e-4
 _ROUNDING_FLOOR = 2e-14
 
 
-def _axes(scenario: Scenario) -> list[tuple[int, float]]:
-    """Count and spacing in wavelengths of the three axes of the virtual array."""
-    radar = scenario.radar
-    return [
-        (radar.transmitters, radar.tx_spacing_wavelengths),
-        (radar.receivers, radar.rx_spacing_wavelengths),
-        (radar.pulses, scenario.platform.speed_mps / scenario.blind_speed_mps),
-    ]
-
-
-def _half_aperture(scenario: Scenario) -> float:
-    return sum((count - 1) * spacing for count, spacing in _axes(scenario)) / 2
-
-
 def _phase_span(scenario: Scenario) -> float:
     """The largest 2π·δ·u of any patch."""
-    return 2 * math.pi * _half_aperture(scenario) * scenario.depression_cosine(scenario.ring_lags[-1])
+    return math.pi * scenario.virtual_aperture_wavelengths * scenario.depression_cosine(scenario.ring_lags[-1])
 
 
 def _element_count(scenario: Scenario) -> int:
-    return math.prod(count for count, _ in _axes(scenario))
+    return math.prod(count for count, _ in scenario.virtual_axes)
 
 
 def probe_count(scenario: Scenario) -> int:
@@ -53,11 +39,17 @@ def probe_count(scenario: Scenario) -> int:
 
 def expected_size(scenario: Scenario, *, with_transmit: bool = True) -> int:
     """Brennan's rule with a margin: about how many directions one ring fills, known before any work."""
-    axes = _axes(scenario)[0 if with_transmit else 1 :]
+    axes = scenario.virtual_axes[0 if with_transmit else 1 :]
     cosine = scenario.depression_cosine(scenario.ring_lags[-1])
     brennan = 2 * cosine * sum((count - 1) * spacing for count, spacing in axes)
     margin = 2 + math.log(2 + brennan) * (2.2 + max(scenario.integrated_cnr_db, 0) / 50)
     return min(math.ceil(brennan + margin), math.prod(count for count, _ in axes), scenario.clutter.patches)
+
+
+def patches_needed(scenario: Scenario) -> int:
+    """The fewest that leave no gaps in a ring for the virtual array to see through."""
+    span = _phase_span(scenario)
+    return math.ceil(span + 3 * span ** (1 / 3)) + 1
 
 
 def tolerance(scenario: Scenario) -> float:
@@ -69,8 +61,8 @@ def _probe_positions(scenario: Scenario) -> Reals:
     """The virtual array's upper half, or Chebyshev nodes across it where those are fewer."""
     count = probe_count(scenario)
     if 2 * count < _element_count(scenario):
-        return _half_aperture(scenario) * np.cos(np.pi * np.arange(count) / (2 * count - 1))
-    offsets = [(np.arange(size) - (size - 1) / 2) * spacing for size, spacing in _axes(scenario)]
+        return scenario.virtual_aperture_wavelengths / 2 * np.cos(np.pi * np.arange(count) / (2 * count - 1))
+    offsets = [(np.arange(size) - (size - 1) / 2) * spacing for size, spacing in scenario.virtual_axes]
     return np.sort(sum(np.ix_(*offsets)), axis=None)[-count:]
 
 

@@ -6,8 +6,8 @@ import pandas as pd
 import streamlit as st
 
 from stap_core import InputError
-from stap_core.presets import PRESETS
 from stap_core.scenario import Jammer
+from stap_core.scenario.presets import PRESETS
 from stap_ui import state
 from stap_ui.text import plain_markdown
 from stap_ui.widgets import display, fields

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 from stap_core import Result, Scenario, Settings
 from stap_core.basics.records import Whole
 from stap_core.physics.codes import baseline_name
-from stap_core.presets import PRESETS
 from stap_core.result import Scored
 from stap_core.running.parallel import Rows
 from stap_core.scenario import Clutter, Jammer, Platform, Radar, Target
+from stap_core.scenario.presets import PRESETS
 from stap_core.settings import METHODS
 
 if TYPE_CHECKING:

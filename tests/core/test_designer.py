@@ -10,8 +10,8 @@ import pytest
 from stap_core import InputError, Monitor, Settings, design, evaluate, load_scenario
 from stap_core.analysis.reality import reality_check
 from stap_core.designer import checked_cost
-from stap_core.presets import PRESETS
 from stap_core.running.limits import HOSTED
+from stap_core.scenario.presets import PRESETS
 from stap_ui.wording.reality import summary
 from tests.scenarios import DATA, EDGE_CASES, PAPER, SMALL
 

@@ -21,7 +21,6 @@ from stap_core.physics.codes import classical_code
 from stap_core.running.cost import Cost
 from stap_core.running.monitor import UNWATCHED, Monitor
 
-LAYERS = 4  # the rank of the relaxed code at which the bound is taken
 # Covers what the reduced clutter model drops, which is far less.
 _MARGIN_DB = 2e-4
 _TIGHT_ENOUGH_DB = 3e-3  # between the bound and the relaxed code, below which no bound can lie
@@ -50,7 +49,7 @@ def certificate_db(model: ChipModel, layers: Complex, *, binary: bool) -> float:
 def tight_bound_db(model: ChipModel, code: Complex, evaluations: int, monitor: Monitor, *, binary: bool) -> float:
     """The least certificate met while ascending the concave relaxation from near `code`."""
     rng = np.random.default_rng(0)
-    shape = (LAYERS, *model.shape)
+    shape = (model.most_layers, *model.shape)
     start = rng.normal(size=shape) if binary else rng.normal(size=shape) + 1j * rng.normal(size=shape)
     start[0] += 4 * (code.real if binary else code) / model.amplitude
     bound_db, used = np.inf, 0
@@ -75,7 +74,7 @@ def cost(model: ChipModel, evaluations: int) -> Cost:
     transmitters, length = model.shape
     chips, band_width = transmitters * length, min(len(model.lags), length) * transmitters
     certificate = Cost.of(100 * chips * band_width**2, chips * (7 * band_width + 120))
-    ascent = model.fit_cost(layers=LAYERS if evaluations else 1).times(evaluations / 4)
+    ascent = model.fit_cost(layers=model.most_layers if evaluations else 1).times(evaluations / 4)
     return ascent.plus(certificate.times(1 + evaluations / (3 * _EVALUATIONS_PER_CHECK)))
 
 

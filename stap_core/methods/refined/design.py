@@ -78,7 +78,7 @@ def _budget(model: ChipModel, options: RefinedOptions) -> Budget:
         return Budget(count, count, 0)
     least = affordable(step, seconds=10, fewest=400, most=2500)
     most = affordable(step, seconds=20, fewest=least, most=25_000)
-    proof = affordable(model.fit_cost(layers=bound.LAYERS), seconds=5, fewest=150, most=600)
+    proof = affordable(model.fit_cost(layers=model.most_layers), seconds=5, fewest=150, most=600)
     if options.effort == "normal":
         return Budget(least, most, proof)
     return Budget(_THOROUGH_SEARCH_FACTOR * least, _THOROUGH_SEARCH_FACTOR * most, _THOROUGH_BOUND_FACTOR * proof)

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stap_core import Evaluation, InputError, Result, Scenario, Settings, evaluate, load_scenario
-from stap_core.scenario import MAX_JAMMERS
+from stap_core.scenario.whole import MAX_JAMMERS
 from stap_ui.formats.documents import read_document, to_json
 from stap_ui.formats.link import MAX_TOKEN_CHARACTERS, decode_link, encode_link
 from stap_ui.formats.workspace import PinSet, Workspace
@@ -91,8 +91,8 @@ def test_scenario_files_as_people_save_them(data):
         ('{"radar": {"energy": NaN}}', r"radar\.energy"),
         ('{"name": "a", "Name": "b"}', "given twice"),
         ("[" * 100_000, "nested too deeply"),
-        ('{"format": 2, "scenario": {}}', "newer"),
-        ('{"format": 2, "pins": 0}', "newer"),
+        ('{"format": 3, "scenario": {}}', "newer"),
+        ('{"format": 3, "pins": 0}', "newer"),
     ],
 )
 def test_bad_documents_name_the_place(text, message):
@@ -117,7 +117,7 @@ def test_the_largest_scenario_fits_in_a_link():
     ("token", "message"),
     [
         (encode_link(Workspace())[:-5], "damaged"),
-        ("2" + encode_link(Workspace())[1:], "newer"),
+        ("3" + encode_link(Workspace())[1:], "newer"),
         ("1." + "A" * MAX_TOKEN_CHARACTERS, "longer than"),
         (token_of(b" " * 10**6 + b"{}"), "damaged"),
         (token_of(b'{"scenario": {"radar": {"pulses": 0}}}'), r"radar\.pulses"),

@@ -1,0 +1,162 @@
+"""Real ground, for chip codes.
+
+Notes
+-----
+Ground fills every range cell, so the covariance over chips, pulses and receivers is Toeplitz on all three:
+the kernel, contracted with the code's autocorrelation over transmitters and chips. Such a matrix R equals its
+own conjugate read backward, so with J the reversal, Re R − Im R·J is real, symmetric and unitarily similar to
+it. Factoring that instead takes a quarter of the work.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
+from scipy.linalg import blas, lapack
+
+from stap_core.basics.numerics import Complex, Reals, cholesky, column_products, power_of
+from stap_core.errors import InputError
+from stap_core.physics.arrays import space_time_steering, whitener
+from stap_core.physics.chip_model import ChipModel, Echoes, Fit
+from stap_core.physics.kernel import azimuth_count, ground_rings, kernel, kernel_cost, toeplitz
+from stap_core.running.cost import Cost
+
+MAX_SAMPLES = 6000  # L·M·N_R
+
+
+class GroundModel(ChipModel):
+    """The channels are the whitened pulses and receivers themselves."""
+
+    most_layers = 1  # a stack of codes would lose the symmetry
+
+    def interference(self, code: Complex) -> "_Covariance":
+        return _Covariance(self, code)
+
+    def receive_echoes(self, velocities_mps: Reals, sines: Reals) -> Complex:
+        return (self._whitener @ space_time_steering(self.scenario, velocities_mps, sines)).reshape(-1, sines.size)
+
+    def shared_filters(self, layers: Complex) -> tuple[Complex, Complex]:
+        pulses = self.streams(layers).reshape(len(layers), self.shape[1], -1) @ self.target.transmit
+        targets = pulses.T[0][:, None] * self.target.receive
+        filters = _Covariance(self, layers).solve(targets)
+        return filters, np.tensordot(targets.conj(), filters, axes=((0, 1), (0, 1)))
+
+    def clutter_response(self, whitened: Complex) -> Complex:
+        length = self.shape[1]
+        by_chips = whitened.conj() @ (self.blocks @ whitened.T).swapaxes(0, 1)
+        by_lag = np.stack([by_chips.trace(-lag, axis1=1, axis2=2) for lag in range(1 - length, length)], axis=1)
+        form = toeplitz(toeplitz(by_lag, 0), 1).reshape(math.prod(self.shape), -1).T
+        powers, directions = np.linalg.eigh(form)
+        return directions * np.sqrt(np.maximum(powers, 0))
+
+    def physical_filter(self, whitened: Complex) -> Complex:
+        by_receiver = whitened.reshape(len(whitened), self.scenario.radar.pulses, -1)
+        return (by_receiver @ self._whitener.conj()).transpose(1, 0, 2)
+
+    @property
+    def clutter_rank(self) -> int:
+        return math.prod(self.shape)
+
+    def setup_cost(self) -> Cost:
+        scenario, samples = self.scenario, self.shape[1] * self._channels
+        if samples > MAX_SAMPLES:
+            raise InputError(
+                f"radar.code_length × radar.pulses × radar.receivers is {samples:,}, and on real ground a chip code "
+                f"may have {MAX_SAMPLES:,}. Reduce them, or use a pulse code or one steered sequence, which work "
+                "at any length"
+            )
+        entries = 2 * self.shape[0] * self._channels**2
+        blocks = Cost.of(entries * (16 * scenario.radar.receivers + 100), 3 * entries)
+        return kernel_cost(scenario, len(scenario.ambiguities), azimuth_count(scenario)).plus(blocks)
+
+    def fit_cost(self, layers: int = 1, echoes: int = 1) -> Cost:
+        (transmitters, length), channels = self.shape, self._channels
+        streams = len(self.lags) * transmitters
+        per_echo = 8 * streams * channels * (transmitters * channels + 2 * length + streams)
+        mixing = Cost.of(echoes * per_echo + 8 * length * streams**2, 2 * streams**2 + 4 * echoes * streams * channels)
+        return self.receiver_cost(echoes).plus(mixing)
+
+    def receiver_cost(self, targets: int = 1) -> Cost:
+        samples = self.shape[1] * self._channels
+        blocks = 2 * self.shape[1] * self._channels**2
+        flops = samples**3 / 3 + samples**2 * (60 + 4 * targets) + 16 * self.shape[0] * blocks
+        return Cost.of(flops, samples**2 / 2 + 2 * blocks + 2 * self.shape[0] * self.shape[1] ** 2, 3e-4)
+
+    def shared_filters_cost(self, layers: int) -> Cost:
+        chips = math.prod(self.shape)
+        return self.receiver_cost(layers).plus(Cost.of(60 * chips**3, (4 + 2 * layers) * chips**2))
+
+    @cached_property
+    def blocks(self) -> Complex:
+        """The whitened kernel as channels × transmitter differences × channels. Every ring hears the same code."""
+        by_receivers = toeplitz(kernel(self.scenario, ground_rings(self.scenario)), 2)
+        by_pulses = toeplitz(self._whitener @ by_receivers @ self._whitener.conj().T, 0)
+        return by_pulses.transpose(0, 2, 1, 4, 3).reshape(self._channels, -1, self._channels)
+
+    @cached_property
+    def _whitener(self) -> Complex:
+        root = whitener(self.scenario, hermitian=True)
+        return (root + root[::-1, ::-1].conj()) / 2  # to the last digit, since strong clutter magnifies the rest
+
+    @property
+    def _channels(self) -> int:
+        return self.scenario.radar.pulses * self.scenario.radar.receivers
+
+
+class _Covariance:
+    """R_u of one code, or (23) of several layers, in its real form."""
+
+    def __init__(self, model: GroundModel, code: Complex) -> None:
+        transmitters, length = model.shape
+        self._model, self._code = model, code
+        spectra = fft.fft2(code.reshape(-1, transmitters, length), (2 * transmitters - 1, 2 * length - 1))
+        autocorrelation = fft.fftshift(fft.ifft2(power_of(spectra).sum(axis=0)))
+        by_lag = autocorrelation.T @ model.blocks  # channels × lags × channels
+        # Copied first, because reading them in place from a complex array is slower.
+        real, imaginary = by_lag.real.copy(), by_lag.imag[..., ::-1].copy()
+        size = length * len(by_lag)
+        matrix = np.empty((size, size))
+        np.subtract(
+            toeplitz(real, 1).transpose(1, 0, 3, 2),
+            sliding_window_view(imaginary, length, axis=1).transpose(1, 0, 3, 2),
+            out=matrix.reshape(length, -1, length, len(by_lag)),
+        )
+        matrix[np.diag_indices(size)] += 1
+        self._factor = cholesky(matrix.T)
+
+    @cached_property
+    def streams(self) -> Complex:
+        return self._model.streams(self._code)
+
+    def solve(self, targets: Complex) -> Complex:
+        """R_u⁻¹ times targets, which are chips × channels × echoes."""
+        solved = lapack.dpotrs(self._factor, _to_real(targets), lower=True)[0]
+        solved = np.ascontiguousarray(solved).view(complex)
+        return ((solved + 1j * solved[::-1]) / math.sqrt(2)).reshape(targets.shape)
+
+    def sinr(self, echoes: Echoes) -> Reals:
+        whitened = blas.dtrsm(1, self._factor, _to_real(self._targets(echoes)), lower=True)
+        return (whitened**2).sum(axis=0).reshape(-1, 2).sum(axis=1)
+
+    def fit(self, echoes: Echoes) -> Fit:
+        (transmitters, length), blocks = self._model.shape, self._model.blocks
+        channels, targets = len(blocks), self._targets(echoes)
+        filters = self.solve(targets)
+        # With x = Bᴴ·filter, these are the streams' correlations with the filter, and what clutter makes of them.
+        seen = (self.streams.conj().T @ filters.reshape(length, -1)).reshape(-1, transmitters, *filters.shape[1:])
+        backward = seen[:, ::-1].transpose(1, 2, 0, 3).reshape(transmitters * channels, -1)
+        rows = [blocks[:, row : row + transmitters].reshape(channels, -1) @ backward for row in range(transmitters)]
+        clutter = np.reshape(rows, (transmitters, channels, len(seen), -1)).transpose(2, 0, 1, 3)
+        mixing = echoes.signatures - clutter.reshape(echoes.signatures.shape)
+        return Fit(seen, mixing, filters, column_products(seen, clutter), column_products(targets, filters))
+
+    def _targets(self, echoes: Echoes) -> Complex:
+        return (self.streams @ echoes.transmit)[:, None] * echoes.receive
+
+
+def _to_real(vectors: Complex) -> Reals:
+    """Into the real matrix's basis, with each column's real and imaginary parts side by side."""
+    flat = vectors.reshape(-1, vectors.shape[-1])
+    return np.ascontiguousarray((flat - 1j * flat[::-1]) / math.sqrt(2)).view(float)

@@ -1,0 +1,84 @@
+"""The parts of a scenario. Defaults are the preset `paper-published`."""
+
+from stap_core.basics.records import Real, Record, Whole, quantity
+
+
+class Radar(Record):
+    """Two parallel uniform line arrays, and the burst they send."""
+
+    transmitters: Whole = quantity(
+        4, 1, 128, "Transmitters", "antennas", "Each sends its own row of the code. More make a sharper beam."
+    )
+    receivers: Whole = quantity(
+        4, 1, 256, "Receivers", "antennas", "More of them collect more signal and can null more jammers."
+    )
+    tx_spacing_wavelengths: Real = quantity(
+        2.0, 0.01, 1000, "Transmit spacing", "wavelengths", "Wider narrows the beam but adds copies of it."
+    )
+    rx_spacing_wavelengths: Real = quantity(
+        0.5, 0.01, 1000, "Receive spacing", "wavelengths", "Above 0.5, different directions look alike."
+    )
+    carrier_hz: Real = quantity(
+        1e9, 1e6, 1e12, "Carrier frequency", "Hz", "A higher carrier turns the same speed into more Doppler."
+    )
+    bandwidth_hz: Real = quantity(
+        1e6, 1e3, 1e11, "Bandwidth", "Hz", "Chips per second. More bandwidth makes clutter rings thinner."
+    )
+    prf_hz: Real = quantity(
+        1000.0, 1, 1e7, "Pulse repetition frequency", "Hz", "Pulses per second. Sets the first blind speed."
+    )
+    pulses: Whole = quantity(16, 1, 2048, "Pulses", "per burst", "More pulses add gain and tell closer speeds apart.")
+    code_length: Whole = quantity(
+        13, 2, 16384, "Code length", "chips", "Phase steps in one pulse. The energy is shared among them."
+    )
+    energy: Real = quantity(
+        1.0, 1e-30, 1e30, "Pulse energy", "linear", "Of all transmitters together. Clutter grows with it too."
+    )
+    noise_power: Real = quantity(
+        1.0, 1e-30, 1e30, "Noise power", "linear", "Receiver noise in one sample. Jammers are set against it."
+    )
+
+
+class Platform(Record):
+    """The aircraft, in level flight."""
+
+    height_m: Real = quantity(9000.0, 0, 2e6, "Height", "m", "Above the ground; at most the target's range.")
+    speed_mps: Real = quantity(
+        75.0, 0, 1e4, "Platform speed", "m/s", "Faster flight spreads the ground's echo over more speeds."
+    )
+
+
+class Target(Record):
+    """A point on the ground."""
+
+    range_m: Real = quantity(12728.0, 1, 1e7, "Target range", "m", "Straight-line distance from the radar.")
+    azimuth_deg: Real = quantity(
+        0.0, -90, 90, "Target azimuth", "deg", "0 is straight out to the side; positive is toward the nose."
+    )
+    velocity_mps: Real = quantity(
+        30.0, -1e4, 1e4, "Target speed", "m/s", "Along the line of sight, relative to the radar; positive when closing."
+    )
+    power_db: Real = quantity(
+        0.0, -200, 200, "Target strength", "dB", "Power of its echo. Shifts every SINR by the same amount."
+    )
+
+
+class Clutter(Record):
+    """Rings of ground around the target's range."""
+
+    rings_each_side: Whole = quantity(
+        1, 0, 16384, "Clutter rings", "each side", "How many range cells nearer and farther also echo."
+    )
+    patches: Whole = quantity(
+        361, 2, 100_001, "Patches", "per ring", "Points of ground per ring. Each adds its own power."
+    )
+    patch_power_db: Real = quantity(
+        0.0, -200, 200, "Clutter strength", "dB per patch", "Power of the echo from one patch of ground."
+    )
+
+
+class Jammer(Record):
+    """A barrage noise source."""
+
+    doa_deg: Real = quantity(30.0, -90, 90, "Jammer direction", "deg", "From broadside; positive is toward the nose.")
+    jnr_db: Real = quantity(35.0, -100, 150, "Jammer strength", "dB", "Over the noise, at one receiver.")

@@ -1,0 +1,281 @@
+"""A whole scenario: which values go together, and what follows from them."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
+
+from stap_core.basics.numerics import Reals, from_db, to_db
+from stap_core.basics.records import FORMAT, Document, Name, Whole, with_changes
+from stap_core.errors import InputError
+from stap_core.scenario import ground
+from stap_core.scenario.ground import Physical
+from stap_core.scenario.parts import Clutter, Jammer, Platform, Radar, Target
+
+LIGHT_SPEED_MPS = 299_792_458.0
+MAX_JAMMERS = 200
+MAX_AMBIGUOUS_RINGS = 5000
+# Past these, double precision no longer resolves the noise beneath the clutter. Real ground forms a
+# covariance, where the paper's model works with its square root.
+MAX_INTEGRATED_CNR_DB, MAX_GROUND_CNR_DB = 140.0, 120.0
+# What the `physical` block replaces.
+PAPER_ONLY = ("clutter", "radar.energy", "radar.noise_power", "target.power_db")
+
+
+class Scenario(Document):
+    """Everything that decides the SINR of a code: on real ground with a `physical` block, else as in the paper."""
+
+    format: Whole = Field(default=1, ge=1, le=FORMAT)
+    name: Name = "Paper, published results"
+    radar: Radar = Radar()
+    platform: Platform = Platform()
+    target: Target = Target()
+    clutter: Clutter = Clutter()
+    jammers: tuple[Jammer, ...] = Field(default=(Jammer(),), max_length=MAX_JAMMERS)
+    physical: Physical | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _oldest_format_that_holds_it(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping) or data.get("format", 1) not in (1, 2):
+            return data
+        return {**data, "format": 1} if data.get("physical") is None else {"name": "Real radar", **data, "format": 2}
+
+    @model_serializer(mode="wrap")
+    def _fields_in_use(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return _without(serialize(self), PAPER_ONLY if self.physical else ("physical",))
+
+    def replace(self, changes: Mapping[str, Any]) -> Self:
+        """As for any record. Setting `physical` to a block, or to None, changes the model."""
+        if self.physical is None and changes.get("physical") is not None:
+            data = _without(self.model_dump(mode="json"), PAPER_ONLY)
+        else:
+            data = self.model_dump(mode="json")
+        for path in changes:
+            if self.physical and changes.get("physical", self.physical) and path.startswith(PAPER_ONLY):
+                raise InputError(_replaced(path))
+        return self.parse(with_changes(data, changes))
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if self.target.range_m < self.platform.height_m:
+            raise ValueError(
+                f"target.range_m: {self.target.range_m:g} m is less than platform.height_m, "
+                f"{self.platform.height_m:g} m, so the target cannot be on the ground"
+            )
+        if self.physical:
+            self._check_real_radar()
+            limit_db, field, others = MAX_GROUND_CNR_DB, "physical.gamma_db", "physical.peak_power_w"
+        else:
+            limit_db, field = MAX_INTEGRATED_CNR_DB, "clutter.patch_power_db"
+            others = "radar.energy, or raise radar.noise_power,"
+        if (cnr_db := self.integrated_cnr_db) > limit_db:
+            raise ValueError(
+                f"{field}: the clutter would be {cnr_db:.0f} dB above the noise after integration, too much to "
+                f"compute accurately. Lower it or {others} by {math.ceil(cnr_db - limit_db)} dB"
+            )
+        return self
+
+    def _check_real_radar(self) -> None:
+        radar = self.radar
+        for path in PAPER_ONLY:
+            parent, _, name = path.rpartition(".")
+            if name in (self.get(parent) if parent else self).model_fields_set:
+                raise ValueError(_replaced(path))
+        if self.target.range_m > self.horizon_m:
+            raise ValueError(
+                f"target.range_m: {self.target.range_m / 1e3:.4g} km is beyond the horizon, which lies at "
+                f"{self.horizon_m / 1e3:.4g} km. Bring the target nearer, or raise platform.height_m"
+            )
+        if self.pulse_seconds * radar.prf_hz > 1:
+            raise ValueError(
+                f"radar.code_length: a pulse of {radar.code_length} chips lasts {1e6 * self.pulse_seconds:.4g} µs, "
+                f"longer than the {1e6 / radar.prf_hz:.4g} µs between pulses. Shorten it, raise "
+                "radar.bandwidth_hz or lower radar.prf_hz"
+            )
+        if len(self.ambiguities) > MAX_AMBIGUOUS_RINGS:
+            raise ValueError(
+                f"radar.prf_hz: the ground would echo from {len(self.ambiguities):,} ambiguous ranges, over the "
+                f"limit of {MAX_AMBIGUOUS_RINGS:,}. Lower it"
+            )
+
+    # The radar
+
+    @property
+    def code_shape(self) -> tuple[int, int]:
+        """Transmitters × chips."""
+        return self.radar.transmitters, self.radar.code_length
+
+    @property
+    def wavelength_m(self) -> float:
+        return LIGHT_SPEED_MPS / self.radar.carrier_hz
+
+    @property
+    def pulse_seconds(self) -> float:
+        return self.radar.code_length / self.radar.bandwidth_hz
+
+    @property
+    def blind_speed_mps(self) -> float:
+        """The radial speed that turns the echo by one cycle per pulse."""
+        return self.wavelength_m * self.radar.prf_hz / 2
+
+    @property
+    def virtual_axes(self) -> list[tuple[int, float]]:
+        """Count and spacing in wavelengths of the transmitters, the receivers and the pulses along the flight."""
+        radar = self.radar
+        return [
+            (radar.transmitters, radar.tx_spacing_wavelengths),
+            (radar.receivers, radar.rx_spacing_wavelengths),
+            (radar.pulses, self.platform.speed_mps / self.blind_speed_mps),
+        ]
+
+    @property
+    def virtual_aperture_wavelengths(self) -> float:
+        return sum((count - 1) * spacing for count, spacing in self.virtual_axes)
+
+    # Geometry
+
+    @property
+    def ring_spacing_m(self) -> float:
+        """One chip of slant range."""
+        return LIGHT_SPEED_MPS / (2 * self.radar.bandwidth_hz)
+
+    @property
+    def unambiguous_range_m(self) -> float:
+        return LIGHT_SPEED_MPS / (2 * self.radar.prf_hz)
+
+    @property
+    def horizon_m(self) -> float:
+        return ground.horizon_m(self.platform.height_m) if self.physical else math.inf
+
+    @property
+    def ambiguities(self) -> range:
+        """Each k for which there is ground at the target's range + k unambiguous ranges. The paper has only 0."""
+        if self.physical is None:
+            return range(1)
+        nearer = (self.target.range_m - self.platform.height_m) // self.unambiguous_range_m
+        return range(-int(nearer), int((self.horizon_m - self.target.range_m) // self.unambiguous_range_m) + 1)
+
+    @property
+    def ring_ranges_m(self) -> Reals:
+        """Of each ambiguity."""
+        return self.target.range_m + np.array(self.ambiguities) * self.unambiguous_range_m
+
+    @property
+    def ring_lags(self) -> range:
+        """The delays p, in chips, of the range cells whose ground overlaps the target's echo."""
+        if self.physical:
+            return range(1 - self.radar.code_length, self.radar.code_length)
+        farthest = min(self.clutter.rings_each_side, self.radar.code_length - 1)
+        to_nadir = math.floor((self.target.range_m - self.platform.height_m) / self.ring_spacing_m)
+        return range(-min(farthest, to_nadir), farthest + 1)
+
+    def depression_cosine(self, lag: float = 0) -> float:
+        """For the ground `lag` chips beyond the target."""
+        height_m, range_m = self.platform.height_m, self.target.range_m + lag * self.ring_spacing_m
+        if self.physical:
+            return math.cos(ground.depression_rad(height_m, range_m))
+        return math.sqrt(1 - (height_m / range_m) ** 2) if range_m > height_m else float(height_m == 0)
+
+    @property
+    def crab_rad(self) -> float:
+        return math.radians(self.physical.crab_deg) if self.physical else 0.0
+
+    def ground_velocities_mps(self, azimuths_rad: ArrayLike, lag: float = 0) -> Reals:
+        """At which the ground closes on the radar."""
+        return self.platform.speed_mps * (self.depression_cosine(lag) * np.sin(np.add(azimuths_rad, self.crab_rad)))
+
+    # The target
+
+    @property
+    def target_doppler(self) -> float:
+        """In cycles per pulse."""
+        return self.target.velocity_mps / self.blind_speed_mps
+
+    @property
+    def target_sine(self) -> float:
+        """The target's direction sine u."""
+        return self.depression_cosine() * math.sin(math.radians(self.target.azimuth_deg))
+
+    @property
+    def notch_velocity_mps(self) -> float:
+        """Radial velocity of the ground under the target."""
+        return float(self.ground_velocities_mps(math.radians(self.target.azimuth_deg)))
+
+    @property
+    def speed_over_ground_mps(self) -> float:
+        """The target's own motion along the line of sight; positive when closing."""
+        return self.target.velocity_mps - self.notch_velocity_mps
+
+    def replace_over_ground(self, changes: Mapping[str, Any]) -> Self:
+        """As `replace`, but the target keeps its speed over the ground unless that is what changes."""
+        changed = self.replace(changes)
+        if "target.velocity_mps" in changes or changed.notch_velocity_mps == self.notch_velocity_mps:
+            return changed
+        return changed.replace({"target.velocity_mps": changed.notch_velocity_mps + self.speed_over_ground_mps})
+
+    # Powers, against a noise of `radar.noise_power`, for one antenna that sends a pulse of unit energy
+
+    @property
+    def target_power(self) -> float:
+        """|α_t|²."""
+        return float(self.target_power_at(self.target.azimuth_deg))
+
+    def target_power_at(self, azimuths_deg: ArrayLike) -> Reals:
+        if self.physical is None:
+            return np.full(np.shape(azimuths_deg), from_db(self.target.power_db))
+        return self.physical.target_rcs_m2 * self.echo_per_m2(self.target.range_m, np.radians(azimuths_deg))
+
+    def echo_per_m2(self, ranges_m: ArrayLike, azimuths_rad: ArrayLike) -> Reals:
+        """The radar equation."""
+        assert self.physical
+        physical, height_m = self.physical, self.platform.height_m
+        off_beam_rad = ground.depression_rad(height_m, ranges_m) - ground.depression_rad(height_m, self.target.range_m)
+        sent = physical.peak_power_w * self.pulse_seconds * physical.two_way_gain(azimuths_rad, off_beam_rad)
+        noise = ground.THERMAL_NOISE_W_PER_HZ * from_db(physical.noise_figure_db + physical.losses_db)
+        return sent * self.wavelength_m**2 / ((4 * np.pi) ** 3 * np.power(ranges_m, 4.0) * noise)
+
+    def clutter_per_rad(self, ranges_m: ArrayLike, azimuths_rad: ArrayLike) -> Reals:
+        """The echo of one range cell of real ground, per radian of azimuth."""
+        assert self.physical
+        height_m, radius_m = self.platform.height_m, ground.EARTH_RADIUS_M
+        area_m2 = np.multiply(ranges_m, self.ring_spacing_m * radius_m / (radius_m + height_m))
+        reflectivity = from_db(self.physical.gamma_db) * np.sin(ground.grazing_rad(height_m, ranges_m))
+        return reflectivity * area_m2 * self.echo_per_m2(ranges_m, azimuths_rad)
+
+    @property
+    def cell_cnr_db(self) -> float:
+        """One range cell's clutter, with its ambiguities, over the noise: one pulse, transmitter and receiver."""
+        if self.physical is None:
+            ratio = self.clutter.patches * self.radar.energy / self.radar.noise_power
+            return self.clutter.patch_power_db + 10 * math.log10(ratio)
+        azimuths_rad = np.pi * np.linspace(0, 1, 201) ** 3  # dense where a narrow beam lies
+        by_azimuth = self.clutter_per_rad(self.ring_ranges_m[:, None], azimuths_rad).sum(axis=0)
+        return float(to_db(2 * np.trapezoid(by_azimuth, azimuths_rad)))
+
+    @property
+    def cnr_db(self) -> float:
+        """Clutter over noise in one sample of one receiver, for uncorrelated transmit signals."""
+        length = self.radar.code_length
+        overlap = sum(length - abs(lag) for lag in self.ring_lags) / length
+        return self.cell_cnr_db + 10 * math.log10(overlap / length)
+
+    @property
+    def integrated_cnr_db(self) -> float:
+        """One range cell over the noise with the full gain of the arrays and the burst: the dynamic range."""
+        radar = self.radar
+        return self.cell_cnr_db + 10 * math.log10(radar.transmitters * radar.receivers * radar.pulses)
+
+
+def _replaced(path: str) -> str:
+    return f"{path}: belongs to the paper's model, and the physical block replaces it. Remove one of the two"
+
+
+def _without(data: dict[str, Any], paths: tuple[str, ...]) -> dict[str, Any]:
+    for path in paths:
+        parent, _, name = path.rpartition(".")
+        (data.get(parent, {}) if parent else data).pop(name, None)
+    return data
