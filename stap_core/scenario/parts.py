@@ -56,7 +56,12 @@ class Target(Record):
         0.0, -90, 90, "Target azimuth", "deg", "0 is straight out to the side; positive is toward the nose."
     )
     velocity_mps: Real = quantity(
-        30.0, -1e4, 1e4, "Target speed", "m/s", "Along the line of sight, relative to the radar; positive when closing."
+        30.0,
+        -1e4,
+        1e4,
+        "Radial speed, seen from the aircraft",
+        "m/s",
+        "The target's own speed plus that at which its ground closes. Files store this.",
     )
     power_db: Real = quantity(
         0.0, -200, 200, "Target strength", "dB", "Power of its echo. Shifts every SINR by the same amount."

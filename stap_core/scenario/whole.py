@@ -23,6 +23,7 @@ MAX_AMBIGUOUS_RINGS = 5000
 MAX_INTEGRATED_CNR_DB, MAX_GROUND_CNR_DB = 140.0, 120.0
 # What the `physical` block replaces.
 PAPER_ONLY = ("clutter", "radar.energy", "radar.noise_power", "target.power_db")
+OVER_GROUND = "speed_over_ground_mps"
 
 
 class Scenario(Document):
@@ -208,14 +209,15 @@ class Scenario(Document):
     @property
     def speed_over_ground_mps(self) -> float:
         """The target's own motion along the line of sight; positive when closing."""
-        return self.target.velocity_mps - self.notch_velocity_mps
+        return round(self.target.velocity_mps - self.notch_velocity_mps, 9)
 
     def replace_over_ground(self, changes: Mapping[str, Any]) -> Self:
-        """As `replace`, but the target keeps its speed over the ground unless that is what changes."""
-        changed = self.replace(changes)
-        if "target.velocity_mps" in changes or changed.notch_velocity_mps == self.notch_velocity_mps:
+        """As `replace`, but the target keeps its speed over the ground, which may itself be among the changes."""
+        changed = self.replace({path: value for path, value in changes.items() if path != OVER_GROUND})
+        speed_mps = changes.get(OVER_GROUND, self.speed_over_ground_mps)
+        if "target.velocity_mps" in changes or speed_mps == changed.speed_over_ground_mps:
             return changed
-        return changed.replace({"target.velocity_mps": changed.notch_velocity_mps + self.speed_over_ground_mps})
+        return changed.replace({"target.velocity_mps": changed.notch_velocity_mps + speed_mps})
 
     # Powers, against a noise of `radar.noise_power`, for one antenna that sends a pulse of unit energy
 

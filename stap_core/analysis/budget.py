@@ -1,0 +1,71 @@
+"""Where the target's power goes on real ground, and how many directions the clutter fills."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from stap_core.basics.numerics import Reals, to_db
+from stap_core.physics.arrays import transmit_steering
+from stap_core.physics.kernel import azimuth_count, ground_rings, kernel, kernel_cost, patch_ring
+from stap_core.physics.pulse_covariance import PulseCovariance
+from stap_core.running.cost import Cost
+from stap_core.scenario import Scenario
+from stap_core.scenario.ground import THERMAL_NOISE_W_PER_HZ
+
+
+class LinkBudget(NamedTuple):
+    """Terms in dB that add up to the SINR of a steered beam in noise alone."""
+
+    pulse_energy: float  # over 1 J
+    transmit_gain: float  # of the element and the array
+    path: float  # there and back: λ²/((4π)³·R⁴)
+    cross_section: float
+    receive_gain: float
+    pulses: float
+    noise_and_losses: float  # over 1 J
+
+
+def link_budget(scenario: Scenario) -> LinkBudget:
+    radar, physical, azimuth_rad = scenario.radar, scenario.physical, math.radians(scenario.target.azimuth_deg)
+    assert physical
+    return LinkBudget(
+        to_db(physical.peak_power_w * scenario.pulse_seconds),
+        to_db(radar.transmitters * physical.tx_element.gain(azimuth_rad, 0)),
+        to_db(scenario.wavelength_m**2 / ((4 * math.pi) ** 3 * scenario.target.range_m**4)),
+        to_db(physical.target_rcs_m2),
+        to_db(radar.receivers * physical.rx_element.gain(azimuth_rad, 0)),
+        to_db(radar.pulses),
+        -to_db(THERMAL_NOISE_W_PER_HZ) - physical.noise_figure_db - physical.losses_db,
+    )
+
+
+def noise_only_sinr_db(scenario: Scenario) -> float:
+    """Of a steered beam without clutter or jammers. No waveform exceeds it."""
+    radar = scenario.radar
+    gain = radar.transmitters * radar.receivers * radar.pulses
+    return float(to_db(gain * scenario.target_power * radar.energy / radar.noise_power))
+
+
+def clutter_eigenvalues(scenario: Scenario) -> Reals:
+    """Of the target's range cell over pulses and receivers, under a steered beam: over the noise, largest first."""
+    radar = scenario.radar
+    rings = ground_rings(scenario) if scenario.physical else [patch_ring(scenario, 0)]
+    beam = transmit_steering(scenario).conj() * math.sqrt(radar.energy / radar.transmitters / radar.noise_power)
+    lower = PulseCovariance({0: kernel(scenario, rings)}).lower(np.tile(beam[:, None], radar.pulses))
+    return np.maximum(np.linalg.eigvalsh(lower.reshape(radar.pulses * radar.receivers, -1))[::-1], 0)
+
+
+def eigenvalues_cost(scenario: Scenario) -> Cost:
+    points = azimuth_count(scenario) if scenario.physical else scenario.clutter.patches
+    size, pairs = (
+        scenario.radar.pulses * scenario.radar.receivers,
+        scenario.radar.pulses**2 * scenario.radar.transmitters,
+    )
+    return kernel_cost(scenario, len(scenario.ambiguities), points).plus(Cost.of(10 * size**3, 3 * size**2 + 4 * pairs))
+
+
+def brennan_rank(scenario: Scenario) -> int:
+    """N_R + β·(M − 1), where β is the flight between pulses in half receiver spacings."""
+    _, (receivers, spacing), (pulses, flight) = scenario.virtual_axes
+    return min(round(receivers + flight / spacing * (pulses - 1)), receivers * pulses)

@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+
+from stap_core import evaluate, load_scenario
+from stap_core.analysis import budget
+from stap_core.analysis.coverage import coverage
+from stap_core.basics.numerics import to_db
+from stap_core.physics.codes import classical_code
+from stap_core.physics.skeleton import patches_needed
+from tests.scenarios import FARMLAND, PAPER
+
+
+def test_wards_radar():
+    # Ward, MIT Lincoln Laboratory TR-1015, with Konsoulas's parameters; the figures are the prototype's.
+    ward = load_scenario("ward")
+    eigenvalues = budget.clutter_eigenvalues(ward)
+    one_receiver_db = to_db(ward.target_power * ward.radar.transmitters)
+    assert to_db(eigenvalues.mean()) == pytest.approx(46.1, abs=0.05)
+    assert evaluate(ward, classical_code(ward)).sinr_db - one_receiver_db == pytest.approx(25.00, abs=0.005)
+    assert budget.brennan_rank(ward) == 35
+    assert eigenvalues[34] > 1000 * eigenvalues[35]
+
+
+def test_the_link_budget_adds_up_to_the_sinr_in_noise_alone():
+    quiet = FARMLAND.replace({"physical.gamma_db": -200, "jammers": [], "target.azimuth_deg": 9})
+    sinr_db = evaluate(quiet, classical_code(quiet)).sinr_db
+    assert [sum(budget.link_budget(quiet)), budget.noise_only_sinr_db(quiet)] == pytest.approx([sinr_db] * 2)
+
+
+def test_the_detection_range_in_noise_follows_the_fourth_power_law():
+    quiet = FARMLAND.replace({"physical.gamma_db": -200, "jammers": []})
+    found = coverage(quiet, classical_code(quiet), budget.noise_only_sinr_db(quiet) - 12)
+    assert found.detection_range_m == pytest.approx(20_000 * 10 ** (12 / 40), rel=2e-3)
+    assert coverage(FARMLAND, classical_code(FARMLAND), 90).detection_range_m is None
+
+
+def test_a_fixed_beam_stays_on_the_target_at_every_range():
+    quiet = FARMLAND.replace({"physical.gamma_db": -200, "jammers": [], "target.azimuth_deg": 40})
+    found = coverage(quiet, classical_code(quiet), 0)
+    np.testing.assert_allclose(found.sinr_db, found.noise_only_db, atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "changes", [{}, {"radar.carrier_hz": 1e10, "radar.pulses": 24}, {"radar.tx_spacing_wavelengths": 40}]
+)
+def test_the_patches_needed_give_the_sinr_of_a_far_finer_grid(changes):
+    scenario = PAPER.replace({"target.velocity_mps": 1, "clutter.rings_each_side": 0, **changes})
+
+    def sinr_db(patches):
+        spread = scenario.replace({"clutter.patches": patches, "clutter.patch_power_db": to_db(361 / patches)})
+        return evaluate(spread, classical_code(spread)).sinr_db
+
+    assert sinr_db(patches_needed(scenario)) == pytest.approx(sinr_db(8 * patches_needed(scenario)), abs=0.15)
