@@ -2,7 +2,7 @@ import streamlit as st
 
 from stap_core import studies
 from stap_ui import current
-from stap_ui.charts.doppler import Curves, doppler_chart, fixed_curves, redesigned_curves
+from stap_ui.charts.doppler import Curves, doppler_chart, fixed_curves, loss_chart, redesigned_curves
 from stap_ui.jobs import session as jobs
 from stap_ui.paper.reproduction import doppler_points
 from stap_ui.shell import begin_page
@@ -42,10 +42,17 @@ def show(curves: Curves) -> None:
 
 if reading == FIXED:
     st.caption(f"Designed code: {readings.origin(current.result())}.")
-    show(fixed_curves(current.performance([*current.waveforms(), *current.alphabet_waveforms(settings, alphabets)])))
+    curves = fixed_curves(current.performance([*current.waveforms(), *current.alphabet_waveforms(settings, alphabets)]))
+    show(curves)
+    display.chart(loss_chart(scenario, curves))
 else:
-    plan = studies.doppler_redesign(scenario, settings, alphabets, doppler_points((0.025, 0.01)), baseline)
+    plan = studies.doppler_redesign(scenario, settings, alphabets, doppler_points((0.025, 0.01), scenario), baseline)
     inputs = scenario, settings, alphabets, baseline
     jobs.offer(
-        "doppler", "Design at each Doppler", inputs, plan.run, plan.cost, lambda table: show(redesigned_curves(table))
+        "doppler",
+        "Design at each Doppler",
+        inputs,
+        plan.run,
+        plan.cost,
+        lambda table: show(redesigned_curves(scenario, table)),
     )

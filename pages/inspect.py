@@ -31,7 +31,7 @@ else:
 def show_check(check: RealityCheck) -> None:
     verdict.reality_line(check, with_remedies=label == DESIGNED)
     st.markdown("\n".join(f"- {plain_markdown(finding.detail)}" for finding in findings(check)))
-    display.chart_grid(reality_charts(check, label), across=3)
+    display.chart_grid(reality_charts(check, label), across=3 if len(check.trends) != 4 else 2)
 
 
 verdict.headline(waveform, current.performance([waveform, baseline]), show_check)

@@ -16,11 +16,14 @@ preset, speed, alphabet, clutter = st.columns(4, gap="medium")
 with preset:
     scenario_form.preset_picker()
 with speed:
-    fields.slider("scenario.target.velocity_mps", -50, 50, step=0.5)
+    fields.slider("scenario.speed_over_ground_mps", -50, 50, step=0.5)
 with alphabet:
     settings_form.alphabet_slider()
 with clutter:
-    fields.slider("scenario.clutter.patch_power_db", -30, 40, step=1)
+    if state.scenario().physical:
+        scenario_form.terrain_picker()
+    else:
+        fields.slider("scenario.clutter.patch_power_db", -30, 40, step=1)
 
 settings_form.active_goals()
 

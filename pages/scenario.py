@@ -1,13 +1,15 @@
 import streamlit as st
 
-from stap_ui import state
-from stap_ui.charts.scene import geometry_chart, ridge_chart
+from stap_ui import current, state
+from stap_ui.charts.scene import eigenvalue_chart, geometry_chart, ridge_chart
 from stap_ui.shell import begin_page
-from stap_ui.widgets import display, fields, files, scenario_form
+from stap_ui.widgets import display, fields, files, jammers, scenario_form
 
-begin_page("Scenario", "The radar, the target and what hides it. Every other page follows what you set here.")
+begin_page("Scenario", "The radar, the target and what hides it. Type units as you like: 10 GHz, 40 km, 250 kt.")
 
-preset, name = st.columns(2)
+model, preset, name = st.columns([4, 3, 3])
+with model:
+    scenario_form.model_choice()
 with preset:
     scenario_form.preset_picker()
 with name:
@@ -17,13 +19,11 @@ lesson = st.container()
 
 inputs, picture = st.columns(2, gap="medium")
 with inputs:
-    for group in scenario_form.GROUPS:
-        with st.container(border=True):
-            st.markdown(f"**{group.capitalize()}**")
-            scenario_form.group(group, across=2)
+    scenario_form.field_groups()
     with st.container(border=True):
         st.markdown("**Jammers**")
-        scenario_form.jammer_table()
+        jammers.jammer_table()
+    files.scenario_download()
 
 with lesson:
     st.caption(scenario_form.lesson())
@@ -31,4 +31,7 @@ with lesson:
 with picture:
     display.chart(geometry_chart(state.scenario()))
     display.chart(ridge_chart(state.scenario()))
-    files.scenario_download()
+    with st.container(), display.section():
+        if state.scenario().physical:
+            scenario_form.budget_table()
+    display.chart(eigenvalue_chart(state.scenario(), current.clutter_eigenvalues()))

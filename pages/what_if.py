@@ -6,6 +6,7 @@ from stap_ui.charts.studies import sweep_chart
 from stap_ui.jobs import session as jobs
 from stap_ui.shell import begin_page
 from stap_ui.widgets import display, pins, settings_form, sweep
+from stap_ui.wording.fields import describe
 
 begin_page("What if", "Vary one thing and see what it does, or pin results and compare them.")
 
@@ -14,8 +15,10 @@ with st.container(), display.section():
     path, values = sweep.sweep_form()
     scenario, settings = current.physics(), settings_form.study_settings("sweep")
     *kept, baseline = current.waveforms()
-    plan = studies.sweep(scenario, settings, path, values, {each.label: each.samples for each in kept}, baseline.label)
-    show = display.drawing(sweep_chart, sweep.field_label(path), scenario.get(path))
+    plan = studies.sweep(
+        scenario, settings, path, values, {each.label: each.samples for each in kept}, baseline.label, over_ground=True
+    )
+    show = display.drawing(sweep_chart, describe(path).label, scenario.get(path))
     jobs.offer("sweep", "Sweep", (scenario, settings, path, values, *kept, baseline), plan.run, plan.cost, show)
 
 st.subheader("Pinned results", anchor=False)

@@ -75,14 +75,22 @@ def sweep(
     values: Iterable[float],
     fixed_codes: Mapping[str, Complex] | None = None,
     baseline: str | None = None,
+    *,
+    over_ground: bool = False,
 ) -> Plan:
     """Vary one field, such as `target.velocity_mps`. Columns: code, value, sinr_db.
 
-    Each value gets a new design, the baseline, and those of `fixed_codes` whose shape still fits.
+    Each value gets a new design, the baseline, and those of `fixed_codes` whose shape still fits. With
+    `over_ground`, the target and the band keep their speeds over the ground, and the field may be
+    `speed_over_ground_mps`.
     """
-    points = [scenario.replace({field: value}) for value in values]
-    work = partial(_sweep_point, settings, field, dict(fixed_codes or {}), baseline)
-    return Plan([Task(partial(work, point), checked_cost(point, settings)) for point in points])
+    tasks = []
+    for value in values:
+        point = scenario.replace_over_ground({field: value}) if over_ground else scenario.replace({field: value})
+        each = settings.following_notch(scenario, point) if over_ground else settings
+        work = partial(_sweep_point, each, field, dict(fixed_codes or {}), baseline, point)
+        tasks.append(Task(work, checked_cost(point, each)))
+    return Plan(tasks)
 
 
 def sidelobe_tradeoff(scenario: Scenario, settings: Settings, limits_db: Iterable[float]) -> Plan:
@@ -159,10 +167,9 @@ def _inherit_from_smaller_alphabets(rows: Rows) -> Rows:
 def _doppler_point(
     scenario: Scenario, settings: Settings, alphabets: Sequence[int], baseline: str | None, monitor: Monitor
 ) -> Rows:
-    model = model_for(scenario)
     codes = dict([*alphabet_codes(scenario, settings, alphabets, monitor), _baseline(scenario, baseline)])
     place = {"doppler": round(scenario.target_doppler, 12), "velocity_mps": scenario.target.velocity_mps}
-    return [{"code": label, **place, "sinr_db": model.sinr_db(code)} for label, code in codes.items()]
+    return [{"code": label, **place, "sinr_db": evaluate(scenario, code).sinr_db} for label, code in codes.items()]
 
 
 def _sweep_point(

@@ -130,6 +130,14 @@ def _terminal_monitor() -> Iterator[Monitor]:
         signal.signal(signal.SIGINT, previous)
 
 
+def _scenario(source: str) -> Scenario:
+    scenario = load_scenario(source)
+    if (warning := readings.coarse_patches(scenario)) is not None:
+        remedy = " and ".join(f"{path} to {value:g}" for path, value in readings.enough_patches(scenario).items())
+        print(f"stap-designer: {warning} For the same total power, set {remedy}.", file=sys.stderr)
+    return scenario
+
+
 def _serve(arguments: argparse.Namespace) -> None:
     if arguments.port is not None and not 0 < arguments.port < 2**16:
         raise InputError(f"--port: must be from 1 to 65535 (got {arguments.port})")
@@ -137,7 +145,7 @@ def _serve(arguments: argparse.Namespace) -> None:
 
 
 def _design(arguments: argparse.Namespace) -> int:
-    scenario = load_scenario(arguments.scenario)
+    scenario = _scenario(arguments.scenario)
     given = {
         name: value for name, value in vars(arguments).items() if name in Settings.model_fields and value is not None
     }
@@ -146,7 +154,7 @@ def _design(arguments: argparse.Namespace) -> int:
         takers = " or ".join(other for other in METHODS if name in fields_read_by(other))
         raise InputError(f"--{name.replace('_', '-')}: applies to --method {takers}, not {method}")
     settings = Settings.parse(given)
-    _check_destination(arguments.out, scenario)
+    _check_destination(arguments.out)
     with _terminal_monitor() as monitor:
         result = design(scenario, settings, monitor=monitor)
 
@@ -169,8 +177,8 @@ def _design(arguments: argparse.Namespace) -> int:
 
 
 def _evaluate(arguments: argparse.Namespace) -> None:
-    scenario = load_scenario(arguments.scenario)
-    _check_destination(arguments.out, scenario)
+    scenario = _scenario(arguments.scenario)
+    _check_destination(arguments.out)
     with naming(arguments.code):
         read = read_code(
             read_bytes(arguments.code), scenario.code_shape, arguments.code.name, arguments.units, arguments.alphabet
@@ -179,7 +187,7 @@ def _evaluate(arguments: argparse.Namespace) -> None:
     _deliver(arguments, evaluation, evaluation.notes)
 
 
-def _check_destination(path: Path | None, scenario: Scenario) -> None:
+def _check_destination(path: Path | None) -> None:
     """Before the work, so that a typing slip does not cost a long run."""
     if path is None:
         return
@@ -187,14 +195,15 @@ def _check_destination(path: Path | None, scenario: Scenario) -> None:
         raise InputError(f"--out: {path.name} must end in one of {', '.join(OUTPUTS)}")
     if not os.path.isdir(path.parent) or os.path.isdir(path):  # noqa: PTH112  (Path.is_dir raises on a long name)
         raise InputError(f"--out: {path} is not a file in a folder that exists")
-    with naming("--out"):
-        require_affordable(OUTPUTS[path.suffix.lower()].cost(scenario), scenario)
 
 
 def _deliver(arguments: argparse.Namespace, scored: Scored, remarks: Sequence[str | None]) -> None:
     scenario, baseline = scored.scenario, baseline_name(scored.scenario)
     if arguments.out is not None:
-        write_atomically(arguments.out, OUTPUTS[arguments.out.suffix.lower()].write(scored, baseline))
+        output = OUTPUTS[arguments.out.suffix.lower()]
+        with naming("--out"):
+            require_affordable(output.cost(scored), scenario)
+        write_atomically(arguments.out, output.write(scored, baseline))
     if arguments.json:
         print(to_json(scored).decode(), end="")
         return
@@ -210,7 +219,7 @@ def _deliver(arguments: argparse.Namespace, scored: Scored, remarks: Sequence[st
 
 
 def _reproduce(arguments: argparse.Namespace) -> int:
-    scenario, size = (load_scenario(arguments.scenario), reproduction.FULL if arguments.full else reproduction.SHORT)
+    scenario, size = (_scenario(arguments.scenario), reproduction.FULL if arguments.full else reproduction.SHORT)
     if (obstacle := reproduction.cycsdr_obstacle(scenario)) is not None:
         print(f"stap-designer: CycSDR is left out. {obstacle}", file=sys.stderr)
     with _terminal_monitor() as monitor:

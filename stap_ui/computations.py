@@ -1,18 +1,22 @@
 """What the pages compute about finished codes. Arguments are hashable, so that results can be cached."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from stap_core import Evaluation, Monitor, Scenario, Settings, evaluate, studies
-from stap_core.analysis import detection, patterns, reality
+from stap_core.analysis import budget, detection, patterns, reality
+from stap_core.analysis.coverage import Coverage, coverage
 from stap_core.basics.numerics import Complex, Reals, single_threaded
 from stap_core.physics.codes import classical_code
-from stap_core.physics.models import model_for
-from stap_core.running.cost import Cost
+from stap_core.physics.model import Model
+from stap_core.physics.models import model_of, receiver_of
+from stap_core.running.cost import Cost, in_sequence
 
 DESIGNED, OWN = "Designed code", "Your code"
+_TARGETS_PER_CURVE = 480
 
 
 @dataclass(frozen=True)
@@ -35,31 +39,48 @@ class Waveform:
     def samples(self) -> Complex:
         return np.frombuffer(self.data, complex).reshape(self.shape)
 
+    def model(self, scenario: Scenario) -> Model:
+        return model_of(scenario, self.samples)[0]
+
 
 class Performance(NamedTuple):
     sinr_db: float
-    velocities_mps: Reals
+    speeds_mps: Reals  # over the ground
     curve_db: Reals
     slowest: detection.SlowestDetected
 
 
-def performance_cost(scenario: Scenario, codes: int) -> Cost:
-    # A curve's several hundred targets share one factorization.
-    return model_for(scenario).evaluation_cost(8 * codes, targets=60)
+def performance_cost(scenario: Scenario, waveforms: Sequence[Waveform]) -> Cost:
+    return in_sequence(each.model(scenario).evaluation_cost(targets=_TARGETS_PER_CURVE) for each in waveforms)
 
 
 @single_threaded()
 def performance(
     scenario: Scenario, waveforms: tuple[Waveform, ...], required_db: float, monitor: Monitor
 ) -> dict[str, Performance]:
-    model = model_for(scenario)
-    velocities_mps = patterns.doppler_grid(scenario) * scenario.blind_speed_mps
-    performances = {}
+    speeds_mps, performances = patterns.speed_grid_mps(scenario), {}
     for waveform in waveforms:
-        receiver = model.receiver(waveform.samples)
-        curve_db, slowest = receiver.curve_db(velocities_mps), detection.slowest_detected(receiver, required_db)
-        performances[waveform.label] = Performance(receiver.sinr_db(), velocities_mps, curve_db, slowest)
+        receiver = receiver_of(scenario, waveform.samples)
+        curve_db = receiver.curve_db(scenario.notch_velocity_mps + speeds_mps)
+        slowest = detection.slowest_detected(receiver, required_db)
+        performances[waveform.label] = Performance(receiver.sinr_db(), speeds_mps, curve_db, slowest)
     return performances
+
+
+@single_threaded()
+def coverages(
+    scenario: Scenario, waveforms: tuple[Waveform, ...], required_db: float, monitor: Monitor
+) -> dict[str, Coverage]:
+    share = 1 / len(waveforms)
+    return {
+        each.label: coverage(scenario, each.samples, required_db, monitor.part(done * share, (done + 1) * share))
+        for done, each in enumerate(waveforms)
+    }
+
+
+@single_threaded()
+def clutter_eigenvalues(scenario: Scenario, monitor: Monitor) -> Reals:
+    return budget.clutter_eigenvalues(scenario)
 
 
 def evaluated(scenario: Scenario, waveform: Waveform, monitor: Monitor) -> Evaluation:
@@ -72,7 +93,7 @@ def checked(scenario: Scenario, waveform: Waveform, baseline: str, monitor: Moni
 
 @single_threaded()
 def filter_response(scenario: Scenario, waveform: Waveform, monitor: Monitor) -> patterns.Surface:
-    return patterns.filter_response(model_for(scenario).receiver(waveform.samples), waveform.samples)
+    return patterns.filter_response(receiver_of(scenario, waveform.samples), waveform.samples)
 
 
 @single_threaded()

@@ -3,13 +3,16 @@
 import streamlit as st
 
 from stap_core import Evaluation, InputError, Result, Scenario, Settings, design, studies
+from stap_core.analysis.budget import eigenvalues_cost
+from stap_core.analysis.coverage import Coverage, coverage_cost
 from stap_core.analysis.detection import required_sinr_db
 from stap_core.analysis.patterns import Surface
+from stap_core.basics.numerics import Reals
 from stap_core.designer import checked_cost
 from stap_core.evaluation import fit_to
 from stap_core.physics.codes import baseline_name
-from stap_core.physics.models import model_for
 from stap_core.result import Scored
+from stap_core.running.cost import in_sequence
 from stap_ui import computations, state
 from stap_ui.computations import DESIGNED, OWN, Performance, Waveform
 from stap_ui.jobs import session as jobs
@@ -72,7 +75,12 @@ def waveforms() -> list[Waveform]:
 
 def evaluation(waveform: Waveform) -> Evaluation:
     evaluated = jobs.compute(
-        "evaluation", "Evaluate", model_for(physics()).evaluation_cost(), computations.evaluated, physics(), waveform
+        "evaluation",
+        "Evaluate",
+        waveform.model(physics()).evaluation_cost(),
+        computations.evaluated,
+        physics(),
+        waveform,
     )
     return evaluated.model_copy(update={"scenario": state.scenario()})
 
@@ -86,7 +94,7 @@ def performance(
 ) -> dict[str, Performance]:
     scenario = scenario or physics()
     cost, required_db = (
-        computations.performance_cost(scenario, len(codes)),
+        computations.performance_cost(scenario, codes),
         required_sinr_db(state.workspace().requirement),
     )
     return jobs.compute(name, "Doppler curves", cost, computations.performance, scenario, tuple(codes), required_db)
@@ -102,5 +110,16 @@ def alphabet_waveforms(settings: Settings, alphabets: tuple[int, ...]) -> tuple[
 
 def filter_response(waveform: Waveform) -> Surface:
     return jobs.compute(
-        "filter", "Filter", model_for(physics()).filter_cost(), computations.filter_response, physics(), waveform
+        "filter", "Filter", waveform.model(physics()).filter_cost(), computations.filter_response, physics(), waveform
     )
+
+
+def coverages(codes: list[Waveform]) -> dict[str, Coverage]:
+    cost = in_sequence(coverage_cost(physics(), each.samples) for each in codes)
+    required_db = required_sinr_db(state.workspace().requirement)
+    return jobs.compute("coverage", "Range curves", cost, computations.coverages, physics(), tuple(codes), required_db)
+
+
+def clutter_eigenvalues() -> Reals:
+    cost = eigenvalues_cost(physics())
+    return jobs.compute("eigenvalues", "Clutter eigenvalues", cost, computations.clutter_eigenvalues, physics())

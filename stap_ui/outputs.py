@@ -3,9 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from stap_core import Scenario
 from stap_core.analysis.reality import reality_cost
-from stap_core.physics.models import model_for
+from stap_core.physics.models import model_of
 from stap_core.result import Scored
 from stap_core.running.cost import Cost
 from stap_ui.formats import exports
@@ -16,15 +15,19 @@ class Output(NamedTuple):
     label: str
     meaning: str
     write: Callable[[Scored, str], bytes]  # the result, and the baseline to measure it against
-    cost: Callable[[Scenario], Cost] = lambda scenario: Cost(0, 0)
+    cost: Callable[[Scored], Cost] = lambda scored: Cost(0, 0)
 
 
 def _alone(write: Callable[[Scored], bytes]) -> Callable[[Scored, str], bytes]:
     return lambda scored, baseline: write(scored)
 
 
-def _filter_cost(scenario: Scenario) -> Cost:
-    return model_for(scenario).filter_cost()
+def _filter_cost(scored: Scored) -> Cost:
+    return model_of(scored.scenario, scored.code)[0].filter_cost()
+
+
+def _report_cost(scored: Scored) -> Cost:
+    return reality_cost(scored.scenario, scored.code)
 
 
 def _report(scored: Scored, baseline: str) -> bytes:
@@ -35,7 +38,7 @@ def _report(scored: Scored, baseline: str) -> bytes:
 
 OUTPUTS = {
     ".json": Output("Result (JSON)", "Scenario, settings and code. Opens on Files.", _alone(to_json)),
-    ".html": Output("Report (HTML)", "One page with the charts. Opens offline.", _report, reality_cost),
+    ".html": Output("Report (HTML)", "One page with the charts. Opens offline.", _report, _report_cost),
     ".csv": Output("Code (CSV)", "One row per transmitter, with the unit in the header.", _alone(exports.to_csv)),
     ".mat": Output(
         "MATLAB (.mat)",

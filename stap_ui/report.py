@@ -9,12 +9,15 @@ from stap_core import Monitor, Result
 from stap_core.analysis.detection import Requirement, required_sinr_db
 from stap_core.analysis.reality import reality_check
 from stap_core.result import Scored
+from stap_core.scenario.whole import OVER_GROUND
 from stap_ui import computations
 from stap_ui.charts import code, doppler, reality, scene
 from stap_ui.charts.base import PLOTLY_CONFIG, Chart
 from stap_ui.computations import DESIGNED, OWN, Waveform
 from stap_ui.formats.exports import to_snippet
+from stap_ui.formats.quantities import show_quantity
 from stap_ui.wording import readings
+from stap_ui.wording.fields import describe, numeric_paths
 from stap_ui.wording.reality import findings, summary
 
 
@@ -32,7 +35,10 @@ def render_report(scored: Scored, baseline: str) -> str:
         code.beampattern_chart(scenario, waveform),
         scene.ridge_chart(scenario),
     ]
-    remarks: list[str | None] = [readings.missing_baseline(scenario, None) if baseline == "P4" else None]
+    remarks: list[str | None] = [
+        readings.missing_baseline(scenario, None) if baseline == "P4" else None,
+        readings.coarse_patches(scenario),
+    ]
     if isinstance(scored, Result):
         charts.append(code.convergence_chart(scored))
         remarks += [
@@ -44,11 +50,9 @@ def render_report(scored: Scored, baseline: str) -> str:
     else:
         remarks += scored.notes
 
-    records = [scenario.radar, scenario.platform, scenario.target, scenario.clutter, *scenario.jammers]
     fields = [
-        (readings.describe_field(type(record).model_fields[name]).label, value)
-        for record in records
-        for name, value in record
+        (describe(path).label, show_quantity(scenario.get(path), describe(path).unit))
+        for path in [OVER_GROUND, *numeric_paths(scenario)]
     ]
     source = resources.files("stap_ui").joinpath("report.html").read_text(encoding="utf-8")
     template = jinja2.Environment(autoescape=True).from_string(source)

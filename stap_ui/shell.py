@@ -16,6 +16,7 @@ _PAGES = {
     "scenario": ("Scenario", "flight"),
     "design": ("Design", "tune"),
     "doppler": ("Doppler", "speed"),
+    "range": ("Range", "straighten"),
     "inspect": ("Inspect", "search"),
     "compare": ("Compare", "bar_chart"),
     "what_if": ("What if", "science"),
@@ -44,6 +45,16 @@ def begin_page(title: str, introduction: str) -> None:
     st.title(title, anchor=False)
     st.markdown(introduction)
     display.notices()
+    with st.container():
+        _warn_of_coarse_patches()
+
+
+def _warn_of_coarse_patches() -> None:
+    if (warning := readings.coarse_patches(state.scenario())) is not None:
+        changes = {f"scenario.{path}": value for path, value in readings.enough_patches(state.scenario()).items()}
+        st.warning(warning)
+        label = f"Use {changes['scenario.clutter.patches']:,} patches at the same total power"
+        st.button(label, icon=":material/build:", on_click=state.change, args=(changes,))
 
 
 def run() -> None:

@@ -18,6 +18,7 @@ _KEPT_RESULTS = 24
 class Rejected(NamedTuple):
     value: Any
     reason: str
+    readings: tuple[float, ...] = ()  # of an ambiguous spelling
 
 
 @dataclass
@@ -27,6 +28,7 @@ class Session:
     own_code: ReadCode | None = None
     pins: dict[str, Pin] = field(default_factory=dict)
     rejected: dict[str, Rejected] = field(default_factory=dict)  # entries that stay on screen, by path
+    unread: dict[str, Rejected] = field(default_factory=dict)  # text that is no number yet, by widget
     notices: list[tuple[str, str]] = field(default_factory=list)  # kind and text, shown once
     loads: int = 0  # counts wholesale replacements, after which editors start afresh
     page: str = ""
@@ -61,7 +63,7 @@ def begin_run(page: str) -> None:
     current = session()
     current.after_page = []
     if page != current.page:
-        current.page, current.rejected = page, {}
+        current.page, current.rejected, current.unread = page, {}, {}
     token = st.query_params.get(_LINK_PARAMETER)
     # Another token is a link being opened, or the browser's Back button.
     if token is not None and token != current.token and not current.is_ahead_of_link:
@@ -85,14 +87,14 @@ def write_link() -> str:
 
 def load(new: Workspace) -> None:
     current = session()
-    current.workspace, current.rejected, current.is_ahead_of_link = new, {}, True
+    current.workspace, current.rejected, current.unread, current.is_ahead_of_link = new, {}, {}, True
     current.loads += 1
 
 
 def change(changes: Mapping[str, Any]) -> None:
     """Apply changes by dotted path. A new scenario or new settings go back to the quick preview."""
     before = workspace()
-    after = before.replace(changes)
+    after = before.edit(changes)
     if _key(after.scenario, after.settings) != _key(before.scenario, before.settings) and "designed" not in changes:
         after = after.model_copy(update={"designed": False})
     session().workspace, session().is_ahead_of_link = after, True

@@ -26,12 +26,12 @@ class Surface(NamedTuple):
     values_db: Reals  # y × x, with the peak at 0 dB
 
 
-def doppler_grid(scenario: Scenario) -> Reals:
-    """Cycles per pulse over −0.5 … 0.5, finer within ±0.1 and around the clutter notch."""
-    notch = wrap_doppler(scenario.notch_velocity_mps / scenario.blind_speed_mps)
-    near_notch = notch + np.linspace(-1, 1, 41) ** 3 / scenario.radar.pulses
-    grid = np.concatenate([np.linspace(-0.5, 0.5, 201), np.linspace(-0.1, 0.1, 81), near_notch])
-    return np.unique(np.append(grid[np.abs(grid) <= 0.5], wrap_doppler(scenario.target_doppler)).round(12))
+def speed_grid_mps(scenario: Scenario) -> Reals:
+    """Over the ground, out to half the blind speed each way, and finer toward the clutter notch."""
+    near_notch = np.linspace(-1, 1, 41) ** 3 / scenario.radar.pulses
+    target = wrap_doppler(scenario.speed_over_ground_mps / scenario.blind_speed_mps)
+    grid = np.concatenate([np.linspace(-0.5, 0.5, 201), np.linspace(-0.1, 0.1, 81), near_notch, [target]])
+    return np.unique(grid[np.abs(grid) <= 0.5].round(12)) * scenario.blind_speed_mps
 
 
 def wrap_doppler(doppler: float) -> float:
@@ -39,10 +39,11 @@ def wrap_doppler(doppler: float) -> float:
     return doppler - round(doppler)
 
 
-def clutter_ridge(scenario: Scenario) -> tuple[Reals, Reals]:
-    """Direction sine and aliased Doppler of the ground at the target's range; NaN breaks it at each wrap."""
-    sines = scenario.depression_cosine() * np.linspace(-1, 1, 801)
-    dopplers = scenario.platform.speed_mps * sines / scenario.blind_speed_mps
+def clutter_ridge(scenario: Scenario, lag: float = 0, *, behind: bool = False) -> tuple[Reals, Reals]:
+    """Direction sine and aliased Doppler of the ground `lag` chips beyond the target; NaN breaks it at each wrap."""
+    azimuths_rad = np.linspace(-np.pi / 2, np.pi / 2, 801) + (np.pi if behind else 0)
+    sines = scenario.depression_cosine(lag) * np.sin(azimuths_rad)
+    dopplers = scenario.ground_velocities_mps(azimuths_rad, lag) / scenario.blind_speed_mps
     wraps = np.flatnonzero(np.diff(np.round(dopplers))) + 1
     return np.insert(sines, wraps, np.nan), np.insert(dopplers - np.round(dopplers), wraps, np.nan)
 

@@ -1,30 +1,45 @@
-"""Does a code's gain over the baseline survive outside the scenario it was designed for?"""
+"""Does a code's gain over the baseline survive outside the scenario it was designed for?
+
+Both codes stay fixed and the target keeps its speed over the ground, while the filter adapts to each situation.
+"""
 
 import bisect
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from stap_core.basics.numerics import Complex, Reals, single_threaded
+from stap_core.errors import InputError
 from stap_core.physics.codes import baseline_name, classical_code, peak_sidelobe_db
-from stap_core.physics.models import model_for
+from stap_core.physics.model import Receiver
+from stap_core.physics.models import model_of, receiver_of
 from stap_core.physics.patch_model import PatchModel
-from stap_core.running.cost import Cost
+from stap_core.running.cost import Cost, in_sequence
 from stap_core.running.limits import is_affordable
 from stap_core.scenario import Scenario
 
 _MOST_RING_COUNTS = 14
 _WIDEST_MODEL_SECONDS = 0.8
 _SAMPLES = 41
+_MORE_WIND_MPS = (2, 5, 10)
+_MORE_SPREAD = (1.5, 2, 3)  # factors
+_MORE_CRAB_DEG = (-5, -2, 2, 5)
+_HALF_POWER_SINE = 0.443  # of a uniform array's beam, times its length in wavelengths
+_SHORTEST_APERTURE = 2.5  # wavelengths, which keeps the azimuths within ±10°
 # A loss smaller than this is a tie.
 _TIE_DB = 0.05
 # Sidelobes count as high above this share of the baseline's level in dB: −15 dB beside Barker-13.
 _SIDELOBE_SHARE = 0.7
 
-
-Condition = Literal["rings", "velocity", "azimuth"]
+Condition = Literal["rings", "velocity", "azimuth", "wind", "spread", "crab"]
+_PATHS: dict[Condition, str] = {
+    "wind": "physical.wind_mps",
+    "spread": "physical.spread_mps",
+    "crab": "physical.crab_deg",
+}
 
 
 class Trend(NamedTuple):
@@ -39,6 +54,11 @@ class Trend(NamedTuple):
     @property
     def gain_db(self) -> Reals:
         return self.code_db - self.baseline_db
+
+    @property
+    def is_a_test(self) -> bool:
+        """Whether anything that could harm was tried."""
+        return bool(((self.x != self.expected) & (self.x > self.harmless_up_to)).any())
 
     def nearest_loss(self) -> float | None:
         """The x closest to the expected one at which the code is worse than the baseline."""
@@ -79,21 +99,23 @@ class RealityCheck:
         return limit_db if self.peak_sidelobe_db > limit_db else None
 
 
-def _with_rings(scenario: Scenario, count: int) -> Scenario:
-    return scenario.replace({"clutter.rings_each_side": count})
+def reality_cost(scenario: Scenario, code: Complex) -> Cost:
+    if scenario.physical is None:
+        return PatchModel(_with_rings(scenario, _widest_rings(scenario))).evaluation_cost(count=8)
+    situations = 2 + len(_MORE_WIND_MPS) + len(_MORE_CRAB_DEG)
+    pair = code, classical_code(scenario)
+    return in_sequence(model_of(scenario, each)[0].evaluation_cost().times(situations) for each in pair)
 
 
-def _widest_rings(scenario: Scenario) -> int:
-    def is_too_large(count: int) -> bool:
-        cost = model_for(_with_rings(scenario, count)).evaluation_cost()
-        return cost.seconds > _WIDEST_MODEL_SECONDS or not is_affordable(cost)
-
-    affordable = bisect.bisect_left(range(scenario.radar.code_length), True, key=is_too_large) - 1
-    return max(affordable, scenario.ring_lags[-1])
-
-
-def reality_cost(scenario: Scenario) -> Cost:
-    return model_for(_with_rings(scenario, _widest_rings(scenario))).evaluation_cost(count=8)
+@single_threaded()
+def reality_check(scenario: Scenario, code: Complex, baseline: str | None = None) -> RealityCheck:
+    baseline = baseline_name(scenario, baseline)
+    pair = code, classical_code(scenario, baseline)
+    ours, theirs = (receiver_of(scenario, each) for each in pair)
+    trends = _other_ground(scenario, pair) if scenario.physical else _wider_clutter(scenario, pair)
+    trends |= _other_targets(ours, theirs)
+    sidelobes_db = (peak_sidelobe_db(scenario, each) for each in pair)
+    return RealityCheck(scenario, baseline, ours.sinr_db() - theirs.sinr_db(), trends, *sidelobes_db)
 
 
 def ground_depth_m(scenario: Scenario, rings_each_side: float) -> float:
@@ -102,37 +124,65 @@ def ground_depth_m(scenario: Scenario, rings_each_side: float) -> float:
     return float(np.ptp(np.sqrt(np.maximum(ranges_m, height_m) ** 2 - height_m**2)))
 
 
-@single_threaded()
-def reality_check(scenario: Scenario, code: Complex, baseline: str | None = None) -> RealityCheck:
-    """Both codes stay fixed, while the filter adapts to each true situation."""
-    baseline = baseline_name(scenario, baseline)
-    pair = code, classical_code(scenario, baseline)
-    radar, target = scenario.radar, scenario.target
+def _other_targets(ours: Receiver, theirs: Receiver) -> dict[Condition, Trend]:
+    """What a cue could miss by: one Doppler cell each way, and the transmit beam's half-power width."""
+    scenario, radar, azimuth_deg = ours.scenario, ours.scenario.radar, ours.scenario.target.azimuth_deg
+    speed_mps = scenario.speed_over_ground_mps
+    speeds = speed_mps + np.linspace(-1, 1, _SAMPLES) * scenario.blind_speed_mps / max(radar.pulses, 2)
+    by_speed = [each.curve_db(scenario.notch_velocity_mps + speeds) for each in (ours, theirs)]
 
-    widest = _widest_rings(scenario)
-    sampled = np.geomspace(1, widest + 1, _MOST_RING_COUNTS).round() - 1
-    counts = np.arange(widest + 1.0) if widest < 2 * _MOST_RING_COUNTS else np.union1d(sampled, scenario.ring_lags[-1])
-    model, wide = model_for(scenario), PatchModel(_with_rings(scenario, widest))
-    by_rings = [np.array([wide.sinr_within_rings_db(each, int(count)) for count in counts]) for each in pair]
-
-    # One Doppler cell each way, and the transmit beam's half-power width: what a cue could miss by.
-    cell_mps = scenario.blind_speed_mps / max(radar.pulses, 2)
-    velocities = np.linspace(
-        max(target.velocity_mps - cell_mps, -1e4), min(target.velocity_mps + cell_mps, 1e4), _SAMPLES
-    )
     aperture = radar.transmitters * radar.tx_spacing_wavelengths * scenario.depression_cosine()
-    half_beam_deg = math.degrees(0.443 / max(aperture * math.cos(math.radians(target.azimuth_deg)), 2.5))
-    azimuths = np.linspace(
-        max(target.azimuth_deg - half_beam_deg, -90), min(target.azimuth_deg + half_beam_deg, 90), _SAMPLES
-    )
-
-    by_velocity = [model.receiver(each).curve_db(velocities) for each in pair]
-    by_azimuth = [model.receiver(each).curve_db(target.velocity_mps, azimuths) for each in pair]
-    designed = scenario.ring_lags[-1]
-    trends: dict[Condition, Trend] = {
-        "rings": Trend(counts, by_rings[0], by_rings[1], expected=designed, harmless_up_to=designed),
-        "velocity": Trend(velocities, by_velocity[0], by_velocity[1], expected=target.velocity_mps),
-        "azimuth": Trend(azimuths, by_azimuth[0], by_azimuth[1], expected=target.azimuth_deg),
+    half_deg = math.degrees(_HALF_POWER_SINE / max(aperture * math.cos(math.radians(azimuth_deg)), _SHORTEST_APERTURE))
+    azimuths = np.linspace(max(azimuth_deg - half_deg, -90), min(azimuth_deg + half_deg, 90), _SAMPLES)
+    velocities = scenario.ground_velocities_mps(np.radians(azimuths)) + speed_mps
+    by_azimuth = [each.curve_db(velocities, azimuths) for each in (ours, theirs)]
+    return {
+        "velocity": Trend(speeds, by_speed[0], by_speed[1], speed_mps),
+        "azimuth": Trend(azimuths, by_azimuth[0], by_azimuth[1], azimuth_deg),
     }
-    gain_db = model.sinr_db(pair[0]) - model.sinr_db(pair[1])
-    return RealityCheck(scenario, baseline, gain_db, trends, *(peak_sidelobe_db(scenario, each) for each in pair))
+
+
+def _other_ground(scenario: Scenario, pair: tuple[Complex, Complex]) -> dict[Condition, Trend]:
+    physical = scenario.physical
+    assert physical
+    values: dict[Condition, Reals] = {"crab": np.add(physical.crab_deg, _MORE_CRAB_DEG)}
+    if physical.spread_mps and not physical.wind_mps:
+        values["spread"] = np.multiply(physical.spread_mps, _MORE_SPREAD)
+    else:
+        values["wind"] = np.add(physical.wind_mps, _MORE_WIND_MPS)
+
+    expected_db, trends = [receiver_of(scenario, each).sinr_db() for each in pair], {}
+    for condition, others in values.items():
+        expected = scenario.get(_PATHS[condition])
+        rows = [[expected, *expected_db]]
+        for value in others.tolist():
+            with suppress(InputError):  # past the field's range
+                changed = scenario.replace_over_ground({_PATHS[condition]: value})
+                rows.append([value, *(receiver_of(changed, each).sinr_db() for each in pair)])
+        x, code_db, baseline_db = np.transpose(sorted(rows))
+        trends[condition] = Trend(x, code_db, baseline_db, expected)
+    return trends
+
+
+def _wider_clutter(scenario: Scenario, pair: tuple[Complex, Complex]) -> dict[Condition, Trend]:
+    widest, expected = _widest_rings(scenario), scenario.ring_lags[-1]
+    sampled = np.geomspace(1, widest + 1, _MOST_RING_COUNTS).round() - 1
+    counts = np.arange(widest + 1.0) if widest < 2 * _MOST_RING_COUNTS else np.union1d(sampled, expected)
+    wide = PatchModel(_with_rings(scenario, widest))
+    code_db, baseline_db = (
+        np.array([wide.sinr_within_rings_db(each, int(count)) for count in counts]) for each in pair
+    )
+    return {"rings": Trend(counts, code_db, baseline_db, expected, harmless_up_to=expected)}
+
+
+def _with_rings(scenario: Scenario, count: int) -> Scenario:
+    return scenario.replace({"clutter.rings_each_side": count})
+
+
+def _widest_rings(scenario: Scenario) -> int:
+    def is_too_large(count: int) -> bool:
+        cost = PatchModel(_with_rings(scenario, count)).evaluation_cost()
+        return cost.seconds > _WIDEST_MODEL_SECONDS or not is_affordable(cost)
+
+    affordable = bisect.bisect_left(range(scenario.radar.code_length), True, key=is_too_large) - 1
+    return max(affordable, scenario.ring_lags[-1])

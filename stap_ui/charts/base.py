@@ -95,12 +95,12 @@ def add_mark(
     """A labelled line across the whole chart, at an x or at a y."""
     if y is None:
         span = {"x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper"}
-        place = {"x": x, "y": int(high), "yref": "paper", "yanchor": "top" if high else "bottom"}
+        place = {"x": x, "y": int(high), "yref": "paper", "yanchor": "top" if high else "bottom", "xanchor": "left"}
     else:
         span = {"y0": y, "y1": y, "x0": 0, "x1": 1, "xref": "paper"}
-        place = {"y": y, "x": 0, "xref": "paper", "yanchor": "bottom"}
+        place = {"y": y, "x": 1, "xref": "paper", "yanchor": "bottom", "xanchor": "right"}
     figure.add_shape(type="line", line={"color": GREY, "width": 1, "dash": "dot"}, **span)
-    figure.add_annotation(text=label, showarrow=False, xanchor="left", xshift=4, font_size=12, **place)
+    figure.add_annotation(text=label, showarrow=False, xshift=4, font_size=12, **place)
 
 
 def add_heatmap(

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stap_core import Scenario
+from stap_core.analysis.budget import noise_only_sinr_db
 from stap_core.analysis.patterns import wrap_doppler
 from stap_core.basics.numerics import Reals
 from stap_ui.charts.base import SINR_AXIS, Chart, add_line, add_mark, axes, pin_style
@@ -13,16 +14,22 @@ from stap_ui.computations import Performance
 from stap_ui.wording import readings
 
 Curves = Mapping[str, tuple[Reals, Reals]]
-_SPEED_AXIS, _DOPPLER_AXIS = ("Target speed (m/s, closing is positive)", "Normalized Doppler (cycles per pulse)")
+_SPEED_AXIS, _DOPPLER_AXIS = (
+    "Target speed over the ground (m/s, closing is positive)",
+    "Normalized Doppler (cycles per pulse)",
+)
 
 
 def fixed_curves(performances: Mapping[str, Performance]) -> Curves:
-    return {label: (each.velocities_mps, each.curve_db) for label, each in performances.items()}
+    return {label: (each.speeds_mps, each.curve_db) for label, each in performances.items()}
 
 
-def redesigned_curves(table: pd.DataFrame) -> Curves:
+def redesigned_curves(scenario: Scenario, table: pd.DataFrame) -> Curves:
     by_code = {str(label): rows.sort_values("doppler") for label, rows in table.groupby("code", sort=False)}
-    return {label: (rows.velocity_mps.to_numpy(), rows.sinr_db.to_numpy()) for label, rows in by_code.items()}
+    return {
+        label: (rows.velocity_mps.to_numpy() - scenario.notch_velocity_mps, rows.sinr_db.to_numpy())
+        for label, rows in by_code.items()
+    }
 
 
 def doppler_chart(
@@ -34,14 +41,14 @@ def doppler_chart(
     required_db: float | None = None,
     markers: bool = False,
 ) -> Chart:
-    """Over ±`reach` cycles per pulse. The reading compares the first curve with the baseline's."""
+    """Over ±`reach` cycles per pulse around the clutter notch. The reading is of the first curve."""
     blind_mps, figure = scenario.blind_speed_mps, axes(_SPEED_AXIS, SINR_AXIS, height=440)
-    edge_mps, shown = reach * blind_mps * (1 + 1e-9), {}
+    edge_mps, notch, shown = reach * blind_mps * (1 + 1e-9), scenario.notch_velocity_mps / blind_mps, {}
     for label, (speeds, values_db) in curves.items():
         inside = np.abs(speeds) <= edge_mps
         shown[label] = speeds[inside], values_db[inside]
         hover = "%{y:.2f} dB at %{x:.2f} m/s (Doppler %{customdata:.3f})"
-        extras = {"customdata": speeds[inside] / blind_mps, "meta": _DOPPLER_AXIS, "hovertemplate": hover}
+        extras = {"customdata": notch + speeds[inside] / blind_mps, "meta": _DOPPLER_AXIS, "hovertemplate": hover}
         add_line(figure, label, *shown[label], mode="lines+markers" if markers else "lines", marker_size=5, **extras)
 
     # An axis is drawn only if some trace uses it.
@@ -55,9 +62,10 @@ def doppler_chart(
         "automargin": True,
     }
     figure.update_layout(
-        xaxis_range=[-edge_mps, edge_mps], xaxis2={**top, "range": [-reach, reach], "title": _DOPPLER_AXIS}
+        xaxis_range=[-edge_mps, edge_mps],
+        xaxis2={**top, "range": [notch - reach, notch + reach], "title": _DOPPLER_AXIS},
     )
-    marks = {"target": scenario.target_doppler, "clutter notch": scenario.notch_velocity_mps / blind_mps}
+    marks = {"target": scenario.speed_over_ground_mps / blind_mps, "clutter notch": 0.0}
     for name, doppler in marks.items():
         if abs(alias := wrap_doppler(doppler)) <= reach:
             add_mark(
@@ -81,6 +89,17 @@ def _reading(curves: Curves, baseline: str) -> str:
     peaks = ", ".join(f"{(curves[other][1] - curves[baseline][1]).max():+.1f} dB ({other})" for other in others)
     reading = f"{label}: at best {best}, at worst {worst}."
     return f"{reading} The others gain up to {peaks}." if others else reading
+
+
+def loss_chart(scenario: Scenario, curves: Curves) -> Chart:
+    figure, level_db = axes(_SPEED_AXIS, "SINR loss (dB)"), noise_only_sinr_db(scenario)
+    for label, (speeds, values_db) in curves.items():
+        add_line(figure, label, speeds, values_db - level_db)
+    add_mark(figure, "noise only", y=0)
+    target_mps = wrap_doppler(scenario.speed_over_ground_mps / scenario.blind_speed_mps) * scenario.blind_speed_mps
+    losses = ", ".join(f"{label} {level_db - np.interp(target_mps, *curve):.1f} dB" for label, curve in curves.items())
+    reading = f"In noise alone a steered beam would reach {level_db:.1f} dB. Lost at the target's speed: {losses}."
+    return Chart("SINR loss against the noise-only level", figure, reading)
 
 
 def pins_chart(curves: Curves) -> Chart:

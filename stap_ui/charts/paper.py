@@ -122,7 +122,7 @@ def _doppler(scenario: Scenario, table: pd.DataFrame) -> list[Chart]:
     if (rows := _part(table, "curve")).empty:
         return []
     panels = {"Figure 6a: a new design at each Doppler": 0.5, "Figure 6b: slow targets": 0.1}
-    curves, baseline = redesigned_curves(rows), baseline_name(scenario)
+    curves, baseline = redesigned_curves(scenario, rows), baseline_name(scenario)
     return [doppler_chart(title, scenario, curves, baseline, reach, markers=True) for title, reach in panels.items()]
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from stap_core.basics.numerics import single_threaded
-from stap_core.physics.models import model_for
+from stap_core.physics.models import receiver_of
 from stap_core.result import Result, Scored
 
 FILTER_AXES = "pulse, chip, receiver"
@@ -36,7 +36,7 @@ def _variables(scored: Scored) -> dict[str, Any]:
     variables = {
         "code": scored.code,
         "code_axes": "transmitter, chip",
-        "filter": model_for(scored.scenario).receiver(scored.code).optimal_filter(),
+        "filter": receiver_of(scored.scenario, scored.code).optimal_filter(),
         "filter_axes": FILTER_AXES,
         "sinr_db": scored.sinr_db,
         "scenario_json": json.dumps(scored.scenario.model_dump()),

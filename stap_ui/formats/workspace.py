@@ -1,6 +1,7 @@
 """What a user keeps or shares besides a scenario or a result."""
 
-from typing import Annotated, Any
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
 
 from pydantic import Discriminator, Field, Tag, field_validator
 
@@ -9,6 +10,7 @@ from stap_core.basics.records import Document, Name, Record
 from stap_core.physics.codes import CLASSICAL_NAMES
 from stap_core.result import Evaluation, Result
 from stap_core.scenario import Scenario
+from stap_core.scenario.ground import TERRAINS_DB, terrain_gamma_db
 from stap_core.settings import Settings
 
 MAX_PINS = 20
@@ -29,6 +31,30 @@ class Workspace(Document):
         if name not in (None, *CLASSICAL_NAMES):
             raise ValueError(f"must be one of {', '.join(CLASSICAL_NAMES)}")
         return name
+
+    def edit(self, changes: Mapping[str, Any]) -> Self:
+        """As `replace`, but speeds stay put over the ground, and a terrain's γ follows the carrier."""
+        scenic = {
+            path.removeprefix("scenario."): value for path, value in changes.items() if path.startswith("scenario.")
+        }
+        if (terrain := terrain_of(self.scenario)) and "radar.carrier_hz" in scenic:
+            carrier_hz = Scenario().replace({"radar.carrier_hz": scenic["radar.carrier_hz"]}).radar.carrier_hz
+            scenic.setdefault("physical.gamma_db", round(terrain_gamma_db(terrain, carrier_hz), 2))
+        scenario = self.scenario.replace_over_ground(scenic)
+        others = {path: value for path, value in changes.items() if not path.startswith("scenario.")}
+        return self.with_scenario(scenario).replace(others)
+
+    def with_scenario(self, scenario: Scenario) -> Self:
+        settings = self.settings.following_notch(self.scenario, scenario)
+        return self.model_copy(update={"scenario": scenario, "settings": settings})
+
+
+def terrain_of(scenario: Scenario) -> str | None:
+    """The terrain that has this scenario's γ at its carrier."""
+    for terrain in TERRAINS_DB if scenario.physical else ():
+        if abs(terrain_gamma_db(terrain, scenario.radar.carrier_hz) - scenario.get("physical.gamma_db")) < 0.01:
+            return terrain
+    return None
 
 
 def _kind(scored: Any) -> str:

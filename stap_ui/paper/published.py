@@ -35,7 +35,8 @@ def summary(scenario: Scenario, table: "pd.DataFrame") -> Rows:
         return None if value is None or other is None else value - other
 
     free, binary, baseline = median("starts", "refined"), median("ranks", "refined"), baseline_name(scenario)
-    reference = median("doppler", "curve", code=baseline, doppler=GAIN_DOPPLER)
+    gain_doppler = round(GAIN_DOPPLER + scenario.notch_velocity_mps / scenario.blind_speed_mps, 12)
+    reference = median("doppler", "curve", code=baseline, doppler=gain_doppler)
     compared = partial(median, "selections", "compare", alphabet=2)
     relaxed, timed = (partial(median, "starts", column="relaxed_sinr_db"), partial(median, "starts", column="seconds"))
     # The paper's values are from the text of its section V; it gives none for figures 3 and 4.

@@ -19,6 +19,7 @@ from stap_core.physics.models import model_for
 from stap_core.running.monitor import Monitor
 from stap_core.running.parallel import Plan, Rows, Task
 from stap_core.scenario import Scenario
+from stap_core.scenario.whole import OVER_GROUND
 from stap_core.settings import Settings
 
 LONG_CASES = {"N_T = 16, L = 32": (16, 32), "N_T = 4, L = 128": (4, 128)}
@@ -141,19 +142,22 @@ def _long_codes(scenario: Scenario, size: Size) -> Plan:
     return _joined(parts)
 
 
-def doppler_points(steps: tuple[float, float]) -> Sequence[float]:
-    """Cycles per pulse, coarse over ±0.5 and fine within ±0.1; nearest to zero first."""
+def doppler_points(steps: tuple[float, float], scenario: Scenario | None = None) -> Sequence[float]:
+    """Cycles per pulse, coarse over ±0.5 and fine within ±0.1 of the clutter notch; nearest to it first."""
     wide, zoom = (
         np.linspace(-edge, edge, round(2 * edge / step) + 1) for edge, step in zip((0.5, 0.1), steps, strict=True)
     )
-    return sorted(np.unique(np.append(wide, zoom).round(9)).tolist(), key=abs)
+    notch = 0 if scenario is None else scenario.notch_velocity_mps / scenario.blind_speed_mps
+    return [notch + offset for offset in sorted(np.unique(np.append(wide, zoom).round(9)).tolist(), key=abs)]
 
 
 def _doppler(scenario: Scenario, size: Size) -> Plan:
-    slow = scenario.replace({"target.velocity_mps": GAIN_DOPPLER * scenario.blind_speed_mps})
+    slow = scenario.replace_over_ground({OVER_GROUND: GAIN_DOPPLER * scenario.blind_speed_mps})
     return _joined(
         {
-            "curve": studies.doppler_redesign(scenario, _PAPER, DOPPLER_ALPHABETS, doppler_points(size.doppler_steps)),
+            "curve": studies.doppler_redesign(
+                scenario, _PAPER, DOPPLER_ALPHABETS, doppler_points(size.doppler_steps, scenario)
+            ),
             "paper": studies.random_starts(slow, _PAPER.replace(_BINARY), range(size.gain_starts)),
             "refined": studies.random_starts(slow, Settings(alphabet=2), range(3)),
         }

@@ -35,7 +35,7 @@ def detection_table(performances: Mapping[str, Performance]) -> None:
         return ":green[✓ met]" if is_met else ":red[✗ not met]"
 
     for label, each in performances.items():
-        column = {f"SINR at {scenario.target.velocity_mps:g} m/s": f"{each.sinr_db:.2f} dB"}
+        column = {f"SINR at {scenario.speed_over_ground_mps:z.4g} m/s": f"{each.sinr_db:.2f} dB"}
         for kind in _FLUCTUATIONS:
             chance = detection_probability(each.sinr_db, requirement.false_alarm_probability, kind)
             column[f"Chance of detection: {_FLUCTUATIONS[kind]}"] = plain_markdown(readings.probability(chance))
@@ -52,7 +52,6 @@ def detection_table(performances: Mapping[str, Performance]) -> None:
     )
     st.table(pd.DataFrame(table))
     st.caption(
-        "The slowest speed detected is the minimum detectable velocity of each code as it is, counted from the "
-        f"clutter notch. Here the notch lies at {scenario.notch_velocity_mps:.3g} m/s, the speed at which the "
-        "ground under the target closes on the radar."
+        f"{readings.detection_basis(scenario)} The slowest speed detected is the minimum detectable velocity of each "
+        "code as it is, over the ground and along the line of sight."
     )

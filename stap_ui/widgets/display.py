@@ -11,7 +11,7 @@ from stap_ui import state
 from stap_ui.charts.base import PLOTLY_CONFIG, Chart
 from stap_ui.jobs.session import Pending
 from stap_ui.text import plain_markdown, sentence, table_csv
-from stap_ui.wording.readings import in_page_words
+from stap_ui.wording.fields import in_page_words
 
 
 @contextmanager

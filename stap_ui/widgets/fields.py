@@ -2,18 +2,16 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from stap_core import InputError
 from stap_ui import state
+from stap_ui.formats.quantities import show_quantity
 from stap_ui.text import plain_markdown, sentence
-from stap_ui.wording.readings import Description, describe_field, in_page_words
-
-
-def describe(path: str) -> Description:
-    parent, _, name = path.rpartition(".")
-    return describe_field(type(state.workspace().get(parent)).model_fields[name])
+from stap_ui.wording.fields import Description, describe, in_page_words
 
 
 def bound(path: str, key: str | None = None) -> dict[str, Any]:
@@ -29,21 +27,67 @@ def complaint(path: str, title: str) -> None:
         return
     reason = in_page_words(rejected.reason).removeprefix(f"{path.rpartition('.')[2]}: ").removeprefix(f"{title}: ")
     kept = state.workspace().get(path)
-    still = f"Still using {kept:.10g}." if isinstance(kept, int | float) else "The last valid entry is still in use."
-    st.error(plain_markdown(f"{title}: {sentence(reason)} {still}"))
+    shown = show_quantity(kept, describe(path).unit) if isinstance(kept, int | float) else "the last valid entry"
+    st.error(plain_markdown(f"{title}: {sentence(reason)} Still using {shown}."))
 
 
-def number(path: str) -> None:
-    description, value = describe(path), state.workspace().get(path)
-    style: dict[str, Any] = {"step": 1} if description.is_whole else {"step": _step(value), "format": "%.10g"}
-    # No bounds on the widget, since the record's own check names the field and the cause; and no
-    # default, or an emptied field would silently take it.
-    st.number_input(description.label, value=None, help=description.meaning, **style, **bound(path))
+def typed(
+    key: str, description: Description, value: float | None, take: Callable[[Any], None], when_empty: str | None = None
+) -> None:
+    """A number as people type it. It is a text field, since the browser's number field drops commas and units."""
+    unread = state.session().unread
+
+    def settle(number: float | None) -> None:
+        unread.pop(key, None)
+        take(number)
+
+    def read() -> None:
+        text = st.session_state[key]
+        try:
+            is_left_out = when_empty is not None and not text.strip()
+            settle(None if is_left_out else description.read(text))
+        except InputError as error:
+            unread[key] = state.Rejected(text, str(error), getattr(error, "readings", ()))
+
+    shown = show_quantity(value, description.unit)
+    st.session_state[key] = unread[key].value if key in unread else shown
+    st.text_input(description.label, key=key, on_change=read, help=description.meaning, placeholder=when_empty)
+    if (entry := unread.get(key)) is None:
+        return
+    message = plain_markdown(f"{description.title}: {sentence(entry.reason)} Still using {shown or 'none'}.")
+    (st.warning if entry.readings else st.error)(message)
+    with st.container(horizontal=True):
+        for reading in entry.readings:
+            st.button(show_quantity(reading, description.unit), f"{key}-{reading}", on_click=settle, args=(reading,))
+
+
+def number(path: str, when_empty: str | None = None) -> None:
+    description, rejected = describe(path), state.session().rejected.get(path)
+    value = state.workspace().get(path) if rejected is None else rejected.value
+    typed(path, description, value, partial(state.enter, path), when_empty)
     complaint(path, description.title)
 
 
-def _step(value: float | None) -> float:
-    return 10.0 ** math.floor(math.log10(abs(value)) - 0.5) if value and not 1 <= abs(value) < 100 else 1.0
+def numbers(paths: Sequence[str], across: int) -> None:
+    for start in range(0, len(paths), across):
+        for column, path in zip(st.columns(across), paths[start : start + across], strict=False):
+            with column:
+                number(path, "The paper's choice" if path == "settings.rank" else None)
+
+
+def page_number(key: str, description: Description, default: Any, when_empty: str | None = None) -> Any:
+    """A number that belongs to one page."""
+    values = st.session_state.setdefault("page-numbers", {})
+
+    def take(value: float | None) -> None:
+        if value is not None and not (description.low <= value <= description.high):
+            raise InputError(f"must be from {description.low:g} to {description.high:g}")
+        if description.is_whole and not isinstance(value, int | None):
+            raise InputError("must be a whole number")
+        values[key] = value
+
+    typed(key, description, values.get(key, default), take, when_empty)
+    return values.get(key, default)
 
 
 def slider(path: str, low: float, high: float, step: float) -> None:

@@ -9,7 +9,7 @@ from stap_core import Evaluation, InputError, Result, Scenario, StapError, evalu
 from stap_core.evaluation import fit_to
 from stap_core.loading import naming
 from stap_core.methods.method import MAX_ALPHABET
-from stap_core.physics.models import model_for
+from stap_core.physics.models import model_of
 from stap_core.result import Scored
 from stap_core.running.limits import MEGABYTE, current_limits, require_affordable
 from stap_ui import current, state
@@ -22,10 +22,13 @@ from stap_ui.formats.workspace import PinSet
 from stap_ui.jobs.session import INLINE_SECONDS
 from stap_ui.outputs import OUTPUTS
 from stap_ui.text import plain_markdown
-from stap_ui.widgets import display, pins
-from stap_ui.wording.readings import in_page_words
+from stap_ui.widgets import display, fields, pins
+from stap_ui.wording.fields import Description, in_page_words
 
 _STALE_DB = 0.01
+_ALPHABET = Description(
+    "Alphabet of the indices", "phases", "Index k stands for the phase 360° × k / alphabet.", True, 2, MAX_ALPHABET
+)
 
 
 def _upload_limit_mb() -> int:
@@ -63,7 +66,7 @@ def _open(document: Scenario | Scored | PinSet) -> str:
 
 def _rescored(result: Result) -> Result:
     """A file can be edited, so its SINR is checked wherever that is quick."""
-    if model_for(result.scenario).evaluation_cost().seconds > INLINE_SECONDS:
+    if model_of(result.scenario, result.code)[0].evaluation_cost().seconds > INLINE_SECONDS:
         return result
     actual = evaluate(result.scenario, result.code)
     if abs(actual.sinr_db - result.sinr_db) <= _STALE_DB:
@@ -98,15 +101,8 @@ def own_code_form() -> None:
         format_func=choices.__getitem__,
         help="Needed when the file does not say. Nothing is guessed.",
     )
-    alphabet = right.number_input(
-        "Alphabet of the indices (phases)",
-        2,
-        MAX_ALPHABET,
-        None,
-        placeholder="As the file says",
-        disabled=units not in (None, "index"),
-        help="Index k stands for the phase 360° × k / alphabet.",
-    )
+    with right:
+        alphabet = fields.page_number("own-alphabet", _ALPHABET, None, "As the file says")
     if upload is None and not pasted.strip():
         st.caption(
             f"This scenario takes {shape[0]} × {shape[1]} values (transmitters × chips), or one sequence of {shape[1]}."
@@ -156,7 +152,7 @@ def downloads(scored: Scored, suffixes: Iterable[str]) -> None:
         output = OUTPUTS[suffix]
         refusal = None
         try:
-            require_affordable(output.cost(scored.scenario), scored.scenario)
+            require_affordable(output.cost(scored), scored.scenario)
         except InputError as error:
             refusal = in_page_words(str(error))
         st.download_button(

@@ -1,8 +1,5 @@
 """Results kept under a name, side by side."""
 
-from collections.abc import Iterator
-from typing import Any
-
 import pandas as pd
 import streamlit as st
 
@@ -15,6 +12,7 @@ from stap_ui.formats.documents import to_json
 from stap_ui.formats.workspace import MAX_PINS, Pin, PinSet
 from stap_ui.widgets import display, verdict
 from stap_ui.wording import readings
+from stap_ui.wording.fields import field_title, leaves
 
 _FIGURES = {
     "sinr_db": "SINR (dB)",
@@ -53,20 +51,14 @@ def pin_form() -> None:
         st.form_submit_button("Pin this result", icon=":material/keep:", on_click=pin)
 
 
-def _leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
-    if isinstance(value, dict | list):
-        for step, child in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _leaves(child, f"{path}.{step}".lstrip("."))
-    elif value is not None:
-        yield path, f"{value:.10g}" if isinstance(value, float) else str(value)
-
-
 def _inputs(scored: Scored) -> dict[str, str]:
-    inputs = scored.scenario.model_dump(mode="json", exclude={"name"})
+    inputs = scored.scenario.model_dump(mode="json", exclude={"name", "format"})
     inputs |= (
         scored.settings.essential().model_dump(mode="json") if isinstance(scored, Result) else {"method": "your own"}
     )
-    return {readings.field_title(path): value for path, value in _leaves(inputs)}
+    return {
+        field_title(path): f"{value:.10g}" if isinstance(value, float) else str(value) for path, value in leaves(inputs)
+    }
 
 
 def comparison_table(pins: dict[str, Pin]) -> pd.DataFrame:

@@ -1,30 +1,51 @@
-"""The scenario's presets, fields and jammer table."""
+"""The scenario's presets, model and fields."""
 
-from typing import Any
-
-import pandas as pd
 import streamlit as st
 
 from stap_core import InputError
-from stap_core.scenario import Jammer
+from stap_core.analysis.budget import link_budget
+from stap_core.scenario.ground import TERRAINS_DB, terrain_gamma_db
 from stap_core.scenario.presets import PRESETS
-from stap_ui import state
-from stap_ui.text import plain_markdown
+from stap_core.scenario.whole import OVER_GROUND, PAPER_ONLY
+from stap_ui import current, state
+from stap_ui.computations import Waveform
+from stap_ui.formats.workspace import terrain_of
 from stap_ui.widgets import display, fields
-from stap_ui.wording.readings import describe_field, in_page_words
+from stap_ui.wording.fields import in_page_words, numeric_paths
 
-_OWN, _JAMMERS = "own", "scenario.jammers"
-GROUPS = ("target", "clutter", "platform", "radar")
+_OWN, _OWN_TERRAIN = "own", "Your own value"
+_MODELS = ("Real radar", "The paper's model")
+_COMMON = {
+    "Target": (OVER_GROUND, "target.range_m", "target.azimuth_deg", "physical.target_rcs_m2", "target.power_db"),
+    "Ground": (
+        *(f"physical.{name}" for name in ("gamma_db", "wind_mps", "spread_mps")),
+        *(f"clutter.{name}" for name in ("patch_power_db", "rings_each_side", "patches")),
+    ),
+    "Aircraft": ("platform.height_m", "platform.speed_mps", "physical.crab_deg"),
+    "Radar": (
+        "radar.carrier_hz",
+        "physical.peak_power_w",
+        *(f"radar.{name}" for name in ("bandwidth_hz", "prf_hz", "pulses", "code_length", "transmitters", "receivers")),
+    ),
+}
 
 
 def _present_preset() -> str | None:
     return next((key for key, preset in PRESETS.items() if preset.scenario == state.scenario()), None)
 
 
+def _open_preset(key: str) -> None:
+    state.load(state.workspace().with_scenario(PRESETS[key].scenario).replace({"designed": False}))
+
+
+def preset_button(label: str, key: str) -> None:
+    st.button(label, help="This replaces the scenario. Back undoes it.", on_click=_open_preset, args=(key,))
+
+
 def preset_picker() -> None:
     def load() -> None:
         if (key := st.session_state["preset"]) in PRESETS:
-            state.load(state.workspace().model_copy(update={"scenario": PRESETS[key].scenario, "designed": False}))
+            _open_preset(key)
 
     names = {key: preset.scenario.name for key, preset in PRESETS.items()} | {_OWN: "Your own scenario"}
     st.session_state["preset"] = _present_preset() or _OWN
@@ -43,51 +64,56 @@ def lesson() -> str:
     return PRESETS[key].lesson if key else "Your own scenario. Picking a preset replaces all of it."
 
 
-def numeric_paths() -> list[str]:
-    """Every numeric field of the current scenario."""
-    scenario = state.scenario()
-    groups = [*GROUPS, *(f"jammers.{number}" for number in range(len(scenario.jammers)))]
-    return [f"{group}.{name}" for group in groups for name in type(scenario.get(group)).model_fields]
-
-
-def group(name: str, across: int) -> None:
-    paths = [f"scenario.{path}" for path in numeric_paths() if path.startswith(f"{name}.")]
-    for start in range(0, len(paths), across):
-        for column, path in zip(st.columns(across), paths[start : start + across], strict=False):
-            with column:
-                fields.number(path)
-
-
-def jammer_table() -> None:
-    key = f"jammers-{state.session().loads}"
-    # The editor holds edits against the table it was given, so that table must stay as it was.
-    if key not in st.session_state:
-        rows = [jammer.model_dump() for jammer in state.scenario().jammers]
-        st.session_state["jammers-start"] = pd.DataFrame(rows, columns=list(Jammer.model_fields), dtype=float)
-    columns = {}
-    for name, info in Jammer.model_fields.items():
-        description = describe_field(info)
-        columns[name] = st.column_config.NumberColumn(description.label, help=description.meaning, default=info.default)
-    edited = st.data_editor(
-        st.session_state["jammers-start"], column_config=columns, num_rows="dynamic", hide_index=True, key=key
-    )
-    jammers = [_jammer(number, row) for number, row in enumerate(edited.dropna(how="all").to_dict("records"))]
-    if tuple(jammers) != state.scenario().jammers or _JAMMERS in state.session().rejected:
-        state.enter(_JAMMERS, [jammer.model_dump() for jammer in jammers])
-    fields.complaint(_JAMMERS, "Jammers")
-    st.caption("Click the empty last row to add a jammer. To remove one, tick its row and press Delete.")
-
-
-def _jammer(number: int, row: dict[Any, float]) -> Jammer:
-    """Cell by cell, so that one bad cell does not hold back the others."""
-    present = state.scenario().jammers
-    jammer = present[number] if number < len(present) else Jammer()
-    for name, value in row.items():
+def model_choice() -> None:
+    def switch() -> None:
+        scenario, kept = state.scenario(), st.session_state.setdefault("other-model", {})
+        # The fields of the model that is left wait for its return.
+        own = PAPER_ONLY if scenario.physical is None else ("physical",)
+        st.session_state["other-model"] = {path: scenario.get(path) for path in own}
+        changes = {"physical": None if scenario.physical else {}} | kept
         try:
-            jammer = jammer.replace({name: None if pd.isna(value) else value})
+            state.load(state.workspace().with_scenario(scenario.replace_over_ground(changes)))
         except InputError as error:
-            st.error(plain_markdown(f"{in_page_words(f'jammers.{number}.{error}')}. Still using {jammer.get(name):g}."))
-    return jammer
+            st.session_state["other-model"] = kept
+            state.notify("error", f"The model was not changed. {in_page_words(str(error))}")
+
+    st.session_state["model"] = _MODELS[0] if state.scenario().physical else _MODELS[1]
+    meaning = (
+        "Real radar works from power, antennas and terrain, with ground in every range cell. The paper's model "
+        "takes the strengths of target and clutter as given, over a few rings of flat ground."
+    )
+    st.segmented_control("Model", _MODELS, required=True, help=meaning, key="model", on_change=switch)
+
+
+def terrain_picker() -> None:
+    def fill_in() -> None:
+        if (terrain := st.session_state["terrain"]) in TERRAINS_DB:
+            state.enter("scenario.physical.gamma_db", round(terrain_gamma_db(terrain, scenario.radar.carrier_hz), 2))
+
+    scenario = state.scenario()
+    st.session_state["terrain"] = terrain_of(scenario) or _OWN_TERRAIN
+    st.selectbox(
+        "Terrain",
+        list(TERRAINS_DB) if terrain_of(scenario) else [*TERRAINS_DB, _OWN_TERRAIN],
+        help="Fills in the reflectivity γ for your carrier, and keeps it in step. For sea, set its motion and no wind.",
+        key="terrain",
+        on_change=fill_in,
+    )
+
+
+def field_groups() -> None:
+    """This model's fields: the common ones by subject, then all the rest."""
+    used = [OVER_GROUND, *numeric_paths(state.scenario())]
+    rest = [path for path in used if not path.startswith("jammers")]
+    for title, paths in _COMMON.items():
+        with st.container(border=True):
+            st.markdown(f"**{title}**")
+            if title == "Ground" and state.scenario().physical:
+                terrain_picker()
+            fields.numbers([f"scenario.{path}" for path in paths if path in used], across=2)
+        rest = [path for path in rest if path not in paths]
+    with st.expander("Antennas, noise and more"):
+        fields.numbers([f"scenario.{path}" for path in rest], across=2)
 
 
 def derived_figures() -> None:
@@ -107,7 +133,29 @@ def derived_figures() -> None:
         (
             "Clutter-to-noise ratio",
             f"{scenario.cnr_db:.1f} dB",
-            "All rings, in one sample of one receiver, before any beamforming.",
+            "All the ground, in one sample of one receiver, before any beamforming.",
         ),
     ]
     display.metrics(figures)
+
+
+def budget_table() -> None:
+    """From the transmitter to the baseline's SINR."""
+    scenario, baseline = current.physics(), current.baseline()
+    budget = link_budget(scenario)
+    sinr_db = current.performance([Waveform.classical(scenario, baseline)])[baseline].sinr_db
+    rows = {
+        "Energy of one pulse": f"{budget.pulse_energy:.1f} dBJ",
+        "Transmit antenna and array": f"{budget.transmit_gain:+.1f} dB",
+        "There and back": f"{budget.path:+.1f} dB",
+        "Target cross-section": f"{budget.cross_section:+.1f} dB",
+        "Receive antenna and array": f"{budget.receive_gain:+.1f} dB",
+        f"{scenario.radar.pulses} pulses": f"{budget.pulses:+.1f} dB",
+        "Over noise and losses": f"{budget.noise_and_losses:+.1f} dB",
+        "**Signal over noise**": f"**{sum(budget):.1f} dB**",
+        "Clutter and jammers": f"{sinr_db - sum(budget):+z.1f} dB",
+        f"**SINR with {baseline}**": f"**{sinr_db:.1f} dB**",
+    }
+    with st.container(border=True):
+        st.markdown("**Link budget**")
+        st.table(rows, border="horizontal")

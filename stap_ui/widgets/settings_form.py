@@ -1,5 +1,7 @@
 """The design method and its options."""
 
+from functools import partial
+
 import streamlit as st
 
 from stap_core import Settings
@@ -8,6 +10,7 @@ from stap_core.settings import GOALS, METHODS
 from stap_ui import current, state
 from stap_ui.widgets import fields, scenario_form
 from stap_ui.wording import readings
+from stap_ui.wording.fields import SPEED_OVER_GROUND, describe
 
 ALPHABETS = tuple(2**power for power in range(1, 11))
 _EFFORTS = {"quick": "Quick", "normal": "Normal", "thorough": "Thorough"}
@@ -64,18 +67,20 @@ def active_goals() -> None:
     if settings.max_sidelobe_db is not None:
         labels[_LIMIT] = f"Sidelobes limited to {settings.max_sidelobe_db:g} dB"
     if settings.band_mps is not None:
-        labels[_BAND] = "Designed for {:g} to {:g} m/s".format(*settings.band_mps)
+        labels[_BAND] = "Designed for {:.4g} to {:.4g} m/s".format(
+            *readings.band_over_ground(state.scenario(), settings)
+        )
     with st.container(horizontal=True, vertical_alignment="center"):
         if not labels:
             st.caption(scenario_form.lesson())
         for path, label in labels.items():
             st.button(label, icon=":material/close:", help="Drop this goal.", on_click=state.enter, args=(path, None))
         if settings.band_mps is not None and not settings.band_mps[0] <= speed_mps <= settings.band_mps[1]:
-            st.markdown(f":orange-background[The target, at {speed_mps:g} m/s, is outside that band.]")
+            st.markdown(":orange-background[The target is outside that band.]")
 
 
 def alphabet_slider() -> None:
-    description = fields.describe("settings.alphabet")
+    description = describe("settings.alphabet")
     options = sorted({*ALPHABETS, state.settings().alphabet})
     st.select_slider(
         description.label, options, help=description.meaning, **fields.bound("settings.alphabet", "slider-alphabet")
@@ -116,24 +121,23 @@ def goals() -> None:
         ):
             fields.number(_LIMIT)
     with band:
-        if _switch(_BAND, "One code for a band of speeds", "Maximizes the mean SINR in dB over the band.", (3.0, 30.0)):
+        first_mps = [state.scenario().notch_velocity_mps + end for end in (3, 30)]
+        if _switch(_BAND, "One code for a band of speeds", "Maximizes the mean SINR in dB over the band.", first_mps):
             _band_ends()
 
 
 def _band_ends() -> None:
-    rejected, keys = state.session().rejected.get(_BAND), ("band-low", "band-high")
-    ends = state.workspace().get(_BAND) if rejected is None else rejected.value
-    for column, key, name, end in zip(st.columns(2), keys, ("Lowest", "Highest"), ends, strict=True):
-        st.session_state[key] = end if end is None else float(end)
-        column.number_input(
-            f"{name} speed (m/s)",
-            value=None,
-            step=1.0,
-            format="%.10g",
-            help="Along the line of sight; positive when closing.",
-            key=key,
-            on_change=lambda: state.enter(_BAND, [st.session_state[each] for each in keys]),
-        )
+    rejected, notch_mps = state.session().rejected.get(_BAND), state.scenario().notch_velocity_mps
+    ends = list(state.workspace().get(_BAND) if rejected is None else rejected.value)
+
+    def take(end: int, speed_mps: float) -> None:
+        ends[end] = notch_mps + speed_mps
+        state.enter(_BAND, ends)
+
+    for end, (column, name) in enumerate(zip(st.columns(2), ("Lowest", "Highest"), strict=True)):
+        with column:
+            description = SPEED_OVER_GROUND._replace(title=f"{name} speed")
+            fields.typed(f"band-{name.lower()}", description, round(ends[end] - notch_mps, 9), partial(take, end))
     fields.complaint(_BAND, "Band of speeds")
 
 
@@ -142,7 +146,4 @@ def expert(method_name: str | None = None) -> None:
     options = METHODS[method_name or state.settings().method].options.model_fields
     names = [name for name in options if name not in ("alphabet", "effort", *GOALS)]
     with st.expander("Expert settings"):
-        for start in range(0, len(names), 3):
-            for column, name in zip(st.columns(3), names[start : start + 3], strict=False):
-                with column:
-                    fields.number(f"settings.{name}")
+        fields.numbers([f"settings.{name}" for name in names], across=3)

@@ -4,65 +4,52 @@ import numpy as np
 import streamlit as st
 
 from stap_core import InputError
+from stap_core.scenario.whole import OVER_GROUND
 from stap_ui import state
-from stap_ui.widgets import fields, scenario_form
-from stap_ui.wording.readings import field_title
+from stap_ui.widgets import fields
+from stap_ui.wording.fields import Description, describe, numeric_paths
 
-_DEFAULT_FIELD = "target.velocity_mps"
-
-
-def field_label(path: str) -> str:
-    return f"{field_title(path)} ({fields.describe(f'scenario.{path}').unit})"
+_POINTS = Description("Points", "count", "Each is a new design.", is_whole=True, low=2, high=101)
 
 
 def _first_range(path: str) -> tuple[float, float]:
-    """A span around the present value that is worth looking at and is valid."""
+    """A span around the present value that is worth looking at."""
     scenario = state.scenario()
     value = scenario.get(path)
-    if path.endswith("_db"):
+    if path.endswith(("_db", "_dbi")):
         return value - 20, value + 20
-    if path.endswith("_deg"):
+    if path.endswith(("azimuth_deg", "doa_deg", "crab_deg")):
         return -60, 60
-    if path == _DEFAULT_FIELD:
+    if path in (OVER_GROUND, "target.velocity_mps"):
         return 0, round(scenario.blind_speed_mps / 5, 1) or 1
     if path == "target.range_m":
-        return max(scenario.platform.height_m, value / 2), 2 * value
+        return max(scenario.platform.height_m, value / 2), min(2 * value, 0.99 * scenario.horizon_m)
     if path == "platform.height_m":
         return value / 2, scenario.target.range_m
+    if path == "physical.wind_mps":
+        return 0, 10
+    if path == "physical.spread_mps":
+        return 0, max(2 * value, 2)
     if path == "clutter.rings_each_side":
         return 0, max(value, 6)
     return (max(value // 2, min(value, 2)) if isinstance(value, int) else value / 2), 2 * value or 100
 
 
 def sweep_form() -> tuple[str, tuple[float, ...]]:
-    paths = scenario_form.numeric_paths()
-    labels = {path: field_label(path) for path in paths}
+    labels = {path: describe(path).label for path in [OVER_GROUND, *numeric_paths(state.scenario())]}
     choose, start, end, count = st.columns([2, 1, 1, 1])
+    meaning = "Everything else stays as it is on Scenario, and the target keeps its speed over the ground."
     path = fields.page_choice(
-        choose.selectbox,
-        "Field to vary",
-        paths,
-        "sweep-field",
-        index=paths.index(_DEFAULT_FIELD),
-        format_func=labels.__getitem__,
-        help="Everything else stays as it is on Scenario.",
+        choose.selectbox, "Field to vary", list(labels), "sweep-field", format_func=labels.__getitem__, help=meaning
     )
-    description = fields.describe(f"scenario.{path}")
-    low, high = (
-        column.number_input(
-            f"{name} ({description.unit})",
-            value=float(value),
-            format="%.10g",
-            step=1.0,
-            key=f"sweep-{name}-{path}",
-            persist_state="session",
-            help=f"{name} this value of the field.",
-        )
-        for column, name, value in zip((start, end), ("From", "To"), _first_range(path), strict=True)
-    )
-    points = count.number_input(
-        "Points (count)", 2, 101, 11, key="sweep-points", persist_state="session", help="Each is a new design."
-    )
+    description, ends = describe(path), []
+    for column, name, first in zip((start, end), ("From", "To"), _first_range(path), strict=True):
+        with column:
+            named = description._replace(title=name, meaning=f"{name} this value of the field.")
+            ends.append(fields.page_number(f"sweep-{name}-{path}", named, min(max(first, named.low), named.high)))
+    with count:
+        points = fields.page_number("sweep-points", _POINTS, 11)
+    low, high = ends
     if not low < high:
         raise InputError(f"From ({low:g}) must be less than To ({high:g})")
     values = np.linspace(low, high, points)

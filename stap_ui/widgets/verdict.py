@@ -43,7 +43,7 @@ def headline(
     figures = [
         ("SINR", f"{sinr_db:.2f} dB", "The target's echo over clutter, jamming and noise, after the best filter."),
         (f"Gain over {baseline}", f"{gain_db:+z.2f} dB", "Over the classical code. 3 dB is twice the power."),
-        ("Chance of detection", readings.probability(chance), "In one look, under your requirement on Overview."),
+        ("Chance of detection", readings.probability(chance), f"In one look. {readings.detection_basis(scenario)}"),
         ("Peak sidelobe", f"{sidelobe_db:.1f} dB", "The strongest false echo at another range. Lower is better."),
     ]
     display.metrics(figures)
@@ -70,7 +70,7 @@ def _when_checked(waveform: Waveform, show: Callable[[RealityCheck], None], plac
     place.container(border=True).markdown("**Reality check:** testing this code outside its scenario…")
 
     def fill() -> None:
-        scenario, cost = current.physics(), reality_cost(current.physics())
+        scenario, cost = current.physics(), reality_cost(current.physics(), waveform.samples)
         arguments = ("reality", "Reality check", cost, computations.checked, scenario, waveform, current.baseline())
         if cost.seconds <= jobs.INLINE_SECONDS:
             with suppress(StapError):  # shown below
@@ -82,12 +82,14 @@ def _when_checked(waveform: Waveform, show: Callable[[RealityCheck], None], plac
 
 
 def _would_help(finding: Finding) -> bool:
+    if not finding.changes:
+        return False
     is_new = any(state.workspace().get(path) != value for path, value in finding.changes.items())
     return is_new and finding.changes.get("settings.alphabet", MAX_ALPHABET) >= state.settings().alphabet
 
 
 def _apply(finding: Finding) -> None:
-    state.change({**finding.changes, "designed": state.stored_result() is not None})
+    state.change({**(finding.changes or {}), "designed": state.stored_result() is not None})
     st.toast(f"{finding.remedy}: done. Your browser's Back button undoes it.", duration="long")
 
 

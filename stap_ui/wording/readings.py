@@ -1,59 +1,22 @@
 """Fields and results in plain words, for the pages, the report and the command line."""
 
 import math
-import re
-from typing import TYPE_CHECKING, Any, NamedTuple, get_args
+from typing import TYPE_CHECKING, Any
 
 from stap_core import Result, Scenario, Settings
-from stap_core.basics.records import Whole
 from stap_core.physics.codes import baseline_name
+from stap_core.physics.skeleton import patches_needed
 from stap_core.result import Scored
 from stap_core.running.parallel import Rows
-from stap_core.scenario import Clutter, Jammer, Platform, Radar, Target
 from stap_core.scenario.presets import PRESETS
 from stap_core.settings import METHODS
+from stap_ui.formats.quantities import show_quantity
+from stap_ui.wording.fields import describe
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_RECORDS = {"radar": Radar, "platform": Platform, "target": Target, "clutter": Clutter, "jammers": Jammer}
-_FIELD_PATH = re.compile(r"\b(?:(?:radar|platform|target|clutter|jammers\.\d+)\.\w+|band_mps(?:\.\d)?|max_sidelobe_db)")
 METHOD_NAMES = {name: method.title for name, method in METHODS.items()}
-
-
-class Description(NamedTuple):
-    title: str
-    unit: str
-    meaning: str
-    is_whole: bool
-
-    @property
-    def label(self) -> str:
-        return f"{self.title} ({self.unit})"
-
-
-def describe_field(info: Any) -> Description:
-    """From a field declared with `quantity`."""
-    is_whole = info.annotation is int or Whole in get_args(info.annotation)
-    return Description(info.title, info.json_schema_extra["unit"], info.description, is_whole)
-
-
-def field_title(path: str) -> str:
-    """What the pages call `radar.pulses`, `jammers.0.jnr_db` or `seed`. Other text is returned as it is."""
-    if path.startswith("band_mps"):
-        return {"band_mps.0": "Lowest speed", "band_mps.1": "Highest speed"}.get(path, "Band of speeds")
-    *parents, name = path.split(".")
-    record: Any = _RECORDS.get(parents[0]) if parents else Settings
-    if record is None or name not in record.model_fields:
-        return path
-    title = record.model_fields[name].title or name.capitalize()
-    return title.replace("Jammer", f"Jammer {int(parents[1]) + 1}") if record is Jammer and parents[1:] else title
-
-
-def in_page_words(message: str) -> str:
-    """A message with the pages' names for fields in place of the files'."""
-    message = re.sub(r"\b(?:scenario|settings|requirement)(?:\.(?=[a-z])|: )", "", message)
-    return _FIELD_PATH.sub(lambda path: field_title(path[0]), message).replace("(got None)", "(it is empty)")
 
 
 def scenario_title(scenario: Scenario) -> str:
@@ -85,18 +48,52 @@ def bound(result: Result) -> str | None:
     gap_db = math.ceil(100 * (result.bound_db - result.sinr_db)) / 100
     text = f"No {alphabet_name(result.alphabet)} code can beat this one by more than {gap_db:.2f} dB in this scenario."
     if result.settings.band_mps is not None:
-        text += f" This bound is for the SINR at {result.scenario.target.velocity_mps:g} m/s, not for the band's mean."
+        text += (
+            f" This bound is for the SINR at {result.scenario.speed_over_ground_mps:z.4g} m/s, not for the band's mean."
+        )
     if result.settings.max_sidelobe_db is not None:
         text += " It also counts codes that break the sidelobe limit."
     return text
 
 
+def band_over_ground(scenario: Scenario, settings: Settings) -> tuple[float, float]:
+    assert settings.band_mps
+    low, high = (round(end - scenario.notch_velocity_mps, 9) for end in settings.band_mps)
+    return low, high
+
+
+def coarse_patches(scenario: Scenario) -> str | None:
+    if scenario.physical or scenario.clutter.patches >= patches_needed(scenario):
+        return None
+    return (
+        f"With {scenario.clutter.patches:,} patches the clutter has gaps that this radar can see through, so every "
+        f"SINR may be far too high. It needs at least {patches_needed(scenario):,}."
+    )
+
+
+def enough_patches(scenario: Scenario) -> dict[str, float]:
+    """The changes that close those gaps at the same total power."""
+    count = min(patches_needed(scenario), int(describe("clutter.patches").high))
+    weaker_db = 10 * math.log10(count / scenario.clutter.patches)
+    return {"clutter.patches": count, "clutter.patch_power_db": round(scenario.clutter.patch_power_db - weaker_db, 3)}
+
+
+def detection_basis(scenario: Scenario) -> str:
+    if scenario.physical:
+        target = f"{scenario.physical.target_rcs_m2:g} m² at {show_quantity(scenario.target.range_m, 'm')}"
+        return f"This is for a target of {target}, by the radar equation."
+    return (
+        f"In the paper's model this rests on the target strength that was entered, {scenario.target.power_db:g} dB, "
+        "and not on the target's range. For a verdict from the radar equation, choose Real radar on Scenario."
+    )
+
+
 def band(result: Result) -> str | None:
     if result.settings.band_mps is None:
         return None
-    low, high = result.settings.band_mps
+    low, high = band_over_ground(result.scenario, result.settings)
     return (
-        f"From {low:g} to {high:g} m/s the mean SINR is {result.band_mean_db:.2f} dB "
+        f"From {low:z.4g} to {high:z.4g} m/s over the ground the mean SINR is {result.band_mean_db:.2f} dB "
         f"and the worst is {result.band_worst_db:.2f} dB."
     )
 

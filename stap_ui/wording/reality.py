@@ -1,6 +1,5 @@
 """The reality check in words, and the remedy for each weakness."""
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from stap_core.analysis.reality import Condition, RealityCheck, ground_depth_m
@@ -8,87 +7,122 @@ from stap_core.analysis.reality import Condition, RealityCheck, ground_depth_m
 _FINE_ALPHABET = 64
 
 
+class Words(NamedTuple):
+    title: str
+    axis: str
+    unit: str  # as it follows a number
+    situation: str  # completes "the gain disappears …"
+    tried: str  # completes "it stays ahead …", with the lowest and highest values
+
+
+CONDITIONS: dict[Condition, Words] = {
+    "rings": Words(
+        "If the clutter is wider",
+        "Clutter rings (each side)",
+        " rings",
+        "once clutter fills {:.0f} range rings each side",
+        "with up to {1:.0f} rings of clutter each side",
+    ),
+    "velocity": Words(
+        "If the speed is different",
+        "True speed over the ground (m/s)",
+        " m/s",
+        "if the target moves at {:z.3g} m/s",
+        "from {:z.3g} to {:z.3g} m/s",
+    ),
+    "azimuth": Words(
+        "If the azimuth is different",
+        "True target azimuth (deg)",
+        "°",
+        "if the target is at azimuth {:z.1f}°",
+        "at azimuths from {:z.1f}° to {:z.1f}°",
+    ),
+    "wind": Words("If the wind is stronger", "Wind (m/s)", " m/s", "in a wind of {:g} m/s", "in wind up to {1:g} m/s"),
+    "spread": Words(
+        "If the sea is rougher",
+        "Spread of the clutter's speeds (m/s)",
+        " m/s",
+        "if the clutter's speeds spread by {:.3g} m/s",
+        "with sea motion up to {1:.3g} m/s",
+    ),
+    "crab": Words(
+        "If the aircraft crabs", "Crab angle (deg)", "°", "at a crab of {:g}°", "with crab from {:g}° to {:g}°"
+    ),
+}
+
+
 class Finding(NamedTuple):
     """A weakness, and the changes to the workspace, by dotted path, that design against it."""
 
     detail: str
-    remedy: str
-    changes: dict[str, Any]
-    condition: str = ""  # under which the gain disappears
+    remedy: str = ""
+    changes: dict[str, Any] | None = None
 
 
 def findings(check: RealityCheck) -> list[Finding]:
-    return [*_losses(check), *filter(None, [_alphabet(check), _sidelobes(check)])]
-
-
-def reach(check: RealityCheck) -> str:
-    """How far the clutter was extended."""
-    looked, possible = int(check.trends["rings"].x[-1]), check.scenario.radar.code_length - 1
-    extent = f"all {possible}" if looked == possible else f"{looked} of the {possible} possible"
-    return f"{extent} rings each side ({ground_depth_m(check.scenario, looked):,.0f} m of ground)"
+    losses = [_loss(check, condition, value) for condition, value in check.losses.items()]
+    return [*losses, *filter(None, [_alphabet(check), _sidelobes(check)])]
 
 
 def summary(check: RealityCheck) -> str:
-    baseline, losses = check.baseline, [finding.condition for finding in _losses(check)]
+    baseline = check.baseline
+    lost = [CONDITIONS[condition].situation.format(value) for condition, value in check.losses.items()]
+    held = [
+        CONDITIONS[condition].tried.format(trend.x[0], trend.x[-1])
+        for condition, trend in check.trends.items()
+        if trend.is_a_test and condition not in check.losses
+    ]
     if check.is_behind:
-        verdict = f"This code is below {baseline} already at the design's own target."
+        verdict = [f"This code is below {baseline} already at the design's own target."]
     elif check.is_level:
-        verdict = f"This code performs just like {baseline}: it has no gain to lose."
-    elif losses:
-        verdict = f"The gain over {baseline} disappears {', or '.join(losses)}."
+        verdict = [f"This code performs just like {baseline}: it has no gain to lose."]
     else:
-        verdict = f"This code stays at or above {baseline} at nearby speeds and azimuths, and in wider clutter."
-    return (
-        f"{verdict} Peak sidelobe {check.peak_sidelobe_db:.1f} dB ({baseline}: "
-        f"{check.baseline_sidelobe_db:.1f} dB). Clutter checked to {reach(check)}."
+        verdict = [f"It stays at or above {baseline} {_listed(held)}."] if held else []
+        if lost:
+            verdict.append(f"The gain over {baseline} disappears {', or '.join(lost)}.")
+    sidelobes = f"Peak sidelobe {check.peak_sidelobe_db:.1f} dB ({baseline}: {check.baseline_sidelobe_db:.1f} dB)."
+    return " ".join(filter(None, [*verdict, sidelobes, reach(check)]))
+
+
+def reach(check: RealityCheck) -> str | None:
+    """How far the paper's clutter was extended. Real ground always fills every range cell."""
+    if "rings" not in check.trends:
+        return None
+    trend, possible = check.trends["rings"], check.scenario.radar.code_length - 1
+    looked = int(trend.x[-1])
+    if looked < possible and not trend.is_a_test:
+        return (
+            f"Wider clutter was not checked: more than {looked} of the {possible} possible rings would take too long."
+        )
+    extent = f"all {possible}" if looked == possible else f"{looked} of the {possible} possible"
+    return f"Clutter checked to {extent} rings each side ({ground_depth_m(check.scenario, looked):,.0f} m of ground)."
+
+
+def _listed(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def _loss(check: RealityCheck, condition: Condition, value: float) -> Finding:
+    trend, words = check.trends[condition], CONDITIONS[condition]
+    worst_db = trend.gain_db[trend.x > trend.harmless_up_to].min()
+    detail = (
+        f"The gain disappears {words.situation.format(value)}; {words.tried.format(trend.x[0], trend.x[-1])} "
+        f"this code is at worst {-worst_db:.1f} dB below {check.baseline}."
     )
-
-
-def _losses(check: RealityCheck) -> list[Finding]:
-    return [_LOSSES[condition](check, value) for condition, value in check.losses.items()]
-
-
-def _rings(check: RealityCheck, first: float) -> Finding:
-    trend = check.trends["rings"]
-    wider, widest = trend.x > trend.expected, int(trend.x[-1])
-    worst = trend.gain_db[wider].argmin()
-    return Finding(
-        f"With clutter in {first:.0f} rings each side the gain is gone; with {trend.x[wider][worst]:.0f} this code is "
-        f"{-trend.gain_db[wider][worst]:.1f} dB worse than {check.baseline}.",
-        f"Design for {widest} rings each side",
-        {"scenario.clutter.rings_each_side": widest},
-        f"once clutter fills {first:.0f} range rings each side",
-    )
-
-
-def _velocity(check: RealityCheck, speed: float) -> Finding:
-    trend = check.trends["velocity"]
-    low, high = (float(f"{end:.4g}") for end in trend.x[[0, -1]])
-    return Finding(
-        f"If the target really moves at {speed:.3g} m/s the gain is gone; between {low:.3g} and {high:.3g} m/s "
-        f"this code is up to {-trend.gain_db.min():.1f} dB worse than {check.baseline}. "
-        "A design for the band gives up some gain at this speed to lose less at the others.",
-        f"Design for {low:.3g} to {high:.3g} m/s",
-        {"settings.method": "refined", "settings.band_mps": (low, high)},
-        f"if the target moves at {speed:.3g} m/s",
-    )
-
-
-def _azimuth(check: RealityCheck, azimuth: float) -> Finding:
-    return Finding(
-        f"If the target is really at azimuth {azimuth:.1f}° the gain is gone. A code serves one look "
-        "direction, so design one for each.",
-        f"Design for azimuth {azimuth:.1f}°",
-        {"scenario.target.azimuth_deg": round(azimuth, 1)},
-        f"if the target is at azimuth {azimuth:.1f}°",
-    )
-
-
-_LOSSES: dict[Condition, Callable[[RealityCheck, float], Finding]] = {
-    "rings": _rings,
-    "velocity": _velocity,
-    "azimuth": _azimuth,
-}
+    if condition == "rings":
+        widest = int(trend.x[-1])
+        return Finding(detail, f"Design for {widest} rings each side", {"scenario.clutter.rings_each_side": widest})
+    if condition == "velocity":
+        low, high = (float(f"{end:.3g}") for end in trend.x[[0, -1]])
+        band_mps = [check.scenario.notch_velocity_mps + end for end in (low, high)]
+        return Finding(
+            f"{detail} A design for the band gives up some gain at this speed to lose less at the others.",
+            f"Design for {low:g} to {high:g} m/s",
+            {"settings.method": "refined", "settings.band_mps": band_mps},
+        )
+    if condition == "azimuth":
+        return Finding(f"{detail} A code serves one look direction, so a radar needs one for each.")
+    return Finding(f"{detail} Design anew if that is what you meet.")
 
 
 def _alphabet(check: RealityCheck) -> Finding | None:

@@ -21,6 +21,8 @@ from stap_ui.formats.workspace import Workspace
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE_MS = 60_000
 _OFFLINE_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+_OUTSIDE = re.compile(r"^https?://(?!127\.0\.0\.1[:/])")
+outside_requests = []  # all were blocked
 expect.set_options(timeout=PATIENCE_MS)
 
 
@@ -78,8 +80,15 @@ def link(server, route="", **workspace):
     return f"{server.url}/{route}?s={encode_link(Workspace(**workspace))}"
 
 
+def _block(route):
+    outside_requests.append(route.request.url)
+    route.abort()
+
+
 def open_page(browser, url, **context):
-    page = browser.new_context(**{"viewport": {"width": 1400, "height": 1000}, **context}).new_page()
+    context = browser.new_context(**{"viewport": {"width": 1400, "height": 1000}, **context})
+    context.route(_OUTSIDE, _block)
+    page = context.new_page()
     page.set_default_timeout(PATIENCE_MS)
     page.goto(url)
     return page
@@ -105,7 +114,7 @@ def metric(page, label):
 
 
 def field(page, label):
-    return page.get_by_role("spinbutton", name=label)
+    return page.get_by_role("textbox", name=label)
 
 
 def enter(page, label, value):

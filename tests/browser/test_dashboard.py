@@ -78,9 +78,9 @@ def test_a_bad_entry_keeps_the_other_entries(server, visit):
     enter(page, "Pulses", 24)
     enter(page, "Receivers", 0)
     expect(page.get_by_text("Receivers: must be at least 1 (got 0). Still using 4.")).to_be_visible()
-    enter(page, "Target speed", 7.5)
+    enter(page, "Target speed", "7,5")
     enter(page, "Target speed", "")
-    expect(page.get_by_text("Target speed: must be a valid number (it is empty). Still using 7.5.")).to_be_visible()
+    expect(page.get_by_text("Target speed: it is empty. Still using 7.5.")).to_be_visible()
     page.reload()
     for label, value in {"Pulses": "24", "Receivers": "4", "Target speed": "7.5"}.items():
         expect(field(page, label)).to_have_value(value)

@@ -113,3 +113,11 @@ def test_reproduce_ends_in_the_table(run, monkeypatch):
 def test_the_core_and_the_command_line_import_no_dashboard_library():
     check = "import sys, stap_ui.paper.reproduction, stap_ui.cli; print({'streamlit', 'plotly'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == "set()"
+
+
+def test_too_few_patches_are_said_on_standard_error(run, tmp_path):
+    (tmp_path / "coarse.json").write_text('{"clutter": {"patches": 11}}')
+    status, out, err = run("design coarse.json --effort quick --json")
+    assert (status, json.loads(out)["scenario"]["clutter"]["patches"]) == (0, 11)
+    assert "gaps" in err
+    assert "set clutter.patches to" in err

@@ -9,7 +9,7 @@ from stap_core import Settings, evaluate
 from stap_ui.formats.link import decode_link, encode_link
 from stap_ui.formats.workspace import Pin, Workspace
 from stap_ui.widgets.pins import comparison_table
-from tests.scenarios import DATA, EDGE_CASES, PAPER, SLOW, SMALL
+from tests.scenarios import DATA, EDGE_CASES, FARMLAND, GROUND_EDGE_CASES, PAPER, SLOW, SMALL, SMALL_GROUND
 
 ROOT = DATA.parents[1]
 PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py"))
@@ -55,10 +55,10 @@ def test_every_input_has_help():
 
 def test_an_entry_refused_because_of_another_is_taken_once_that_changes():
     app = open_app("scenario")
-    app.number_input("scenario.platform.height_m").set_value(15000.0).run()
+    app.text_input("scenario.platform.height_m").set_value("15000.0").run()
     assert "Height" in app.error[0].value
     assert workspace_of(app).scenario == PAPER
-    app.number_input("scenario.target.range_m").set_value(20000.0).run()
+    app.text_input("scenario.target.range_m").set_value("20000.0").run()
     assert not app.error
     assert workspace_of(app).scenario == PAPER.replace({"platform.height_m": 15000, "target.range_m": 20000})
 
@@ -66,9 +66,9 @@ def test_an_entry_refused_because_of_another_is_taken_once_that_changes():
 def test_a_result_is_shown_only_for_its_own_scenario():
     app = open_app("design", scenario=SMALL, designed=True)
     sinr = app.metric[0].value
-    go_to(app, "scenario").number_input("scenario.radar.pulses").set_value(7).run()
+    go_to(app, "scenario").text_input("scenario.radar.pulses").set_value("7").run()
     assert not go_to(app, "design").metric
-    go_to(app, "scenario").number_input("scenario.radar.pulses").set_value(6).run()
+    go_to(app, "scenario").text_input("scenario.radar.pulses").set_value("6").run()
     app.text_input("scenario.name").set_value("Renamed").run()
     assert go_to(app, "design").metric[0].value == sinr
 
@@ -93,7 +93,7 @@ def test_study_pages_and_a_visit_to_another_method_leave_the_design_alone():
 
 def test_a_reversed_band_is_explained_and_the_last_one_kept():
     app = open_app("design", settings=Settings(band_mps=(3, 30)))
-    app.number_input("band-low").set_value(40.0).run()
+    app.text_input("band-lowest").set_value("40.0").run()
     assert "reversed" in app.error[0].value
     assert workspace_of(app).settings.band_mps == (3, 30)
 
@@ -110,3 +110,51 @@ def test_the_pin_table_shows_only_the_inputs_that_differ(quick_result):
     assert comparison_table(pins).columns[4:].tolist() == ["Platform speed", "Seed"]
     pins["c"] = Pin(name="c", result=evaluate(quick_result.scenario, quick_result.code))
     assert comparison_table(pins).Method.tolist() == ["refined", "refined", "your own"]
+
+
+@pytest.mark.parametrize("changes", GROUND_EDGE_CASES.values(), ids=GROUND_EDGE_CASES)
+def test_every_page_draws_on_real_ground(changes):
+    app = open_app(scenario=SMALL_GROUND.replace(changes), settings=Settings(effort="quick"), designed=True)
+    for page in PAGES:
+        assert go_to(app, page).title
+        assert not app.error
+
+
+def test_entries_take_units_and_an_ambiguous_one_is_asked_about():
+    app = open_app("scenario", scenario=FARMLAND)
+    app.text_input("scenario.radar.carrier_hz").set_value("1e10").run()
+    assert app.text_input("scenario.radar.carrier_hz").value == "10 GHz"
+    assert workspace_of(app).scenario.physical.gamma_db == -15  # still farmland
+    app.text_input("scenario.radar.prf_hz").set_value("1,500").run()
+    assert workspace_of(app).scenario.radar.prf_hz == 1000
+    next(button for button in app.button if button.label == "1.5 kHz").click().run()
+    assert workspace_of(app).scenario.radar.prf_hz == 1500
+
+
+def test_the_target_and_the_band_stay_slow_when_the_aircraft_crabs():
+    app = open_app("scenario", scenario=FARMLAND, settings=Settings(band_mps=(-10, 10)))
+    app.text_input("scenario.physical.crab_deg").set_value("30°").run()
+    scenario, (low, high) = workspace_of(app).scenario, workspace_of(app).settings.band_mps
+    assert scenario.target.velocity_mps > 35
+    assert (low + 13, high - 7) == pytest.approx([scenario.target.velocity_mps] * 2)
+
+
+def test_a_visit_to_the_other_model_loses_nothing():
+    scenario = PAPER.replace({"clutter.patch_power_db": 7, "radar.energy": 2})
+    app = open_app("scenario", scenario=scenario)
+    app.button_group("model").set_value("Real radar").run()
+    assert "scenario.clutter.patches" not in [each.key for each in app.text_input]
+    app.text_input("scenario.physical.peak_power_w").set_value("2k").run()
+    app.button_group("model").set_value("The paper's model").run()
+    assert workspace_of(app).scenario.replace({"name": scenario.name}) == scenario
+    app.button_group("model").set_value("Real radar").run()
+    assert workspace_of(app).scenario.physical.peak_power_w == 2000
+
+
+def test_too_few_patches_are_mended_in_one_click_at_the_same_total_power():
+    coarse = PAPER.replace({"clutter.patches": 11})
+    app = open_app("scenario", scenario=coarse)
+    assert "gaps" in app.warning[0].value
+    next(button for button in app.button if "same total power" in button.label).click().run()
+    assert not app.warning
+    assert workspace_of(app).scenario.cnr_db == pytest.approx(coarse.cnr_db, abs=0.001)

@@ -35,6 +35,11 @@ class RefinedOptions(Options):
             )
         return self
 
+    def following_notch(self, before: Scenario, after: Scenario) -> Self:
+        """With the band at the same speeds over the ground in another scenario."""
+        shift_mps = after.notch_velocity_mps - before.notch_velocity_mps
+        return self if self.band_mps is None else self.replace({"band_mps": [end + shift_mps for end in self.band_mps]})
+
     def velocities_mps(self, scenario: Scenario) -> Reals:
         """The speeds to design for: the target's own, or the middles of equal slices of the band."""
         if self.band_mps is None:

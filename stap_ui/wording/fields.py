@@ -1,0 +1,101 @@
+"""What the pages call each field, and its unit."""
+
+import math
+import re
+from typing import Any, NamedTuple, get_args
+
+from stap_core import Scenario, Settings
+from stap_core.analysis.detection import Requirement
+from stap_core.basics.records import Whole
+from stap_core.scenario import Clutter, Element, Jammer, Physical, Platform, Radar, Target
+from stap_core.scenario.whole import OVER_GROUND
+from stap_ui.formats.quantities import read_quantity
+
+_RECORDS: dict[str, Any] = {
+    "radar": Radar,
+    "platform": Platform,
+    "target": Target,
+    "clutter": Clutter,
+    "jammers": Jammer,
+    "physical": Physical,
+    "tx_element": Element,
+    "rx_element": Element,
+    "requirement": Requirement,
+}
+_ELEMENTS = {"tx_element": "Transmit antenna", "rx_element": "Receive antenna"}
+_OTHER_TITLES = {"band_mps.0": "Lowest speed", "band_mps.1": "Highest speed", "band_mps": "Band of speeds"}
+_FIELD_PATH = re.compile(
+    r"\b(?:(?:radar|platform|target|clutter|physical(?:\.[tr]x_element)?|jammers\.\d+)\.\w+"
+    r"|band_mps(?:\.\d)?|max_sidelobe_db)"
+)
+
+
+class Description(NamedTuple):
+    title: str
+    unit: str
+    meaning: str
+    is_whole: bool = False
+    low: float = -math.inf
+    high: float = math.inf
+
+    @property
+    def label(self) -> str:
+        return f"{self.title} ({self.unit})"
+
+    def read(self, text: str) -> float:
+        return read_quantity(text, self.unit, self.low, self.high, self.is_whole)
+
+
+SPEED_OVER_GROUND = Description(
+    "Target speed",
+    "m/s",
+    "Over the ground, along the line of sight; positive when closing. It stays as it is when the geometry changes.",
+    low=-1e4,
+    high=1e4,
+)
+
+
+def describe(path: str) -> Description:
+    """A numeric field such as `scenario.radar.pulses`, `jammers.0.jnr_db` or `seed`. Raises `LookupError`."""
+    *parents, name = path.split(".")
+    if name == OVER_GROUND:
+        return SPEED_OVER_GROUND
+    parent = next((step for step in reversed(parents) if step in _RECORDS), "")
+    info = _RECORDS.get(parent, Settings).model_fields[name]
+    if info.title is None:
+        raise LookupError(path)
+    title = info.title
+    if parent in _ELEMENTS:
+        title = f"{_ELEMENTS[parent]}: {title.lower()}"
+    elif parents and parents[-1].isdigit():
+        title = title.replace("Jammer", f"Jammer {int(parents[-1]) + 1}")
+    is_whole = info.annotation is int or Whole in get_args(info.annotation)
+    low, high = (next(getattr(rule, end) for rule in info.metadata if hasattr(rule, end)) for end in ("ge", "le"))
+    return Description(title, info.json_schema_extra["unit"], info.description, is_whole, low, high)
+
+
+def field_title(path: str) -> str:
+    """Text that is no field's path is returned as it is."""
+    try:
+        return describe(path).title
+    except LookupError:
+        return _OTHER_TITLES.get(path, path.capitalize() if path in Settings.model_fields else path)
+
+
+def numeric_paths(scenario: Scenario) -> list[str]:
+    """Every numeric field that this scenario uses."""
+    return [path for path, _ in leaves(scenario.model_dump(exclude={"format", "name"}))]
+
+
+def leaves(value: Any, path: str = "") -> list[tuple[str, Any]]:
+    """The dotted paths and values within plain data."""
+    if not isinstance(value, dict | list | tuple):
+        return [] if value is None else [(path, value)]
+    children = value.items() if isinstance(value, dict) else enumerate(value)
+    return [leaf for step, child in children for leaf in leaves(child, f"{path}.{step}".lstrip("."))]
+
+
+def in_page_words(message: str) -> str:
+    """A message with the pages' names for fields in place of the files'."""
+    message = re.sub(r"\b(?:scenario|settings|requirement)(?:\.(?=[a-z])|: )", "", message)
+    return _FIELD_PATH.sub(lambda path: field_title(path[0]), message).replace("(got None)", "(it is empty)")
