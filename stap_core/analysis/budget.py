@@ -53,7 +53,7 @@ def clutter_eigenvalues(scenario: Scenario) -> Reals:
     rings = ground_rings(scenario) if scenario.physical else [patch_ring(scenario, 0)]
     beam = transmit_steering(scenario).conj() * math.sqrt(radar.energy / radar.transmitters / radar.noise_power)
     lower = PulseCovariance({0: kernel(scenario, rings)}).lower(np.tile(beam[:, None], radar.pulses))
-    return np.maximum(np.linalg.eigvalsh(lower.reshape(radar.pulses * radar.receivers, -1))[::-1], 0)
+    return np.maximum(np.linalg.eigvalsh(lower)[::-1], 0)
 
 
 def eigenvalues_cost(scenario: Scenario) -> Cost:

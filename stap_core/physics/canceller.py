@@ -13,6 +13,7 @@ from scipy.linalg import blas, block_diag, lapack
 
 from stap_core.basics.numerics import Complex, Reals, cholesky, column_products, power_of
 from stap_core.physics.chip_model import Echoes, Fit
+from stap_core.running.cost import Cost
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,16 @@ def solve_flops(samples: int, channels: int, width: int) -> tuple[float, float]:
     """Real operations to factor the system among `width` patches, and among the data instead."""
     data = samples * channels
     return 4 / 3 * width**3 + 400 * width**2, 4 / 3 * data**3 + (4 * data + 600) * data * width
+
+
+def system_cost(samples: int, channels: int, rings: int, transmitters: int, width: int, echoes: int) -> Cost:
+    """Of one `Canceller` among `width` patches, fitted to this many echoes."""
+    streams, data = rings * transmitters, samples * channels
+    among_patches, among_data = solve_flops(samples, channels, width)
+    system = 3 * width**2 if among_patches <= among_data else data * (3 * width + data)
+    per_echo = channels * (streams * (samples + streams) + 4 * width * transmitters)
+    flops = min(among_patches, among_data) + 8 * (echoes * (per_echo + system) + 2 * samples * streams**2)
+    return Cost.of(flops, system + 3 * (samples + streams) * (streams + echoes * channels), 1e-4)
 
 
 class Canceller:

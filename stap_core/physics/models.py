@@ -5,9 +5,9 @@ import numpy as np
 from stap_core.basics.numerics import Complex
 from stap_core.physics.chip_model import ChipModel
 from stap_core.physics.ground_model import GroundModel
+from stap_core.physics.ground_pulses import GroundPulses
 from stap_core.physics.model import Model, Receiver
 from stap_core.physics.patch_model import PatchModel
-from stap_core.physics.pulse_model import PulseModel
 from stap_core.scenario import Scenario
 
 _RANK_ONE_TOLERANCE = 1e-6  # in amplitude; admits samples that were saved in single precision
@@ -23,7 +23,7 @@ def model_of(scenario: Scenario, code: Complex) -> tuple[Model, Complex]:
     sequence = strongest / np.linalg.norm(strongest)
     beam = code @ sequence.conj()
     if scenario.physical and np.linalg.norm(code - np.outer(beam, sequence)) < _RANK_ONE_TOLERANCE:
-        return PulseModel(scenario, sequence), np.tile(beam[:, None], scenario.radar.pulses)
+        return GroundPulses(scenario, sequence), np.tile(beam[:, None], scenario.radar.pulses)
     return model_for(scenario), code
 
 

@@ -1,6 +1,7 @@
 """The paper's model, for chip codes. The L·M·N_R covariance is never formed."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy.linalg import qr
 from stap_core.basics.numerics import SMALLEST_POWER, Complex, Integers, Reals, steering, to_db
 from stap_core.physics import skeleton
 from stap_core.physics.arrays import whitener
-from stap_core.physics.canceller import Canceller, Patches, solve_flops
+from stap_core.physics.canceller import Canceller, Patches, system_cost
 from stap_core.physics.chip_model import ChipModel, Echoes, Tangent
 from stap_core.running.cost import Cost
 from stap_core.scenario import Scenario
@@ -132,13 +133,8 @@ class PatchModel(ChipModel):
 
     def _system_cost(self, samples: int, copies: int, echoes: int) -> Cost:
         """With this many independent copies of every ring."""
-        transmitters, channels, width = self.shape[0], self._channel_count, copies * self.clutter_rank
-        streams, data = copies * len(self.lags) * transmitters, samples * channels
-        among_patches, among_data = solve_flops(samples, channels, width)
-        system = 3 * width**2 if among_patches <= among_data else data * (3 * width + data)
-        per_echo = channels * (streams * (samples + streams) + 4 * width * transmitters)
-        flops = min(among_patches, among_data) + 8 * (echoes * (per_echo + system) + 2 * samples * streams**2)
-        return Cost.of(flops, system + 3 * (samples + streams) * (streams + echoes * channels), 1e-4)
+        rings, width = copies * len(self.lags), copies * self.clutter_rank
+        return system_cost(samples, self._channel_count, rings, self.shape[0], width, echoes)
 
     @cached_property
     def _channel_count(self) -> int:
@@ -161,8 +157,8 @@ class PatchModel(ChipModel):
         return whitener(self.scenario)
 
     @cached_property
-    def _reduced(self) -> tuple[Complex, Patches]:
-        """The channels, as columns over pulses and receivers, and the patches within them."""
+    def whole_patches(self) -> Patches:
+        """Over all pulses and receivers."""
         scenario, radar = self.scenario, self.scenario.radar
         rings = skeleton.ring_skeletons(scenario)
         size = max(len(ring_sines) for ring_sines, _ in rings)
@@ -177,10 +173,16 @@ class PatchModel(ChipModel):
         # The skeleton's real weights hold for phases counted from the middle of each axis.
         transmit = steering(radar.transmitters, radar.tx_spacing_wavelengths * sines, centred=True) * amplitudes
         receive = self._receive_steering(scenario.platform.speed_mps * sines.ravel(), sines.ravel(), centred=True)
+        by_ring = receive.reshape(-1, *sines.shape).swapaxes(0, 1)
+        return Patches.with_covariance(transmit.swapaxes(0, 1).copy(), by_ring, covariance)
+
+    @cached_property
+    def _reduced(self) -> tuple[Complex, Patches]:
+        """The channels, as columns over pulses and receivers, and the patches within them."""
+        whole, (rings, _, size) = self.whole_patches, self.whole_patches.receive.shape
+        receive = whole.receive.swapaxes(0, 1).reshape(-1, rings * size)
         basis, triangle, _ = qr(receive, mode="economic", pivoting=True, check_finite=False)
-        allowed = skeleton.tolerance(scenario) * math.sqrt(len(receive) / radar.noise_power)
+        allowed = skeleton.tolerance(self.scenario) * math.sqrt(len(receive) / self.scenario.radar.noise_power)
         channels = basis[:, : max(1, np.count_nonzero(np.abs(triangle.diagonal()) > allowed))]
-        reduced = np.vstack([channels.conj().T @ receive, np.zeros(sines.size)]).reshape(-1, *sines.shape)
-        return channels, Patches.with_covariance(
-            transmit.swapaxes(0, 1).copy(), reduced.swapaxes(0, 1).copy(), covariance
-        )
+        reduced = np.vstack([channels.conj().T @ receive, np.zeros(rings * size)]).reshape(-1, rings, size)
+        return channels, replace(whole, receive=reduced.swapaxes(0, 1).copy())

@@ -11,28 +11,70 @@ Only d ≥ 0 is formed, which is the half that a Cholesky factorization reads.
 """
 
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 
 from stap_core.basics.numerics import Complex, steering
 from stap_core.physics.kernel import toeplitz
 
+_PAIRS_PER_BATCH = 2**15  # few enough to stay in the processor's cache
+
 
 class PulseCovariance:
     def __init__(self, kernels: Mapping[int, Complex]) -> None:
         """From the kernel of each delay, in pulses."""
         tables = np.stack(list(kernels.values()), axis=1)
-        pulses, beams = (len(tables) + 1) // 2, tables.shape[2]
+        pulses, beams, receivers = (len(tables) + 1) // 2, tables.shape[2], (tables.shape[3] + 1) // 2
         self._to_beams = steering((beams + 1) // 2, np.arange(beams) / beams)
         spectra = np.fft.fft(np.fft.ifftshift(tables[pulses - 1 :], axes=2), axis=2) / beams
         self._table = spectra.reshape(pulses, -1, tables.shape[-1])
         self._sent_in = (np.arange(pulses)[:, None] - np.array(list(kernels), int)) % pulses
-        # The pairs (m, m − d) by d and m. Where d > m there is none, and the entry is never read.
-        self._earlier = np.maximum(np.arange(pulses) - np.arange(pulses)[:, None], 0)
+        # Where d > m there is no pair. Working through a few d at a time skips most of those.
+        step = max(1, _PAIRS_PER_BATCH // self._table[..., 0].size)
+        self._batches = [(slice(start, start + step), slice(start, None)) for start in range(0, pulses, step)]
 
-    def lower(self, weights: Complex) -> Complex:
-        """R as pulses × receivers × pulses × receivers. Blocks above the diagonal mean nothing."""
-        beams = (weights.T @ self._to_beams)[self._sent_in].reshape(len(self._table), -1)
-        rows = (beams * beams.conj()[self._earlier]) @ self._table
-        by_pulses = rows[self._earlier.T, np.arange(len(beams))[:, None]]
-        return toeplitz(by_pulses, 2).transpose(0, 2, 1, 3)
+        # R is read from a table over d, m and e. `_earlier` is m − d for each d and m, and d for each m − d and m.
+        self._earlier = np.maximum(np.arange(pulses) - np.arange(pulses)[:, None], 0)
+        places = np.arange(pulses**2 * (2 * receivers - 1)).reshape(pulses, pulses, -1)
+        by_pulses = toeplitz(places[self._earlier, np.arange(pulses)], 2)
+        self._places = by_pulses.transpose(0, 3, 1, 2).reshape(pulses * receivers, -1)
+
+    def lower(self, weights: Complex, other: Complex | None = None) -> Complex:
+        """R in Fortran order; blocks above the diagonal mean nothing. With `other`, between two codes' clutter."""
+        beams = self._beams(weights)
+        earlier = (beams if other is None else self._beams(other)).conj()
+        rows = np.zeros((len(beams), len(beams), self._table.shape[2]), complex)
+        for apart, later in self._batches:
+            pairs = earlier[self._earlier[apart, later]]
+            pairs *= beams[later]
+            np.matmul(pairs, self._table[apart], out=rows[apart, later])
+        return rows.take(self._places, mode="clip").T
+
+    def gradient(self, weights: Complex, filters: Complex) -> Complex:
+        """Of Σ xᴴ·R·x in the weights, for filters x of pulses × receivers × any number."""
+        beams, (pulses, receivers, _) = self._beams(weights), filters.shape
+        # Each pair of pulses needs its filters' correlation over the receivers, which the DFT makes a product.
+        spectra = np.fft.fft(filters, 2 * receivers - 1, axis=1).swapaxes(0, 1)
+        products = (spectra.conj() @ spectra.mT)[:, np.arange(pulses), self._earlier].transpose(1, 2, 0)
+        products *= np.tri(pulses).T[..., None]
+        products[0] /= 2  # a pulse paired with itself would count as both the later and the earlier
+        by_later, by_earlier = np.zeros((2, *beams.shape), complex)
+        for apart, later in self._batches:
+            forms = products[apart, later] @ self._receive_table[apart]
+            by_later[later] += np.einsum("dmb,dmb->mb", forms, beams.conj()[self._earlier[apart, later]])
+            forms *= beams[later]
+            for distance, form in enumerate(forms, start=apart.start):
+                by_earlier[: pulses - distance] += form[distance - apart.start :]
+        by_ring = (by_later.conj() + by_earlier).reshape(pulses, -1, self._to_beams.shape[1]) @ self._to_beams.conj().T
+        gradient = np.zeros(weights.T.shape, complex)
+        np.add.at(gradient, self._sent_in, by_ring)
+        return 2 * gradient.T
+
+    @cached_property
+    def _receive_table(self) -> Complex:
+        """K with its receiver differences transformed too, as d × frequencies × beams."""
+        return (np.fft.fft(np.fft.ifftshift(self._table, axes=2)) / self._table.shape[2]).mT.copy()
+
+    def _beams(self, weights: Complex) -> Complex:
+        return (weights.T @ self._to_beams)[self._sent_in].reshape(len(self._table), -1)

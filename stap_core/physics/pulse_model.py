@@ -1,128 +1,165 @@
-"""Codes in which every transmitter sends one sequence c, weighted anew in each pulse, on real ground.
+"""All that a design method may ask about pulse codes, on any ground.
 
-Notes
------
-With T the Toeplitz matrix of c's autocorrelation, the whitened covariance is T ⊗ R(w) + I and the target's echo
-is c ⊗ v. For eigenpairs (μ, e) of R(w), which has only M·N_R rows,
-
-    SINR = Σ |eᴴv|² · cᴴ(I + μ·T)⁻¹c.
-
-Lanczos steps on T from c turn the last factor into a short Gauss quadrature, so the length of c hardly matters.
+Every transmitter sends one sequence c of unit energy. A code is its weights, N_T × M, and each pulse has the
+scenario's energy. The search sees the SINR after a matched filter for c, which is never above the exact one,
+is usually within 0.2 dB of it, and takes one Cholesky factorization of size M·N_R.
 """
 
 import math
+from abc import abstractmethod
 from functools import cached_property
 
 import numpy as np
-from scipy import fft
-from scipy.linalg import eigh, eigh_tridiagonal
+from numpy.typing import ArrayLike
+from scipy.linalg import blas
 
-from stap_core.basics.numerics import SMALLEST_POWER, Complex, Reals, power_of
-from stap_core.physics.arrays import space_time_steering, transmit_steering, whitener
-from stap_core.physics.kernel import Ring, azimuth_count, ground_rings, kernel, kernel_cost
+from stap_core.basics.numerics import (
+    SMALLEST_POWER,
+    Complex,
+    Reals,
+    cholesky,
+    column_products,
+    from_db,
+    power_of,
+    to_db,
+)
+from stap_core.physics.arrays import jammer_steering, space_time_steering, transmit_steering, whitener
 from stap_core.physics.model import Model, Receiver
 from stap_core.physics.pulse_covariance import PulseCovariance
 from stap_core.running.cost import Cost
 from stap_core.scenario import Scenario
 
-_MOST_LANCZOS_STEPS = 200
-_SETTLED_RESIDUAL = 1e-7  # of T·x = c, the hardest of the systems
+# Against the strongest interference: what rounding may take from the noise, and so what is added to it.
+ROUNDING = 1e-14
 
 
 class PulseModel(Model):
-    """Codes are N_T × M weights, and each pulse has the scenario's energy. The sequence has unit energy."""
-
     def __init__(self, scenario: Scenario, sequence: Complex) -> None:
         radar = scenario.radar
         self.scenario, self.sequence = scenario, sequence
         self.shape = radar.transmitters, radar.pulses
         self.amplitude = math.sqrt(radar.energy / radar.transmitters)
         self.channels = radar.pulses * radar.receivers
+        self.beams = min(len(scenario.ambiguities), radar.pulses) * (2 * radar.transmitters - 1)
 
-    def receiver(self, code: Complex) -> "SpectralReceiver":
-        return SpectralReceiver(self, code)
+    @abstractmethod
+    def receiver(self, code: Complex) -> "PulseReceiver": ...
 
-    def target_echoes(self, code: Complex, velocities_mps: Reals, sines: Reals) -> Complex:
-        """v, as pulses × receivers × targets, not yet whitened."""
-        gains = math.sqrt(self.scenario.target_power) * code.T @ transmit_steering(self.scenario, sines)
-        return gains[:, None] * space_time_steering(self.scenario, velocities_mps, sines)
+    @property
+    @abstractmethod
+    def own_kernel(self) -> Complex:
+        """Of the ground that hears the same chips and pulses as the target."""
+
+    @property
+    @abstractmethod
+    def compressed_clutter(self) -> tuple[PulseCovariance, float]:
+        """All the clutter behind a matched filter, and a factor on it."""
 
     @cached_property
     def whitener(self) -> Complex:
         return whitener(self.scenario)
 
     @cached_property
-    def covariance(self) -> PulseCovariance:
-        by_delay: dict[int, list[Ring]] = {}
-        for ring in ground_rings(self.scenario):
-            by_delay.setdefault(ring.pulses_late % self.shape[1], []).append(ring)
-        return PulseCovariance({delay: kernel(self.scenario, rings) for delay, rings in by_delay.items()})
+    def transmit(self) -> Complex:
+        """a_T toward the target, times its amplitude."""
+        return math.sqrt(self.scenario.target_power) * transmit_steering(self.scenario)
+
+    def echoes(self, velocities_mps: ArrayLike) -> Complex:
+        """d ⊗ a_R of targets in the scenario's direction, as pulses × receivers × targets."""
+        return space_time_steering(self.scenario, np.atleast_1d(velocities_mps), [self.scenario.target_sine])
+
+    def value(self, code: Complex, echoes: Complex) -> float:
+        """The mean ln SINR behind the matched filter."""
+        return _mean_log(self._half_solved(code, echoes)[1])
+
+    def value_and_gradient(self, code: Complex, echoes: Complex) -> tuple[float, Complex]:
+        factor, half = self._half_solved(code, echoes)
+        sinr = column_products(half, half) + SMALLEST_POWER
+        filters = _solve_triangle(factor, half, adjoint=True).reshape(echoes.shape)
+        by_target = (echoes.conj() * filters).sum(axis=1) @ (1 / (sinr * sinr.size))
+        covariance, scale = self.compressed_clutter
+        by_clutter = covariance.gradient(code, filters * np.sqrt(scale / (sinr * sinr.size)))
+        return _mean_log(half), 2 * np.outer(self.transmit.conj(), by_target) - by_clutter
+
+    def factor_with_noise(self, clutter: Complex) -> Complex:
+        """The Cholesky factor of this clutter plus jammers and noise, in place. Receivers are its innermost axis."""
+        receivers = len(self._noise)
+        blocks = np.einsum("aiaj->aji", clutter.T.reshape(-1, receivers, len(clutter) // receivers, receivers))
+        blocks += self._noise
+        return cholesky(clutter)
+
+    def value_cost(self, echoes: int = 1) -> Cost:
+        size = self.channels
+        return self.covariance_cost().plus(Cost.of(size**2 * (4 / 3 * size + 4 * echoes), 3 * size * echoes, 6e-5))
+
+    def covariance_cost(self) -> Cost:
+        pairs, receivers = self.shape[1] ** 2, self.scenario.radar.receivers
+        return Cost.of(
+            pairs * self.beams * (8 * receivers + 30) + 30 * self.channels**2,
+            2 * self.channels**2 + 8 * pairs * receivers,
+        )
+
+    def _half_solved(self, code: Complex, echoes: Complex) -> tuple[Complex, Complex]:
+        covariance, scale = self.compressed_clutter
+        factor = self.factor_with_noise(covariance.lower(math.sqrt(scale) * code))
+        targets = (self.transmit @ code)[:, None, None] * echoes
+        return factor, _solve_triangle(factor, targets.reshape(self.channels, -1))
 
     @cached_property
-    def quadrature(self) -> tuple[Reals, Reals, Complex]:
-        """Ritz values of T, c's share of each, and their vectors as rows."""
-        length = self.sequence.size
-        spectrum = power_of(fft.fft(self.sequence, fft.next_fast_len(2 * length - 1)))
-        basis = np.zeros((min(length, _MOST_LANCZOS_STEPS), length), complex)
-        diagonal: list[float] = []
-        beside: list[float] = []
-        vector, pivot, residual = self.sequence, math.inf, 1.0
-        for step in range(len(basis)):
-            basis[step], vector = vector, fft.ifft(spectrum * fft.fft(vector, spectrum.size))[:length]
-            diagonal.append(np.vdot(basis[step], vector).real)
-            for _ in range(2):  # once leaves rounding errors that grow
-                vector = vector - (basis[: step + 1] @ vector.conj()).conj() @ basis[: step + 1]
-            pivot = diagonal[-1] - (beside[-1] ** 2 / pivot if beside else 0)
-            beside.append(float(np.linalg.norm(vector)))
-            residual *= beside[-1] / pivot
-            if residual < _SETTLED_RESIDUAL:
-                break
-            vector /= beside[-1]
-        values, mixing = eigh_tridiagonal(diagonal, beside[:-1])
-        return values, mixing[0], mixing.T @ basis[: len(values)]
-
-    def setup_cost(self) -> Cost:
-        scenario, rings = self.scenario, len(self.scenario.ambiguities)
-        held = Cost.of(
-            0, rings * 2 * azimuth_count(scenario) + 8 * self._beams * self.channels + 400 * self.sequence.size
+    def _noise(self) -> Complex:
+        scenario, jammers = self.scenario, jammer_steering(self.scenario)
+        strongest = from_db(scenario.integrated_cnr_db) + power_of(jammers).sum()
+        return scenario.radar.noise_power * (
+            jammers @ jammers.conj().T + (1 + ROUNDING * strongest) * np.eye(len(jammers))
         )
-        return kernel_cost(scenario, rings, azimuth_count(scenario)).plus(held).plus(Cost(2e-5 * self.sequence.size, 0))
-
-    def receiver_cost(self, targets: int = 1) -> Cost:
-        size = self.channels
-        return self._covariance_cost().plus(Cost.of(size**2 * (20 * size + 8 * targets + 3000), 5 * size**2, 3e-4))
-
-    def _covariance_cost(self) -> Cost:
-        pairs = self.shape[1] ** 2 * self._beams
-        return Cost.of(pairs * (16 * self.scenario.radar.receivers + 60) + 40 * self.channels**2, 2 * pairs)
-
-    @property
-    def _beams(self) -> int:
-        return min(len(self.scenario.ambiguities), self.shape[1]) * (2 * self.shape[0] - 1)
 
 
-class SpectralReceiver(Receiver):
+class PulseReceiver(Receiver):
+    """The exact optimal filter over all L·M·N_R samples. Echoes are whitened, channels × targets, less the sequence."""
+
     def __init__(self, model: PulseModel, code: Complex) -> None:
         self.scenario, self.elements_per_target = model.scenario, 3 * model.channels
         self._model, self._code = model, code
-        blocks = model.whitener @ model.covariance.lower(code).swapaxes(1, 2) @ model.whitener.conj().T
-        powers, self._directions = eigh(
-            blocks.swapaxes(1, 2).reshape(model.channels, -1), driver="evd", check_finite=False
-        )
-        self.clutter_powers = np.maximum(powers, 0)
-        values, shares, _ = model.quadrature
-        self._passed = shares / (1 + np.outer(self.clutter_powers, values))
+
+    @abstractmethod
+    def sinr_of(self, echoes: Complex) -> Reals: ...
+
+    @abstractmethod
+    def whitened_filter(self, echo: Complex) -> Complex:
+        """R_u⁻¹·(c ⊗ echo), as chips × channels."""
 
     def sinr(self, velocities_mps: Reals, sines: Reals) -> Reals:
-        return (self._passed @ self._model.quadrature[1]) @ power_of(self._projections(velocities_mps, sines))
+        gains = math.sqrt(self.scenario.target_power) * self._code.T @ transmit_steering(self.scenario, sines)
+        echoes = gains[:, None] * (self._model.whitener @ space_time_steering(self.scenario, velocities_mps, sines))
+        return self.sinr_of(echoes.reshape(-1, sines.size))
 
     def optimal_filter(self) -> Complex:
-        scenario, model = self.scenario, self._model
-        target = np.array([scenario.target.velocity_mps]), np.array([scenario.target_sine])
-        whitened = self._directions @ (self._projections(*target) * self._passed) @ model.quadrature[2]
-        by_receiver = whitened.reshape(model.shape[1], -1, model.sequence.size).mT @ model.whitener.conj()
-        return by_receiver * (math.sqrt(scenario.target_power) / max(self.sinr(*target)[0], SMALLEST_POWER))
+        model, echo = self._model, self._target_echo(self._code)
+        by_receiver = (
+            self.whitened_filter(echo).reshape(model.sequence.size, model.shape[1], -1) @ model.whitener.conj()
+        )
+        return by_receiver.swapaxes(0, 1) * (
+            math.sqrt(self.scenario.target_power) / max(self.sinr_of(echo)[0], SMALLEST_POWER)
+        )
 
-    def _projections(self, velocities_mps: Reals, sines: Reals) -> Complex:
-        echoes = self._model.whitener @ self._model.target_echoes(self._code, velocities_mps, sines)
-        return (self._directions.T @ echoes.reshape(-1, sines.size).conj()).conj()
+    def misled_sinr_db(self, assumed_code: Complex) -> float:
+        """Of a filter that has learned the true interference, but expects the target's echo of another code."""
+        assumed = self._target_echo(assumed_code)
+        response = np.vdot(self._model.sequence.conj() @ self.whitened_filter(assumed), self._target_echo(self._code))
+        return float(to_db(abs(response) ** 2 / max(self.sinr_of(assumed)[0], SMALLEST_POWER)))
+
+    def _target_echo(self, code: Complex) -> Complex:
+        model = self._model
+        steering = model.whitener @ model.echoes(self.scenario.target.velocity_mps)
+        return ((model.transmit @ code)[:, None, None] * steering).reshape(-1, 1)
+
+
+def _mean_log(half_solved: Complex) -> float:
+    return float(np.log(column_products(half_solved, half_solved) + SMALLEST_POWER).sum()) / half_solved.shape[1]
+
+
+def _solve_triangle(factor: Complex, vectors: Complex, *, adjoint: bool = False) -> Complex:
+    transposed = 2 if adjoint else 0
+    if vectors.shape[1] == 1:  # three times faster than the routine for many
+        return blas.ztrsv(factor, vectors[:, 0], lower=True, trans=transposed)[:, None]
+    return blas.ztrsm(1, factor, vectors, lower=True, trans_a=transposed)

@@ -9,8 +9,8 @@ from stap_core.basics.numerics import phasors
 from stap_core.methods.paper.relaxation import FixedFilter, filter_step
 from stap_core.physics.codes import classical_code, steered
 from stap_core.physics.ground_model import GroundModel
+from stap_core.physics.ground_pulses import GroundPulses
 from stap_core.physics.models import model_of, receiver_of
-from stap_core.physics.pulse_model import PulseModel
 from tests.dense_burst import DenseBurst, repeated
 from tests.scenarios import DATA, FARMLAND, GROUND_EDGE_CASES, SMALL_GROUND, ground_scenarios, random_code, seeds
 
@@ -95,7 +95,7 @@ def test_every_method_designs_on_real_ground(method):
 def test_both_paths_agree_on_a_steered_sequence_in_the_edge_cases(changes):
     scenario = SMALL_GROUND.replace(changes)
     code = classical_code(scenario)
-    assert isinstance(model_of(scenario, code)[0], PulseModel)
+    assert isinstance(model_of(scenario, code)[0], GroundPulses)
     assert evaluate(scenario, code).sinr_db == pytest.approx(GroundModel(scenario).sinr_db(code), abs=1e-4)
 
 

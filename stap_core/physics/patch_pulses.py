@@ -1,0 +1,67 @@
+"""The paper's model, for pulse codes.
+
+A pulse code weights each patch's echo pulse by pulse. What is left is a chip code of one transmitter, c itself,
+so the canceller of the chip codes serves unchanged.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from stap_core.basics.numerics import Complex, Reals
+from stap_core.physics.canceller import Canceller, Patches, system_cost
+from stap_core.physics.chip_model import Echoes
+from stap_core.physics.codes import correlation_powers
+from stap_core.physics.kernel import kernel, kernel_cost, patch_ring
+from stap_core.physics.patch_model import PatchModel
+from stap_core.physics.pulse_covariance import PulseCovariance
+from stap_core.physics.pulse_model import PulseModel, PulseReceiver
+from stap_core.running.cost import Cost
+
+
+class PatchPulses(PulseModel):
+    def receiver(self, code: Complex) -> "_PatchReceiver":
+        return _PatchReceiver(self, code)
+
+    @cached_property
+    def own_kernel(self) -> Complex:
+        return kernel(self.scenario, [patch_ring(self.scenario, 0)])
+
+    @cached_property
+    def compressed_clutter(self) -> tuple[PulseCovariance, float]:
+        sidelobes = correlation_powers(self.sequence)
+        rings = (patch_ring(self.scenario, lag, sidelobes[abs(lag)]) for lag in self.scenario.ring_lags)
+        return PulseCovariance({0: kernel(self.scenario, rings)}), 1.0
+
+    @cached_property
+    def chips(self) -> PatchModel:
+        return PatchModel(self.scenario)
+
+    def setup_cost(self) -> Cost:
+        scenario = self.scenario
+        return self.chips.setup_cost().plus(kernel_cost(scenario, len(scenario.ring_lags), scenario.clutter.patches))
+
+    def receiver_cost(self, targets: int = 1) -> Cost:
+        width = self.chips.clutter_rank
+        weighting = Cost.of(8 * self.channels * width**2, 4 * self.channels * width)
+        return weighting.plus(system_cost(self.sequence.size, self.channels, len(self.chips.lags), 1, width, targets))
+
+
+class _PatchReceiver(PulseReceiver):
+    def __init__(self, model: PatchPulses, code: Complex) -> None:
+        super().__init__(model, code)
+        patches, lags, length = model.chips.whole_patches, model.chips.lags, model.sequence.size
+        rings, _, size = patches.transmit.shape
+        lit = (code.T @ patches.transmit)[:, :, None] * patches.receive.reshape(rings, code.shape[1], -1, size)
+        weighted = Patches(
+            np.ones((rings, 1, size), complex), lit.reshape(rings, -1, size), patches.root, patches.precision
+        )
+        streams = np.pad(model.sequence, length)[length + np.arange(length)[:, None] - lags]
+        self._canceller, self._own_ring = Canceller(weighted, streams), np.where(lags == 0, 1 + 0j, 0)[:, None]
+        self.elements_per_target = model.channels * (length + rings)
+
+    def sinr_of(self, echoes: Complex) -> Reals:
+        return self._canceller.sinr(Echoes(np.tile(self._own_ring, echoes.shape[1]), echoes))
+
+    def whitened_filter(self, echo: Complex) -> Complex:
+        return self._canceller.fit(Echoes(self._own_ring, echo)).residual[..., 0]
