@@ -9,7 +9,7 @@ from stap_core.designer import checked_cost, design
 from stap_core.evaluation import evaluate
 from stap_core.methods.paper.algorithm2_randomization import randomize
 from stap_core.methods.paper.algorithm3_cycle import Proposed
-from stap_core.methods.refined.bound import ENERGY_ONLY_EVALUATIONS, energy_constrained
+from stap_core.methods.refined.chips.bound import ENERGY_ONLY_EVALUATIONS, energy_constrained
 from stap_core.physics.codes import baseline_name, classical_code, peak_sidelobe_db
 from stap_core.physics.models import model_for
 from stap_core.running.cost import Cost, in_sequence

@@ -14,7 +14,7 @@ from stap_core.methods.method import MAX_ALPHABET
 from stap_core.methods.paper import cycsdr
 from stap_core.methods.paper.algorithm2_randomization import randomize
 from stap_core.methods.paper.algorithm3_cycle import Proposed
-from stap_core.methods.refined.bound import ENERGY_ONLY_EVALUATIONS, energy_constrained
+from stap_core.methods.refined.chips.bound import ENERGY_ONLY_EVALUATIONS, energy_constrained
 from stap_core.physics.models import model_for
 from stap_core.running.monitor import Monitor
 from stap_core.running.parallel import Plan, Rows, Task

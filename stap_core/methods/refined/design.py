@@ -4,10 +4,10 @@ import math
 from typing import NamedTuple
 
 from stap_core.methods.method import CANCELLED, Method, Outcome
-from stap_core.methods.refined import bound, tabu
+from stap_core.methods.refined.chips import bound, tabu
+from stap_core.methods.refined.chips.search import Search
 from stap_core.methods.refined.landscape import Exhausted, Landscape
 from stap_core.methods.refined.options import RefinedOptions
-from stap_core.methods.refined.search import Search
 from stap_core.physics.chip_model import ChipModel
 from stap_core.physics.codes import classical_code, classical_names, quantize
 from stap_core.running.cost import Cost, in_sequence

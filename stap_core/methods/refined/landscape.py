@@ -7,8 +7,8 @@ import numpy as np
 
 from stap_core.basics.numerics import Complex, Integers
 from stap_core.methods.method import History
+from stap_core.methods.refined.chips.sidelobes import SidelobePenalty
 from stap_core.methods.refined.options import RefinedOptions
-from stap_core.methods.refined.sidelobes import SidelobePenalty
 from stap_core.physics.chip_model import ChipModel, Tangent
 from stap_core.running.monitor import Monitor
 

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from stap_core import Monitor, Settings, design, evaluate
 from stap_core.basics.numerics import phasors
-from stap_core.methods.refined import bound
+from stap_core.methods.refined.chips import bound
+from stap_core.methods.refined.chips.tabu import TabuSearch
 from stap_core.methods.refined.landscape import Landscape
-from stap_core.methods.refined.tabu import TabuSearch
 from stap_core.physics.codes import at_energy, classical_code, radiated_pulse
 from stap_core.physics.models import model_for
 from tests.dense import DenseModel

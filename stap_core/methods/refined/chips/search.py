@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from stap_core.basics.numerics import Complex
-from stap_core.methods.refined.annealing import anneal
 from stap_core.methods.refined.ascent import ascend_phases
+from stap_core.methods.refined.chips.annealing import anneal
+from stap_core.methods.refined.chips.tabu import TabuSearch
 from stap_core.methods.refined.landscape import Landscape, Point
-from stap_core.methods.refined.tabu import TabuSearch
 from stap_core.physics.codes import quantize, steered
 
 _ROUNDING_OFFSETS = 3  # common phases tried within one step of the alphabet

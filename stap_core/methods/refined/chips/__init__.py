@@ -1,0 +1,1 @@
+"""The search for chip codes, and their bound."""
