@@ -4,7 +4,7 @@ import time
 
 from stap_core.analysis.band import band_figures_db
 from stap_core.basics.numerics import single_threaded
-from stap_core.physics.codes import peak_sidelobe_db
+from stap_core.physics.codes import Code, peak_sidelobe_db
 from stap_core.physics.models import model_for
 from stap_core.result import Result
 from stap_core.running.cost import Cost
@@ -18,7 +18,7 @@ _ROUNDING_DB = 1e-8
 
 def checked_cost(scenario: Scenario, settings: Settings, *, worst_case: bool = False) -> Cost:
     """The estimated cost of a design, or `InputError` if it cannot or may not run."""
-    method, model = METHODS[settings.method], model_for(scenario)
+    method, model = METHODS[settings.method], model_for(scenario, settings.sequence_for(scenario))
     cost = model.setup_cost().plus(method.cost(model, settings))
     require_affordable(cost, scenario, *method.savings)
     return model.setup_cost().plus(method.cost(model, settings, worst_case=True)) if worst_case else cost
@@ -33,14 +33,17 @@ def design(scenario: Scenario, settings: Settings | None = None, *, monitor: Mon
     checked_cost(scenario, settings)
     with single_threaded():
         started = time.perf_counter()
-        model = model_for(scenario)
+        sequence = settings.sequence_for(scenario)
+        model = model_for(scenario, sequence)
         outcome = METHODS[settings.method].design(model, settings, monitor)
         code = model.polyphase(outcome.indices, settings.alphabet)
-        sidelobe_db, limit_db = peak_sidelobe_db(scenario, code), settings.max_sidelobe_db
+        sidelobe_db, limit_db = peak_sidelobe_db(scenario, Code.of(code, sequence)), settings.max_sidelobe_db
         receiver, band = model.receiver(code), settings.band_mps
         band_mean_db, band_worst_db = (None, None) if band is None else band_figures_db(receiver, band)
         return Result(
             scenario=scenario,
+            family=model.family,
+            sequence=sequence,
             settings=settings,
             alphabet=settings.alphabet,
             indices=outcome.indices.tolist(),
@@ -51,6 +54,8 @@ def design(scenario: Scenario, settings: Settings | None = None, *, monitor: Mon
             history_seconds=tuple(clock - started for clock in outcome.history.clock_seconds),
             relaxed_sinr_db=outcome.relaxed_sinr_db,
             bound_db=outcome.bound_db,
+            any_waveform_bound_db=outcome.any_waveform_bound_db,
+            best_possible=outcome.best_possible,
             sidelobe_limit_met=None if limit_db is None else sidelobe_db <= limit_db + _ROUNDING_DB,
             band_mean_db=band_mean_db,
             band_worst_db=band_worst_db,

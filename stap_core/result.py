@@ -1,5 +1,6 @@
 """What a design returns, and what an evaluation of someone else's code returns."""
 
+from abc import abstractmethod
 from typing import Annotated, Self
 
 import numpy as np
@@ -8,7 +9,7 @@ from pydantic import Field, model_validator
 from stap_core.basics.numerics import Complex, phasors
 from stap_core.basics.records import Document, Name, Real, Whole
 from stap_core.methods.method import CANCELLED, MAX_ALPHABET
-from stap_core.physics.codes import at_energy
+from stap_core.physics.codes import Code, Family, SequenceName, at_energy, sequence_names, shape_of
 from stap_core.scenario import Scenario
 from stap_core.settings import Settings
 
@@ -19,14 +20,27 @@ _Sample = Annotated[Real, Field(ge=-1e30, le=1e30)]
 
 class _ScoredCode(Document):
     scenario: Scenario
+    family: Family = "chip"
+    sequence: SequenceName | None = None
     sinr_db: _Decibels
     peak_sidelobe_db: _Decibels
 
+    @property
+    def waveform(self) -> Code:
+        return Code.of(self.code, self.sequence)
+
+    @property
+    @abstractmethod
+    def code(self) -> Complex:
+        """At the scenario's energy: S, transmitters × chips, or a pulse code's weights, transmitters × pulses."""
+
     def _check_shape(self, field: str) -> None:
-        rows, columns = self.scenario.code_shape
+        if self.sequence not in (sequence_names(self.scenario) if self.family == "pulse" else [None]):
+            raise ValueError("sequence: a pulse code needs one that exists at this length, and a chip code has none")
+        rows, columns = shape_of(self.scenario, self.family)
         table = getattr(self, field)
         if len(table) != rows or any(len(row) != columns for row in table):
-            raise ValueError(f"{field}: must be {rows} rows of {columns} chips, as the scenario says")
+            raise ValueError(f"{field}: must be {rows} rows of {columns} {self.family}s, as the scenario says")
 
 
 class Result(_ScoredCode):
@@ -41,6 +55,8 @@ class Result(_ScoredCode):
     history_seconds: tuple[_Seconds, ...] = ()
     relaxed_sinr_db: _Decibels | None = None
     bound_db: _Decibels | None = None  # on `sinr_db`, whatever the band or the sidelobe limit
+    any_waveform_bound_db: _Decibels | None = None  # the same, for every burst of constant modulus
+    best_possible: bool | None = None  # True when every distinct code was tried
     sidelobe_limit_met: bool | None = None
     band_mean_db: _Decibels | None = None
     band_worst_db: _Decibels | None = None
@@ -52,6 +68,8 @@ class Result(_ScoredCode):
             raise ValueError(f"indices: must lie from 0 to {self.alphabet - 1}")
         if self.alphabet != self.settings.alphabet:
             raise ValueError("alphabet: differs from settings.alphabet")
+        if self.sequence != self.settings.sequence_for(self.scenario):
+            raise ValueError("family, sequence: differ from those that the settings ask for")
         if len(self.history_db) != len(self.history_seconds):
             raise ValueError("history_seconds: must be as long as history_db")
         if (self.settings.band_mps is None) != (None in (self.band_mean_db, self.band_worst_db)):
@@ -62,8 +80,7 @@ class Result(_ScoredCode):
 
     @property
     def code(self) -> Complex:
-        """S, transmitters × chips, at the scenario's energy."""
-        return at_energy(self.scenario, phasors(self.indices, self.alphabet))
+        return at_energy(self.scenario, phasors(self.indices, self.alphabet), self.family)
 
     @property
     def cancelled(self) -> bool:
@@ -87,7 +104,6 @@ class Evaluation(_ScoredCode):
 
     @property
     def code(self) -> Complex:
-        """S, transmitters × chips, at the scenario's energy."""
         return np.array(self.real) + 1j * np.array(self.imag)
 
 

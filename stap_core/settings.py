@@ -11,6 +11,8 @@ from stap_core.methods.paper.cycsdr import CycSDR
 from stap_core.methods.paper.options import PaperOptions
 from stap_core.methods.refined.design import Refined
 from stap_core.methods.refined.options import RefinedOptions
+from stap_core.physics.codes import Family, SequenceName, baseline_name
+from stap_core.scenario import Scenario
 
 METHODS: dict[str, Method] = {"refined": Refined(), "paper": Proposed(), "cycsdr": CycSDR()}
 # Options that change what is asked for, so a method may not ignore them.
@@ -18,13 +20,15 @@ GOALS = ("max_sidelobe_db", "band_mps")
 
 
 def fields_read_by(method: str) -> set[str]:
-    return {"method", *METHODS[method].options.model_fields}
+    return {"method", "family", "sequence", *METHODS[method].options.model_fields}
 
 
 class Settings(PaperOptions, RefinedOptions):
     """The options of all methods. The same scenario and settings always give the same code."""
 
     method: str = "refined"
+    family: Family | None = None  # None is a pulse code on real ground, if the method can design one
+    sequence: SequenceName | None = None  # of a pulse code; None is Barker, or P4 at other lengths
 
     @field_validator("method")
     @classmethod
@@ -39,12 +43,23 @@ class Settings(PaperOptions, RefinedOptions):
             if getattr(self, goal) is not None and goal not in fields_read_by(self.method):
                 able = " or ".join(name for name in METHODS if goal in fields_read_by(name))
                 raise ValueError(f"{goal}: only the {able} method can design for this, not {self.method}")
+        if self.family not in (None, *METHODS[self.method].families):
+            able = " or ".join(name for name, method in METHODS.items() if self.family in method.families)
+            raise ValueError(f"family: only the {able} method designs {self.family} codes, not {self.method}")
         return self
+
+    def family_for(self, scenario: Scenario) -> Family:
+        return self.family or ("pulse" if scenario.physical and "pulse" in METHODS[self.method].families else "chip")
+
+    def sequence_for(self, scenario: Scenario) -> str | None:
+        """None for a chip code."""
+        return (self.sequence or baseline_name(scenario)) if self.family_for(scenario) == "pulse" else None
 
     def with_method(self, method: str) -> Self:
         """These settings for another method, less the goals which that method cannot pursue."""
         dropped = {goal: None for goal in GOALS if goal not in fields_read_by(method)}
-        return self.replace({"method": method, **dropped})
+        family = self.family if self.family in METHODS[method].families else None
+        return self.replace({"method": method, "family": family, **dropped})
 
     def essential(self) -> Self:
         """With the options that the method does not read at their defaults."""

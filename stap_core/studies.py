@@ -1,17 +1,21 @@
 """Many designs at once. Each function returns a plan; `plan.run(executor=…, monitor=…)` returns its table."""
 
+import itertools
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
 from stap_core.basics.numerics import Complex
 from stap_core.designer import checked_cost, design
-from stap_core.evaluation import evaluate
+from stap_core.errors import InputError
+from stap_core.evaluation import evaluate_code
 from stap_core.methods.paper.algorithm2_randomization import randomize
 from stap_core.methods.paper.algorithm3_cycle import Proposed
 from stap_core.methods.refined.chips.bound import ENERGY_ONLY_EVALUATIONS, energy_constrained
-from stap_core.physics.codes import baseline_name, classical_code, peak_sidelobe_db
-from stap_core.physics.models import model_for
+from stap_core.physics.chip_model import ChipModel
+from stap_core.physics.codes import Code, baseline_name, classical_code, peak_sidelobe_db
+from stap_core.physics.models import chip_model, model_for
+from stap_core.result import Scored
 from stap_core.running.cost import Cost, in_sequence
 from stap_core.running.monitor import Monitor
 from stap_core.running.parallel import Plan, Rows, Task
@@ -23,7 +27,7 @@ __all__ = ["compare_alphabets", "doppler_redesign", "random_starts", "sidelobe_t
 ALPHABETS = (2, 4, 8, 16, 32, 64, 128, 256, 512)
 ENERGY_ONLY = "Energy constraint only"
 REDESIGNED = "Redesigned code"
-REFINED = "Refined"
+REFINED, REFINED_PULSE = "Refined", "Refined, pulse code"
 SELECTIONS = {1: "Paper, selection 1", 2: "Paper, selection 2"}
 
 
@@ -42,15 +46,24 @@ def compare_alphabets(scenario: Scenario, settings: Settings, alphabets: Sequenc
 
     Columns: code, alphabet, sinr_db, seconds, relaxation_seconds (shared by the paper's rows) and bound_db.
     A refined code also serves every alphabet that contains its own, so that curve never falls as D doubles.
+    Settings for a pulse code add its curve, which stands alone where chip codes are beyond the limits.
     """
-    paper = settings.with_method("paper")
-    draws = model_for(scenario).evaluation_cost(2 * len(alphabets) * paper.draws)
-    tasks = [
-        Task(partial(_selections, scenario, paper, alphabets), in_sequence([checked_cost(scenario, paper), draws]))
-    ]
-    for alphabet in alphabets:
-        each = paper.replace({"method": "refined", "alphabet": alphabet})
-        tasks.append(Task(partial(_refined_point, scenario, each), checked_cost(scenario, each)))
+    paper, tasks = settings.with_method("paper"), []
+    families = {REFINED: "chip", REFINED_PULSE: "pulse"}
+    if settings.family_for(scenario) == "chip":
+        del families[REFINED_PULSE]
+    try:
+        draws = chip_model(scenario).evaluation_cost(2 * len(alphabets) * paper.draws)
+        tasks.append(
+            Task(partial(_selections, scenario, paper, alphabets), in_sequence([checked_cost(scenario, paper), draws]))
+        )
+    except InputError:
+        del families[REFINED]
+        if not families:
+            raise
+    for (label, family), alphabet in itertools.product(families.items(), alphabets):
+        each = paper.replace({"method": "refined", "family": family, "alphabet": alphabet})
+        tasks.append(Task(partial(_refined_point, label, scenario, each), checked_cost(scenario, each)))
     return Plan(tasks, _inherit_from_smaller_alphabets)
 
 
@@ -73,22 +86,22 @@ def sweep(
     settings: Settings,
     field: str,
     values: Iterable[float],
-    fixed_codes: Mapping[str, Complex] | None = None,
+    fixed_codes: Mapping[str, Complex | Scored | Code] | None = None,
     baseline: str | None = None,
     *,
     over_ground: bool = False,
 ) -> Plan:
     """Vary one field, such as `target.velocity_mps`. Columns: code, value, sinr_db.
 
-    Each value gets a new design, the baseline, and those of `fixed_codes` whose shape still fits. With
-    `over_ground`, the target and the band keep their speeds over the ground, and the field may be
-    `speed_over_ground_mps`.
+    Each value gets a new design, the baseline, and those of `fixed_codes` (results, or chip codes as arrays)
+    that still fit. With `over_ground`, the target and the band keep their speeds over the ground, and the field
+    may be `speed_over_ground_mps`.
     """
-    tasks = []
+    tasks, codes = [], {label: _as_code(each) for label, each in (fixed_codes or {}).items()}
     for value in values:
         point = scenario.replace_over_ground({field: value}) if over_ground else scenario.replace({field: value})
         each = settings.following_notch(scenario, point) if over_ground else settings
-        work = partial(_sweep_point, each, field, dict(fixed_codes or {}), baseline, point)
+        work = partial(_sweep_point, each, field, codes, baseline, point)
         tasks.append(Task(work, checked_cost(point, each)))
     return Plan(tasks)
 
@@ -111,22 +124,27 @@ def telling_limits_db(scenario: Scenario) -> list[int]:
 
 def alphabet_codes(
     scenario: Scenario, settings: Settings, alphabets: Sequence[int], monitor: Monitor
-) -> Iterator[tuple[str, Complex]]:
-    """A design for each alphabet, and the energy-constrained waveform. The paper's share one relaxation."""
-    model = model_for(scenario)
+) -> dict[str, Code]:
+    """A design for each alphabet and, beside chip codes, the energy-constrained waveform."""
+    sequence = settings.sequence_for(scenario)
+    model = model_for(scenario, sequence)
     outcomes = METHODS[settings.method].design_each(model, settings, alphabets, monitor) if alphabets else []
-    for alphabet, outcome in zip(alphabets, outcomes, strict=True):
-        yield alphabet_label(alphabet), model.polyphase(outcome.indices, alphabet)
-    yield ENERGY_ONLY, energy_constrained(model, monitor)
+    codes = {
+        alphabet_label(alphabet): Code.of(model.polyphase(outcome.indices, alphabet), sequence)
+        for alphabet, outcome in zip(alphabets, outcomes, strict=True)
+    }
+    if isinstance(model, ChipModel):
+        codes[ENERGY_ONLY] = Code.of(energy_constrained(model, monitor))
+    return codes
 
 
 def alphabet_codes_cost(scenario: Scenario, settings: Settings, alphabets: Sequence[int]) -> Cost:
-    model, method = model_for(scenario), METHODS[settings.method]
-    cost = model.evaluation_cost(ENERGY_ONLY_EVALUATIONS)
+    model = model_for(scenario, settings.sequence_for(scenario))
+    costs = [model.evaluation_cost(ENERGY_ONLY_EVALUATIONS if model.family == "chip" else 1)]
     if alphabets:
         checked_cost(scenario, settings)
-        cost = in_sequence([cost, model.setup_cost().plus(method.cost_of_each(model, settings, alphabets))])
-    return cost
+        costs.append(model.setup_cost().plus(METHODS[settings.method].cost_of_each(model, settings, alphabets)))
+    return in_sequence(costs)
 
 
 def _start(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:
@@ -137,7 +155,7 @@ def _start(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:
 
 def _selections(scenario: Scenario, settings: Settings, alphabets: Sequence[int], monitor: Monitor) -> Rows:
     started = time.perf_counter()
-    model = model_for(scenario)
+    model = chip_model(scenario)
     relaxation = Proposed().relax(model, settings, monitor)
     shared, rows = {"relaxation_seconds": time.perf_counter() - started}, []
     for alphabet in alphabets:
@@ -150,45 +168,49 @@ def _selections(scenario: Scenario, settings: Settings, alphabets: Sequence[int]
     return rows
 
 
-def _refined_point(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:
+def _refined_point(label: str, scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:
     result = design(scenario, settings, monitor=monitor)
-    return [{"code": REFINED, **result.model_dump(include={"alphabet", "sinr_db", "seconds", "bound_db"})}]
+    return [{"code": label, **result.model_dump(include={"alphabet", "sinr_db", "seconds", "bound_db"})}]
 
 
 def _inherit_from_smaller_alphabets(rows: Rows) -> Rows:
-    refined = [row for row in rows if row["code"] == REFINED]
+    def best_within(label: str, alphabet: int) -> float:
+        return max(row["sinr_db"] for row in rows if row["code"] == label and alphabet % row["alphabet"] == 0)
 
-    def best_within(alphabet: int) -> float:
-        return max(row["sinr_db"] for row in refined if alphabet % row["alphabet"] == 0)
-
-    return [{**row, "sinr_db": best_within(row["alphabet"])} if row["code"] == REFINED else row for row in rows]
+    return [{**row, "sinr_db": best_within(row["code"], row["alphabet"])} if "bound_db" in row else row for row in rows]
 
 
 def _doppler_point(
     scenario: Scenario, settings: Settings, alphabets: Sequence[int], baseline: str | None, monitor: Monitor
 ) -> Rows:
-    codes = dict([*alphabet_codes(scenario, settings, alphabets, monitor), _baseline(scenario, baseline)])
+    codes = alphabet_codes(scenario, settings, alphabets, monitor) | _baseline(scenario, baseline)
     place = {"doppler": round(scenario.target_doppler, 12), "velocity_mps": scenario.target.velocity_mps}
-    return [{"code": label, **place, "sinr_db": evaluate(scenario, code).sinr_db} for label, code in codes.items()]
+    return [{"code": label, **place, "sinr_db": evaluate_code(scenario, code).sinr_db} for label, code in codes.items()]
 
 
 def _sweep_point(
     settings: Settings,
     field: str,
-    fixed_codes: dict[str, Complex],
+    fixed_codes: dict[str, Code],
     baseline: str | None,
     scenario: Scenario,
     monitor: Monitor,
 ) -> Rows:
-    codes = [(label, code) for label, code in fixed_codes.items() if code.shape == scenario.code_shape]
+    codes = {label: code for label, code in fixed_codes.items() if code.fits(scenario)} | _baseline(scenario, baseline)
     figures = {REDESIGNED: design(scenario, settings, monitor=monitor).sinr_db}
-    figures |= {label: evaluate(scenario, code).sinr_db for label, code in [*codes, _baseline(scenario, baseline)]}
+    figures |= {label: evaluate_code(scenario, code).sinr_db for label, code in codes.items()}
     return [{"code": label, "value": scenario.get(field), "sinr_db": sinr_db} for label, sinr_db in figures.items()]
 
 
-def _baseline(scenario: Scenario, wanted: str | None) -> tuple[str, Complex]:
+def _baseline(scenario: Scenario, wanted: str | None) -> dict[str, Code]:
     name = baseline_name(scenario, wanted)
-    return name, classical_code(scenario, name)
+    return {name: classical_code(scenario, name)}
+
+
+def _as_code(given: Complex | Scored | Code) -> Code:
+    if isinstance(given, Scored):
+        return given.waveform
+    return given if isinstance(given, Code) else Code.of(given)
 
 
 def _limited_point(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:

@@ -121,3 +121,9 @@ ground_scenarios = _group(
         rx_element=_elements,
     ),
 ).map(Scenario.parse)
+
+
+def random_weights(scenario, seed=0):
+    """A pulse code with free phases."""
+    phases = np.random.default_rng(seed).random((scenario.radar.transmitters, scenario.radar.pulses))
+    return at_energy(scenario, np.exp(2j * np.pi * phases), "pulse")

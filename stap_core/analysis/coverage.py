@@ -7,8 +7,9 @@ import numpy as np
 from scipy import optimize
 
 from stap_core.analysis.budget import noise_only_sinr_db
-from stap_core.basics.numerics import Complex, Reals
+from stap_core.basics.numerics import Reals
 from stap_core.errors import InputError
+from stap_core.physics.codes import Code
 from stap_core.physics.models import model_of, receiver_of
 from stap_core.running.cost import Cost
 from stap_core.running.monitor import UNWATCHED, Monitor
@@ -27,11 +28,11 @@ class Coverage(NamedTuple):
     detection_range_m: float | None  # the farthest at which the required SINR is reached
 
 
-def coverage_cost(scenario: Scenario, code: Complex) -> Cost:
+def coverage_cost(scenario: Scenario, code: Code) -> Cost:
     return model_of(scenario, code)[0].evaluation_cost().times(_RANGES + _MOST_ALTITUDE_LINES + _REFINING_STEPS)
 
 
-def coverage(scenario: Scenario, code: Complex, required_db: float, monitor: Monitor = UNWATCHED) -> Coverage:
+def coverage(scenario: Scenario, code: Code, required_db: float, monitor: Monitor = UNWATCHED) -> Coverage:
     rows, points = [], list(filter(None, (_moved(scenario, range_m) for range_m in _ranges_m(scenario, required_db))))
     for done, point in enumerate(points):
         monitor.report(done / len(points), f"{point.target.range_m / 1e3:.3g} km")

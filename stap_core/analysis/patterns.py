@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from stap_core.basics.numerics import Complex, Reals, power_of, steering, to_db
+from stap_core.basics.numerics import Reals, column_products, power_of, steering, to_db
 from stap_core.physics.arrays import transmit_steering
-from stap_core.physics.codes import correlation_powers, radiated_pulse
+from stap_core.physics.codes import Code, correlation_powers
 from stap_core.physics.model import Receiver
 from stap_core.scenario import Scenario
 
 _MOST_DELAYS = 257
+_SAMPLES_PER_DOPPLER_CELL = 32
 
 
 class Curve(NamedTuple):
@@ -48,37 +49,57 @@ def clutter_ridge(scenario: Scenario, lag: float = 0, *, behind: bool = False) -
     return np.insert(sines, wraps, np.nan), np.insert(dopplers - np.round(dopplers), wraps, np.nan)
 
 
-def beampattern(scenario: Scenario, code: Complex) -> Curve:
-    """Energy sent toward each azimuth (degrees) of the target's ring, over that of one antenna alone."""
+def beampattern(scenario: Scenario, code: Code) -> Curve:
+    """Mean energy sent toward each azimuth (degrees) of the target's ring, over that of one antenna alone."""
     azimuths_deg = np.linspace(-90, 90, 1441)
     steerings = transmit_steering(scenario, scenario.depression_cosine() * np.sin(np.radians(azimuths_deg)))
-    gains = np.vecdot(steerings.T, (code.conj() @ code.T @ steerings).T).real
-    return Curve(azimuths_deg, to_db(gains / scenario.radar.energy))
+    covariance = code.samples.conj() @ code.samples.T
+    return Curve(azimuths_deg, to_db(column_products(steerings, covariance @ steerings) / covariance.trace().real))
 
 
-def autocorrelation(scenario: Scenario, code: Complex) -> Curve:
+def autocorrelation(scenario: Scenario, code: Code) -> Curve:
     """Of the pulse radiated toward the target, against the lag in chips."""
-    powers = correlation_powers(radiated_pulse(scenario, code))
+    powers = correlation_powers(code.radiated_pulse(scenario))
     return Curve(np.arange(1.0 - powers.size, powers.size), to_db(np.append(powers[:0:-1], powers)))
 
 
-def integrated_sidelobe_db(scenario: Scenario, code: Complex) -> float:
+def pulse_powers(scenario: Scenario, code: Code) -> Reals:
+    """The energy that each pulse sends toward the target, over that of one antenna alone."""
+    return power_of(transmit_steering(scenario) @ code.burst(scenario)).sum(axis=1) / scenario.radar.energy
+
+
+def doppler_response(scenario: Scenario, code: Code) -> Curve:
+    """Of a filter matched to the burst, against the error in m/s."""
+    size = _SAMPLES_PER_DOPPLER_CELL * scenario.radar.pulses
+    powers = fft.fftshift(power_of(fft.fft(pulse_powers(scenario, code), size)))
+    return Curve(fft.fftshift(fft.fftfreq(size)) * scenario.blind_speed_mps, _below_peak_db(powers))
+
+
+def doppler_sidelobe_db(scenario: Scenario, code: Code) -> float | None:
+    """The highest level beyond the main lobe, or None if that is all there is."""
+    levels_db = doppler_response(scenario, code).values_db
+    outward_db = levels_db[len(levels_db) // 2 :: -1]
+    rising = np.flatnonzero(np.diff(outward_db) > 1e-9)
+    return float(outward_db[rising[0] :].max()) if rising.size else None
+
+
+def integrated_sidelobe_db(scenario: Scenario, code: Code) -> float:
     """The power of all sidelobes, on both sides, over the peak's."""
-    return float(to_db(2 * correlation_powers(radiated_pulse(scenario, code))[1:].sum()))
+    return float(to_db(2 * correlation_powers(code.radiated_pulse(scenario))[1:].sum()))
 
 
-def spectrum(scenario: Scenario, code: Complex) -> Curve:
+def spectrum(scenario: Scenario, code: Code) -> Curve:
     """Of the radiated pulse with rectangular chips, against Hz from the carrier."""
-    pulse = radiated_pulse(scenario, code)
+    pulse = code.radiated_pulse(scenario)
     size = max(512, 2 * pulse.size)
     cycles_per_chip = np.arange(-size, size) / size
     powers = np.tile(power_of(fft.fft(pulse, size)), 2) * np.sinc(cycles_per_chip) ** 2
     return Curve(cycles_per_chip * scenario.radar.bandwidth_hz, _below_peak_db(powers))
 
 
-def ambiguity(scenario: Scenario, code: Complex) -> Surface:
+def ambiguity(scenario: Scenario, code: Code) -> Surface:
     """Of one radiated pulse: delay in chips by Doppler in Hz. A long code shows the peak of each delay bin."""
-    pulse = radiated_pulse(scenario, code)
+    pulse = code.radiated_pulse(scenario)
     length = pulse.size
     cycles_per_chip = np.linspace(-1, 1, 65) * min(0.5, 4 / length)
     shifted = fft.fft(steering(length, cycles_per_chip).T * pulse, 2 * length)
@@ -89,11 +110,11 @@ def ambiguity(scenario: Scenario, code: Complex) -> Surface:
     return Surface(delays, cycles_per_chip * scenario.radar.bandwidth_hz, _below_peak_db(binned))
 
 
-def filter_response(receiver: Receiver, code: Complex) -> Surface:
+def filter_response(receiver: Receiver, code: Code) -> Surface:
     """|wᴴ·v|² of code and optimal filter together, at the target's range: direction sine by Doppler."""
     scenario, radar = receiver.scenario, receiver.scenario.radar
     sines, dopplers = np.linspace(-1, 1, 201), np.linspace(-0.5, 0.5, 161)
-    matched = code @ receiver.optimal_filter().conj()  # pulses × transmitters × receivers
+    matched = code.burst(scenario) @ receiver.optimal_filter().conj()  # pulses × transmitters × receivers
     receive = steering(radar.receivers, radar.rx_spacing_wavelengths * sines)
     transmit = transmit_steering(scenario, sines)
     by_pulse = np.array([(pulse @ receive * transmit).sum(axis=0) for pulse in matched])

@@ -5,6 +5,7 @@ Both codes stay fixed and the target keeps its speed over the ground, while the 
 
 import bisect
 import math
+import statistics
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -13,20 +14,23 @@ import numpy as np
 
 from stap_core.basics.numerics import Complex, Reals, single_threaded
 from stap_core.errors import InputError
-from stap_core.physics.codes import baseline_name, classical_code, peak_sidelobe_db
+from stap_core.physics.codes import Code, baseline_name, classical_code, peak_sidelobe_db
 from stap_core.physics.model import Receiver
-from stap_core.physics.models import model_of, receiver_of
+from stap_core.physics.models import model_of, pulse_model, receiver_of
 from stap_core.physics.patch_model import PatchModel
+from stap_core.physics.pulse_model import PulseModel
 from stap_core.running.cost import Cost, in_sequence
 from stap_core.running.limits import is_affordable
 from stap_core.scenario import Scenario
 
-_MOST_RING_COUNTS = 14
+_MOST_RING_COUNTS, _RING_COUNTS_OF_PULSE_CODES = 14, 4
 _WIDEST_MODEL_SECONDS = 0.8
 _SAMPLES = 41
 _MORE_WIND_MPS = (2, 5, 10)
 _MORE_SPREAD = (1.5, 2, 3)  # factors
 _MORE_CRAB_DEG = (-5, -2, 2, 5)
+_PHASE_ERRORS_DEG = (0, 3, 10)  # rms
+_ERROR_DRAWS = 3
 _HALF_POWER_SINE = 0.443  # of a uniform array's beam, times its length in wavelengths
 _SHORTEST_APERTURE = 2.5  # wavelengths, which keeps the azimuths within ±10°
 # A loss smaller than this is a tie.
@@ -34,7 +38,7 @@ _TIE_DB = 0.05
 # Sidelobes count as high above this share of the baseline's level in dB: −15 dB beside Barker-13.
 _SIDELOBE_SHARE = 0.7
 
-Condition = Literal["rings", "velocity", "azimuth", "wind", "spread", "crab"]
+Condition = Literal["rings", "velocity", "azimuth", "wind", "spread", "crab", "phase_error"]
 _PATHS: dict[Condition, str] = {
     "wind": "physical.wind_mps",
     "spread": "physical.spread_mps",
@@ -69,11 +73,13 @@ class Trend(NamedTuple):
 @dataclass(frozen=True)
 class RealityCheck:
     scenario: Scenario
+    code: Code
     baseline: str
     gain_db: float
     trends: dict[Condition, Trend]
     peak_sidelobe_db: float
     baseline_sidelobe_db: float
+    fast_targets: Trend  # a price that is known beforehand, and so not among the trends
 
     @property
     def is_behind(self) -> bool:
@@ -94,28 +100,41 @@ class RealityCheck:
 
     @property
     def advised_sidelobe_limit_db(self) -> int | None:
-        """None if the sidelobes are low enough."""
+        """None if the sidelobes are low enough, or are those of a sequence that the user chose."""
         limit_db = math.ceil(_SIDELOBE_SHARE * max(self.baseline_sidelobe_db, -60))
-        return limit_db if self.peak_sidelobe_db > limit_db else None
+        return limit_db if self.peak_sidelobe_db > limit_db and self.code.family == "chip" else None
 
 
-def reality_cost(scenario: Scenario, code: Complex) -> Cost:
-    if scenario.physical is None:
-        return PatchModel(_with_rings(scenario, _widest_rings(scenario))).evaluation_cost(count=8)
-    situations = 2 + len(_MORE_WIND_MPS) + len(_MORE_CRAB_DEG)
-    pair = code, classical_code(scenario)
-    return in_sequence(model_of(scenario, each)[0].evaluation_cost().times(situations) for each in pair)
+def reality_cost(scenario: Scenario, code: Code) -> Cost:
+    ours, theirs = (model_of(scenario, each)[0].evaluation_cost() for each in (code, classical_code(scenario)))
+    errors = ours.times(_ERROR_DRAWS * (len(_PHASE_ERRORS_DEG) - 1) if code.family == "pulse" else 0)
+    if scenario.physical:
+        situations = 1 + len(_MORE_WIND_MPS) + len(_MORE_CRAB_DEG)
+        return in_sequence([ours.times(situations), theirs.times(situations), errors])
+    widest = model_of(_with_rings(scenario, _widest_rings(scenario, code)), code)[0]
+    return in_sequence([widest.evaluation_cost(count=8 if code.family == "chip" else 3), errors])
 
 
 @single_threaded()
-def reality_check(scenario: Scenario, code: Complex, baseline: str | None = None) -> RealityCheck:
+def reality_check(scenario: Scenario, code: Code, baseline: str | None = None) -> RealityCheck:
     baseline = baseline_name(scenario, baseline)
     pair = code, classical_code(scenario, baseline)
     ours, theirs = (receiver_of(scenario, each) for each in pair)
-    trends = _other_ground(scenario, pair) if scenario.physical else _wider_clutter(scenario, pair)
+    expected_db = ours.sinr_db(), theirs.sinr_db()
+    trends = _other_ground(scenario, pair, expected_db) if scenario.physical else _wider_clutter(scenario, pair)
     trends |= _other_targets(ours, theirs)
-    sidelobes_db = (peak_sidelobe_db(scenario, each) for each in pair)
-    return RealityCheck(scenario, baseline, ours.sinr_db() - theirs.sinr_db(), trends, *sidelobes_db)
+    if code.sequence is not None:
+        trends["phase_error"] = _phase_errors(pulse_model(scenario, code.sequence), code.samples, expected_db)
+    return RealityCheck(
+        scenario,
+        code,
+        baseline,
+        expected_db[0] - expected_db[1],
+        trends,
+        peak_sidelobe_db(scenario, pair[0]),
+        peak_sidelobe_db(scenario, pair[1]),
+        _fast_targets(ours, theirs),
+    )
 
 
 def ground_depth_m(scenario: Scenario, rings_each_side: float) -> float:
@@ -142,7 +161,29 @@ def _other_targets(ours: Receiver, theirs: Receiver) -> dict[Condition, Trend]:
     }
 
 
-def _other_ground(scenario: Scenario, pair: tuple[Complex, Complex]) -> dict[Condition, Trend]:
+def _fast_targets(ours: Receiver, theirs: Receiver) -> Trend:
+    """From a quarter to half of the blind speed, either way."""
+    scenario, half = ours.scenario, np.linspace(0.25, 0.5, _SAMPLES // 2)
+    speeds = np.append(-half[::-1], half) * scenario.blind_speed_mps
+    code_db, baseline_db = (each.curve_db(scenario.notch_velocity_mps + speeds) for each in (ours, theirs))
+    return Trend(speeds, code_db, baseline_db, scenario.speed_over_ground_mps)
+
+
+def _phase_errors(model: PulseModel, weights: Complex, expected_db: tuple[float, float]) -> Trend:
+    """Each phase shifter errs anew in each pulse, unknown to the receiver. The baseline is given perfect ones."""
+    draws = np.random.default_rng(0).normal(size=(_ERROR_DRAWS, *weights.shape))
+
+    def mean_sinr_db(rms_deg: float) -> float:
+        sent = weights * np.exp(1j * math.radians(rms_deg) * draws)
+        return statistics.fmean(model.receiver(each).misled_sinr_db(weights) for each in sent)
+
+    code_db = np.array([expected_db[0], *map(mean_sinr_db, _PHASE_ERRORS_DEG[1:])])
+    return Trend(np.array(_PHASE_ERRORS_DEG, float), code_db, np.full(code_db.size, expected_db[1]), 0)
+
+
+def _other_ground(
+    scenario: Scenario, pair: tuple[Code, Code], expected_db: tuple[float, float]
+) -> dict[Condition, Trend]:
     physical = scenario.physical
     assert physical
     values: dict[Condition, Reals] = {"crab": np.add(physical.crab_deg, _MORE_CRAB_DEG)}
@@ -151,7 +192,7 @@ def _other_ground(scenario: Scenario, pair: tuple[Complex, Complex]) -> dict[Con
     else:
         values["wind"] = np.add(physical.wind_mps, _MORE_WIND_MPS)
 
-    expected_db, trends = [receiver_of(scenario, each).sinr_db() for each in pair], {}
+    trends = {}
     for condition, others in values.items():
         expected = scenario.get(_PATHS[condition])
         rows = [[expected, *expected_db]]
@@ -164,14 +205,19 @@ def _other_ground(scenario: Scenario, pair: tuple[Complex, Complex]) -> dict[Con
     return trends
 
 
-def _wider_clutter(scenario: Scenario, pair: tuple[Complex, Complex]) -> dict[Condition, Trend]:
-    widest, expected = _widest_rings(scenario), scenario.ring_lags[-1]
-    sampled = np.geomspace(1, widest + 1, _MOST_RING_COUNTS).round() - 1
-    counts = np.arange(widest + 1.0) if widest < 2 * _MOST_RING_COUNTS else np.union1d(sampled, expected)
-    wide = PatchModel(_with_rings(scenario, widest))
-    code_db, baseline_db = (
-        np.array([wide.sinr_within_rings_db(each, int(count)) for count in counts]) for each in pair
-    )
+def _wider_clutter(scenario: Scenario, pair: tuple[Code, Code]) -> dict[Condition, Trend]:
+    widest, expected = min(_widest_rings(scenario, each) for each in pair), scenario.ring_lags[-1]
+    # Chip codes share one model for all counts, where a pulse code needs one for each.
+    most = _MOST_RING_COUNTS if all(each.family == "chip" for each in pair) else _RING_COUNTS_OF_PULSE_CODES
+    sampled = np.union1d(np.geomspace(1, widest + 1, most).round() - 1, expected)
+    counts, wide = np.arange(widest + 1.0) if widest < 2 * most else sampled, PatchModel(_with_rings(scenario, widest))
+
+    def sinr_db(code: Code, count: int) -> float:
+        if code.family == "chip":
+            return wide.sinr_within_rings_db(code.samples, count)
+        return receiver_of(_with_rings(scenario, count), code).sinr_db()
+
+    code_db, baseline_db = (np.array([sinr_db(each, int(count)) for count in counts]) for each in pair)
     return {"rings": Trend(counts, code_db, baseline_db, expected, harmless_up_to=expected)}
 
 
@@ -179,9 +225,9 @@ def _with_rings(scenario: Scenario, count: int) -> Scenario:
     return scenario.replace({"clutter.rings_each_side": count})
 
 
-def _widest_rings(scenario: Scenario) -> int:
+def _widest_rings(scenario: Scenario, code: Code) -> int:
     def is_too_large(count: int) -> bool:
-        cost = PatchModel(_with_rings(scenario, count)).evaluation_cost()
+        cost = model_of(_with_rings(scenario, count), code)[0].evaluation_cost()
         return cost.seconds > _WIDEST_MODEL_SECONDS or not is_affordable(cost)
 
     affordable = bisect.bisect_left(range(scenario.radar.code_length), True, key=is_too_large) - 1

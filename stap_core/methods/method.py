@@ -8,7 +8,8 @@ from typing import Generic, TypeVar
 
 from stap_core.basics.numerics import Integers, to_db
 from stap_core.basics.records import Record, Whole, quantity
-from stap_core.physics.chip_model import ChipModel
+from stap_core.physics.codes import Family
+from stap_core.physics.model import Model
 from stap_core.running.cost import Cost, in_sequence
 from stap_core.running.monitor import Monitor
 
@@ -20,7 +21,7 @@ class Options(Record):
     """What every method reads."""
 
     alphabet: Whole = quantity(
-        4, 2, MAX_ALPHABET, "Alphabet", "phases", "How many phases a chip may take. 2 is a binary code."
+        4, 2, MAX_ALPHABET, "Alphabet", "phases", "How many phases a transmitter may use. 2 is a binary code."
     )
     seed: Whole = quantity(0, 0, 2**32 - 1, "Seed", "number", "Picks the random starts. A seed repeats.")
 
@@ -44,28 +45,32 @@ class Outcome:
     stop_reason: str
     relaxed_sinr_db: float | None = None
     bound_db: float | None = None
+    any_waveform_bound_db: float | None = None
+    best_possible: bool | None = None
 
 
+ModelT = TypeVar("ModelT", bound=Model)
 OptionsT = TypeVar("OptionsT", bound=Options)
 
 
-class Method(ABC, Generic[OptionsT]):
+class Method(ABC, Generic[ModelT, OptionsT]):
     title: str
     options: type[OptionsT]
+    families: tuple[Family, ...]  # of the codes it can design
     savings: tuple[str, ...]  # the options that make it cheaper when reduced
 
     @abstractmethod
-    def cost(self, model: ChipModel, options: OptionsT, *, worst_case: bool = False) -> Cost:
+    def cost(self, model: ModelT, options: OptionsT, *, worst_case: bool = False) -> Cost:
         """Of one design on a model that is set up. Raises `InputError` if the method cannot serve."""
 
     @abstractmethod
-    def design(self, model: ChipModel, options: OptionsT, monitor: Monitor) -> Outcome: ...
+    def design(self, model: ModelT, options: OptionsT, monitor: Monitor) -> Outcome: ...
 
     def design_each(
-        self, model: ChipModel, options: OptionsT, alphabets: Sequence[int], monitor: Monitor
+        self, model: ModelT, options: OptionsT, alphabets: Sequence[int], monitor: Monitor
     ) -> list[Outcome]:
         """One design per alphabet. A method may share work among them."""
         return [self.design(model, options.replace({"alphabet": alphabet}), monitor) for alphabet in alphabets]
 
-    def cost_of_each(self, model: ChipModel, options: OptionsT, alphabets: Sequence[int]) -> Cost:
+    def cost_of_each(self, model: ModelT, options: OptionsT, alphabets: Sequence[int]) -> Cost:
         return in_sequence(self.cost(model, options.replace({"alphabet": alphabet})) for alphabet in alphabets)

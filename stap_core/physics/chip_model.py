@@ -63,6 +63,7 @@ class Interference(Protocol):
 class ChipModel(Model):
     """Codes are N_T × L arrays at the scenario's energy. A stack, layers × N_T × L, stands for R_s = Σ s·sᴴ."""
 
+    family = "chip"
     most_layers = 4  # enough for a tight bound
 
     def __init__(self, scenario: Scenario) -> None:

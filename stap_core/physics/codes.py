@@ -1,20 +1,71 @@
-"""Polyphase codes as samples, and the classical codes they are measured against."""
+"""Codes of both families, and the classical codes they are measured against."""
 
 import math
+import re
 from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Literal
 
 import numpy as np
+from pydantic import AfterValidator
 from scipy import fft
 
-from stap_core.basics.numerics import Complex, Integers, Reals, power_of, to_db
-from stap_core.errors import InputError
+from stap_core.basics.numerics import Complex, Integers, Reals, phasors, power_of, to_db
+from stap_core.errors import InputError, excerpt
 from stap_core.physics.arrays import transmit_steering
 from stap_core.scenario import Scenario
 
 _BARKER_SIGNS = {2: "+-", 3: "++-", 4: "++-+", 5: "+++-+", 7: "+++--+-", 11: "+++---+--+-", 13: "+++++--++-+-+"}
-ORTHOGONAL = "Orthogonal MIMO set"
+ORTHOGONAL, DDMA = "Orthogonal MIMO set", "DDMA"
 # The FFT's rounding lies below this.
 _LOWEST_SIDELOBE_DB = -300.0
+
+
+Family = Literal["chip", "pulse"]
+
+
+@dataclass(frozen=True)
+class Code:
+    """A code of either family, in a form that can be hashed.
+
+    A chip code's samples are N_T × L, and the same in every pulse. A pulse code's are N_T × M weights on one
+    classical sequence, which all transmitters send.
+    """
+
+    shape: tuple[int, ...]
+    data: bytes
+    sequence: str | None = None  # None for a chip code
+
+    @classmethod
+    def of(cls, samples: Complex, sequence: str | None = None) -> "Code":
+        return cls(samples.shape, samples.astype(complex).tobytes(), sequence)
+
+    @property
+    def samples(self) -> Complex:
+        return np.frombuffer(self.data, complex).reshape(self.shape)
+
+    @property
+    def family(self) -> Family:
+        return "chip" if self.sequence is None else "pulse"
+
+    def fits(self, scenario: Scenario) -> bool:
+        return self.shape == shape_of(scenario, self.family) and self.sequence in (None, *sequence_names(scenario))
+
+    def burst(self, scenario: Scenario) -> Complex:
+        """All that is sent: pulses × transmitters × chips."""
+        if self.sequence is None:
+            return np.broadcast_to(self.samples, (scenario.radar.pulses, *self.shape))
+        return self.samples.T[:, :, None] * classical_sequence(scenario, self.sequence)
+
+    def radiated_pulse(self, scenario: Scenario) -> Complex:
+        """The shape of the pulses that reach the target: Sᵀ·a_T, or the sequence."""
+        if self.sequence is None:
+            return transmit_steering(scenario) @ self.samples
+        return classical_sequence(scenario, self.sequence)
+
+
+def shape_of(scenario: Scenario, family: Family) -> tuple[int, int]:
+    return scenario.code_shape if family == "chip" else (scenario.radar.transmitters, scenario.radar.pulses)
 
 
 def quantize(samples: Complex, alphabet: int) -> Integers:
@@ -22,18 +73,15 @@ def quantize(samples: Complex, alphabet: int) -> Integers:
     return np.rint(np.angle(samples) * (alphabet / (2 * np.pi))).astype(np.int64) % alphabet
 
 
-def at_energy(scenario: Scenario, samples: Complex) -> Complex:
-    return samples * (math.sqrt(scenario.radar.energy) / np.linalg.norm(samples))
+def at_energy(scenario: Scenario, samples: Complex, family: Family = "chip") -> Complex:
+    """Scaled so that the mean pulse has the scenario's energy."""
+    pulses = 1 if family == "chip" else scenario.radar.pulses
+    return samples * (math.sqrt(pulses * scenario.radar.energy) / np.linalg.norm(samples))
 
 
 def steered(scenario: Scenario, sequence: Complex) -> Complex:
     """One sequence on every transmitter, phased toward the target: conj(a_T) ⊗ sequence."""
     return at_energy(scenario, np.outer(transmit_steering(scenario).conj(), sequence))
-
-
-def radiated_pulse(scenario: Scenario, code: Complex) -> Complex:
-    """Sᵀ·a_T, the pulse that reaches the target."""
-    return transmit_steering(scenario) @ code
 
 
 def correlation_powers(pulses: Complex) -> Reals:
@@ -45,8 +93,8 @@ def correlation_powers(pulses: Complex) -> Reals:
     return np.divide(powers, powers[..., :1], out=np.ones_like(powers), where=powers[..., :1] > 0)
 
 
-def peak_sidelobe_db(scenario: Scenario, code: Complex) -> float:
-    highest = correlation_powers(radiated_pulse(scenario, code))[1:].max()
+def peak_sidelobe_db(scenario: Scenario, code: Code) -> float:
+    highest = correlation_powers(code.radiated_pulse(scenario))[1:].max()
     return max(float(to_db(highest)), _LOWEST_SIDELOBE_DB)
 
 
@@ -67,37 +115,63 @@ _SEQUENCES: dict[str, Callable[[Integers, int], Reals]] = {
     "P4": lambda chips, length: chips * (chips - length) / length,
     "Zadoff–Chu": lambda chips, length: -chips * (chips + length % 2) / length,
 }
-CLASSICAL_NAMES = (*_SEQUENCES, ORTHOGONAL)
+SEQUENCE_NAMES = tuple(_SEQUENCES)
+CLASSICAL_NAMES = (*SEQUENCE_NAMES, ORTHOGONAL, DDMA)
 
 
-def classical_names(scenario: Scenario) -> list[str]:
+def spelled(name: str) -> str:
+    """A sequence's name in any letter case, and with any dash or none."""
+    for known in SEQUENCE_NAMES:
+        if re.sub(r"[\W_]", "", name).lower() == re.sub(r"\W", "", known).lower():
+            return known
+    raise InputError(f"the sequence must be one of {', '.join(SEQUENCE_NAMES)} (got {excerpt(name)})")
+
+
+SequenceName = Annotated[str, AfterValidator(spelled)]
+
+
+def sequence_names(scenario: Scenario) -> list[str]:
+    """The sequences that exist at this length. The first is the default: Barker, or else P4."""
+    length = scenario.radar.code_length
+    missing = {"Barker": length not in _BARKER_SIGNS, "Frank": math.isqrt(length) ** 2 != length}
+    default = "P4" if missing["Barker"] else "Barker"
+    return [default, *(name for name in SEQUENCE_NAMES if name != default and not missing.get(name))]
+
+
+def classical_names(scenario: Scenario, family: Family | None = None) -> list[str]:
     """The classical codes that exist at this size, the default baseline first."""
-    transmitters, length = scenario.code_shape
-    exists = {
-        "Barker": length in _BARKER_SIGNS,
-        "Frank": math.isqrt(length) ** 2 == length,
-        ORTHOGONAL: 1 < transmitters <= length,
-    }
-    names = [name for name in CLASSICAL_NAMES if exists.get(name, True)]
-    return sorted(names, key=lambda name: name != baseline_name(scenario))
+    (transmitters, length), names = scenario.code_shape, sequence_names(scenario)
+    if 1 < transmitters <= length:
+        names.append(ORTHOGONAL)
+    if 1 < transmitters <= scenario.radar.pulses and family != "chip":
+        names.append(DDMA)
+    return names
 
 
 def baseline_name(scenario: Scenario, wanted: str | None = None) -> str:
-    """The wanted code if it exists at this size; otherwise Barker, or P4 at lengths that have no Barker code."""
-    if wanted is not None and wanted in classical_names(scenario):
-        return wanted
-    return "Barker" if scenario.radar.code_length in _BARKER_SIGNS else "P4"
+    """The wanted code if it exists at this size, and otherwise the default sequence."""
+    return wanted if wanted in classical_names(scenario) else sequence_names(scenario)[0]
 
 
-def classical_code(scenario: Scenario, name: str | None = None) -> Complex:
-    """A classical code at the scenario's energy; by default the baseline."""
+def classical_sequence(scenario: Scenario, name: str) -> Complex:
+    """Of unit energy."""
+    length = scenario.radar.code_length
+    if name not in sequence_names(scenario):
+        usable = ", ".join(sequence_names(scenario))
+        raise InputError(f"sequence: there is no {name} sequence of {length} chips; use {usable}")
+    return np.exp(1j * np.pi * _SEQUENCES[name](np.arange(length), length)) / math.sqrt(length)
+
+
+def classical_code(scenario: Scenario, name: str | None = None) -> Code:
+    """At the scenario's energy; by default the baseline."""
     name = name or baseline_name(scenario)
     transmitters, length = scenario.code_shape
     if name not in classical_names(scenario):
         raise InputError(f"baseline: there is no {name} code for {transmitters} × {length} chips")
-    chips = np.arange(length)
-    sequence = np.exp(1j * np.pi * _SEQUENCES["Zadoff–Chu" if name == ORTHOGONAL else name](chips, length))
-    if name != ORTHOGONAL:
-        return steered(scenario, sequence)
-    shifts = np.arange(transmitters) * (length // transmitters)
-    return at_energy(scenario, sequence[(chips - shifts[:, None]) % length])
+    if name == DDMA:
+        weights = phasors(np.outer(np.arange(transmitters), np.arange(scenario.radar.pulses)), transmitters)
+        return Code.of(at_energy(scenario, weights, "pulse"), baseline_name(scenario))
+    if name == ORTHOGONAL:
+        delayed = (np.arange(length) - np.arange(transmitters)[:, None] * (length // transmitters)) % length
+        return Code.of(at_energy(scenario, classical_sequence(scenario, "Zadoff–Chu")[delayed]))
+    return Code.of(steered(scenario, classical_sequence(scenario, name)))

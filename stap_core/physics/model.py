@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stap_core.basics.numerics import Complex, Reals, phasors, to_db
+from stap_core.physics.codes import Family
 from stap_core.running.cost import Cost
 from stap_core.scenario import Scenario
 
@@ -45,6 +46,7 @@ class Receiver(ABC):
 class Model(ABC):
     """Making a model is free: it is set up on first use, so its costs can be asked beforehand."""
 
+    family: Family
     scenario: Scenario
     shape: tuple[int, int]  # of a code
     amplitude: float  # of each of its entries

@@ -34,21 +34,20 @@ class PulseCovariance:
         step = max(1, _PAIRS_PER_BATCH // self._table[..., 0].size)
         self._batches = [(slice(start, start + step), slice(start, None)) for start in range(0, pulses, step)]
 
-        # R is read from a table over d, m and e. `_earlier` is m − d for each d and m, and d for each m − d and m.
-        self._earlier = np.maximum(np.arange(pulses) - np.arange(pulses)[:, None], 0)
+        # R is read from a table over d, m and e. This is m − d for each d and m, and so d for each m − d and m.
+        earlier = np.maximum(np.arange(pulses) - np.arange(pulses)[:, None], 0)
         places = np.arange(pulses**2 * (2 * receivers - 1)).reshape(pulses, pulses, -1)
-        by_pulses = toeplitz(places[self._earlier, np.arange(pulses)], 2)
+        by_pulses = toeplitz(places[earlier, np.arange(pulses)], 2)
         self._places = by_pulses.transpose(0, 3, 1, 2).reshape(pulses * receivers, -1)
+        self._product_places = np.arange(places.size).reshape(-1, pulses, pulses).T[earlier, np.arange(pulses)]
 
     def lower(self, weights: Complex, other: Complex | None = None) -> Complex:
         """R in Fortran order; blocks above the diagonal mean nothing. With `other`, between two codes' clutter."""
         beams = self._beams(weights)
-        earlier = (beams if other is None else self._beams(other)).conj()
+        earlier = _earlier_rows((beams if other is None else self._beams(other)).conj())
         rows = np.zeros((len(beams), len(beams), self._table.shape[2]), complex)
         for apart, later in self._batches:
-            pairs = earlier[self._earlier[apart, later]]
-            pairs *= beams[later]
-            np.matmul(pairs, self._table[apart], out=rows[apart, later])
+            np.matmul(earlier[apart, later] * beams[later], self._table[apart], out=rows[apart, later])
         return rows.take(self._places, mode="clip").T
 
     def gradient(self, weights: Complex, filters: Complex) -> Complex:
@@ -56,16 +55,16 @@ class PulseCovariance:
         beams, (pulses, receivers, _) = self._beams(weights), filters.shape
         # Each pair of pulses needs its filters' correlation over the receivers, which the DFT makes a product.
         spectra = np.fft.fft(filters, 2 * receivers - 1, axis=1).swapaxes(0, 1)
-        products = (spectra.conj() @ spectra.mT)[:, np.arange(pulses), self._earlier].transpose(1, 2, 0)
-        products *= np.tri(pulses).T[..., None]
+        products = (spectra.conj() @ spectra.mT).take(self._product_places)
         products[0] /= 2  # a pulse paired with itself would count as both the later and the earlier
         by_later, by_earlier = np.zeros((2, *beams.shape), complex)
+        earlier = _earlier_rows(beams.conj())
         for apart, later in self._batches:
             forms = products[apart, later] @ self._receive_table[apart]
-            by_later[later] += np.einsum("dmb,dmb->mb", forms, beams.conj()[self._earlier[apart, later]])
+            by_later[later] += (forms * earlier[apart, later]).sum(axis=0)
             forms *= beams[later]
-            for distance, form in enumerate(forms, start=apart.start):
-                by_earlier[: pulses - distance] += form[distance - apart.start :]
+            for offset, form in enumerate(forms):
+                by_earlier[: len(form) - offset] += form[offset:]
         by_ring = (by_later.conj() + by_earlier).reshape(pulses, -1, self._to_beams.shape[1]) @ self._to_beams.conj().T
         gradient = np.zeros(weights.T.shape, complex)
         np.add.at(gradient, self._sent_in, by_ring)
@@ -78,3 +77,10 @@ class PulseCovariance:
 
     def _beams(self, weights: Complex) -> Complex:
         return (weights.T @ self._to_beams)[self._sent_in].reshape(len(self._table), -1)
+
+
+def _earlier_rows(rows: Complex) -> Complex:
+    """A view of rows[m − d] by d and m, with zeros where d > m."""
+    padded = np.concatenate([np.zeros_like(rows), rows])
+    step, within = padded.strides
+    return np.ndarray((len(rows), *rows.shape), complex, padded, len(rows) * step, (-step, step, within))

@@ -34,6 +34,8 @@ ROUNDING = 1e-14
 
 
 class PulseModel(Model):
+    family = "pulse"
+
     def __init__(self, scenario: Scenario, sequence: Complex) -> None:
         radar = scenario.radar
         self.scenario, self.sequence = scenario, sequence

@@ -31,7 +31,7 @@ def test_edge_cases_design_and_check(changes, settings):
     scenario = SMALL.replace(changes)
     result = design(scenario, settings)
     assert result.sinr_db == pytest.approx(evaluate(scenario, result.code).sinr_db, abs=1e-6)
-    assert "Peak sidelobe" in summary(reality_check(scenario, result.code))
+    assert "Peak sidelobe" in summary(reality_check(scenario, result.waveform))
 
 
 @pytest.mark.parametrize("settings", [QUICK, PAPERS], ids=["refined", "paper"])
@@ -92,7 +92,7 @@ def test_hosted_limits_are_tighter_but_admit_what_users_bring(monkeypatch):
     with pytest.raises(InputError, match="over the limit"):
         checked_cost(heavy, QUICK)
     for scenario in [
-        *map(load_scenario, PRESETS.keys() - {"x-band", "ward"}),
+        *map(load_scenario, PRESETS),
         PAPER.replace(HUGE),
         PAPER.replace({"radar.code_length": 1280}),
     ]:

@@ -24,9 +24,10 @@ _BUDGETED_CYCLES = 60  # for the cost, at the default tolerance
 CycleOptionsT = TypeVar("CycleOptionsT", bound=CycleOptions)
 
 
-class Cycle(Method[CycleOptionsT]):
+class Cycle(Method[ChipModel, CycleOptionsT]):
     """Algorithm 3, with the code step left open."""
 
+    families = ("chip",)
     savings = ("rank", "draws")
 
     @abstractmethod

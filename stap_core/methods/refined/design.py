@@ -1,84 +1,72 @@
-"""The refined method: search on the exact SINR within a budget, then prove a bound."""
+"""The refined method: search within a budget, or try every code if there are few; then prove a bound."""
 
 import math
-from typing import NamedTuple
 
+from stap_core.basics.numerics import to_db
 from stap_core.methods.method import CANCELLED, Method, Outcome
-from stap_core.methods.refined.chips import bound, tabu
-from stap_core.methods.refined.chips.search import Search
-from stap_core.methods.refined.landscape import Exhausted, Landscape
+from stap_core.methods.refined.chips.search import ChipSearch
+from stap_core.methods.refined.landscape import Exhausted
 from stap_core.methods.refined.options import RefinedOptions
-from stap_core.physics.chip_model import ChipModel
-from stap_core.physics.codes import classical_code, classical_names, quantize
+from stap_core.methods.refined.pulses.search import PulseSearch
+from stap_core.methods.refined.search import Search
+from stap_core.physics.model import Model
 from stap_core.running.cost import Cost, in_sequence
-from stap_core.running.monitor import Monitor
+from stap_core.running.monitor import UNWATCHED, Monitor
 
-_THOROUGH_SEARCH_FACTOR = 20
-_THOROUGH_BOUND_FACTOR = 4
-
-
-class Budget(NamedTuple):
-    """Evaluations for the search, from `least` to `most` as the landscape demands, and for the bound."""
-
-    least: int
-    most: int
-    bound: int
+_SEARCHES: dict[str, type[Search]] = {"chip": ChipSearch, "pulse": PulseSearch}
+_MOST_CODES_TO_TRY = 20_000
+_LONGEST_TRIAL_SECONDS = 1800
+_ROUNDING_DB = 2e-4
 
 
-class Refined(Method[RefinedOptions]):
+class Refined(Method[Model, RefinedOptions]):
     title = "Refined"
     options = RefinedOptions
+    families = ("chip", "pulse")
     savings = ("effort", "band_mps")
 
-    def design(self, model: ChipModel, options: RefinedOptions, monitor: Monitor) -> Outcome:
-        """The result is never worse than the baseline rounded to the alphabet."""
-        budget = _budget(model, options)
-        landscape = Landscape(model, options, budget.least, monitor.part(0, 0.9))
-        names = classical_names(model.scenario)[: None if landscape.sidelobes else 1]
-        for name in names:
-            landscape.admit(quantize(classical_code(model.scenario, name), options.alphabet))
-
-        search = Search(landscape, budget.least, budget.most)
-        stop_reason = "One pass ended at a code that its search could not improve."
+    def design(self, model: Model, options: RefinedOptions, monitor: Monitor) -> Outcome:
+        search = _SEARCHES[model.family](model, options, monitor.part(0, 0.9))
+        count, is_settled = _codes_to_try(search), False
+        search.begin(exact=count is not None)
         try:
-            # Every effort begins as quick does, so more effort never returns less than the preview.
-            search.descend_once()
-            if options.effort != "quick" or landscape.sidelobes is not None:
-                search.restart_until_exhausted()
+            if count is None:
+                search.run()
+                stop_reason = "One pass ended at a code that its search could not improve."
+            else:
+                search.try_every_code()
+                stop_reason, is_settled = f"Tried all {count:,} distinct codes.", True
         except Exhausted:
-            stop_reason = f"Used its budget of {landscape.budget:,.0f} evaluations."
+            stop_reason = f"Used its budget of {search.landscape.budget:,.0f} evaluations."
 
-        best, binary = landscape.best, options.alphabet == 2
-        if budget.bound == 0 or monitor.cancelled():
-            bound_db = bound.certificate_db(model, search.free_code(), binary=binary)
-        else:
-            bound_db = bound.tight_bound_db(model, best.code, budget.bound, monitor.part(0.9, 1), binary=binary)
+        indices, history = search.landscape.best.indices if is_settled else search.winner(), search.landscape.history
+        proven_db = bound_db = search.bound_db(0 if monitor.cancelled() else search.budget.bound, monitor.part(0.9, 1))
+        if is_settled and options.band_mps is None and options.max_sidelobe_db is None:
+            bound_db = min(proven_db, float(to_db(math.exp(search.landscape.best.value))) + _ROUNDING_DB)
         return Outcome(
-            best.indices, landscape.history, CANCELLED if monitor.cancelled() else stop_reason, None, bound_db
+            indices,
+            history,
+            CANCELLED if monitor.cancelled() else stop_reason,
+            bound_db=bound_db,
+            any_waveform_bound_db=proven_db if search.bounds_any_waveform else None,
+            best_possible=is_settled or None,
         )
 
-    def cost(self, model: ChipModel, options: RefinedOptions, *, worst_case: bool = False) -> Cost:
+    def cost(self, model: Model, options: RefinedOptions, *, worst_case: bool = False) -> Cost:
         """The search grows toward its worst case only on a rugged landscape."""
-        budget, radar = _budget(model, options), model.scenario.radar
-        speeds = options.velocities_mps(model.scenario).size
-        echoes = Cost.of(0, 4 * speeds * radar.pulses * radar.receivers)
-        search = tabu.step_cost(model, speeds).times(budget.most if worst_case else budget.least)
-        return in_sequence([echoes, search, bound.cost(model, budget.bound)])
+        search, radar = _SEARCHES[model.family](model, options, UNWATCHED), model.scenario.radar
+        if (count := _codes_to_try(search)) is None:
+            work = search.search_cost(search.budget.most if worst_case else search.budget.least)
+        else:
+            work = search.exact_cost().times(count)
+        echoes = Cost.of(0, 4 * search.speeds * radar.pulses * radar.receivers)
+        return in_sequence([echoes, work, search.bound_cost(), model.receiver_cost()])
 
 
-def _budget(model: ChipModel, options: RefinedOptions) -> Budget:
-    """Fixed counts, cut back where one evaluation is so dear that a design would take many minutes."""
-    step = tabu.step_cost(model, options.velocities_mps(model.scenario).size)
-
-    def affordable(each: Cost, seconds: float, fewest: int, most: int) -> int:
-        return min(max(math.floor(seconds / each.seconds), fewest), most)
-
-    if options.effort == "quick":
-        count = affordable(step, seconds=3, fewest=80, most=160 if options.max_sidelobe_db is None else 400)
-        return Budget(count, count, 0)
-    least = affordable(step, seconds=10, fewest=400, most=2500)
-    most = affordable(step, seconds=20, fewest=least, most=25_000)
-    proof = affordable(model.fit_cost(layers=model.most_layers), seconds=5, fewest=150, most=600)
-    if options.effort == "normal":
-        return Budget(least, most, proof)
-    return Budget(_THOROUGH_SEARCH_FACTOR * least, _THOROUGH_SEARCH_FACTOR * most, _THOROUGH_BOUND_FACTOR * proof)
+def _codes_to_try(search: Search) -> int | None:
+    """How many distinct codes there are, if all are to be tried."""
+    alphabet, entries = search.options.alphabet, int(search.free_entries().sum())
+    if search.options.effort == "quick" or entries * math.log(alphabet) > math.log(_MOST_CODES_TO_TRY):
+        return None
+    count = alphabet**entries
+    return count if search.exact_cost().times(count).seconds < _LONGEST_TRIAL_SECONDS else None

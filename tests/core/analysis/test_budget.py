@@ -16,14 +16,14 @@ def test_wards_radar():
     eigenvalues = budget.clutter_eigenvalues(ward)
     one_receiver_db = to_db(ward.target_power * ward.radar.transmitters)
     assert to_db(eigenvalues.mean()) == pytest.approx(46.1, abs=0.05)
-    assert evaluate(ward, classical_code(ward)).sinr_db - one_receiver_db == pytest.approx(25.00, abs=0.005)
+    assert evaluate(ward, classical_code(ward).samples).sinr_db - one_receiver_db == pytest.approx(25.00, abs=0.005)
     assert budget.brennan_rank(ward) == 35
     assert eigenvalues[34] > 1000 * eigenvalues[35]
 
 
 def test_the_link_budget_adds_up_to_the_sinr_in_noise_alone():
     quiet = FARMLAND.replace({"physical.gamma_db": -200, "jammers": [], "target.azimuth_deg": 9})
-    sinr_db = evaluate(quiet, classical_code(quiet)).sinr_db
+    sinr_db = evaluate(quiet, classical_code(quiet).samples).sinr_db
     assert [sum(budget.link_budget(quiet)), budget.noise_only_sinr_db(quiet)] == pytest.approx([sinr_db] * 2)
 
 
@@ -48,6 +48,6 @@ def test_the_patches_needed_give_the_sinr_of_a_far_finer_grid(changes):
 
     def sinr_db(patches):
         spread = scenario.replace({"clutter.patches": patches, "clutter.patch_power_db": to_db(361 / patches)})
-        return evaluate(spread, classical_code(spread)).sinr_db
+        return evaluate(spread, classical_code(spread).samples).sinr_db
 
     assert sinr_db(patches_needed(scenario)) == pytest.approx(sinr_db(8 * patches_needed(scenario)), abs=0.15)

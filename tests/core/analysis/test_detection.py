@@ -4,7 +4,7 @@ from scipy import stats
 
 from stap_core.analysis import detection
 from stap_core.physics.codes import classical_code
-from stap_core.physics.models import model_for
+from stap_core.physics.models import chip_model
 from tests.scenarios import PAPER
 
 
@@ -29,7 +29,7 @@ def test_required_sinr_inverts_the_detection_probability(fluctuation, hits, fals
 
 def test_slowest_detected_speeds_count_from_the_notch():
     scenario = PAPER.replace({"target.azimuth_deg": -25})
-    model, code = model_for(scenario), classical_code(scenario)
+    model, code = chip_model(scenario), classical_code(scenario).samples
     closing, opening = detection.slowest_detected(model.receiver(code), 13)
     offsets = np.array([closing, -opening])
     assert model.receiver(code).curve_db(scenario.notch_velocity_mps + offsets) == pytest.approx([13, 13], abs=0.01)

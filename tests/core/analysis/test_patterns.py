@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from stap_core.analysis import patterns
-from stap_core.physics.codes import classical_code
-from stap_core.physics.models import model_for
+from stap_core.physics.codes import Code, classical_code
+from stap_core.physics.models import chip_model
 from tests.dense import DenseModel, vec
 from tests.scenarios import PAPER, SMALL, of_length, random_code
 
@@ -21,16 +21,23 @@ def test_patterns_of_a_steered_barker_code():
 
 def test_the_spectrum_of_a_tone_peaks_at_the_tone():
     tone = np.tile(np.exp(2j * np.pi * 0.125 * np.arange(64)), (4, 1))
-    frequencies_hz, values_db = patterns.spectrum(PAPER.replace({"radar.code_length": 64}), tone)
+    frequencies_hz, values_db = patterns.spectrum(PAPER.replace({"radar.code_length": 64}), Code.of(tone))
     assert frequencies_hz[values_db.argmax()] == pytest.approx(125e3, rel=0.02)
 
 
 def test_filter_response_matches_the_dense_filter():
     dense, code = DenseModel(SMALL), random_code(SMALL)
-    sines, dopplers, values_db = patterns.filter_response(model_for(SMALL).receiver(code), code)
+    sines, dopplers, values_db = patterns.filter_response(chip_model(SMALL).receiver(code), Code.of(code))
     points = [(10, 30), (85, 100), (120, 170)]
     direct_db = [
         20 * np.log10(abs(np.vdot(dense.filter(code), dense.V(dopplers[i], 0, sines[k]) @ vec(code))))
         for i, k in points
     ]
     assert np.diff([values_db[point] for point in points]) == pytest.approx(np.diff(direct_db), abs=1e-3)
+
+
+def test_doppler_sidelobes():
+    # A long plain burst has those of a sinc; one that lights the target every fourth pulse has full copies.
+    long = PAPER.replace({"radar.pulses": 128})
+    assert patterns.doppler_sidelobe_db(long, classical_code(long)) == pytest.approx(-13.26, abs=0.01)
+    assert patterns.doppler_sidelobe_db(PAPER, classical_code(PAPER, "DDMA")) == pytest.approx(0, abs=1e-9)

@@ -3,23 +3,45 @@ import pytest
 from stap_core import Settings, design, evaluate
 from stap_core.analysis import reality
 from stap_core.analysis.reality import reality_check
-from stap_core.physics.codes import classical_code
+from stap_core.physics.codes import Code, classical_code
 from stap_ui.formats.workspace import Workspace
 from stap_ui.wording.reality import findings, summary
-from tests.scenarios import PAPER, SLOW, SMALL_GROUND, random_code
+from tests.scenarios import FARMLAND, PAPER, SLOW, SMALL_GROUND, random_code
 
 
-def test_reality_check_finds_the_loss_in_wide_clutter_and_its_remedy_removes_it():
+def test_a_chip_code_loses_its_gain_in_wide_clutter_and_the_remedy_keeps_it():
     settings = Settings(alphabet=2, effort="quick")
-    code = design(SLOW, settings).code
-    check = reality_check(SLOW, code)
-    assert check.trends["rings"].x.tolist() == list(range(13))
+    result = design(SLOW, settings)
+    check = reality_check(SLOW, result.waveform)
+    rings = check.trends["rings"]
+    assert rings.x.tolist() == list(range(13))
     assert check.gain_db > 7
-    assert check.trends["rings"].gain_db[-1] < -1
+    assert rings.gain_db[-1] < -1
     assert "disappears once clutter fills" in summary(check)
-    remedied = Workspace(scenario=SLOW).replace(findings(check)[0].changes).scenario
-    assert check.trends["rings"].code_db[-1] == pytest.approx(evaluate(remedied, code).sinr_db, abs=1e-4)
-    assert reality_check(remedied, design(remedied, settings).code).trends["rings"].gain_db[-1] > -1e-6
+    widest = SLOW.replace({"clutter.rings_each_side": 12})
+    assert rings.code_db[-1] == pytest.approx(evaluate(widest, result.code).sinr_db, abs=1e-4)
+    remedied = Workspace(scenario=SLOW, settings=settings).edit(findings(check)[0].changes)
+    rings = reality_check(SLOW, design(SLOW, remedied.settings).waveform).trends["rings"]
+    assert (rings.x[-1], rings.gain_db[-1] > 7) == (12, True)
+
+
+def test_a_pulse_code_is_told_its_price():
+    # The prototype lost about 0.2 dB at 3° and 1.2 to 1.6 dB at 10°, and 6 to 7 dB on fast targets.
+    check = reality_check(
+        FARMLAND, design(FARMLAND, Settings(alphabet=16, band_mps=(-10, 10), effort="quick")).waveform
+    )
+    none, small, large = check.trends["phase_error"].code_db
+    assert 0 < none - small < 0.5 < none - large < 3
+    assert 4 < -check.fast_targets.gain_db.min() < 12
+    assert all(words in summary(check) for words in ("Fast targets", "Doppler sidelobes", "Phase errors cost"))
+    assert "arrays allow little" not in summary(check)
+
+
+def test_it_says_why_equal_arrays_allow_little_gain():
+    equal = FARMLAND.replace({"radar.tx_spacing_wavelengths": 0.5})
+    assert "they span 2 and 2 wavelengths" in summary(
+        reality_check(equal, design(equal, Settings(effort="quick")).waveform)
+    )
 
 
 def test_reality_check_of_the_baseline_finds_nothing_and_says_how_far_it_looked():
@@ -31,14 +53,14 @@ def test_reality_check_of_the_baseline_finds_nothing_and_says_how_far_it_looked(
 
 def test_it_claims_no_wider_clutter_where_it_looked_at_none(monkeypatch):
     monkeypatch.setattr(reality, "_WIDEST_MODEL_SECONDS", 0)
-    words = summary(reality_check(SLOW, design(SLOW, Settings(effort="quick")).code))
+    words = summary(reality_check(SLOW, design(SLOW, Settings(effort="quick")).waveform))
     assert "Wider clutter was not checked" in words
     assert "rings of clutter" not in words
 
 
 def test_on_real_ground_it_tries_wind_and_crab_at_the_same_speed_over_the_ground():
     code = random_code(SMALL_GROUND)
-    trends = reality_check(SMALL_GROUND, code).trends
+    trends = reality_check(SMALL_GROUND, Code.of(code)).trends
     assert set(trends) == {"wind", "crab", "velocity", "azimuth"}
     for condition, path in {
         "wind": "physical.wind_mps",

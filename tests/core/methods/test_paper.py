@@ -9,7 +9,7 @@ from stap_core.methods.paper import cycsdr
 from stap_core.methods.paper.relaxation import FixedFilter, filter_step, unit_columns
 from stap_core.methods.refined.chips.bound import energy_constrained
 from stap_core.physics.codes import classical_code
-from stap_core.physics.models import model_for
+from stap_core.physics.models import chip_model
 from tests import dense
 from tests.scenarios import PAPER, SLOW, SMALL, seeds, small_scenarios
 
@@ -17,7 +17,7 @@ ranks = st.integers(1, 4)
 
 
 def start(scenario, rank, seed):
-    model = model_for(scenario)
+    model = chip_model(scenario)
     noise = np.random.default_rng(seed).normal(size=(rank, 2 * np.prod(model.shape))).view(complex)
     return model, unit_columns(noise, model.amplitude)
 
@@ -60,13 +60,13 @@ def test_code_step_of_a_long_code_which_never_forms_k():
 
 def test_published_results():
     # The paper, section V: 21.19 dB, 20.97 dB, and 7.5 dB at a Doppler of 0.02.
-    model = model_for(PAPER)
+    model = chip_model(PAPER)
     assert model.sinr_db(energy_constrained(model)) == pytest.approx(21.19, abs=0.01)
     runs = [design(PAPER, Settings(method="paper", seed=seed)) for seed in range(7)]
     assert np.median([run.relaxed_sinr_db for run in runs]) == pytest.approx(20.97, abs=0.06)
     assert all(np.diff(run.history_db).min() > -1e-9 and run.stop_reason.startswith("Converged") for run in runs)
     binary_db = np.median([design(SLOW, Settings(method="paper", alphabet=2, seed=seed)).sinr_db for seed in range(5)])
-    assert binary_db - evaluate(SLOW, classical_code(SLOW)).sinr_db == pytest.approx(7.5, abs=0.3)
+    assert binary_db - evaluate(SLOW, classical_code(SLOW).samples).sinr_db == pytest.approx(7.5, abs=0.3)
 
 
 def test_selection_2_is_never_below_selection_1_and_sometimes_above():

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from stap_core import Monitor, Settings, design, evaluate
 from stap_core.basics.numerics import phasors
 from stap_core.methods.refined.chips import bound
+from stap_core.methods.refined.chips.landscape import ChipLandscape
 from stap_core.methods.refined.chips.tabu import TabuSearch
-from stap_core.methods.refined.landscape import Landscape
-from stap_core.physics.codes import at_energy, classical_code, radiated_pulse
-from stap_core.physics.models import model_for
+from stap_core.physics.codes import at_energy, classical_code
+from stap_core.physics.models import chip_model
 from tests.dense import DenseModel
 from tests.scenarios import PAPER, SLOW, SMALL, random_code, seeds, small_scenarios
 
@@ -52,19 +52,20 @@ def test_finds_the_optimum_of_an_enumerable_problem(alphabet, transmitters, leng
             "clutter.patch_power_db": clutter_db,
         }
     )
-    model = model_for(scenario)
+    model = chip_model(scenario)
     every = np.array([(0, *rest) for rest in itertools.product(range(alphabet), repeat=transmitters * length - 1)])
     codes = model.amplitude * phasors(every, alphabet).reshape(-1, transmitters, length)
     optimum_db = DenseModel(scenario).sinr_db(max(codes, key=model.sinr_db))
     result = design(scenario, Settings(alphabet=alphabet))
     assert result.sinr_db == pytest.approx(optimum_db, abs=1e-4)
-    assert result.bound_db >= optimum_db
+    assert result.best_possible
+    assert optimum_db <= result.bound_db <= optimum_db + 1e-3
     assert design(scenario, Settings(alphabet=alphabet, effort="quick")).bound_db >= optimum_db
 
 
 @given(small_scenarios, st.sampled_from([2, 3, 4, 64]), seeds)
 def test_every_bound_is_above_random_and_designed_codes(scenario, alphabet, seed):
-    model, dense = model_for(scenario), DenseModel(scenario)
+    model, dense = chip_model(scenario), DenseModel(scenario)
     result = design(scenario, Settings(alphabet=alphabet, seed=seed, effort="quick"))
     drawn = at_energy(scenario, phasors(np.random.default_rng(seed).integers(alphabet, size=model.shape), alphabet))
     bounds_db = [
@@ -87,7 +88,7 @@ def test_the_eigenvalue_ceiling_is_close_but_never_low(size, width, seed):
 
 
 def landscape_of(scenario, seed, **options):
-    landscape = Landscape(model_for(scenario), Settings(seed=seed, **options), np.inf, Monitor())
+    landscape = ChipLandscape(chip_model(scenario), Settings(seed=seed, **options), np.inf, Monitor())
     return landscape, landscape.admit(landscape.rng.integers(landscape.alphabet, size=scenario.code_shape))
 
 
@@ -123,7 +124,7 @@ def test_the_forecast_ranks_moves_better_than_the_ceiling():
 @pytest.mark.parametrize("changes", [{"clutter.rings_each_side": 12}, {"target.velocity_mps": 75}])
 def test_never_below_barker_where_barker_is_hard_to_beat(changes):
     scenario = SLOW.replace(changes)
-    barker_db = evaluate(scenario, classical_code(scenario)).sinr_db
+    barker_db = evaluate(scenario, classical_code(scenario).samples).sinr_db
     assert design(scenario, Settings(alphabet=2, effort="quick")).sinr_db >= barker_db - 1e-9
 
 
@@ -137,7 +138,7 @@ def test_normal_effort_never_returns_less_than_the_preview():
 
 def test_a_sidelobe_limit_is_met_at_little_cost():
     result = design(SLOW, Settings(alphabet=2, max_sidelobe_db=-15))
-    pulse = radiated_pulse(SLOW, result.code)
+    pulse = result.waveform.radiated_pulse(SLOW)
     correlation = np.abs(np.correlate(pulse, pulse, "full"))
     assert 20 * np.log10(correlation[:12].max() / correlation[12]) == pytest.approx(result.peak_sidelobe_db)
     assert result.sidelobe_limit_met
@@ -153,7 +154,7 @@ def test_an_impossible_limit_gives_the_nearest_code():
 
 
 def test_one_code_for_a_band():
-    result, model = design(PAPER, Settings(band_mps=(3, 30))), model_for(PAPER)
+    result, model = design(PAPER, Settings(band_mps=(3, 30))), chip_model(PAPER)
     curve_db = model.receiver(result.code).curve_db(np.arange(3, 31, 3))
     assert curve_db.mean() >= 19.15
     assert result.sinr_db == pytest.approx(curve_db[-1])
@@ -163,11 +164,18 @@ def test_one_code_for_a_band():
 @pytest.mark.parametrize("band_mps", [(3, 30), (0, 30), (-1, 1), (-100, 120), (-40, 600)])
 def test_the_bands_mean_is_that_of_a_very_fine_grid(band_mps):
     result = design(PAPER, Settings(band_mps=band_mps, effort="quick"))
-    fine_db = model_for(PAPER).receiver(result.code).curve_db(np.linspace(*band_mps, 8001))
+    fine_db = chip_model(PAPER).receiver(result.code).curve_db(np.linspace(*band_mps, 8001))
     assert result.band_mean_db == pytest.approx(fine_db.mean(), abs=0.02)
 
 
 def test_a_band_combines_with_a_limit_and_its_worst_finds_the_notch():
     result = design(PAPER, Settings(band_mps=(-7, 20), max_sidelobe_db=-14, effort="quick"))
     assert result.peak_sidelobe_db <= -14
-    assert result.band_worst_db <= model_for(PAPER).receiver(result.code).curve_db(0)[0] + 1e-9
+    assert result.band_worst_db <= chip_model(PAPER).receiver(result.code).curve_db(0)[0] + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("alphabet", [2, 4])
+def test_next_to_nothing_is_never_bought_with_a_higher_sidelobe(alphabet, seed):
+    preview, full = (design(SLOW, Settings(alphabet=alphabet, seed=seed, effort=each)) for each in ("quick", "normal"))
+    assert full.sinr_db >= preview.sinr_db + 0.005 or full.peak_sidelobe_db <= preview.peak_sidelobe_db + 1e-6

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from stap_core import InputError, Scenario, Settings, design, evaluate, load_scenario
 from stap_core.basics.numerics import phasors
 from stap_core.methods.paper.relaxation import FixedFilter, filter_step
-from stap_core.physics.codes import classical_code, steered
+from stap_core.physics.codes import Code, classical_code, steered
 from stap_core.physics.ground_model import GroundModel
 from stap_core.physics.ground_pulses import GroundPulses
 from stap_core.physics.models import model_of, receiver_of
@@ -15,15 +15,13 @@ from tests.dense_burst import DenseBurst, repeated
 from tests.scenarios import DATA, FARMLAND, GROUND_EDGE_CASES, SMALL_GROUND, ground_scenarios, random_code, seeds
 
 REFERENCE = json.loads((DATA / "reference_ground.json").read_text())
-CHIP_CASES = [case for case in REFERENCE if case["code"]["family"] == "chip"]
-FIXED_BEAMS = [case for case in REFERENCE if not np.any(case["code"]["indices"])]
 
 
-@pytest.mark.parametrize("case", CHIP_CASES + FIXED_BEAMS, ids=lambda case: case["about"])
+@pytest.mark.parametrize("case", REFERENCE, ids=lambda case: case["about"])
 def test_reference_sinr(case):
     scenario, code = Scenario.parse(case["scenario"]), case["code"]
-    samples = phasors(code["indices"], code["alphabet"]) if code["family"] == "chip" else classical_code(scenario)
-    assert evaluate(scenario, samples).sinr_db == pytest.approx(case["sinr_db"], abs=1e-3)
+    evaluation = evaluate(scenario, phasors(code["indices"], code["alphabet"]), family=code["family"])
+    assert evaluation.sinr_db == pytest.approx(case["sinr_db"], abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -46,7 +44,7 @@ def test_presets_are_the_reference_cases(preset, about):
 def test_sinr_and_filter_match_the_patch_by_patch_oracle(scenario, seed):
     dense, chips = DenseBurst(scenario), random_code(scenario, seed)
     for code in (chips, steered(scenario, chips[0])):
-        receiver, burst = receiver_of(scenario, code), repeated(scenario, code)
+        receiver, burst = receiver_of(scenario, Code.of(code)), repeated(scenario, code)
         assert receiver.sinr_db() == pytest.approx(dense.sinr_db(burst), abs=0.005)
         expected = dense.filter(burst)
         assert np.linalg.norm(receiver.optimal_filter().ravel() - expected) < 0.01 * np.linalg.norm(expected)
@@ -82,20 +80,22 @@ def test_the_papers_two_forms_give_the_sinr_of_a_fixed_filter(scenario, seed):
 
 @pytest.mark.parametrize("method", ["refined", "paper", "cycsdr"])
 def test_every_method_designs_on_real_ground(method):
-    result = design(SMALL_GROUND, Settings(method=method, alphabet=8))
+    result = design(SMALL_GROUND, Settings(method=method, alphabet=8, family="chip"))
     assert result.sinr_db == pytest.approx(
         DenseBurst(SMALL_GROUND).sinr_db(repeated(SMALL_GROUND, result.code)), abs=0.005
     )
     assert (
-        evaluate(SMALL_GROUND, classical_code(SMALL_GROUND)).sinr_db - 1 < result.sinr_db <= (result.bound_db or np.inf)
+        evaluate(SMALL_GROUND, classical_code(SMALL_GROUND).samples).sinr_db - 1
+        < result.sinr_db
+        <= (result.bound_db or np.inf)
     )
 
 
 @pytest.mark.parametrize("changes", GROUND_EDGE_CASES.values(), ids=GROUND_EDGE_CASES)
 def test_both_paths_agree_on_a_steered_sequence_in_the_edge_cases(changes):
     scenario = SMALL_GROUND.replace(changes)
-    code = classical_code(scenario)
-    assert isinstance(model_of(scenario, code)[0], GroundPulses)
+    code = classical_code(scenario).samples
+    assert isinstance(model_of(scenario, Code.of(code))[0], GroundPulses)
     assert evaluate(scenario, code).sinr_db == pytest.approx(GroundModel(scenario).sinr_db(code), abs=1e-4)
 
 
@@ -103,7 +103,7 @@ def test_the_strongest_clutter_allowed_is_still_resolved():
     """Far above the noise the SINR levels off, so two paths and two strengths must agree."""
     still = FARMLAND.replace({"physical.wind_mps": 0, "target.velocity_mps": 50, "physical.peak_power_w": 1e6})
     strongest = still.replace({"physical.gamma_db": -20 + 119.9 - still.integrated_cnr_db})
-    code = classical_code(strongest)
+    code = classical_code(strongest).samples
     assert evaluate(strongest, code).sinr_db == pytest.approx(GroundModel(strongest).sinr_db(code), abs=0.01)
 
 

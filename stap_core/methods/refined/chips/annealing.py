@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stap_core.basics.numerics import Integers
-from stap_core.methods.refined.landscape import Landscape, Point
+from stap_core.methods.refined.chips.landscape import ChipLandscape, ChipPoint
 
 _PROPOSAL_COST = 0.1  # in exact evaluations
 _FINAL_HEAT = 0.05  # at which hardly any loss is still accepted
@@ -18,7 +18,7 @@ _FIRST_TYPICAL_CHANGE = 0.05  # in ln SINR, until moves have been seen
 _TRACKING_RATE = 1.05  # by which each move nudges that estimate toward the median
 
 
-def anneal(landscape: Landscape, point: Point, evaluations: float, heat: float) -> Point:
+def anneal(landscape: ChipLandscape, point: ChipPoint, evaluations: float, heat: float) -> ChipPoint:
     """Cool from `heat`, in units of a typical move's size, and return the best point met."""
     score, end = landscape.score, landscape.spent + evaluations
     top, typical_change = point, _FIRST_TYPICAL_CHANGE
@@ -36,7 +36,7 @@ def anneal(landscape: Landscape, point: Point, evaluations: float, heat: float) 
             continue
         trial = landscape.visit(indices)
         typical_change *= _TRACKING_RATE if abs(score(trial) - score(point)) > typical_change else 1 / _TRACKING_RATE
-        if trial.tangent.value > needed:
+        if trial.value > needed:
             point = trial
             top = max(top, point, key=score)
     return top

@@ -90,7 +90,7 @@ def energy_constrained(model: ChipModel, monitor: Monitor = UNWATCHED) -> Comple
     # The steered baseline alone can be a saddle point, so it is shaken, gently and then hard.
     rng = np.random.default_rng(0)
     noise = model.amplitude * rng.normal(size=(2, *model.shape, 2)).view(complex)[..., 0]
-    starts = classical_code(model.scenario) + noise * np.array([0.1, 2])[:, None, None]
+    starts = classical_code(model.scenario).samples + noise * np.array([0.1, 2])[:, None, None]
     norm = math.sqrt(model.scenario.radar.energy)
     ends = [ascend_normalized(smooth, start, norm, None, ENERGY_ONLY_EVALUATIONS, tolerance=1e-9) for start in starts]
     return max(ends, key=model.sinr_db)

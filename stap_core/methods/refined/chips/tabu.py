@@ -9,7 +9,7 @@ back, that is a forecast. It only orders the moves: every step is scored exactly
 import numpy as np
 
 from stap_core.basics.numerics import Integers, Reals, phasors
-from stap_core.methods.refined.landscape import Landscape, Point
+from stap_core.methods.refined.chips.landscape import ChipLandscape, ChipPoint
 from stap_core.physics.chip_model import ChipModel
 from stap_core.running.cost import Cost
 
@@ -34,7 +34,7 @@ def step_cost(model: ChipModel, echoes: int) -> Cost:
 
 
 class TabuSearch:
-    def __init__(self, landscape: Landscape) -> None:
+    def __init__(self, landscape: ChipLandscape) -> None:
         self._landscape = landscape
         model, alphabet = landscape.model, landscape.alphabet
         transmitters = model.shape[0]
@@ -43,7 +43,7 @@ class TabuSearch:
         self._rotations = phasors(self._turns, alphabet) - 1
         self._step_power = abs(landscape.symbols[1] - landscape.symbols[0]) ** 2
 
-    def run(self, point: Point, patience: int) -> Point:
+    def run(self, point: ChipPoint, patience: int) -> ChipPoint:
         """Walk until `patience` steps in a row bring nothing better, and return the best point met."""
         landscape, score = self._landscape, self._landscape.score
         free_at = np.zeros(point.indices.T.shape, int)
@@ -84,7 +84,7 @@ class TabuSearch:
                 top, last_gain = point, step
         return top
 
-    def forecast(self, point: Point) -> tuple[Integers, Integers, Reals, Reals]:
+    def forecast(self, point: ChipPoint) -> tuple[Integers, Integers, Reals, Reals]:
         """Promising moves, best first: their chips and turns, and a bound and a forecast of their gains."""
         landscape, sidelobes = self._landscape, self._landscape.sidelobes
         landscape.spend(_FORECAST_COST)
@@ -105,7 +105,7 @@ class TabuSearch:
         order = np.argsort(-forecasts, kind="stable")
         return chips[order], self._turns[kinds[order]], ceilings[order], forecasts[order]
 
-    def _held_gains(self, point: Point) -> Reals:
+    def _held_gains(self, point: ChipPoint) -> Reals:
         """The gain of every move if x did not follow it."""
         code = point.code.T
         linear = (point.tangent.gradient()[0].T.conj() * code) @ self._rotations.T
@@ -115,7 +115,7 @@ class TabuSearch:
         return (linear + quadratic).real.ravel()
 
 
-def _moved(point: Point, chips: Integers, turns: Integers) -> Integers:
+def _moved(point: ChipPoint, chips: Integers, turns: Integers) -> Integers:
     indices = point.indices.copy()
     indices.T[chips] += turns
     return indices

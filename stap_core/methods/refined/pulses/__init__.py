@@ -1,0 +1,1 @@
+"""The search for pulse codes, and the bound on every waveform."""

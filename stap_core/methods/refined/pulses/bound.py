@@ -1,0 +1,97 @@
+"""A proof of how high the SINR of any burst of constant modulus can be, however it varies within and between pulses.
+
+Notes
+-----
+Dropping clutter can only raise the SINR, so keep only the ground in the target's own range cell. With x held,
+the residual of each chip then depends only on the N_T values sent in that chip, through one N_T × N_T form Q_m
+per pulse. For any x and any real y, no burst exceeds
+
+    ‖x‖² + energy·Σ_m (mean(y_m) + λ_max(Q_m − diag y_m)).
+
+A good x and y only make it tighter. docs/methods.md derives it.
+"""
+
+import numpy as np
+from scipy import fft
+from scipy.linalg import lapack
+
+from stap_core.basics.numerics import SMALLEST_POWER, Complex, from_db, power_of, to_db
+from stap_core.methods.refined.ascent import Stop, ascend_normalized
+from stap_core.physics.pulse_covariance import PulseCovariance
+from stap_core.physics.pulse_model import ROUNDING, PulseModel
+from stap_core.running.cost import Cost
+from stap_core.running.monitor import Monitor
+
+_LAYERS = 3  # the rank, per pulse, of the relaxed burst at which the bound is taken
+_FIRST_LAYER_WEIGHT = 3  # of the given code, against random layers
+_MARGIN_DB = 1e-3  # covers the sum over azimuth, and rounding
+_TIGHT_ENOUGH_DB = 5e-3  # between the bound and the relaxed burst, below which no bound can lie
+_EVALUATIONS_PER_CHECK = 6
+_MULTIPLIER_STEPS = 12  # of the power method that finds each pulse's y
+
+
+def any_waveform_bound_db(model: PulseModel, code: Complex, evaluations: int, monitor: Monitor) -> float:
+    """The least certificate met while ascending the concave relaxation from near `code`."""
+    relaxed, used = _Relaxation(model), 0
+    without_clutter = model.scenario.radar.energy * power_of(relaxed.target @ model.whitener.T).sum()
+    bound = min(without_clutter, relaxed.certificate(code[None], *relaxed.fit(code[None])))
+
+    def smooth(layers: Complex) -> tuple[float, Complex]:
+        nonlocal bound, used
+        forms, penalty = relaxed.fit(layers)
+        pull = (forms @ layers.T).T
+        value = penalty + np.vdot(layers, pull).real + SMALLEST_POWER
+        used += 1
+        if used % _EVALUATIONS_PER_CHECK == 0:
+            monitor.report(used / evaluations, "Proving the bound")
+            bound = min(bound, relaxed.certificate(layers, forms, penalty))
+        if to_db(bound / value) < _TIGHT_ENOUGH_DB or used >= evaluations or monitor.cancelled():
+            raise Stop
+        return np.log(value), 2 * pull / value
+
+    if evaluations:
+        start = np.random.default_rng(0).normal(size=(_LAYERS, *model.shape, 2)).view(complex)[..., 0]
+        start[0] += _FIRST_LAYER_WEIGHT * code / model.amplitude
+        ascend_normalized(smooth, start, model.amplitude, 0, evaluations, tolerance=1e-13)
+    return float(to_db(bound * (1 + ROUNDING * from_db(model.scenario.integrated_cnr_db)))) + _MARGIN_DB
+
+
+def cost(model: PulseModel, evaluations: int) -> Cost:
+    size = (_LAYERS if evaluations else 1) * model.channels
+    each = Cost.of(size**2 * (4 / 3 * size + 200) + 4000 * model.shape[0] * model.channels, 3 * size**2, 6e-4)
+    return each.times(max(evaluations, 1))
+
+
+class _Relaxation:
+    """Bursts whose pulses each mix several layers of weights, in the target's own range cell alone."""
+
+    def __init__(self, model: PulseModel) -> None:
+        self._model, self._covariance = model, PulseCovariance({0: model.own_kernel})
+        self._spectrum = fft.fftn(fft.ifftshift(model.own_kernel))
+        echo = model.echoes(model.scenario.target.velocity_mps)[..., 0]
+        self.target = model.transmit[:, None] * echo[:, None]  # pulses × transmitters × receivers
+
+    def fit(self, layers: Complex) -> tuple[Complex, float]:
+        """Q_m and ‖x‖², at the best x for these layers."""
+        (pulses, transmitters, receivers), count = self.target.shape, len(layers)
+        clutter = np.empty(2 * (pulses, count, receivers), complex)
+        for row, column in np.ndindex(count, count):
+            lower = self._covariance.lower(layers[row], layers[column])
+            clutter[:, column, :, :, row] = lower.T.reshape(2 * (pulses, receivers))
+        factor = self._model.factor_with_noise(clutter.reshape(count * pulses * receivers, -1).T)
+        weights = layers.transpose(2, 0, 1)
+        filters = lapack.zpotrs(factor, (weights @ self.target).ravel(), lower=True)[0]
+        seen = weights.conj().mT @ filters.reshape(pulses, count, receivers)
+        imitated = fft.ifftn(self._spectrum * fft.fftn(seen, self._spectrum.shape))[:pulses, :transmitters, :receivers]
+        residual = (self.target - imitated) @ self._model.whitener.T
+        return residual.conj() @ residual.mT, np.vdot(seen, imitated).real
+
+    def certificate(self, layers: Complex, forms: Complex, penalty: float) -> float:
+        weights = layers.T / self._model.amplitude
+        # Each pulse has its own small problem, whose multipliers at its own optimum are the best y.
+        for _ in range(_MULTIPLIER_STEPS):
+            pull = forms @ weights
+            multipliers = np.sqrt(power_of(pull).sum(axis=2))
+            weights = pull / (multipliers[..., None] + SMALLEST_POWER)
+        largest = np.linalg.eigvalsh(forms - multipliers[..., None] * np.eye(forms.shape[1]))[:, -1]
+        return penalty + self._model.scenario.radar.energy * (multipliers.mean(axis=1) + largest).sum()

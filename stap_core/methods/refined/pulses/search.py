@@ -1,0 +1,224 @@
+"""The search for pulse codes: ascend on free phases, round pulse by pulse, descend, and restart.
+
+Ground at an ambiguous range hears an earlier pulse. A code without order smears that ground over all speeds,
+so where it is strong the best codes repeat or turn steadily. Some restarts therefore move whole patterns.
+"""
+
+import heapq
+import math
+from contextlib import suppress
+from functools import cached_property
+
+import numpy as np
+
+from stap_core.basics.numerics import Complex, Integers, phasors
+from stap_core.methods.refined.ascent import ascend_phases
+from stap_core.methods.refined.landscape import Exhausted, Landscape, Point
+from stap_core.methods.refined.options import RefinedOptions
+from stap_core.methods.refined.pulses import bound
+from stap_core.methods.refined.search import Budget, Restart, Search, affordable
+from stap_core.physics.arrays import transmit_steering
+from stap_core.physics.codes import quantize
+from stap_core.physics.pulse_model import PulseModel
+from stap_core.running.cost import Cost
+from stap_core.running.monitor import Monitor
+
+_NEAR_BEAM_RAD = 0.4  # scatter that leaves the steered beam's saddle point but keeps its order
+_GRADIENT_COST = 1.5  # in evaluations of the value alone
+_QUICK_ASCENT = 22  # evaluations
+_LONGEST_PERIOD = 8  # pulses
+_PATTERN_STEPS = 4  # sizes tried for a pattern, spread over the alphabet
+_KICKED_PULSES = 2
+_REAL_GAIN = 1e-7  # in ln SINR
+_CONTENDER_MARGIN = 0.25  # in ln SINR (1.1 dB): what the exact filter might make up on the matched one
+
+
+class PulseLandscape(Landscape[Point]):
+    def __init__(
+        self, model: PulseModel, options: RefinedOptions, budget: float, monitor: Monitor, exact: bool
+    ) -> None:
+        super().__init__(model, options, budget, monitor)
+        self._model, self._is_exact, self._velocities_mps = model, exact, options.velocities_mps(model.scenario)
+        self._echoes = model.echoes(self._velocities_mps)
+
+    def measure(self, indices: Integers, code: Complex) -> Point:
+        return Point(
+            indices, code, self.exact_value(code) if self._is_exact else self._model.value(code, self._echoes), 1
+        )
+
+    def exact_value(self, code: Complex) -> float:
+        return float(self._model.receiver(code).curve_db(self._velocities_mps).mean()) * math.log(10) / 10
+
+    def smooth(self, code: Complex) -> tuple[float, Complex]:
+        self.spend(_GRADIENT_COST)
+        return self._model.value_and_gradient(code, self._echoes)
+
+
+class PulseSearch(Search):
+    model: PulseModel
+    landscape: PulseLandscape
+    bounds_any_waveform = True
+
+    def quick_budget(self) -> Budget:
+        count = affordable(self._step_cost, seconds=0.25, fewest=40, most=200)
+        return Budget(count, count, 12 if bound.cost(self.model, 12).seconds < 0.1 else 0)
+
+    def normal_budget(self) -> Budget:
+        least = affordable(self._step_cost, seconds=10, fewest=600, most=6000)
+        most = affordable(self._step_cost, seconds=20, fewest=least, most=40_000)
+        return Budget(least, most, affordable(bound.cost(self.model, 1), seconds=5, fewest=60, most=400))
+
+    def search_cost(self, evaluations: int) -> Cost:
+        return self._step_cost.times(evaluations).plus(self.exact_cost().times(self._finalists - 1))
+
+    def bound_cost(self) -> Cost:
+        return bound.cost(self.model, self.budget.bound)
+
+    def free_entries(self) -> np.ndarray:
+        free = np.ones(self.model.shape, bool)
+        # Without ambiguous ranges, a phase common to one pulse changes nothing.
+        free[0, : 1 if self._is_ambiguous else None] = False
+        return free
+
+    def exact_cost(self) -> Cost:
+        return self.model.receiver_cost(self.speeds)
+
+    def begin(self, *, exact: bool) -> None:
+        self.landscape = PulseLandscape(self.model, self.options, self.budget.least, self.monitor, exact)
+        steered = self.model.amplitude * transmit_steering(self.model.scenario).conj()
+        self._beam: Complex = np.tile(steered[:, None], self.model.shape[1])
+        self._free_code, self.leader = self._beam, self._from_phases
+        # These two stay in the running to the end, so that the result is never below either.
+        self._kept = [self.landscape.admit(quantize(self._beam, self.options.alphabet))]
+        self._ends: list[Point] = []
+
+    def run(self) -> None:
+        landscape = self.landscape
+        landscape.budget = self.quick_budget().least
+        with suppress(Exhausted):
+            rounded = self._rounded(self._ascended(self._beam, _QUICK_ASCENT))
+            if rounded is not landscape.best and self._is_ambiguous:
+                self._descend(landscape.best, self._pattern_moves(period=2))
+            self._descend(landscape.best, self._single_moves)
+        if self.options.effort != "quick":
+            self._kept.append(landscape.best)
+            landscape.budget = self.budget.least
+            shares: dict[Restart, float] = {self._from_phases: 2, self.from_best: 3}
+            if self._is_ambiguous:
+                shares[self._from_patterns] = 2
+            self.restart_until_exhausted(shares, self._ends.append)
+
+    def winner(self) -> Integers:
+        """By the exact SINR, among the codes that ended highest."""
+        landscape = self.landscape
+        ends = {round(point.value, 9): point for point in [*self._ends, landscape.best]}
+        highest = heapq.nlargest(self._finalists, ends.values(), key=lambda point: point.value)
+        near = [point for point in self._kept if point.value > landscape.best.value - _CONTENDER_MARGIN]
+        contenders = list({landscape.key(point.indices): point for point in [*highest, *near]}.values())
+        if len(contenders) == 1 or self.monitor.cancelled():
+            return landscape.best.indices
+        return max(contenders, key=lambda point: landscape.exact_value(point.code)).indices
+
+    def bound_db(self, evaluations: int, monitor: Monitor) -> float:
+        return bound.any_waveform_bound_db(self.model, self._free_code, evaluations, monitor)
+
+    def from_best(self) -> Point:
+        landscape, rng = self.landscape, self.landscape.rng
+        indices, moves = landscape.best.indices.copy(), self._single_moves
+        if self.leader == self._from_patterns and rng.random() < 0.5:
+            moves = self._pattern_moves(self._random_period())
+            indices += sum(np.outer(*moves[at]) for at in rng.integers(len(moves), size=2))
+        else:
+            for pulse in rng.integers(indices.shape[1], size=_KICKED_PULSES):
+                indices[:, pulse] += rng.integers(-1, 2, size=len(indices))
+        return self._descend(landscape.visit(indices), moves)
+
+    def _from_phases(self) -> Point:
+        start = self.landscape.best.code if self.landscape.rng.random() < 0.25 else self._beam
+        # A coarse alphabet loses more in rounding than a long ascent gains.
+        evaluations = int(min(30 + 4 * self.options.alphabet, self.budget.least / 5))
+        return self._descend(self._rounded(self._ascended(start, evaluations)), self._single_moves)
+
+    def _from_patterns(self) -> Point:
+        """Among the codes that repeat with some period, and only then pulse by pulse."""
+        landscape, period = self.landscape, self._random_period()
+        phase_of = np.arange(self.model.shape[1]) % period
+        folding = np.eye(period)[phase_of]
+
+        def smooth(pattern: Complex) -> tuple[float, Complex]:
+            value, gradient = landscape.smooth(pattern[:, phase_of])
+            return value, gradient @ folding
+
+        scatter = np.exp(1j * landscape.rng.normal(scale=np.pi / 2, size=(len(self._beam), period)))
+        pattern = ascend_phases(smooth, self._beam[:, :period] * scatter, _QUICK_ASCENT, tolerance=1e-7)
+        end = self._descend(self._rounded(pattern[:, phase_of]), self._pattern_moves(period))
+        return self._descend(end, self._single_moves) if end.value > landscape.best.value - _CONTENDER_MARGIN else end
+
+    def _ascended(self, start: Complex, evaluations: int) -> Complex:
+        scatter = np.exp(1j * self.landscape.rng.normal(scale=_NEAR_BEAM_RAD, size=start.shape))
+        self._free_code = ascend_phases(self.landscape.smooth, start * scatter, evaluations, tolerance=1e-7)
+        return self._free_code
+
+    def _rounded(self, code: Complex) -> Point:
+        """First turned onto the alphabet as well as can be: each pulse by itself, or all as one."""
+        alphabet, powers = self.options.alphabet, np.exp(1j * self.options.alphabet * np.angle(code))
+        offsets = [np.angle(powers.sum(axis=0)), np.angle(powers.sum())]
+        points = [self.landscape.visit(quantize(code * np.exp(-1j * each / alphabet), alphabet)) for each in offsets]
+        return max(points, key=lambda point: point.value)
+
+    def _descend(self, point: Point, moves: list[tuple[Integers, Integers]]) -> Point:
+        """Take every move that gains, the steepest first, until none does. A move is rows ⊗ steps per pulse."""
+        landscape, (rows, steps) = self.landscape, map(np.array, zip(*moves, strict=True))
+        rotations = phasors(steps, landscape.alphabet) - 1
+        while True:
+            start, pull = point, landscape.smooth(point.code)[1].conj() * point.code
+            for move in np.argsort(-((rows @ pull) * rotations).real.sum(axis=1), kind="stable"):
+                indices = point.indices + np.outer(rows[move], steps[move])
+                if landscape.known_values.get(landscape.key(indices), math.inf) > point.value + _REAL_GAIN:
+                    trial = landscape.visit(indices)
+                    point = trial if trial.value > point.value + _REAL_GAIN else point
+            if point is start:
+                return point
+
+    @cached_property
+    def _single_moves(self) -> list[tuple[Integers, Integers]]:
+        return self._moves(np.eye(self.model.shape[1], dtype=int), {1, self.options.alphabet - 1})
+
+    def _pattern_moves(self, period: int) -> list[tuple[Integers, Integers]]:
+        """Every `period`-th pulse, a ramp, which shifts a transmitter in Doppler, and a chirp, which shifts rings."""
+        pulses, alphabet = np.arange(self.model.shape[1]), self.options.alphabet
+        patterns = [
+            *np.eye(period, dtype=int)[:, pulses % period],
+            pulses,
+            pulses // period,
+            pulses * (pulses - 1) // 2,
+        ]
+        return self._moves(
+            np.array(patterns), {1, alphabet - 1, *range(0, alphabet, math.ceil(alphabet / _PATTERN_STEPS))} - {0}
+        )
+
+    def _moves(self, patterns: Integers, steps: set[int]) -> list[tuple[Integers, Integers]]:
+        movers = list(np.eye(self.model.shape[0], dtype=int))
+        if self._is_ambiguous:
+            movers.append(np.ones(self.model.shape[0], int))
+        return [(rows, step * pattern) for rows in movers for pattern in patterns for step in sorted(steps)]
+
+    def _random_period(self) -> int:
+        """The burst repeats, so only a period that divides it is seamless."""
+        pulses = self.model.shape[1]
+        periods = [
+            period for period in range(2, min(_LONGEST_PERIOD, pulses) + 1) if period <= 3 or pulses % period == 0
+        ]
+        return int(self.landscape.rng.choice(periods or [1]))
+
+    @property
+    def _is_ambiguous(self) -> bool:
+        return any(k % self.model.shape[1] for k in self.model.scenario.ambiguities)
+
+    @property
+    def _step_cost(self) -> Cost:
+        return self.model.value_cost(self.speeds)
+
+    @property
+    def _finalists(self) -> int:
+        return 1 if self.options.effort == "quick" else affordable(self.exact_cost(), seconds=1, fewest=2, most=12)
