@@ -17,7 +17,11 @@ begin_page("Design", "Run a full design. Until you do, the other pages show a qu
 with st.container(horizontal=True):
     settings_form.method()
     if state.settings().method == "refined":
+        settings_form.family()
         settings_form.effort()
+    if state.settings().family_for(state.scenario()) == "pulse":
+        with st.container(width=160):
+            settings_form.sequence()
     with st.container(width=180):
         fields.number("settings.alphabet")
     with st.container(width=200):
@@ -49,7 +53,7 @@ with st.container(), display.section():
         with st.container(horizontal=True):
             files.downloads(result, [".json", ".csv", ".html"])
 
-if settings.method == "refined":
+if settings.method == "refined" and settings.family_for(scenario) == "chip":
     st.subheader("What do low sidelobes cost?", anchor=False)
     plan = studies.sidelobe_tradeoff(scenario, settings, studies.telling_limits_db(scenario))
     unlimited = scenario, settings.replace({"max_sidelobe_db": None})

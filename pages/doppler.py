@@ -3,6 +3,7 @@ import streamlit as st
 from stap_core import studies
 from stap_ui import current
 from stap_ui.charts.doppler import Curves, doppler_chart, fixed_curves, loss_chart, redesigned_curves
+from stap_ui.computations import BEST
 from stap_ui.jobs import session as jobs
 from stap_ui.paper.reproduction import doppler_points
 from stap_ui.shell import begin_page
@@ -28,7 +29,7 @@ with right:
         "Alphabets D (phases)",
         settings_form.ALPHABETS,
         "doppler-alphabets",
-        default=[2, 16],
+        default=[] if current.physics().physical else [2, 16],
         help="One more curve for each, designed by the method below.",
     )
     settings = settings_form.study_settings("doppler")
@@ -42,7 +43,10 @@ def show(curves: Curves) -> None:
 
 if reading == FIXED:
     st.caption(f"Designed code: {readings.origin(current.result())}.")
-    curves = fixed_curves(current.performance([*current.waveforms(), *current.alphabet_waveforms(settings, alphabets)]))
+    shown = current.waveforms()
+    if st.toggle("Overlay DDMA and the other kind of code", True, key="doppler-rivals", help="As on Compare."):
+        shown += [each for each in current.rivals("quick") if each.label not in (baseline, BEST[shown[0].code.family])]
+    curves = fixed_curves(current.performance([*shown, *current.alphabet_waveforms(settings, alphabets)]))
     show(curves)
     display.chart(loss_chart(scenario, curves))
 else:

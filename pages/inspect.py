@@ -20,7 +20,9 @@ left, right = st.columns(2)
 with right:
     settings_form.baseline()
 *ours, baseline = current.waveforms()
-labels = [*(each.label for each in ours), *classical_names(scenario), studies.ENERGY_ONLY]
+labels = [*(each.label for each in ours), *classical_names(scenario)]
+if ours[0].code.family == "chip":
+    labels.append(studies.ENERGY_ONLY)
 label = fields.page_choice(left.selectbox, "Code", labels, "inspected", help="Bring your own on Files.")
 if label == studies.ENERGY_ONLY:
     (waveform,) = current.alphabet_waveforms(state.settings(), ())
@@ -45,4 +47,6 @@ display.chart_grid(
         code.spectrum_chart(scenario, waveform),
     ]
 )
+if waveform.code.family == "pulse":
+    display.chart_grid([code.pulse_power_chart(scenario, waveform), code.doppler_response_chart(scenario, waveform)])
 display.chart(filter_chart(scenario, current.filter_response(waveform)))

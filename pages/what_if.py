@@ -16,7 +16,7 @@ with st.container(), display.section():
     scenario, settings = current.physics(), settings_form.study_settings("sweep")
     *kept, baseline = current.waveforms()
     plan = studies.sweep(
-        scenario, settings, path, values, {each.label: each.samples for each in kept}, baseline.label, over_ground=True
+        scenario, settings, path, values, {each.label: each.code for each in kept}, baseline.label, over_ground=True
     )
     show = display.drawing(sweep_chart, describe(path).label, scenario.get(path))
     jobs.offer("sweep", "Sweep", (scenario, settings, path, values, *kept, baseline), plan.run, plan.cost, show)

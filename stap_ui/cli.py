@@ -19,13 +19,13 @@ from stap_core.analysis.reality import reality_check
 from stap_core.loading import naming, read_bytes
 from stap_core.methods.method import MAX_ALPHABET
 from stap_core.methods.refined.options import Effort
-from stap_core.physics.codes import baseline_name
+from stap_core.physics.codes import Family, baseline_name
 from stap_core.result import Scored
 from stap_core.running.limits import require_affordable
 from stap_core.scenario.presets import PRESETS
 from stap_core.settings import METHODS, fields_read_by
 from stap_ui import launcher
-from stap_ui.formats.code_reader import evaluate_read, read_code
+from stap_ui.formats.code_reader import evaluate_read, read_for
 from stap_ui.formats.documents import to_json
 from stap_ui.formats.files import write_atomically
 from stap_ui.formats.values import Units, UnitsNeeded
@@ -35,6 +35,10 @@ from stap_ui.wording import readings
 from stap_ui.wording.reality import summary
 
 _BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
+_FAMILY_HELP = {
+    "design": "default: pulse on real ground by the refined method, else chip",
+    "evaluate": "default: as the file says, else chip",
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -53,6 +57,8 @@ def _parser() -> argparse.ArgumentParser:
         if name in ("design", "evaluate"):
             subparser.add_argument("scenario", metavar="SCENARIO", help=f"a JSON file, or one of: {', '.join(PRESETS)}")
             subparser.add_argument("--out", type=Path, metavar="FILE", help=f"save as {', '.join(OUTPUTS)}")
+            subparser.add_argument("--family", choices=get_args(Family), help=_FAMILY_HELP[name])
+            subparser.add_argument("--sequence", metavar="NAME", help="of a pulse code: default Barker, or else P4")
         if name != "serve":
             subparser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
         return subparser
@@ -154,6 +160,8 @@ def _design(arguments: argparse.Namespace) -> int:
         takers = " or ".join(other for other in METHODS if name in fields_read_by(other))
         raise InputError(f"--{name.replace('_', '-')}: applies to --method {takers}, not {method}")
     settings = Settings.parse(given)
+    if settings.sequence is not None and settings.family_for(scenario) == "chip":
+        raise InputError("--sequence: applies to --family pulse")
     _check_destination(arguments.out)
     with _terminal_monitor() as monitor:
         result = design(scenario, settings, monitor=monitor)
@@ -180,9 +188,8 @@ def _evaluate(arguments: argparse.Namespace) -> None:
     scenario = _scenario(arguments.scenario)
     _check_destination(arguments.out)
     with naming(arguments.code):
-        read = read_code(
-            read_bytes(arguments.code), scenario.code_shape, arguments.code.name, arguments.units, arguments.alphabet
-        )
+        options = arguments.units, arguments.alphabet, arguments.family, arguments.sequence
+        read = read_for(scenario, read_bytes(arguments.code), arguments.code.name, *options)
     evaluation = evaluate_read(scenario, read)
     _deliver(arguments, evaluation, evaluation.notes)
 
@@ -207,7 +214,7 @@ def _deliver(arguments: argparse.Namespace, scored: Scored, remarks: Sequence[st
     if arguments.json:
         print(to_json(scored).decode(), end="")
         return
-    check = reality_check(scenario, scored.code)
+    check = reality_check(scenario, scored.waveform)
     lines = [
         f"SINR {scored.sinr_db:.2f} dB, {readings.gain(check.gain_db, baseline)}.",
         readings.missing_baseline(scenario, None),

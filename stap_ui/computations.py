@@ -1,46 +1,35 @@
 """What the pages compute about finished codes. Arguments are hashable, so that results can be cached."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
-from stap_core import Evaluation, Monitor, Scenario, Settings, evaluate, studies
+from stap_core import Evaluation, Monitor, Scenario, Settings, studies
 from stap_core.analysis import budget, detection, patterns, reality
 from stap_core.analysis.coverage import Coverage, coverage
-from stap_core.basics.numerics import Complex, Reals, single_threaded
-from stap_core.physics.codes import classical_code
+from stap_core.basics.numerics import Reals, single_threaded
+from stap_core.evaluation import evaluate_code
+from stap_core.physics.codes import Code, classical_code
 from stap_core.physics.model import Model
 from stap_core.physics.models import model_of, receiver_of
 from stap_core.running.cost import Cost, in_sequence
 
 DESIGNED, OWN = "Designed code", "Your code"
+BEST = {"chip": "Best chip code", "pulse": "Best pulse code"}
 _TARGETS_PER_CURVE = 480
 
 
-@dataclass(frozen=True)
-class Waveform:
+class Waveform(NamedTuple):
     """A labelled code."""
 
     label: str
-    shape: tuple[int, ...]
-    data: bytes
-
-    @classmethod
-    def of(cls, label: str, samples: Complex) -> "Waveform":
-        return cls(label, samples.shape, samples.astype(complex).tobytes())
+    code: Code
 
     @classmethod
     def classical(cls, scenario: Scenario, name: str) -> "Waveform":
-        return cls.of(name, classical_code(scenario, name))
-
-    @property
-    def samples(self) -> Complex:
-        return np.frombuffer(self.data, complex).reshape(self.shape)
+        return cls(name, classical_code(scenario, name))
 
     def model(self, scenario: Scenario) -> Model:
-        return model_of(scenario, self.samples)[0]
+        return model_of(scenario, self.code)[0]
 
 
 class Performance(NamedTuple):
@@ -60,7 +49,7 @@ def performance(
 ) -> dict[str, Performance]:
     speeds_mps, performances = patterns.speed_grid_mps(scenario), {}
     for waveform in waveforms:
-        receiver = receiver_of(scenario, waveform.samples)
+        receiver = receiver_of(scenario, waveform.code)
         curve_db = receiver.curve_db(scenario.notch_velocity_mps + speeds_mps)
         slowest = detection.slowest_detected(receiver, required_db)
         performances[waveform.label] = Performance(receiver.sinr_db(), speeds_mps, curve_db, slowest)
@@ -73,7 +62,7 @@ def coverages(
 ) -> dict[str, Coverage]:
     share = 1 / len(waveforms)
     return {
-        each.label: coverage(scenario, each.samples, required_db, monitor.part(done * share, (done + 1) * share))
+        each.label: coverage(scenario, each.code, required_db, monitor.part(done * share, (done + 1) * share))
         for done, each in enumerate(waveforms)
     }
 
@@ -84,16 +73,16 @@ def clutter_eigenvalues(scenario: Scenario, monitor: Monitor) -> Reals:
 
 
 def evaluated(scenario: Scenario, waveform: Waveform, monitor: Monitor) -> Evaluation:
-    return evaluate(scenario, waveform.samples)
+    return evaluate_code(scenario, waveform.code)
 
 
 def checked(scenario: Scenario, waveform: Waveform, baseline: str, monitor: Monitor) -> reality.RealityCheck:
-    return reality.reality_check(scenario, waveform.samples, baseline)
+    return reality.reality_check(scenario, waveform.code, baseline)
 
 
 @single_threaded()
 def filter_response(scenario: Scenario, waveform: Waveform, monitor: Monitor) -> patterns.Surface:
-    return patterns.filter_response(receiver_of(scenario, waveform.samples), waveform.samples)
+    return patterns.filter_response(receiver_of(scenario, waveform.code), waveform.code)
 
 
 @single_threaded()
@@ -101,4 +90,4 @@ def alphabet_waveforms(
     scenario: Scenario, settings: Settings, alphabets: tuple[int, ...], monitor: Monitor
 ) -> tuple[Waveform, ...]:
     """A design for each alphabet, then the energy-constrained waveform."""
-    return tuple(Waveform.of(*code) for code in studies.alphabet_codes(scenario, settings, alphabets, monitor))
+    return tuple(Waveform(*each) for each in studies.alphabet_codes(scenario, settings, alphabets, monitor).items())

@@ -1,5 +1,7 @@
 """The codes that belong to the current scenario, and their figures. Any of these may raise `Pending`."""
 
+from contextlib import suppress
+
 import streamlit as st
 
 from stap_core import Evaluation, InputError, Result, Scenario, Settings, design, studies
@@ -9,8 +11,7 @@ from stap_core.analysis.detection import required_sinr_db
 from stap_core.analysis.patterns import Surface
 from stap_core.basics.numerics import Reals
 from stap_core.designer import checked_cost
-from stap_core.evaluation import fit_to
-from stap_core.physics.codes import baseline_name
+from stap_core.physics.codes import DDMA, baseline_name, classical_names
 from stap_core.result import Scored
 from stap_core.running.cost import in_sequence
 from stap_ui import computations, state
@@ -42,7 +43,8 @@ def full_result() -> Result | None:
 
 def result() -> Result:
     """The full design if there is one, and a quick preview until then."""
-    quick = state.settings().replace({"method": "refined", "effort": "quick"})
+    family = state.settings().family_for(physics())
+    quick = state.settings().replace({"method": "refined", "effort": "quick", "family": family})
     return full_result() or _named(_design("preview", "Quick design", quick))
 
 
@@ -63,14 +65,33 @@ def own_waveforms() -> list[Waveform]:
     if (own := state.session().own_code) is None:
         return []
     try:
-        return [Waveform.of(OWN, fit_to(state.scenario(), own.samples)[0])]
+        return [Waveform(OWN, own.fitted(state.scenario())[0])]
     except InputError:
         return []
 
 
 def waveforms() -> list[Waveform]:
     """The designed code, the user's own, and the baseline."""
-    return [Waveform.of(DESIGNED, result().code), *own_waveforms(), Waveform.classical(physics(), baseline())]
+    return [Waveform(DESIGNED, result().waveform), *own_waveforms(), Waveform.classical(physics(), baseline())]
+
+
+def rivals(effort: str) -> list[Waveform]:
+    """The baseline, DDMA and the best code of each family, less those that are beyond the limits here."""
+    scenario = physics()
+    names = dict.fromkeys(name for name in (baseline(), DDMA) if name in classical_names(scenario))
+    found = [Waveform.classical(scenario, name) for name in names]
+    for family, label in computations.BEST.items():
+        settings = state.settings().replace({"method": "refined", "family": family, "effort": effort})
+        if (
+            (designed := full_result()) is not None
+            and designed.family == family
+            and designed.settings.method == "refined"
+        ):
+            found.append(Waveform(label, designed.waveform))
+            continue
+        with suppress(InputError):
+            found.append(Waveform(label, _design(f"best-{family}", label, settings).waveform))
+    return found
 
 
 def evaluation(waveform: Waveform) -> Evaluation:
@@ -115,7 +136,7 @@ def filter_response(waveform: Waveform) -> Surface:
 
 
 def coverages(codes: list[Waveform]) -> dict[str, Coverage]:
-    cost = in_sequence(coverage_cost(physics(), each.samples) for each in codes)
+    cost = in_sequence(coverage_cost(physics(), each.code) for each in codes)
     required_db = required_sinr_db(state.workspace().requirement)
     return jobs.compute("coverage", "Range curves", cost, computations.coverages, physics(), tuple(codes), required_db)
 

@@ -23,11 +23,11 @@ def _alone(write: Callable[[Scored], bytes]) -> Callable[[Scored, str], bytes]:
 
 
 def _filter_cost(scored: Scored) -> Cost:
-    return model_of(scored.scenario, scored.code)[0].filter_cost()
+    return model_of(scored.scenario, scored.waveform)[0].filter_cost()
 
 
 def _report_cost(scored: Scored) -> Cost:
-    return reality_cost(scored.scenario, scored.code)
+    return reality_cost(scored.scenario, scored.waveform)
 
 
 def _report(scored: Scored, baseline: str) -> bytes:

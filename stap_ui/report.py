@@ -23,10 +23,10 @@ from stap_ui.wording.reality import findings, summary
 
 def render_report(scored: Scored, baseline: str) -> str:
     scenario = scored.scenario
-    waveform = Waveform.of(DESIGNED if isinstance(scored, Result) else OWN, scored.code)
+    waveform = Waveform(DESIGNED if isinstance(scored, Result) else OWN, scored.waveform)
     pair = waveform, Waveform.classical(scenario, baseline)
     performances = computations.performance(scenario, pair, required_sinr_db(Requirement()), Monitor())
-    check = reality_check(scenario, scored.code, baseline)
+    check = reality_check(scenario, scored.waveform, baseline)
     charts = [
         doppler.doppler_chart("SINR against target speed", scenario, doppler.fixed_curves(performances), baseline),
         *reality.reality_charts(check, waveform.label),

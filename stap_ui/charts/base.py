@@ -9,8 +9,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from stap_core import studies
-from stap_core.physics.codes import CLASSICAL_NAMES
-from stap_ui.computations import DESIGNED, OWN
+from stap_core.physics.codes import CLASSICAL_NAMES, DDMA
+from stap_ui.computations import BEST, DESIGNED, OWN
 
 # Okabe and Ito's colour-blind-safe hues; blue and yellow are shifted to read on white and on black.
 BLUE, ORANGE, GREEN, PINK = "#1F7FC9", "#E69F00", "#009E73", "#CC79A7"
@@ -23,6 +23,9 @@ _STYLES = {
     **dict.fromkeys(CLASSICAL_NAMES, (ORANGE, "dash")),
     **dict.fromkeys((PAPER, studies.SELECTIONS[2]), (GREEN, "solid")),
     **{studies.alphabet_label(2**n): (_CYCLE[(n - 1) % 4], _DASHES[(n - 1) // 4]) for n in range(1, 11)},
+    DDMA: (OLIVE, "dashdot"),
+    **dict.fromkeys((BEST["pulse"], studies.REFINED_PULSE), (SKY, "solid")),
+    BEST["chip"]: (RED, "longdash"),
     OWN: (PINK, "solid"),
     CYCSDR: (RED, "solid"),
     studies.SELECTIONS[1]: (OLIVE, "dashdot"),

@@ -17,30 +17,32 @@ _RADIATED = "of the pulse sent toward the target"
 
 
 def phases_deg(waveform: Waveform) -> np.ndarray:
-    return np.degrees(np.angle(waveform.samples)).round(6) % 360
+    return np.degrees(np.angle(waveform.code.samples)).round(6) % 360
 
 
 def phase_table(waveform: Waveform) -> pd.DataFrame:
-    """One row per chip, since a code has far more chips than transmitters."""
+    """One row per chip or pulse, since a code has far more of those than transmitters."""
     table = pd.DataFrame(phases_deg(waveform).T).add_prefix("Transmitter ").add_suffix(" (deg)")
-    return table.rename_axis("Chip")
+    return table.rename_axis(waveform.code.family.capitalize())
 
 
 def phase_chart(waveform: Waveform) -> Chart:
-    figure, phases = axes("Chip (number)", "Transmitter (number)", height=300), phases_deg(waveform)
+    figure, phases = (
+        axes(f"{waveform.code.family.capitalize()} (number)", "Transmitter (number)", height=300),
+        phases_deg(waveform),
+    )
     rows, chips = phases.shape
     add_heatmap(figure, np.arange(chips), np.arange(rows), phases, "Phase (deg)", (0, 360), cyclical.Twilight)
     figure.update_traces(colorbar_tickvals=[0, 90, 180, 270, 360], xgap=int(chips <= 64), ygap=int(rows <= 32))
     figure.update_yaxes(autorange="reversed", dtick=max(1, rows // 8))
-    reading = (
-        f"{rows} × {chips} chips, one row per transmitter. Distinct phases used: {np.unique(phases.round(2)).size}."
-    )
+    size, used = f"{rows} × {chips} {waveform.code.family}s", np.unique(phases.round(2)).size
+    reading = f"{size}, one row per transmitter. Distinct phases used: {used}."
     return Chart("Phases", figure, reading)
 
 
 def constellation_chart(waveform: Waveform) -> Chart:
     figure = axes("In-phase (of the RMS amplitude)", "Quadrature (of the RMS amplitude)", height=300)
-    samples = waveform.samples / np.sqrt(np.mean(np.abs(waveform.samples) ** 2))
+    samples = waveform.code.samples / np.sqrt(np.mean(np.abs(waveform.code.samples) ** 2))
     points = np.unique(samples.round(2))
     figure.add_shape(type="circle", x0=-1, y0=-1, x1=1, y1=1, line={"color": GREY, "width": 1}, layer="below")
     add_line(
@@ -66,7 +68,7 @@ def _curve_chart(waveform: Waveform, curve: patterns.Curve, x_title: str, y_titl
 
 
 def beampattern_chart(scenario: Scenario, waveform: Waveform) -> Chart:
-    curve = patterns.beampattern(scenario, waveform.samples)
+    curve = patterns.beampattern(scenario, waveform.code)
     figure = _curve_chart(waveform, curve, "Azimuth (deg)", "Gain over one antenna (dB)")
     add_mark(figure, "target", x=scenario.target.azimuth_deg, high=False)
     at_target_db = np.interp(scenario.target.azimuth_deg, *curve)
@@ -79,7 +81,7 @@ def beampattern_chart(scenario: Scenario, waveform: Waveform) -> Chart:
 
 
 def autocorrelation_chart(scenario: Scenario, waveform: Waveform) -> Chart:
-    code = waveform.samples
+    code = waveform.code
     figure = _curve_chart(waveform, patterns.autocorrelation(scenario, code), "Delay (chips)", "Level (dB)")
     reading = (
         f"Peak sidelobe {peak_sidelobe_db(scenario, code):.2f} dB and integrated sidelobes "
@@ -88,8 +90,33 @@ def autocorrelation_chart(scenario: Scenario, waveform: Waveform) -> Chart:
     return Chart("Autocorrelation", figure, reading)
 
 
+def pulse_power_chart(scenario: Scenario, waveform: Waveform) -> Chart:
+    figure, gains = (
+        axes("Pulse (number)", "Power on the target (of one antenna's)", height=320),
+        patterns.pulse_powers(scenario, waveform.code),
+    )
+    add_line(
+        figure, waveform.label, np.arange(gains.size), gains, (style(waveform.label)[0], "solid"), mode="lines+markers"
+    )
+    add_mark(figure, "plain beam", y=scenario.radar.transmitters)
+    share = gains.mean() / scenario.radar.transmitters
+    reading = f"The target gets {share:.0%} of a plain beam's power; the rest buys a sharper view of the ground."
+    return Chart("Power on the target, pulse by pulse", figure.update_yaxes(rangemode="tozero"), reading)
+
+
+def doppler_response_chart(scenario: Scenario, waveform: Waveform) -> Chart:
+    figure = _curve_chart(
+        waveform, patterns.doppler_response(scenario, waveform.code), "Speed error (m/s)", "Level (dB)"
+    )
+    sidelobe_db = patterns.doppler_sidelobe_db(scenario, waveform.code)
+    reading = "The burst is too short to have Doppler sidelobes."
+    if sidelobe_db is not None:
+        reading = f"A strong target also shows at other speeds, at up to {sidelobe_db:.1f} dB."
+    return Chart("Doppler sidelobes", figure, reading)
+
+
 def spectrum_chart(scenario: Scenario, waveform: Waveform) -> Chart:
-    frequencies_hz, values_db = patterns.spectrum(scenario, waveform.samples)
+    frequencies_hz, values_db = patterns.spectrum(scenario, waveform.code)
     figure = _curve_chart(
         waveform, patterns.Curve(frequencies_hz / 1e6, values_db), "From the carrier (MHz)", "Power (dB)"
     )
@@ -101,7 +128,7 @@ def spectrum_chart(scenario: Scenario, waveform: Waveform) -> Chart:
 
 
 def ambiguity_chart(scenario: Scenario, waveform: Waveform) -> Chart:
-    delays, dopplers_hz, values_db = patterns.ambiguity(scenario, waveform.samples)
+    delays, dopplers_hz, values_db = patterns.ambiguity(scenario, waveform.code)
     figure = axes("Delay (chips)", "Doppler (kHz)", height=320)
     add_heatmap(figure, delays, dopplers_hz / 1e3, values_db, "Level (dB)", (-40, 0))
     off_peak = np.arange(delays.size) != values_db[dopplers_hz.size // 2].argmax()
@@ -121,13 +148,20 @@ def convergence_chart(result: Result) -> Chart:
         figure, label, result.history_seconds, history_db, look, mode="lines+markers", line_shape=shape, showlegend=True
     )
     figure.update_xaxes(range=[0, 1.02 * result.seconds])
-    if result.bound_db is not None and settings.band_mps is None:
+    if (
+        result.bound_db is not None
+        and settings.band_mps is None
+        and readings.is_telling(result.bound_db, result.sinr_db)
+    ):
         add_line(figure, "Proven bound", [0, result.seconds], [result.bound_db] * 2)
     course = f"From {history_db[0]:.2f} to {history_db[-1]:.2f} dB. " if history_db else ""
+    if result.family == "pulse" and not result.best_possible:
+        course += "The search scores behind a matched filter, a little below the exact SINR. "
     return Chart("Convergence", figure, f"{course}{result.stop_reason}")
 
 
 def baselines_chart(sinrs_db: dict[str, float]) -> Chart:
+    """The reading compares the first code with the others."""
     figure = axes(SINR_AXIS, "Code", height=300)
     for label, sinr_db in sinrs_db.items():
         marker = {"size": 14, "color": style(label)[0]}
@@ -147,4 +181,4 @@ def baselines_chart(sinrs_db: dict[str, float]) -> Chart:
     gaps = [
         readings.gain(sinrs_db[first] - sinrs_db[other], f"“{other}”" if " " in other else other) for other in others
     ]
-    return Chart("SINR beside the baselines", figure, f"The designed code is {' and '.join(gaps)}.")
+    return Chart("SINR beside the baselines", figure, f"{first}: {', '.join(gaps)}.")

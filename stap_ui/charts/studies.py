@@ -7,6 +7,7 @@ import pandas as pd
 from stap_core import studies
 from stap_ui.charts.base import SINR_AXIS, Chart, add_line, add_mark, add_series, axes, style
 from stap_ui.computations import DESIGNED
+from stap_ui.wording import readings
 
 _ALPHABET_AXIS = "Alphabet D (phases)"
 
@@ -18,8 +19,9 @@ def alphabet_charts(table: pd.DataFrame, levels_db: Mapping[str, float]) -> list
     add_series(time, table, "alphabet", "seconds")
     ends = [table.alphabet.min(), table.alphabet.max()]
     if "bound_db" in table:
-        bounds = table.dropna(subset="bound_db")
-        add_line(quality, "Proven bound", bounds.alphabet, bounds.bound_db)
+        for label, rows in table[readings.is_telling(table.bound_db, table.sinr_db)].groupby("code"):
+            name = "Proven bound" if label == studies.REFINED else "Bound on any waveform"
+            add_line(quality, name, rows.alphabet, rows.bound_db)
     for label, level_db in levels_db.items():
         # A level far below would flatten the curves, so it waits in the legend.
         is_near = level_db > table.sinr_db.min() - 2
@@ -31,10 +33,12 @@ def alphabet_charts(table: pd.DataFrame, levels_db: Mapping[str, float]) -> list
     by_code = table.pivot(index="alphabet", columns="code", values="sinr_db")
     first, second = studies.SELECTIONS.values()
     findings, timing = [], "The refined times are whole designs."
-    if studies.REFINED in by_code:
-        refined = by_code[studies.REFINED].dropna()
+    for label in by_code.columns.intersection([studies.REFINED, studies.REFINED_PULSE]):
+        refined = by_code[label].dropna()
         gain_db = refined.iloc[-1] - refined.iloc[0]
-        findings.append(f"Going from {refined.index[0]:g} to {refined.index[-1]:g} phases gains {gain_db:.2f} dB.")
+        findings.append(
+            f"{label}: going from {refined.index[0]:g} to {refined.index[-1]:g} phases gains {gain_db:.2f} dB."
+        )
     if second in by_code:
         findings.append(f"Selection 2 gains up to {(by_code[second] - by_code[first]).max():.2f} dB over selection 1.")
         shared_seconds = table.relaxation_seconds.max()

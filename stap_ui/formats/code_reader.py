@@ -10,6 +10,7 @@ from stap_core.basics.records import Document
 from stap_core.basics.text import decode_text, parse_json, without_comments
 from stap_core.errors import InputError, excerpt
 from stap_core.evaluation import evaluate, fits, misfit_message
+from stap_core.physics.codes import Family, shape_of
 from stap_core.result import Evaluation
 from stap_core.running.limits import current_limits
 from stap_core.scenario import Scenario
@@ -23,6 +24,31 @@ _BINARY_READERS = {
     (b"MATLAB 5", b"MATLAB 7", b"\x89HDF"): arrays.read_mat,
 }
 _PREFERRED_NAMES = ("code", "indices", "S")
+
+
+def read_for(
+    scenario: Scenario,
+    data: bytes,
+    name: str,
+    units: Units | None,
+    alphabet: int | None,
+    family: Family | None,
+    sequence: str | None,
+) -> ReadCode:
+    """A code of the family that is asked for, or else of the one that the file declares."""
+    reader = next((reader for marks, reader in _BINARY_READERS.items() if data.startswith(marks)), None)
+    if reader is None:
+        words = decode_text(data)
+    else:
+        words = "\n".join(f"{key} {value.item()}" for key, value in reader(data).items() if value.size == 1)
+    is_pulse = sequence is not None or re.search(r"family\W+pulse|pulse_0_", words, re.IGNORECASE)
+    family = family or ("pulse" if is_pulse else "chip")
+    if family == "pulse" and (
+        declared := re.search(r"sequence\W+(barker|frank|p3|p4|zadoff\S*chu)", words, re.IGNORECASE)
+    ):
+        sequence = sequence or declared[1].replace("\\u2013", "-")
+    read = read_code(data, shape_of(scenario, family), name, units, alphabet)
+    return read._replace(family=family, sequence=sequence)
 
 
 def read_code(
@@ -44,7 +70,7 @@ def read_code(
 
 def evaluate_read(scenario: Scenario, read: ReadCode) -> Evaluation:
     """Score a code that was read, keeping the notes on how it was understood."""
-    evaluation = evaluate(scenario, read.samples)
+    evaluation = evaluate(scenario, read.samples, family=read.family, sequence=read.sequence)
     return evaluation.model_copy(update={"notes": (*read.notes, *evaluation.notes)})
 
 

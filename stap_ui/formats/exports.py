@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from stap_core.basics.numerics import single_threaded
+from stap_core.physics.codes import classical_sequence
 from stap_core.physics.models import receiver_of
 from stap_core.result import Result, Scored
 
@@ -26,7 +27,10 @@ def to_csv(scored: Scored) -> bytes:
     else:
         # Parentheses keep a spreadsheet from taking a leading minus for a formula.
         unit, cells = "complex", [[f"({chip:.12g})" for chip in row] for row in scored.code]
-    heading = ["transmitter", *(f"chip_{chip}_{unit}" for chip in range(len(cells[0])))]
+    heading = [
+        "transmitter" if scored.sequence is None else f"transmitter (sequence {scored.sequence.replace('–', '-')})",
+        *(f"{scored.family}_{column}_{unit}" for column in range(len(cells[0]))),
+    ]
     rows = [heading, *([f"tx{number}", *row] for number, row in enumerate(cells))]
     return "".join(",".join(row) + "\n" for row in rows).encode()
 
@@ -35,12 +39,18 @@ def to_csv(scored: Scored) -> bytes:
 def _variables(scored: Scored) -> dict[str, Any]:
     variables = {
         "code": scored.code,
-        "code_axes": "transmitter, chip",
-        "filter": receiver_of(scored.scenario, scored.code).optimal_filter(),
+        "code_axes": f"transmitter, {scored.family}",
+        "family": scored.family,
+        "filter": receiver_of(scored.scenario, scored.waveform).optimal_filter(),
         "filter_axes": FILTER_AXES,
         "sinr_db": scored.sinr_db,
         "scenario_json": json.dumps(scored.scenario.model_dump()),
     }
+    if scored.sequence is not None:
+        variables |= {
+            "sequence": scored.sequence,
+            "sequence_chips": classical_sequence(scored.scenario, scored.sequence),
+        }
     if isinstance(scored, Result):
         variables |= {"indices": np.array(scored.indices), "alphabet": scored.alphabet}
     return variables
@@ -64,7 +74,8 @@ def to_sigmf(scored: Scored) -> bytes:
     """A SigMF archive: one cf32_le recording per antenna, a sample per chip, and their collection."""
     scenario, streams = scored.scenario, []
     files: dict[str, bytes] = {}
-    for antenna, row in enumerate(scored.code):
+    pulses = scored.waveform.burst(scenario)[: 1 if scored.family == "chip" else None]
+    for antenna, row in enumerate(pulses.swapaxes(0, 1)):
         stem, samples = f"{_SIGMF_STEM}-tx{antenna}", row.astype("<c8").tobytes()
         about = {
             "datatype": "cf32_le",
@@ -72,7 +83,7 @@ def to_sigmf(scored: Scored) -> bytes:
             "sample_rate": scenario.radar.bandwidth_hz,
             "sha512": hashlib.sha512(samples).hexdigest(),
             "collection": _SIGMF_STEM,
-            "description": f"One pulse of transmitter {antenna}",
+            "description": f"{len(pulses)} pulse(s) of transmitter {antenna}, without the pauses between them",
             "recorder": "STAP Designer",
         }
         capture = {"sample_start": 0, "frequency": scenario.radar.carrier_hz}
@@ -107,7 +118,10 @@ def to_snippet(scored: Scored) -> bytes:
         if scored.cancelled:
             subject += "\n# The original run was cancelled early; this one runs to the end."
     else:
-        names, call = "Scenario, evaluate", "evaluate(scenario, code)"
+        names, call = (
+            "Scenario, evaluate",
+            f"evaluate(scenario, code, family={scored.family!r}, sequence={scored.sequence!r})",
+        )
         subject = f"code = {literal(scored.code.tolist())}"
     return (
         f"from stap_core import {names}\n\n"

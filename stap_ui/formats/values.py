@@ -6,9 +6,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from stap_core import Scenario
 from stap_core.basics.numerics import Complex, phasors
 from stap_core.errors import InputError
+from stap_core.evaluation import fit_to
 from stap_core.methods.method import MAX_ALPHABET
+from stap_core.physics.codes import Code, Family
 
 Units = Literal["deg", "rad", "index", "complex"]
 UNIT_NAMES: dict[Units, str] = {
@@ -54,6 +57,11 @@ class Numbers:
 class ReadCode(NamedTuple):
     samples: Complex
     notes: tuple[str, ...]
+    family: Family = "chip"
+    sequence: str | None = None
+
+    def fitted(self, scenario: Scenario) -> tuple[Code, list[str]]:
+        return fit_to(scenario, self.samples, self.family, self.sequence)
 
 
 def interpret(numbers: Numbers, units: Units | None, alphabet: int | None) -> ReadCode:

@@ -7,7 +7,7 @@ from pydantic import Discriminator, Field, Tag, field_validator
 
 from stap_core.analysis.detection import Requirement
 from stap_core.basics.records import Document, Name, Record
-from stap_core.physics.codes import CLASSICAL_NAMES
+from stap_core.physics.codes import CLASSICAL_NAMES, sequence_names
 from stap_core.result import Evaluation, Result
 from stap_core.scenario import Scenario
 from stap_core.scenario.ground import TERRAINS_DB, terrain_gamma_db
@@ -46,6 +46,8 @@ class Workspace(Document):
 
     def with_scenario(self, scenario: Scenario) -> Self:
         settings = self.settings.following_notch(self.scenario, scenario)
+        if settings.sequence not in sequence_names(scenario):
+            settings = settings.replace({"sequence": None})
         return self.model_copy(update={"scenario": scenario, "settings": settings})
 
 

@@ -15,7 +15,7 @@ from stap_core.methods.paper import cycsdr
 from stap_core.methods.paper.algorithm2_randomization import randomize
 from stap_core.methods.paper.algorithm3_cycle import Proposed
 from stap_core.methods.refined.chips.bound import ENERGY_ONLY_EVALUATIONS, energy_constrained
-from stap_core.physics.models import model_for
+from stap_core.physics.models import chip_model
 from stap_core.running.monitor import Monitor
 from stap_core.running.parallel import Plan, Rows, Task
 from stap_core.scenario import Scenario
@@ -26,6 +26,7 @@ LONG_CASES = {"N_T = 16, L = 32": (16, 32), "N_T = 4, L = 128": (4, 128)}
 DOPPLER_ALPHABETS = (2, 4, 8, 16)
 GAIN_DOPPLER = 0.02
 _PAPER = Settings(method="paper")
+_REFINED = Settings(family="chip")
 _BINARY = {"alphabet": 2}
 
 
@@ -79,11 +80,11 @@ def _tagged(tag: dict[str, str], work: Callable[[Monitor], Rows], monitor: Monit
 
 
 def _energy_level(scenario: Scenario) -> Plan:
-    return Plan([Task(partial(_energy_point, scenario), model_for(scenario).evaluation_cost(ENERGY_ONLY_EVALUATIONS))])
+    return Plan([Task(partial(_energy_point, scenario), chip_model(scenario).evaluation_cost(ENERGY_ONLY_EVALUATIONS))])
 
 
 def _energy_point(scenario: Scenario, monitor: Monitor) -> Rows:
-    model = model_for(scenario)
+    model = chip_model(scenario)
     return [{"sinr_db": model.sinr_db(energy_constrained(model, monitor))}]
 
 
@@ -95,7 +96,7 @@ def _starts(scenario: Scenario, size: Size) -> Plan:
             if solver_seeds
             else Plan([]),
             "paper": studies.random_starts(scenario, _PAPER, range(size.starts)),
-            "refined": studies.random_starts(scenario, Settings(alphabet=MAX_ALPHABET), range(3)),
+            "refined": studies.random_starts(scenario, _REFINED.replace({"alphabet": MAX_ALPHABET}), range(3)),
             "energy": _energy_level(scenario),
         }
     )
@@ -114,11 +115,13 @@ def _ranks(scenario: Scenario, size: Size) -> Plan:
         for seed in range(size.starts_per_rank)
     ]
     tasks = [Task(partial(_rank_point, scenario, each), checked_cost(scenario, each)) for each in variants]
-    return _joined({"paper": Plan(tasks), "refined": studies.random_starts(scenario, Settings(alphabet=2), range(1))})
+    return _joined(
+        {"paper": Plan(tasks), "refined": studies.random_starts(scenario, _REFINED.replace(_BINARY), range(1))}
+    )
 
 
 def _rank_point(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:
-    started, model = time.perf_counter(), model_for(scenario)
+    started, model = time.perf_counter(), chip_model(scenario)
     relaxation = Proposed().relax(model, settings, monitor)
     code = model.polyphase(randomize(model, relaxation, settings, monitor), settings.alphabet)
     return [
@@ -137,7 +140,7 @@ def _long_codes(scenario: Scenario, size: Size) -> Plan:
     for name, (transmitters, length) in LONG_CASES.items():
         case = scenario.replace({"radar.transmitters": transmitters, "radar.code_length": length})
         parts[f"{name}: paper"] = studies.random_starts(case, _PAPER.replace({"rank": size.long_case_rank}), range(3))
-        parts[f"{name}: refined"] = studies.random_starts(case, Settings(), range(1))
+        parts[f"{name}: refined"] = studies.random_starts(case, _REFINED, range(1))
         parts[f"{name}: energy"] = _energy_level(case)
     return _joined(parts)
 
@@ -159,7 +162,7 @@ def _doppler(scenario: Scenario, size: Size) -> Plan:
                 scenario, _PAPER, DOPPLER_ALPHABETS, doppler_points(size.doppler_steps, scenario)
             ),
             "paper": studies.random_starts(slow, _PAPER.replace(_BINARY), range(size.gain_starts)),
-            "refined": studies.random_starts(slow, Settings(alphabet=2), range(3)),
+            "refined": studies.random_starts(slow, _REFINED.replace(_BINARY), range(3)),
         }
     )
 

@@ -5,17 +5,18 @@ from functools import partial
 
 import streamlit as st
 
-from stap_core import Evaluation, InputError, Result, Scenario, StapError, evaluate
-from stap_core.evaluation import fit_to
+from stap_core import Evaluation, InputError, Result, Scenario, StapError
+from stap_core.evaluation import evaluate_code
 from stap_core.loading import naming
 from stap_core.methods.method import MAX_ALPHABET
+from stap_core.physics.codes import Family
 from stap_core.physics.models import model_of
 from stap_core.result import Scored
 from stap_core.running.limits import MEGABYTE, current_limits, require_affordable
 from stap_ui import current, state
 from stap_ui.charts.code import phase_chart
 from stap_ui.computations import OWN, Waveform
-from stap_ui.formats.code_reader import read_code
+from stap_ui.formats.code_reader import read_for
 from stap_ui.formats.documents import read_document, to_json
 from stap_ui.formats.values import UNIT_NAMES, ReadCode, Units
 from stap_ui.formats.workspace import PinSet
@@ -59,16 +60,16 @@ def _open(document: Scenario | Scored | PinSet) -> str:
         state.store_result(_rescored(document))
         changes["settings"] = document.settings
     elif isinstance(document, Evaluation):
-        state.session().own_code = ReadCode(document.code, document.notes)
+        state.session().own_code = ReadCode(document.code, document.notes, document.family, document.sequence)
     state.load(state.workspace().model_copy(update=changes))
     return f"Opened the {'scenario' if document is scenario else 'result for'} “{scenario.name}”."
 
 
 def _rescored(result: Result) -> Result:
     """A file can be edited, so its SINR is checked wherever that is quick."""
-    if model_of(result.scenario, result.code)[0].evaluation_cost().seconds > INLINE_SECONDS:
+    if model_of(result.scenario, result.waveform)[0].evaluation_cost().seconds > INLINE_SECONDS:
         return result
-    actual = evaluate(result.scenario, result.code)
+    actual = evaluate_code(result.scenario, result.waveform)
     if abs(actual.sinr_db - result.sinr_db) <= _STALE_DB:
         return result
     state.notify(
@@ -76,7 +77,7 @@ def _rescored(result: Result) -> Result:
         f"The file says {result.sinr_db:.2f} dB, but its code gives {actual.sinr_db:.2f} dB, which is what is shown.",
     )
     figures = actual.model_dump(include={"sinr_db", "peak_sidelobe_db"})
-    return result.model_copy(update={**figures, "bound_db": None})
+    return result.model_copy(update={**figures, "bound_db": None, "any_waveform_bound_db": None, "best_possible": None})
 
 
 def own_code_form() -> None:
@@ -103,6 +104,8 @@ def own_code_form() -> None:
     )
     with right:
         alphabet = fields.page_number("own-alphabet", _ALPHABET, None, "As the file says")
+    families: dict[Family | None, str] = {None: "As the file says", "chip": "Chip code", "pulse": "Pulse code"}
+    family = st.selectbox("Family", list(families), format_func=families.__getitem__, help="What the columns are.")
     if upload is None and not pasted.strip():
         st.caption(
             f"This scenario takes {shape[0]} × {shape[1]} values (transmitters × chips), or one sequence of {shape[1]}."
@@ -111,10 +114,10 @@ def own_code_form() -> None:
 
     name, data = (upload.name, upload.getvalue()) if upload else ("Pasted text", pasted.encode(errors="replace"))
     with naming(name):
-        read = read_code(data, shape, name, units, alphabet)
-        samples, notes = fit_to(state.scenario(), read.samples)
+        read = read_for(state.scenario(), data, name, units, alphabet, family, None)
+        code, notes = read.fitted(state.scenario())
     st.info(plain_markdown(" ".join([*read.notes, *notes, "Scaled to the scenario's energy."])))
-    display.chart(phase_chart(Waveform.of(OWN, samples)))
+    display.chart(phase_chart(Waveform(OWN, code)))
     st.button("Use this code", type="primary", on_click=_adopt, args=(read,))
 
 
@@ -127,7 +130,7 @@ def own_code_status() -> None:
         return
     st.button("Remove your code", icon=":material/delete:", on_click=_adopt, args=(None,))
     try:
-        fit_to(state.scenario(), own.samples)
+        own.fitted(state.scenario())
     except InputError as error:
         st.warning(plain_markdown(f"Your code is kept but not shown: {error}."))
         return

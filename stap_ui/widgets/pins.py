@@ -56,6 +56,7 @@ def _inputs(scored: Scored) -> dict[str, str]:
     inputs |= (
         scored.settings.essential().model_dump(mode="json") if isinstance(scored, Result) else {"method": "your own"}
     )
+    inputs |= {"family": scored.family, "sequence": scored.sequence}
     return {
         field_title(path): f"{value:.10g}" if isinstance(value, float) else str(value) for path, value in leaves(inputs)
     }
@@ -67,6 +68,8 @@ def comparison_table(pins: dict[str, Pin]) -> pd.DataFrame:
     figures = pd.DataFrame(
         [{title: getattr(each, name, None) for name, title in _FIGURES.items()} for each in results], dtype=float
     )
+    bounds = figures[_FIGURES["bound_db"]]
+    figures[bounds.name] = bounds.where(readings.is_telling(bounds, figures[_FIGURES["sinr_db"]]))
     inputs = pd.DataFrame([_inputs(each) for each in results]).fillna("—")
     parts = [
         pd.DataFrame({"Name": list(pins)}),
@@ -102,6 +105,6 @@ def comparison() -> None:
     performances: dict[str, Performance] = {}
     for position, (name, pin) in enumerate(pins.items()):
         performances |= current.performance(
-            [Waveform.of(name, pin.result.code)], pin.result.scenario, f"pin-{position}"
+            [Waveform(name, pin.result.waveform)], pin.result.scenario, f"pin-{position}"
         )
     display.chart(pins_chart(fixed_curves(performances)))

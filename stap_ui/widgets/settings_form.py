@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from stap_core import Settings
-from stap_core.physics.codes import classical_names
+from stap_core.physics.codes import classical_names, sequence_names
 from stap_core.settings import GOALS, METHODS
 from stap_ui import current, state
 from stap_ui.widgets import fields, scenario_form
@@ -15,8 +15,13 @@ from stap_ui.wording.fields import SPEED_OVER_GROUND, describe
 ALPHABETS = tuple(2**power for power in range(1, 11))
 _EFFORTS = {"quick": "Quick", "normal": "Normal", "thorough": "Thorough"}
 _EFFORT_HELP = "Quick makes one pass. Normal restarts and proves a tight bound. Thorough searches 20 times as long."
+_FAMILIES = {"chip": "Chip (the paper's)", "pulse": "Pulse (ours)"}
+_FAMILY_HELP = (
+    "A chip code changes phase within the pulse and repeats it. A pulse code sends an ordinary sequence and changes "
+    "each transmitter's phase between pulses, which keeps its gain when ground fills every range cell."
+)
 _METHOD_HELP = (
-    "Refined is the best, proves how good its code is, and alone takes a sidelobe limit or a band of speeds. "
+    "Refined is ours: it proves how good its code is, and alone designs pulse codes or for a limit or a band. "
     "Paper is the published algorithm. CycSDR is the slow method that the paper compares itself with."
 )
 _BAND, _LIMIT = "settings.band_mps", "settings.max_sidelobe_db"
@@ -26,7 +31,7 @@ def method() -> None:
     def switch() -> None:
         before, chosen = state.settings(), st.session_state["method"]
         if before.method == "refined":  # the other methods take no goals, so these wait for its return
-            st.session_state["goals"] = before.model_dump(include={"max_sidelobe_db", "band_mps"})
+            st.session_state["goals"] = before.model_dump(include={*GOALS, "family"})
         goals = st.session_state.get("goals", {}) if chosen == "refined" else {}
         state.session().rejected.clear()
         state.change({"settings": before.with_method(chosen).replace(goals).model_dump()})
@@ -41,6 +46,30 @@ def method() -> None:
         help=_METHOD_HELP,
         key="method",
         on_change=switch,
+    )
+
+
+def family() -> None:
+    st.session_state["family"] = state.settings().family_for(state.scenario())
+    st.segmented_control(
+        "Kind of code",
+        list(_FAMILIES),
+        format_func=_FAMILIES.__getitem__,
+        required=True,
+        help=_FAMILY_HELP,
+        key="family",
+        on_change=lambda: state.change({"settings.family": st.session_state["family"]}),
+    )
+
+
+def sequence() -> None:
+    st.session_state["sequence"] = state.settings().sequence_for(state.scenario())
+    st.selectbox(
+        "Sequence",
+        sequence_names(state.scenario()),
+        help="What every transmitter sends within a pulse. It alone sets the range sidelobes.",
+        key="sequence",
+        on_change=lambda: state.change({"settings.sequence": st.session_state["sequence"]}),
     )
 
 
@@ -113,7 +142,10 @@ def goals() -> None:
     """What to design for besides the SINR at one speed."""
     sidelobes, band = st.columns(2)
     with sidelobes:
-        if _switch(
+        is_fixed = state.settings().family_for(state.scenario()) == "pulse"
+        if is_fixed and state.settings().max_sidelobe_db is None:
+            st.caption("A pulse code keeps the range sidelobes of its sequence.")
+        elif _switch(
             _LIMIT,
             "Limit the range sidelobes",
             "High sidelobes let a strong echo mask a weak one at another range.",

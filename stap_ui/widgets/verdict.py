@@ -39,7 +39,7 @@ def headline(
     sinr_db = performances[waveform.label].sinr_db
     gain_db = sinr_db - performances[baseline].sinr_db
     chance = detection_probability(sinr_db, requirement.false_alarm_probability, requirement.fluctuation)
-    sidelobe_db = peak_sidelobe_db(scenario, waveform.samples)
+    sidelobe_db = peak_sidelobe_db(scenario, waveform.code)
     figures = [
         ("SINR", f"{sinr_db:.2f} dB", "The target's echo over clutter, jamming and noise, after the best filter."),
         (f"Gain over {baseline}", f"{gain_db:+z.2f} dB", "Over the classical code. 3 dB is twice the power."),
@@ -61,7 +61,7 @@ def result_remarks(result: Result) -> None:
     if result.cancelled:
         remarks.append(f"{result.stop_reason} A link cannot repeat a cancelled run; save it as a file.")
     elif result.settings.effort == "quick" and result.bound_db is not None:
-        remarks.append("Normal effort, on Design, proves a tighter bound.")
+        remarks.append("Design runs a longer search and proof.")
     st.markdown(" ".join(filter(None, remarks)))
 
 
@@ -70,7 +70,7 @@ def _when_checked(waveform: Waveform, show: Callable[[RealityCheck], None], plac
     place.container(border=True).markdown("**Reality check:** testing this code outside its scenario…")
 
     def fill() -> None:
-        scenario, cost = current.physics(), reality_cost(current.physics(), waveform.samples)
+        scenario, cost = current.physics(), reality_cost(current.physics(), waveform.code)
         arguments = ("reality", "Reality check", cost, computations.checked, scenario, waveform, current.baseline())
         if cost.seconds <= jobs.INLINE_SECONDS:
             with suppress(StapError):  # shown below

@@ -16,6 +16,7 @@ from stap_ui.wording.fields import describe
 if TYPE_CHECKING:
     import pandas as pd
 
+_LOOSEST_BOUND_DB = 3  # above the code, beyond which a bound is true but tells nothing
 METHOD_NAMES = {name: method.title for name, method in METHODS.items()}
 
 
@@ -33,20 +34,43 @@ def alphabet_name(alphabet: int) -> str:
 
 def origin(result: Result) -> str:
     settings = result.settings
-    effort = f" at {settings.effort} effort" if settings.method == "refined" else ""
-    return f"{alphabet_name(result.alphabet).capitalize()} code by the {settings.method} method{effort}"
+    kind = "chip code" if result.sequence is None else f"pulse code on {result.sequence}"
+    whose = {"refined": f"our refined method at {settings.effort} effort", "paper": "the paper's method"}
+    method = whose.get(settings.method, METHOD_NAMES[settings.method])
+    return f"{alphabet_name(result.alphabet).capitalize()} {kind}, by {method}"
 
 
 def headline(scored: Scored) -> str:
     return f"{origin(scored) if isinstance(scored, Result) else 'Your code'}: SINR {scored.sinr_db:.2f} dB."
 
 
+def is_telling(bound_db: Any, sinr_db: Any) -> Any:
+    return bound_db - sinr_db <= _LOOSEST_BOUND_DB
+
+
 def bound(result: Result) -> str | None:
-    if result.bound_db is None:
+    sentences: list[str | None] = []
+    if result.best_possible:
+        kind = f"{alphabet_name(result.alphabet)} {result.family} code"
+        sentences.append(f"This is the best possible {kind}: every one was tried.")
+    if result.family == "pulse" or not result.best_possible:
+        sentences.append(_gap(result))
+    return " ".join(filter(None, sentences)) or None
+
+
+def _gap(result: Result) -> str | None:
+    if (bound_db := result.any_waveform_bound_db or result.bound_db) is None:
         return None
+    if not is_telling(bound_db, result.sinr_db):
+        return "The proven bound is too loose here to say whether a better code exists."
+    rivals = (
+        f"{alphabet_name(result.alphabet)} chip code"
+        if result.family == "chip"
+        else "constant-modulus waveform of any kind"
+    )
     # Rounded up, so that the sentence stays true.
-    gap_db = math.ceil(100 * (result.bound_db - result.sinr_db)) / 100
-    text = f"No {alphabet_name(result.alphabet)} code can beat this one by more than {gap_db:.2f} dB in this scenario."
+    gap_db = math.ceil(100 * (bound_db - result.sinr_db)) / 100
+    text = f"No {rivals} can beat this one by more than {gap_db:.2f} dB in this scenario."
     if result.settings.band_mps is not None:
         text += (
             f" This bound is for the SINR at {result.scenario.speed_over_ground_mps:z.4g} m/s, not for the band's mean."
@@ -103,6 +127,11 @@ def sidelobe_limit(result: Result) -> str | None:
         return None
     if result.sidelobe_limit_met:
         return f"The sidelobe limit of {limit_db:g} dB is met: the peak is {result.peak_sidelobe_db:.2f} dB."
+    if result.family == "pulse":
+        return (
+            f"The sidelobe limit of {limit_db:g} dB is not met: a pulse code has the sidelobes of its sequence, "
+            f"{result.peak_sidelobe_db:.2f} dB. Try another sequence, or a longer one."
+        )
     return (
         f"The sidelobe limit of {limit_db:g} dB is not met: no such code was found. This is the nearest, with a "
         f"peak of {result.peak_sidelobe_db:.2f} dB. Raise the limit, or try a longer code or more phases."
@@ -113,8 +142,7 @@ def missing_baseline(scenario: Scenario, wanted: str | None) -> str | None:
     used = baseline_name(scenario, wanted)
     if used == (wanted or "Barker"):
         return None
-    length = scenario.radar.code_length
-    return f"There is no {wanted or 'Barker'} code of length {length}, so the baseline is the {used} code."
+    return f"There is no {wanted or 'Barker'} code at this size, so the baseline is the {used} code."
 
 
 def gain(gain_db: float, baseline: str) -> str:

@@ -2,9 +2,17 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from stap_core.analysis.patterns import doppler_sidelobe_db
 from stap_core.analysis.reality import Condition, RealityCheck, ground_depth_m
+from stap_core.physics.codes import classical_code
 
 _FINE_ALPHABET = 64
+_LITTLE_GAIN_DB = 1.5
+_WIDER_APERTURE = 1.5  # transmit over receive, below which the transmit array has little to add
+_WHY_PULSES = "Where ground fills every range cell, only a code that changes between pulses keeps a gain."
+_USE_PULSES = "Use a pulse code", {"settings.method": "refined", "settings.family": "pulse"}
 
 
 class Words(NamedTuple):
@@ -48,6 +56,13 @@ CONDITIONS: dict[Condition, Words] = {
     "crab": Words(
         "If the aircraft crabs", "Crab angle (deg)", "°", "at a crab of {:g}°", "with crab from {:g}° to {:g}°"
     ),
+    "phase_error": Words(
+        "If the phase shifters err",
+        "Phase error (deg rms)",
+        "° rms",
+        "with phase errors of {:g}° rms",
+        "with phase errors up to {1:g}° rms",
+    ),
 }
 
 
@@ -61,7 +76,7 @@ class Finding(NamedTuple):
 
 def findings(check: RealityCheck) -> list[Finding]:
     losses = [_loss(check, condition, value) for condition, value in check.losses.items()]
-    return [*losses, *filter(None, [_alphabet(check), _sidelobes(check)])]
+    return [*losses, *filter(None, [_alphabet(check), _family(check), _sidelobes(check)])]
 
 
 def summary(check: RealityCheck) -> str:
@@ -81,7 +96,42 @@ def summary(check: RealityCheck) -> str:
         if lost:
             verdict.append(f"The gain over {baseline} disappears {', or '.join(lost)}.")
     sidelobes = f"Peak sidelobe {check.peak_sidelobe_db:.1f} dB ({baseline}: {check.baseline_sidelobe_db:.1f} dB)."
-    return " ".join(filter(None, [*verdict, sidelobes, reach(check)]))
+    return " ".join(filter(None, [*verdict, _narrow_aperture(check), price(check) or sidelobes, reach(check)]))
+
+
+def price(check: RealityCheck) -> str | None:
+    """What a pulse code costs."""
+    if check.code.family == "chip":
+        return None
+    fast, errors = check.fast_targets, check.trends["phase_error"]
+    speeds = "{:.3g} to {:.3g} m/s".format(*np.abs(fast.x[[fast.x.size // 2, -1]]))
+    loss_db = -fast.gain_db.min()
+    loss = f"up to {loss_db:.1f} dB" if loss_db >= 0.05 else "nothing"
+    parts = [f"Fast targets, at {speeds}, lose {loss} against {check.baseline}."]
+    ours_db, plain_db = (
+        doppler_sidelobe_db(check.scenario, each) for each in (check.code, classical_code(check.scenario))
+    )
+    if ours_db is not None and plain_db is not None:
+        parts.append(f"Doppler sidelobes are {ours_db:.0f} dB (a plain burst: {plain_db:.0f} dB).")
+    costs = [
+        f"{errors.code_db[0] - sinr_db:z.1f} dB at {rms:g}°"
+        for rms, sinr_db in zip(errors.x[1:], errors.code_db[1:], strict=True)
+    ]
+    return " ".join([*parts, f"Phase errors cost {_listed(costs)} rms."])
+
+
+def _narrow_aperture(check: RealityCheck) -> str | None:
+    transmit, receive = (count * spacing for count, spacing in check.scenario.virtual_axes[:2])
+    if check.code.family == "chip" or check.gain_db > _LITTLE_GAIN_DB:
+        return None
+    if check.scenario.radar.transmitters == 1:
+        return "One transmitter has no beam to change, so the arrays allow little gain."
+    if transmit > _WIDER_APERTURE * receive:
+        return None
+    return (
+        f"The arrays allow little gain: a pulse code needs a transmit array much wider than the receive array, "
+        f"and here they span {transmit:.3g} and {receive:.3g} wavelengths."
+    )
 
 
 def reach(check: RealityCheck) -> str | None:
@@ -110,8 +160,7 @@ def _loss(check: RealityCheck, condition: Condition, value: float) -> Finding:
         f"this code is at worst {-worst_db:.1f} dB below {check.baseline}."
     )
     if condition == "rings":
-        widest = int(trend.x[-1])
-        return Finding(detail, f"Design for {widest} rings each side", {"scenario.clutter.rings_each_side": widest})
+        return Finding(f"{detail} {_WHY_PULSES}", *_USE_PULSES) if check.code.family == "chip" else Finding(detail)
     if condition == "velocity":
         low, high = (float(f"{end:.3g}") for end in trend.x[[0, -1]])
         band_mps = [check.scenario.notch_velocity_mps + end for end in (low, high)]
@@ -120,9 +169,18 @@ def _loss(check: RealityCheck, condition: Condition, value: float) -> Finding:
             f"Design for {low:g} to {high:g} m/s",
             {"settings.method": "refined", "settings.band_mps": band_mps},
         )
+    if condition == "phase_error":
+        return Finding(f"{detail} It needs calibrated phase shifters.")
     if condition == "azimuth":
         return Finding(f"{detail} A code serves one look direction, so a radar needs one for each.")
     return Finding(f"{detail} Design anew if that is what you meet.")
+
+
+def _family(check: RealityCheck) -> Finding | None:
+    is_everywhere = check.scenario.ring_lags[-1] == check.scenario.radar.code_length - 1
+    if check.code.family == "pulse" or not is_everywhere or check.gain_db > _LITTLE_GAIN_DB:
+        return None
+    return Finding(_WHY_PULSES, *_USE_PULSES)
 
 
 def _alphabet(check: RealityCheck) -> Finding | None:

@@ -50,7 +50,15 @@ def test_from_the_first_page_to_a_design_its_link_and_the_doppler_chart(server, 
     expect(metric(page, "SINR")).to_have_text(expected)
     assert f"{read_document(download(page, 'Result (JSON)').read_bytes()).sinr_db:.2f} dB" == expected
     go_to(page, "Doppler")
-    assert plotted(page) == ["Designed code", "Barker", "D = 2", "D = 16", "Energy constraint only"]
+    assert plotted(page) == [
+        "Designed code",
+        "Barker",
+        "DDMA",
+        "Best pulse code",
+        "D = 2",
+        "D = 16",
+        "Energy constraint only",
+    ]
     go_to(page, "Inspect")
     expect(metric(visit(page.url), "SINR")).to_have_text(expected)
     page.reload()
@@ -177,5 +185,5 @@ def test_the_report_opens_offline(browser, quick_result, tmp_path):
     path.write_bytes(OUTPUTS[".html"].write(quick_result, "Barker"))
     page = open_page(browser, path.as_uri(), offline=True)
     assert plotted(page) == ["Designed code", "Barker"]
-    expect(page.locator("body")).to_contain_text("No 8-phase code can beat this one")
+    expect(page.locator("body")).to_contain_text("8-phase chip code, by our refined method")
     assert page.evaluate("performance.getEntriesByType('resource').length") == 0

@@ -64,8 +64,8 @@ def test_out_picks_the_format_by_extension(run, tmp_path):
 
 
 def test_plain_output_has_the_gain_the_check_and_the_bound(run):
-    _, out, _ = run("design slow-vehicle --alphabet 2 --effort quick")
-    assert all(words in out for words in ("above Barker", "Reality check", "No binary code can beat this one"))
+    _, out, _ = run("design slow-vehicle --alphabet 2")
+    assert all(words in out for words in ("above Barker", "Reality check", "No binary chip code can beat this one"))
     assert "One sequence: steered" in run("evaluate small.json phases.csv --units deg")[1]
 
 
@@ -93,6 +93,11 @@ def test_a_limit_that_is_not_met_is_said_on_standard_error(run, tmp_path):
         ("evaluate small.json phases.csv", "--units"),
         ("evaluate paper-published phases.csv --units deg", "is 1 × 5, but the scenario needs 4 × 13"),
         ("evaluate small.json .", "cannot be read"),
+        ("design farmland --method paper --family pulse", "only the refined method designs pulse codes"),
+        ("design small.json --sequence P4", "--sequence: applies to --family pulse"),
+        ("design farmland --sequence Frank", "no Frank sequence of 13 chips"),
+        ("design farmland --sequence Gold", "must be one of Barker"),
+        ("design x-band --family chip", "use a pulse code"),
         ("serve --port 70000", "--port"),
     ],
 )
@@ -121,3 +126,11 @@ def test_too_few_patches_are_said_on_standard_error(run, tmp_path):
     assert (status, json.loads(out)["scenario"]["clutter"]["patches"]) == (0, 11)
     assert "gaps" in err
     assert "set clutter.patches to" in err
+
+
+@pytest.mark.parametrize("suffix", [".json", ".csv", ".mat", ".npz"])
+def test_a_pulse_code_is_the_default_on_real_ground_and_reads_back(run, suffix):
+    result = json.loads(run(f"design farmland --effort quick --sequence zadoff-chu --json --out code{suffix}")[1])
+    assert (result["family"], result["sequence"], len(result["indices"][0])) == ("pulse", "Zadoff–Chu", 16)
+    assert result["sinr_db"] < result["bound_db"] <= result["any_waveform_bound_db"]
+    assert json.loads(run(f"evaluate farmland code{suffix} --json")[1])["sinr_db"] == pytest.approx(result["sinr_db"])

@@ -28,7 +28,7 @@ DEGREES, SAMPLES = INDICES * 22.5, phasors(INDICES, 16)
 
 def read(data, name="", scenario=SCENARIO, **options):
     data = data.encode() if isinstance(data, str) else data
-    return fit_to(scenario, read_code(data, scenario.code_shape, name, **options).samples)[0]
+    return fit_to(scenario, read_code(data, scenario.code_shape, name, **options).samples)[0].samples
 
 
 def table(values, delimiter=",", cell="{:g}".format):
@@ -110,7 +110,7 @@ def test_files_as_people_save_them(data, options):
     ],
 )
 def test_one_sequence_is_steered_like_barker(text):
-    assert abs(np.vdot(read(text), classical_code(SCENARIO))) == pytest.approx(1)
+    assert abs(np.vdot(read(text), classical_code(SCENARIO).samples)) == pytest.approx(1)
 
 
 def test_a_square_table_has_transmitters_in_its_rows():
