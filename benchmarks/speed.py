@@ -1,8 +1,6 @@
 """Speed and memory, as ratios within one run. Every time is on one core and includes the model's set-up."""
 
-import resource
 import statistics
-import sys
 import time
 import timeit
 import tracemalloc
@@ -10,15 +8,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-import loky
 import numpy as np
 import pymanopt
 
 from benchmarks.dense_paper import DensePaper
+from benchmarks.measuring import alone
 from stap_core import Scenario, Settings, design, studies
 from stap_core.basics.numerics import Complex, single_threaded, to_db
 from stap_core.methods.refined.ascent import Stop, ascend_phases
-from stap_core.physics.models import model_for
+from stap_core.physics.models import chip_model
 from stap_core.running import parallel
 
 PAPER = Scenario()
@@ -41,7 +39,7 @@ def against_dense() -> None:
 
     slow, fast = (
         min(timeit.repeat(lambda model=model: model.sinr_db(typical.code), number=1, repeat=30))
-        for model in (DensePaper(PAPER), model_for(PAPER))
+        for model in (DensePaper(PAPER), chip_model(PAPER))
     )
     print(f"One SINR, model ready: {1e3 * fast:.2f} ms against {1e3 * slow:.0f} ms, {slow / fast:.0f}x")
 
@@ -61,7 +59,7 @@ def against_dense() -> None:
 
 def against_pymanopt(goal_db: float = 21.10) -> None:
     """Time until each optimizer first sees `goal_db`, 0.02 dB under the optimum, from the same starts."""
-    model = model_for(PAPER)
+    model = chip_model(PAPER)
 
     def smooth(code: Complex) -> tuple[float, Complex]:
         tangent = model.tangent(code)
@@ -113,11 +111,6 @@ def scaling() -> None:
         print(f"{path} {small} to {large}: {time_ratio:.1f}x the time, {memory_ratio:.1f}x the memory")
 
 
-def _design_alone(scenario: Scenario, settings: Settings) -> tuple[float, float]:
-    seconds = design(scenario, settings).seconds
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-
-
 def large_cases() -> None:
     huge = {"transmitters": 8, "receivers": 16, "pulses": 64, "code_length": 64}
     cases = [
@@ -126,8 +119,7 @@ def large_cases() -> None:
         ("refined", {"clutter.rings_each_side": 2, **{f"radar.{name}": size for name, size in huge.items()}}),
     ]
     for method, changes in cases:
-        with loky.ProcessPoolExecutor(1) as fresh:
-            seconds, peak_mb = fresh.submit(_design_alone, PAPER.replace(changes), Settings(method=method)).result()
+        seconds, peak_mb = alone(design, PAPER.replace(changes), Settings(method=method))
         print(f"{method} with {changes}: {seconds:.1f} s, {peak_mb:.0f} MB for the whole process")
     every_ring = design(PAPER.replace({"clutter.rings_each_side": 12}), Settings(effort="quick"))
     print(f"All 25 rings, quick: {every_ring.seconds:.1f} s")
@@ -135,9 +127,9 @@ def large_cases() -> None:
 
 def cores() -> None:
     together, table = timed(studies.random_starts(PAPER, Settings(), range(16)).run)
-    alone, sinrs_db = timed(lambda: [design(PAPER, Settings(seed=seed)).sinr_db for seed in range(16)])
+    in_turn, sinrs_db = timed(lambda: [design(PAPER, Settings(seed=seed)).sinr_db for seed in range(16)])
     same = table.sinr_db.tolist() == sinrs_db
-    print(f"16 seeds on {parallel.core_count()} cores: {alone / together:.1f}x one core; identical results: {same}")
+    print(f"16 seeds on {parallel.core_count()} cores: {in_turn / together:.1f}x one core; identical results: {same}")
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 from threadpoolctl import ThreadpoolController
 
 from stap_core.errors import SolverError
@@ -85,3 +85,11 @@ def cholesky(matrix: np.ndarray) -> np.ndarray:
     if failed:
         raise SolverError("The clutter is too strong to compute accurately. Lower its strength or the power sent.")
     return factor
+
+
+def solve_triangle(factor: Complex, vectors: Complex, *, adjoint: bool = False) -> Complex:
+    """L⁻¹, or L⁻ᴴ, times these columns."""
+    transposed = 2 if adjoint else 0
+    if vectors.shape[1] == 1:  # three times faster than the routine for many
+        return blas.ztrsv(factor, vectors[:, 0], lower=True, trans=transposed)[:, None]
+    return blas.ztrsm(1, factor, vectors, lower=True, trans_a=transposed)

@@ -2,12 +2,12 @@
 
 Notes
 -----
-With T the Toeplitz matrix of c's autocorrelation, the whitened covariance is T ⊗ R(w) + I and the target's echo
-is c ⊗ v. For eigenpairs (μ, e) of R(w), which has only M·N_R rows,
+With T the Toeplitz matrix of the sequence c's autocorrelation, the whitened covariance is T ⊗ R(w) + I and the
+target's echo is c ⊗ v. R(w) has only M·N_R rows. Over the eigenpairs (λ, u) of T,
 
-    SINR = Σ |eᴴv|² · cᴴ(I + μ·T)⁻¹c.
+    SINR = Σ |uᴴc|² · vᴴ(I + λ·R(w))⁻¹v.
 
-Lanczos steps on T from c turn the last factor into a short Gauss quadrature, so the length of c hardly matters.
+A few Lanczos steps on T from c turn that into a short Gauss quadrature, so the length of c hardly matters.
 """
 
 import math
@@ -15,9 +15,9 @@ from functools import cached_property
 
 import numpy as np
 from scipy import fft
-from scipy.linalg import eigh, eigh_tridiagonal
+from scipy.linalg import eigh, eigh_tridiagonal, lapack
 
-from stap_core.basics.numerics import Complex, Reals, power_of
+from stap_core.basics.numerics import Complex, Reals, cholesky, column_products, power_of, solve_triangle
 from stap_core.physics.codes import correlation_powers
 from stap_core.physics.kernel import Ring, azimuth_count, ground_rings, kernel, kernel_cost
 from stap_core.physics.pulse_covariance import PulseCovariance
@@ -25,12 +25,13 @@ from stap_core.physics.pulse_model import PulseModel, PulseReceiver
 from stap_core.running.cost import Cost
 
 _MOST_LANCZOS_STEPS = 200
-_SETTLED_RESIDUAL = 1e-7  # of T·x = c, the hardest of the systems
+_SETTLED_RESIDUAL = 5e-4  # of T·x = c, the hardest of the systems. The SINR is wrong by about its square
+_MOST_FACTORIZATIONS = 12  # one per node. A poor sequence has more nodes, and one eigendecomposition serves them all
 
 
 class GroundPulses(PulseModel):
-    def receiver(self, code: Complex) -> "_SpectralReceiver":
-        return _SpectralReceiver(self, code)
+    def receiver(self, code: Complex) -> "_QuadratureReceiver":
+        return _QuadratureReceiver(self, code)
 
     @cached_property
     def kernels(self) -> dict[int, Complex]:
@@ -45,7 +46,7 @@ class GroundPulses(PulseModel):
 
     @cached_property
     def covariance(self) -> PulseCovariance:
-        return PulseCovariance(self.kernels)
+        return PulseCovariance(self.kernels, self.scenario.integrated_cnr_db)
 
     @cached_property
     def compressed_clutter(self) -> tuple[PulseCovariance, float]:
@@ -82,26 +83,44 @@ class GroundPulses(PulseModel):
         return kernel_cost(scenario, rings, azimuth_count(scenario)).plus(held).plus(Cost(2e-5 * self.sequence.size, 0))
 
     def receiver_cost(self, targets: int = 1) -> Cost:
-        size = self.channels
-        return self.covariance_cost().plus(Cost.of(size**2 * (20 * size + 8 * targets + 3000), 5 * size**2, 3e-4))
+        size, nodes = self.channels, self.quadrature[0].size
+        systems = nodes if nodes <= _MOST_FACTORIZATIONS else 2 * _MOST_FACTORIZATIONS
+        each = Cost.of(size**2 * (4 / 3 * size + 4 * targets + 60), 0, 5e-5)
+        return (
+            self.covariance_cost()
+            .plus(each.times(systems))
+            .plus(Cost.of(0, (2 + min(nodes, _MOST_FACTORIZATIONS)) * size**2))
+        )
 
 
-class _SpectralReceiver(PulseReceiver):
+class _QuadratureReceiver(PulseReceiver):
     def __init__(self, model: GroundPulses, code: Complex) -> None:
         super().__init__(model, code)
-        blocks = (
-            model.whitener
-            @ model.covariance.lower(code).reshape(2 * (model.shape[1], len(model.whitener))).swapaxes(1, 2)
-            @ model.whitener.conj().T
+        self._values, self._shares, self._ritz_vectors = model.quadrature
+        # Transposed, and so in C order, the receivers of each block are the last axis and the second.
+        clutter = model.covariance.lower(code).T.reshape(-1, len(model.whitener)) @ model.whitener.T
+        clutter = (
+            (model.whitener.conj() @ clutter.reshape(model.shape[1], -1, model.channels)).reshape(model.channels, -1).T
         )
-        powers, self._directions = eigh(
-            blocks.swapaxes(1, 2).reshape(model.channels, -1), driver="evd", check_finite=False
-        )
-        values, self._shares, self._ritz_vectors = model.quadrature
-        self._passed = self._shares / (1 + np.outer(np.maximum(powers, 0), values))
+        self._factors = []
+        if self._values.size <= _MOST_FACTORIZATIONS:
+            for value in self._values:
+                system = value * clutter
+                system[np.diag_indices(model.channels)] += 1
+                self._factors.append(cholesky(system))
+        else:
+            powers, self._directions = eigh(clutter, driver="evd", check_finite=False)
+            self._passed = 1 / (1 + np.outer(self._values, np.maximum(powers, 0)))
 
     def sinr_of(self, echoes: Complex) -> Reals:
-        return (self._passed @ self._shares) @ power_of(self._directions.T @ echoes.conj())
+        if not self._factors:
+            return self._shares**2 @ self._passed @ power_of(self._directions.T @ echoes.conj())
+        halves = (solve_triangle(factor, echoes) for factor in self._factors)
+        return self._shares**2 @ [column_products(half, half) for half in halves]
 
     def whitened_filter(self, echo: Complex) -> Complex:
-        return (self._directions @ (self._directions.conj().T @ echo * self._passed) @ self._ritz_vectors).T
+        if self._factors:
+            solved = np.hstack([lapack.zpotrs(factor, echo, lower=True)[0] for factor in self._factors]).T
+        else:
+            solved = self._passed * (self._directions.conj().T @ echo).T @ self._directions.T
+        return self._ritz_vectors.T * self._shares @ solved

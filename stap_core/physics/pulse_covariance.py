@@ -19,11 +19,13 @@ from stap_core.basics.numerics import Complex, steering
 from stap_core.physics.kernel import toeplitz
 
 _PAIRS_PER_BATCH = 2**15  # few enough to stay in the processor's cache
+_SINGLE_PRECISION_DB = 45  # of clutter over noise, up to which that leaves a gradient three digits
 
 
 class PulseCovariance:
-    def __init__(self, kernels: Mapping[int, Complex]) -> None:
+    def __init__(self, kernels: Mapping[int, Complex], dynamic_range_db: float = np.inf) -> None:
         """From the kernel of each delay, in pulses."""
+        self._gradient_type = np.complex64 if dynamic_range_db < _SINGLE_PRECISION_DB else np.complex128
         tables = np.stack(list(kernels.values()), axis=1)
         pulses, beams, receivers = (len(tables) + 1) // 2, tables.shape[2], (tables.shape[3] + 1) // 2
         self._to_beams = steering((beams + 1) // 2, np.arange(beams) / beams)
@@ -52,12 +54,13 @@ class PulseCovariance:
 
     def gradient(self, weights: Complex, filters: Complex) -> Complex:
         """Of Σ xᴴ·R·x in the weights, for filters x of pulses × receivers × any number."""
-        beams, (pulses, receivers, _) = self._beams(weights), filters.shape
+        pulses, receivers, _ = filters.shape
+        beams = self._beams(weights).astype(self._gradient_type)
         # Each pair of pulses needs its filters' correlation over the receivers, which the DFT makes a product.
-        spectra = np.fft.fft(filters, 2 * receivers - 1, axis=1).swapaxes(0, 1)
+        spectra = np.fft.fft(filters, 2 * receivers - 1, axis=1).swapaxes(0, 1).astype(beams.dtype)
         products = (spectra.conj() @ spectra.mT).take(self._product_places)
         products[0] /= 2  # a pulse paired with itself would count as both the later and the earlier
-        by_later, by_earlier = np.zeros((2, *beams.shape), complex)
+        by_later, by_earlier = np.zeros((2, *beams.shape), beams.dtype)
         earlier = _earlier_rows(beams.conj())
         for apart, later in self._batches:
             forms = products[apart, later] @ self._receive_table[apart]
@@ -73,7 +76,9 @@ class PulseCovariance:
     @cached_property
     def _receive_table(self) -> Complex:
         """K with its receiver differences transformed too, as d × frequencies × beams."""
-        return (np.fft.fft(np.fft.ifftshift(self._table, axes=2)) / self._table.shape[2]).mT.copy()
+        return (np.fft.fft(np.fft.ifftshift(self._table, axes=2)) / self._table.shape[2]).mT.astype(
+            self._gradient_type, order="C"
+        )
 
     def _beams(self, weights: Complex) -> Complex:
         return (weights.T @ self._to_beams)[self._sent_in].reshape(len(self._table), -1)
@@ -83,4 +88,4 @@ def _earlier_rows(rows: Complex) -> Complex:
     """A view of rows[m − d] by d and m, with zeros where d > m."""
     padded = np.concatenate([np.zeros_like(rows), rows])
     step, within = padded.strides
-    return np.ndarray((len(rows), *rows.shape), complex, padded, len(rows) * step, (-step, step, within))
+    return np.ndarray((len(rows), *rows.shape), rows.dtype, padded, len(rows) * step, (-step, step, within))

@@ -11,7 +11,6 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import blas
 
 from stap_core.basics.numerics import (
     SMALLEST_POWER,
@@ -21,6 +20,7 @@ from stap_core.basics.numerics import (
     column_products,
     from_db,
     power_of,
+    solve_triangle,
     to_db,
 )
 from stap_core.physics.arrays import jammer_steering, space_time_steering, transmit_steering, whitener
@@ -77,7 +77,7 @@ class PulseModel(Model):
     def value_and_gradient(self, code: Complex, echoes: Complex) -> tuple[float, Complex]:
         factor, half = self._half_solved(code, echoes)
         sinr = column_products(half, half) + SMALLEST_POWER
-        filters = _solve_triangle(factor, half, adjoint=True).reshape(echoes.shape)
+        filters = solve_triangle(factor, half, adjoint=True).reshape(echoes.shape)
         by_target = (echoes.conj() * filters).sum(axis=1) @ (1 / (sinr * sinr.size))
         covariance, scale = self.compressed_clutter
         by_clutter = covariance.gradient(code, filters * np.sqrt(scale / (sinr * sinr.size)))
@@ -105,7 +105,7 @@ class PulseModel(Model):
         covariance, scale = self.compressed_clutter
         factor = self.factor_with_noise(covariance.lower(math.sqrt(scale) * code))
         targets = (self.transmit @ code)[:, None, None] * echoes
-        return factor, _solve_triangle(factor, targets.reshape(self.channels, -1))
+        return factor, solve_triangle(factor, targets.reshape(self.channels, -1))
 
     @cached_property
     def _noise(self) -> Complex:
@@ -158,10 +158,3 @@ class PulseReceiver(Receiver):
 
 def _mean_log(half_solved: Complex) -> float:
     return float(np.log(column_products(half_solved, half_solved) + SMALLEST_POWER).sum()) / half_solved.shape[1]
-
-
-def _solve_triangle(factor: Complex, vectors: Complex, *, adjoint: bool = False) -> Complex:
-    transposed = 2 if adjoint else 0
-    if vectors.shape[1] == 1:  # three times faster than the routine for many
-        return blas.ztrsv(factor, vectors[:, 0], lower=True, trans=transposed)[:, None]
-    return blas.ztrsm(1, factor, vectors, lower=True, trans_a=transposed)

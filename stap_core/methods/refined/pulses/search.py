@@ -23,9 +23,9 @@ from stap_core.physics.pulse_model import PulseModel
 from stap_core.running.cost import Cost
 from stap_core.running.monitor import Monitor
 
-_NEAR_BEAM_RAD = 0.4  # scatter that leaves the steered beam's saddle point but keeps its order
+_NEAR_BEAM_RAD = 0.3  # scatter that leaves the steered beam's saddle point but keeps its order
 _GRADIENT_COST = 1.5  # in evaluations of the value alone
-_QUICK_ASCENT = 22  # evaluations
+_QUICK_ASCENT = 25  # evaluations
 _LONGEST_PERIOD = 8  # pulses
 _PATTERN_STEPS = 4  # sizes tried for a pattern, spread over the alphabet
 _KICKED_PULSES = 2
@@ -60,7 +60,7 @@ class PulseSearch(Search):
     bounds_any_waveform = True
 
     def quick_budget(self) -> Budget:
-        count = affordable(self._step_cost, seconds=0.25, fewest=40, most=200)
+        count = affordable(self._step_cost, seconds=0.25, fewest=45, most=200)
         return Budget(count, count, 12 if bound.cost(self.model, 12).seconds < 0.1 else 0)
 
     def normal_budget(self) -> Budget:
