@@ -25,7 +25,7 @@ from stap_core.physics.pulse_model import PulseModel, PulseReceiver
 from stap_core.running.cost import Cost
 
 _MOST_LANCZOS_STEPS = 200
-_SETTLED_RESIDUAL = 5e-4  # of T·x = c, the hardest of the systems. The SINR is wrong by about its square
+_QUADRATURE_ERROR = 2e-6  # allowed in cᴴT⁻¹c, which is the case of the strongest clutter
 _MOST_FACTORIZATIONS = 12  # one per node. A poor sequence has more nodes, and one eigendecomposition serves them all
 
 
@@ -57,6 +57,7 @@ class GroundPulses(PulseModel):
         """Ritz values of T, c's share of each, and their vectors as rows."""
         length = self.sequence.size
         spectrum = power_of(fft.fft(self.sequence, fft.next_fast_len(2 * length - 1)))
+        lowest = max(spectrum.min(), 1 / length**2)  # about the smallest eigenvalue of T
         basis = np.zeros((min(length, _MOST_LANCZOS_STEPS), length), complex)
         diagonal: list[float] = []
         beside: list[float] = []
@@ -69,7 +70,7 @@ class GroundPulses(PulseModel):
             pivot = diagonal[-1] - (beside[-1] ** 2 / pivot if beside else 0)
             beside.append(float(np.linalg.norm(vector)))
             residual *= beside[-1] / pivot
-            if residual < _SETTLED_RESIDUAL:
+            if residual**2 < _QUADRATURE_ERROR * lowest:
                 break
             vector /= beside[-1]
         values, mixing = eigh_tridiagonal(diagonal, beside[:-1])

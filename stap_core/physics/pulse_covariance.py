@@ -25,7 +25,9 @@ _SINGLE_PRECISION_DB = 45  # of clutter over noise, up to which that leaves a gr
 class PulseCovariance:
     def __init__(self, kernels: Mapping[int, Complex], dynamic_range_db: float = np.inf) -> None:
         """From the kernel of each delay, in pulses."""
-        self._gradient_type = np.complex64 if dynamic_range_db < _SINGLE_PRECISION_DB else np.complex128
+        self._gradient_type: type[np.complexfloating] = (
+            np.complex64 if dynamic_range_db < _SINGLE_PRECISION_DB else np.complex128
+        )
         tables = np.stack(list(kernels.values()), axis=1)
         pulses, beams, receivers = (len(tables) + 1) // 2, tables.shape[2], (tables.shape[3] + 1) // 2
         self._to_beams = steering((beams + 1) // 2, np.arange(beams) / beams)
