@@ -32,19 +32,19 @@ class Ring(NamedTuple):
     pulses_late: int = 0
 
 
-def azimuth_count(scenario: Scenario) -> int:
+def azimuth_count(scenario: Scenario, fineness: float = 1) -> int:
     """Enough around the circle for their sum to be the integral."""
     assert scenario.physical
     narrowest_deg = min(
         each.azimuth_beamwidth_deg for each in (scenario.physical.tx_element, scenario.physical.rx_element)
     )
-    for_beams = max(_FEWEST_AZIMUTHS, _AZIMUTHS_PER_BEAMWIDTH * 360 / narrowest_deg)
+    for_beams = fineness * max(_FEWEST_AZIMUTHS, _AZIMUTHS_PER_BEAMWIDTH * 360 / narrowest_deg)
     return 4 * math.ceil((for_beams + _AZIMUTHS_PER_WAVELENGTH * scenario.virtual_aperture_wavelengths) / 4)
 
 
-def ground_rings(scenario: Scenario) -> Iterator[Ring]:
+def ground_rings(scenario: Scenario, count: int | None = None) -> Iterator[Ring]:
     """Real ground at the target's range and at each ambiguous one."""
-    count = azimuth_count(scenario)
+    count = count or azimuth_count(scenario)
     azimuths_rad = 2 * np.pi * (np.arange(count) + 0.5) / count
     for pulses_late, range_m in zip(scenario.ambiguities, scenario.ring_ranges_m, strict=True):
         lag = (range_m - scenario.target.range_m) / scenario.ring_spacing_m

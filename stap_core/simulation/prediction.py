@@ -1,0 +1,61 @@
+"""What the model expects of the simulated processor."""
+
+import numpy as np
+from scipy import special
+from scipy.linalg import cho_solve
+
+from stap_core.basics.numerics import Complex
+from stap_core.physics.codes import baseline_name
+from stap_core.physics.kernel import kernel, patch_ring
+from stap_core.physics.models import pulse_model
+from stap_core.physics.pulse_covariance import PulseCovariance
+from stap_core.simulation.processor import kelly_threshold
+from stap_core.simulation.scene import Scene
+
+_QUANTILES = 200
+_CERTAIN_SINR = 1e6  # beyond which the noncentral F's series is slow
+
+
+def known_filter(scene: Scene) -> tuple[Complex, float]:
+    """The filter and the SINR behind the pulse compression, if the covariance were known."""
+    scenario, (pulses, _, count) = scene.scenario, scene.weights.shape
+    model = pulse_model(scenario, baseline_name(scenario))
+    if scenario.physical:
+        groups = [(model.compressed_clutter[0], list(scenario.ring_lags))]
+    else:
+        groups = [
+            (PulseCovariance({0: kernel(scenario, [patch_ring(scenario, lag)])}), [lag]) for lag in scenario.ring_lags
+        ]
+
+    clutter = np.zeros(2 * (pulses, count, scenario.radar.receivers), complex)
+    for covariance, lags in groups:
+        between = [[covariance.lower(first, second) for second in scene.weights.T] for first in scene.weights.T]
+        leaks = scene.leaks[np.negative(lags)]
+        mixing = np.einsum("pij,pkl->ikjl", leaks, leaks.conj())
+        mixed = np.tensordot(mixing, between, axes=((0, 1), (0, 1))).reshape(
+            count, count, *2 * (pulses, scenario.radar.receivers)
+        )
+        clutter += mixed.transpose(2, 0, 3, 4, 1, 5)
+    factor = model.factor_with_noise(np.asfortranarray(clutter.reshape(scene.size, -1)))
+    target = scene.steering(np.array([scenario.speed_over_ground_mps]))[0]
+    weights = cho_solve((factor, True), target, check_finite=False)
+    return weights, np.vdot(target, weights).real
+
+
+def learning_loss(training_cells: int, weight_count: int) -> float:
+    """The mean share of the SINR that is kept, after Reed, Mallett and Brennan."""
+    return (training_cells + 2 - weight_count) / (training_cells + 1)
+
+
+def detection_probability(
+    sinr: float, training_cells: int, weight_count: int, false_alarms: float, *, fluctuating: bool
+) -> float:
+    """Of Kelly's test: that of a threshold learned from K − N + 1 cells, averaged over the Beta-distributed loss."""
+    spare, threshold = training_cells - weight_count + 1, kelly_threshold(training_cells, weight_count, false_alarms)
+    levels = (np.arange(_QUANTILES) + 0.5) / _QUANTILES
+    kept = min(sinr, _CERTAIN_SINR) * (
+        special.betaincinv(spare + 1, weight_count - 1, levels) if weight_count > 1 else 1
+    )
+    if fluctuating:
+        return float(np.mean((1 + threshold / (1 + kept)) ** -spare))
+    return float(np.mean(1 - np.nan_to_num(special.ncfdtr(2, 2 * spare, 2 * kept, spare * threshold))))

@@ -1,0 +1,119 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from stap_core import InputError, Settings, design, load_scenario
+from stap_core.analysis.detection import Requirement
+from stap_core.basics.numerics import to_db
+from stap_core.physics.codes import Code, classical_code
+from stap_core.simulation import maps, prediction
+from stap_core.simulation.processor import Processor
+from stap_core.simulation.trials import trials
+from tests.dense_burst import DenseBurst
+from tests.scenarios import FARMLAND, SLOW, SMALL, SMALL_GROUND, random_code, random_weights
+
+OFTEN = Requirement(false_alarm_probability=1e-3)
+ROUGH = SMALL_GROUND.replace_over_ground(
+    {
+        "radar.prf_hz": 6000,
+        "physical.crab_deg": 20,
+        "physical.wind_mps": 12,
+        "target.range_m": 30_000,
+        "speed_over_ground_mps": 60,
+        "physical.tx_element.floor_db": -12,
+        "physical.peak_power_w": 1e6,
+    }
+)
+CASES = {
+    "wind, crab and ambiguous rings": ROUGH,
+    "sea": SMALL_GROUND.replace({"physical.wind_mps": 0, "physical.spread_mps": 2}),
+    "the paper's rings": SMALL.replace({"clutter.rings_each_side": 4, "radar.noise_power": 0.3, "radar.energy": 2}),
+}
+
+
+def either(scenario, family):
+    return Code.of(random_code(scenario)) if family == "chip" else Code.of(random_weights(scenario), "Barker")
+
+
+def measure(scenario, code, training=None, count=150, requirement=OFTEN, seed=0):
+    return trials(scenario, {"code": code}, requirement, training, count, seed).run().set_index("training_cells")
+
+
+@pytest.mark.parametrize("family", ["chip", "pulse"])
+@pytest.mark.parametrize("scenario", CASES.values(), ids=CASES)
+def test_echoes_give_the_models_sinr_for_the_same_receiver(scenario, family):
+    code, dense = either(scenario, family), DenseBurst(scenario)
+    scene, burst = Processor(scenario, code).scene, code.burst(scenario)
+    compression = np.kron(np.eye(scenario.radar.pulses), np.kron(scene.shapes.conj(), np.eye(scenario.radar.receivers)))
+    echo, covariance = (
+        compression @ dense.target_echo(burst),
+        compression @ dense.covariance(burst) @ compression.conj().T,
+    )
+    expected_db = to_db(dense.target[1] * np.vdot(echo, np.linalg.solve(covariance, echo)).real)
+    assert to_db(prediction.known_filter(scene)[1]) == pytest.approx(expected_db, abs=0.005)
+    row = measure(scenario, code, training=2 * scene.size, count=400).iloc[-1]
+    assert row.measured_known_sinr_db == pytest.approx(expected_db, abs=0.2)
+    assert row.measured_sinr_db == pytest.approx(row.predicted_sinr_db, abs=0.3)
+    assert 0.5e-3 < row.false_alarm_rate < 2e-3
+
+
+@pytest.fixture(scope="module")
+def farmland():
+    codes = {
+        "ours": design(FARMLAND, Settings(alphabet=16, effort="quick")).waveform,
+        "Barker": classical_code(FARMLAND),
+    }
+    return trials(FARMLAND, codes, OFTEN, 320, 150, 0).run()
+
+
+def test_the_loss_follows_reed_mallett_and_brennan(farmland):
+    expected_db = to_db((farmland.training_cells + 2 - 64) / (farmland.training_cells + 1))
+    np.testing.assert_allclose(farmland.measured_sinr_db - farmland.known_sinr_db, expected_db, atol=0.3)
+
+
+def test_the_gain_survives_the_learning(farmland):
+    sinr_db = farmland[farmland.training_cells == 320].set_index("code").measured_sinr_db
+    assert sinr_db["ours"] - sinr_db["Barker"] >= 6.3
+
+
+def test_false_alarms_and_detections_come_as_often_as_predicted(farmland):
+    assert farmland.false_alarm_rate.between(0.5e-3, 2e-3).all()
+    np.testing.assert_allclose(farmland.detection_rate, farmland.predicted_detection_rate, atol=0.04)
+    table = measure(SMALL_GROUND, classical_code(SMALL_GROUND), requirement=OFTEN.replace({"fluctuation": "swerling1"}))
+    np.testing.assert_allclose(table.detection_rate, table.predicted_detection_rate, atol=0.04)
+
+
+def test_a_seed_repeats_and_another_differs():
+    first, again, other = (measure(ROUGH, either(ROUGH, "pulse"), count=4, seed=seed) for seed in (1, 1, 2))
+    pd.testing.assert_frame_equal(first, again, check_exact=True)
+    assert (first.measured_sinr_db != other.measured_sinr_db).all()
+
+
+def test_three_rings_teach_a_receiver_nothing():
+    row = measure(SLOW, classical_code(SLOW), count=40).iloc[-1]
+    assert row.measured_sinr_db < row.predicted_sinr_db - 10
+
+
+def test_the_designed_code_shows_the_target_that_barker_misses():
+    code = design(FARMLAND, Settings(alphabet=16, band_mps=(-10, 10), effort="quick")).waveform
+    movers, processors = (
+        maps.usual_movers(FARMLAND),
+        [Processor(FARMLAND, each) for each in (classical_code(FARMLAND), code)],
+    )
+    found = np.array(
+        [
+            [each.found[0] for processor in processors for each in maps.maps(processor, movers, Requirement(), seed)]
+            for seed in range(12)
+        ]
+    )
+    plain, barker, _, ours = found.sum(axis=0)
+    assert plain == 0
+    assert barker <= 7 < 11 <= ours
+
+
+def test_too_few_cells_and_too_large_a_scene_are_refused():
+    with pytest.raises(InputError, match="40 range cells cannot teach a filter of 64 weights"):
+        Processor(FARMLAND, classical_code(FARMLAND), 40)
+    huge = load_scenario("x-band").replace({"radar.pulses": 512, "radar.receivers": 32})
+    with pytest.raises(InputError, match=r"over the limit.*training cells"):
+        Processor(huge, classical_code(huge)).checked_cost()
