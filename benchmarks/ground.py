@@ -13,12 +13,16 @@ import numpy as np
 from scipy.linalg import lapack
 
 from benchmarks.measuring import alone
-from stap_core import Scenario, Settings, design, load_scenario, studies
+from stap_core import Monitor, Scenario, Settings, design, load_scenario, studies
+from stap_core.analysis.detection import Requirement
 from stap_core.analysis.patterns import speed_grid_mps
 from stap_core.basics.numerics import single_threaded
-from stap_core.physics.codes import classical_code
+from stap_core.physics.codes import baseline_name, classical_code
 from stap_core.physics.models import pulse_model, receiver_of
 from stap_core.running.parallel import Plan
+from stap_core.simulation.maps import usual_movers
+from stap_ui.charts.simulation import map_charts
+from stap_ui.computations import Waveform, scene_maps
 
 FARMLAND, X_BAND = load_scenario("farmland"), load_scenario("x-band")
 QUICK = Settings(alphabet=16, effort="quick")
@@ -86,6 +90,22 @@ def growth() -> None:
         print(f"Ten times {path}: {fastest(lambda: design(larger, QUICK), 3) / base:.1f}x")  # noqa: B023
 
 
+def first_picture(scenario: Scenario) -> None:
+    ours = Waveform("ours", design(scenario, QUICK).waveform)
+    pair = Waveform.classical(scenario, baseline_name(scenario)), ours
+    map_charts(
+        scenario,
+        scene_maps(scenario, pair, usual_movers(scenario), Requirement(), None, 0, Monitor()),
+        usual_movers(scenario),
+    )
+
+
+def simulation() -> None:
+    for scenario in (FARMLAND, X_BAND):
+        seconds, peak_mb = alone(first_picture, scenario)
+        print(f"Simulate's first picture on {scenario.name}, design included: {seconds:.2f} s, {peak_mb:.0f} MB")
+
+
 def quality() -> None:
     scenarios = {
         "slow-vehicle, all rings": load_scenario("slow-vehicle").replace({"clutter.rings_each_side": 12}),
@@ -125,5 +145,5 @@ def hard() -> None:
 if __name__ == "__main__":
     chosen = [each for each in (quality, hard) if each.__name__ in sys.argv]
     with single_threaded():
-        for benchmark in chosen or (curves, against_a_factorization, sliders, growth):
+        for benchmark in chosen or (curves, against_a_factorization, sliders, growth, simulation):
             benchmark()

@@ -57,5 +57,5 @@ if settings.method == "refined" and settings.family_for(scenario) == "chip":
     st.subheader("What do low sidelobes cost?", anchor=False)
     plan = studies.sidelobe_tradeoff(scenario, settings, studies.telling_limits_db(scenario))
     unlimited = scenario, settings.replace({"max_sidelobe_db": None})
-    show = display.drawing(tradeoff_chart, settings.band_mps is not None)
+    show = display.drawing("The price of low sidelobes", tradeoff_chart, settings.band_mps is not None)
     jobs.offer("tradeoff", "Trace the trade-off", unlimited, plan.run, plan.cost, show, primary=False)

@@ -1,7 +1,9 @@
+import pandas as pd
 import streamlit as st
 
 from stap_core import studies
 from stap_ui import current
+from stap_ui.charts.base import Chart
 from stap_ui.charts.doppler import Curves, doppler_chart, fixed_curves, loss_chart, redesigned_curves
 from stap_ui.computations import BEST
 from stap_ui.jobs import session as jobs
@@ -36,27 +38,26 @@ with right:
 scenario, baseline, alphabets = current.physics(), current.baseline(), tuple(sorted(chosen))
 
 
-def show(curves: Curves) -> None:
-    for title, reach in {reading: 0.5, f"{reading}: slow targets": 0.1}.items():
-        display.chart(doppler_chart(title, scenario, curves, baseline, reach, markers=reading == REDESIGNED))
+def charts(curves: Curves) -> list[Chart]:
+    panels = {reading: 0.5, f"{reading}: slow targets": 0.1}
+    return [
+        doppler_chart(title, scenario, curves, baseline, reach, markers=reading == REDESIGNED)
+        for title, reach in panels.items()
+    ]
+
+
+def show_study(table: pd.DataFrame) -> None:
+    display.reported(REDESIGNED, charts(redesigned_curves(scenario, table)), across=1)
 
 
 if reading == FIXED:
     st.caption(f"Designed code: {readings.origin(current.result())}.")
     shown = current.waveforms()
-    if st.toggle("Overlay DDMA and the other kind of code", True, key="doppler-rivals", help="As on Compare."):
+    if fields.page_toggle("Overlay DDMA and the other kind of code", "doppler-rivals", "As on Compare.", True):
         shown += [each for each in current.rivals("quick") if each.label not in (baseline, BEST[shown[0].code.family])]
     curves = fixed_curves(current.performance([*shown, *current.alphabet_waveforms(settings, alphabets)]))
-    show(curves)
-    display.chart(loss_chart(scenario, curves))
+    display.chart_grid([*charts(curves), loss_chart(scenario, curves)], across=1)
 else:
     plan = studies.doppler_redesign(scenario, settings, alphabets, doppler_points((0.025, 0.01), scenario), baseline)
     inputs = scenario, settings, alphabets, baseline
-    jobs.offer(
-        "doppler",
-        "Design at each Doppler",
-        inputs,
-        plan.run,
-        plan.cost,
-        lambda table: show(redesigned_curves(scenario, table)),
-    )
+    jobs.offer("doppler", "Design at each Doppler", inputs, plan.run, plan.cost, show_study)

@@ -21,5 +21,6 @@ st.subheader("Take it away", anchor=False)
 files.scenario_download()
 scored = current.scored(verdict.code_choice("exported-code"))
 st.caption(readings.headline(scored))
+extras = files.report_extras()
 with st.container(horizontal=True):
-    files.downloads(scored, OUTPUTS)
+    files.downloads(scored, OUTPUTS, extras)

@@ -2,15 +2,22 @@ import streamlit as st
 
 from stap_core.analysis.detection import required_sinr_db
 from stap_ui import current, state
-from stap_ui.charts.doppler import doppler_chart, fixed_curves
+from stap_ui.charts.doppler import doppler_chart, fixed_curves, telling_reach
 from stap_ui.shell import begin_page
-from stap_ui.widgets import detection, display, fields, scenario_form, settings_form, verdict
+from stap_ui.widgets import detection, display, examples, fields, scenario_form, settings_form, verdict
+from stap_ui.wording.verdict import verdict as verdict_sentence
 
 begin_page(
     "STAP Designer",
-    "An airborne radar loses slow targets in the echo of the ground. This app designs the phase code that its "
-    "antennas transmit so that they stand out, and measures it against the classical Barker code.",
+    "An airborne radar loses slow targets in the ground's echo. This app designs a transmit code to beat the classical "
+    "one, Barker. It builds on “the paper”: a design method published by Tang, Tuck and Stoica.",
 )
+sentence = st.container()
+
+with st.container(horizontal=True, vertical_alignment="center"):
+    examples.switch()
+    examples.paper_comparison_button("The paper's method against Barker")
+    st.page_link("pages/simulate.py", label="See the target appear", icon=":material/visibility:")
 
 preset, speed, alphabet, clutter = st.columns(4, gap="medium")
 with preset:
@@ -25,18 +32,21 @@ with clutter:
     else:
         fields.slider("scenario.clutter.patch_power_db", -30, 40, step=1)
 
-settings_form.active_goals()
-
-waveforms = current.waveforms()
+scenario, waveforms = state.scenario(), current.waveforms()
 performances = current.performance(waveforms)
-headline, (picture, notes) = st.container(), st.columns([5, 3])
-with headline:
-    verdict.headline(waveforms[0], performances, check_place=notes.empty)
-with picture:
-    title, curves = "How well a target stands out at each speed (higher is better)", fixed_curves(performances)
-    required_db = required_sinr_db(state.workspace().requirement)
-    display.chart(doppler_chart(title, state.scenario(), curves, current.baseline(), required_db=required_db))
+sentence.markdown(f"##### {verdict_sentence(scenario, waveforms[0], waveforms[-1], performances)}", anchors=False)
+
+picture, notes = st.columns([11, 8])
 with notes:
+    verdict.headline(waveforms[0], performances, count=2)
+with picture:
+    title, required_db = (
+        "How well a target stands out (higher is better)",
+        required_sinr_db(state.workspace().requirement),
+    )
+    curves, reach = fixed_curves(performances), telling_reach(scenario, performances)
+    display.chart(doppler_chart(title, scenario, curves, current.baseline(), reach, required_db, compact=True))
+    settings_form.active_goals()
     verdict.result_remarks(current.result())
 
 st.subheader("Will the target be seen?", anchor=False)

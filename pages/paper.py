@@ -50,15 +50,13 @@ def show(table: pd.DataFrame) -> None:
             experiment = reproduction.EXPERIMENTS[key]
             extent = f"{size_name}: {experiment.extent(size)}."
             st.subheader(experiment.title, anchor=False)
-            display.chart_grid(
-                [replace(each, reading=f"{each.reading} {extent}") for each in FIGURES[key](scenario, rows)]
-            )
+            charts = [replace(each, reading=f"{each.reading} {extent}") for each in FIGURES[key](scenario, rows)]
+            display.reported(f"The paper's figure {experiment.figures} ({SCENARIOS[source]})", charts)
     if summary := published.summary(scenario, table):
-        st.subheader("The paper's values beside ours", anchor=False)
-        st.table(readings.reproduction_table(summary), hide_index=True)
-        st.caption(
-            "Ours are medians over starts. In figures 1 and 2 the refined method has 1,024 phases, as good as free."
-        )
+        for title, figures in readings.reproduction_tables(summary).items():
+            st.subheader(title, anchor=False)
+            st.table(figures, hide_index=True)
+        st.caption("Ours are medians over starts. Refined is our own method, with 1,024 phases in figures 1 and 2.")
         display.csv_button("Reproduction", pd.DataFrame(summary))
 
 

@@ -18,7 +18,7 @@ with st.container(), display.section():
     plan = studies.sweep(
         scenario, settings, path, values, {each.label: each.code for each in kept}, baseline.label, over_ground=True
     )
-    show = display.drawing(sweep_chart, describe(path).label, scenario.get(path))
+    show = display.drawing("The sweep", sweep_chart, describe(path).label, scenario.get(path))
     jobs.offer("sweep", "Sweep", (scenario, settings, path, values, *kept, baseline), plan.run, plan.cost, show)
 
 st.subheader("Pinned results", anchor=False)

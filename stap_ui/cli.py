@@ -7,14 +7,26 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NoReturn, get_args
 
 from tqdm import tqdm
 
-from stap_core import InputError, Monitor, Progress, Scenario, Settings, StapError, design, load_scenario
+from stap_core import (
+    Evaluation,
+    InputError,
+    Monitor,
+    Progress,
+    Result,
+    Scenario,
+    Settings,
+    StapError,
+    design,
+    load_scenario,
+)
+from stap_core.analysis.detection import Requirement
 from stap_core.analysis.reality import reality_check
 from stap_core.loading import naming, read_bytes
 from stap_core.methods.method import MAX_ALPHABET
@@ -24,20 +36,27 @@ from stap_core.result import Scored
 from stap_core.running.limits import require_affordable
 from stap_core.scenario.presets import PRESETS
 from stap_core.settings import METHODS, fields_read_by
+from stap_core.simulation.maps import usual_movers
+from stap_core.simulation.processor import Processor
+from stap_core.simulation.trials import trials, usual_trials
 from stap_ui import launcher
+from stap_ui.formats import echoes
 from stap_ui.formats.code_reader import evaluate_read, read_for
 from stap_ui.formats.documents import to_json
+from stap_ui.formats.exports import Context
 from stap_ui.formats.files import write_atomically
+from stap_ui.formats.link import LINK_PARAMETER, encode_link
 from stap_ui.formats.values import Units, UnitsNeeded
+from stap_ui.formats.workspace import Workspace
 from stap_ui.outputs import OUTPUTS
 from stap_ui.paper import published, reproduction
-from stap_ui.wording import readings
+from stap_ui.wording import readings, simulation
 from stap_ui.wording.reality import summary
 
 _BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
 _FAMILY_HELP = {
     "design": "default: pulse on real ground by the refined method, else chip",
-    "evaluate": "default: as the file says, else chip",
+    **dict.fromkeys(("evaluate", "simulate"), "default: as the file says, else chip"),
 }
 
 
@@ -54,9 +73,14 @@ def _parser() -> argparse.ArgumentParser:
         # Without abbreviations, a new flag cannot break a script.
         subparser = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         subparser.set_defaults(run=run)
-        if name in ("design", "evaluate"):
+        if name in ("design", "evaluate", "simulate"):
             subparser.add_argument("scenario", metavar="SCENARIO", help=f"a JSON file, or one of: {', '.join(PRESETS)}")
-            subparser.add_argument("--out", type=Path, metavar="FILE", help=f"save as {', '.join(OUTPUTS)}")
+            saved = (
+                f"the raw echoes as {' or '.join(echoes.SUFFIXES)}"
+                if name == "simulate"
+                else f"as {', '.join(OUTPUTS)}"
+            )
+            subparser.add_argument("--out", type=Path, metavar="FILE", help=f"save {saved}")
             subparser.add_argument("--family", choices=get_args(Family), help=_FAMILY_HELP[name])
             subparser.add_argument("--sequence", metavar="NAME", help="of a pulse code: default Barker, or else P4")
         if name != "serve":
@@ -79,10 +103,16 @@ def _parser() -> argparse.ArgumentParser:
     add("--draws", type=int, metavar="N", help="paper, cycsdr: default 100")
     add("--selection", type=int, choices=(1, 2), help="paper, cycsdr: default 2")
 
-    add = command("evaluate", _evaluate, "score a code").add_argument
-    add("code", type=Path, metavar="CODE", help="a CSV, text, .mat, .npy, .npz or JSON file")
-    add("--units", choices=get_args(Units), help="what the numbers are, if the file does not say")
-    add("--alphabet", type=int, metavar="D", help="phases, for alphabet indices")
+    evaluate = command("evaluate", _evaluate, "score a code")
+    simulate = command("simulate", _simulate, "measure a code on simulated echoes")
+    for add in (evaluate.add_argument, simulate.add_argument):
+        add("code", type=Path, metavar="CODE", help="a CSV, text, .mat, .npy, .npz or JSON file")
+        add("--units", choices=get_args(Units), help="what the numbers are, if the file does not say")
+        add("--alphabet", type=int, metavar="D", help="phases, for alphabet indices")
+    add("--training", type=int, metavar="K", help="range cells to learn from (default: 5 per weight, or 2 if many)")
+    add("--trials", type=int, metavar="N", help="default 200, or fewer where a scene is large")
+    add("--seed", type=int, default=0, metavar="N", help="default 0")
+    add("--false-alarms", type=float, default=1e-6, metavar="P", help="the probability to set the threshold for (1e-6)")
 
     add = command("reproduce", _reproduce, "repeat the paper's experiments").add_argument
     add("--scenario", default="paper-published", metavar="SCENARIO", help="default paper-published")
@@ -185,21 +215,58 @@ def _design(arguments: argparse.Namespace) -> int:
 
 
 def _evaluate(arguments: argparse.Namespace) -> None:
-    scenario = _scenario(arguments.scenario)
     _check_destination(arguments.out)
-    with naming(arguments.code):
-        options = arguments.units, arguments.alphabet, arguments.family, arguments.sequence
-        read = read_for(scenario, read_bytes(arguments.code), arguments.code.name, *options)
-    evaluation = evaluate_read(scenario, read)
+    evaluation = _evaluation(arguments)
     _deliver(arguments, evaluation, evaluation.notes)
 
 
-def _check_destination(path: Path | None) -> None:
+def _evaluation(arguments: argparse.Namespace) -> Evaluation:
+    scenario = _scenario(arguments.scenario)
+    with naming(arguments.code):
+        options = arguments.units, arguments.alphabet, arguments.family, arguments.sequence
+        read = read_for(scenario, read_bytes(arguments.code), arguments.code.name, *options)
+    return evaluate_read(scenario, read)
+
+
+def _simulate(arguments: argparse.Namespace) -> int:
+    _check_destination(arguments.out, echoes.SUFFIXES)
+    seed = Settings.parse({"seed": arguments.seed}).seed
+    requirement = Requirement.parse({"false_alarm_probability": arguments.false_alarms})
+    evaluation = _evaluation(arguments)
+    scenario, processor = evaluation.scenario, Processor(evaluation.scenario, evaluation.waveform, arguments.training)
+    count = usual_trials(processor) if arguments.trials is None else arguments.trials
+    plan = trials(scenario, {"code": evaluation.waveform}, requirement, arguments.training, count, seed)
+    require_affordable(plan.cost, scenario, "--trials", "--training")
+    if (warning := simulation.too_little_ground(processor)) is not None:
+        print(f"stap-designer: {warning}", file=sys.stderr)
+    if arguments.out is not None:
+        data = echoes.echoes_file(processor, usual_movers(scenario), requirement, seed, arguments.out.suffix.lower())
+        write_atomically(arguments.out, data)
+    with _terminal_monitor() as monitor:
+        rows = plan.run(monitor=monitor).drop(columns="code", errors="ignore").to_dict("records")
+    if arguments.json:
+        figures = {"ideal_sinr_db": evaluation.sinr_db, "seed": seed, **(rows[-1] if rows else {"trials": 0})}
+        print(json.dumps({**figures, "has_enough_ground": warning is None, "by_training": rows}, indent=2))
+    elif rows:
+        print(f"The model's optimal filter reaches {evaluation.sinr_db:.2f} dB. {simulation.method(processor)}")
+        print(f"Over {rows[-1]['trials']} trials, with one standard error:")
+        print(*(f"  {name}: {value}" for name, value in simulation.figures(rows[-1]).items()), sep="\n")
+    return _INTERRUPTED if monitor.cancelled() else 0
+
+
+def _local_link(scored: Scored) -> str:
+    """Opens while the dashboard runs on this machine."""
+    design = {"settings": scored.settings, "designed": True} if isinstance(scored, Result) else {}
+    token = encode_link(Workspace.parse({"scenario": scored.scenario, **design}))
+    return f"http://127.0.0.1:8501/?{LINK_PARAMETER}={token}"
+
+
+def _check_destination(path: Path | None, suffixes: Collection[str] = tuple(OUTPUTS)) -> None:
     """Before the work, so that a typing slip does not cost a long run."""
     if path is None:
         return
-    if path.suffix.lower() not in OUTPUTS:
-        raise InputError(f"--out: {path.name} must end in one of {', '.join(OUTPUTS)}")
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"--out: {path.name} must end in one of {', '.join(suffixes)}")
     if not os.path.isdir(path.parent) or os.path.isdir(path):  # noqa: PTH112  (Path.is_dir raises on a long name)
         raise InputError(f"--out: {path} is not a file in a folder that exists")
 
@@ -210,7 +277,7 @@ def _deliver(arguments: argparse.Namespace, scored: Scored, remarks: Sequence[st
         output = OUTPUTS[arguments.out.suffix.lower()]
         with naming("--out"):
             require_affordable(output.cost(scored), scenario)
-        write_atomically(arguments.out, output.write(scored, baseline))
+        write_atomically(arguments.out, output.write(scored, Context(link=_local_link(scored))))
     if arguments.json:
         print(to_json(scored).decode(), end="")
         return
@@ -235,6 +302,7 @@ def _reproduce(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print(json.dumps({"scenario": scenario.model_dump(), "extents": extents, "rows": rows}, indent=2))
     else:
-        print(readings.reproduction_table(rows).to_string(index=False), "", sep="\n")
+        for title, table in readings.reproduction_tables(rows).items():
+            print(f"{title}:", table.to_string(index=False), "", sep="\n")
         print(*(f"{figure.capitalize()}: {extent}." for figure, extent in extents.items()), sep="\n")
     return _INTERRUPTED if monitor.cancelled() else 0

@@ -6,12 +6,16 @@ from typing import NamedTuple
 from stap_core import Evaluation, Monitor, Scenario, Settings, studies
 from stap_core.analysis import budget, detection, patterns, reality
 from stap_core.analysis.coverage import Coverage, coverage
+from stap_core.analysis.detection import Requirement
 from stap_core.basics.numerics import Reals, single_threaded
 from stap_core.evaluation import evaluate_code
 from stap_core.physics.codes import Code, classical_code
 from stap_core.physics.model import Model
 from stap_core.physics.models import model_of, receiver_of
 from stap_core.running.cost import Cost, in_sequence
+from stap_core.simulation.maps import Map, maps
+from stap_core.simulation.processor import Processor
+from stap_core.simulation.scene import Mover
 
 DESIGNED, OWN = "Designed code", "Your code"
 BEST = {"chip": "Best chip code", "pulse": "Best pulse code"}
@@ -91,3 +95,21 @@ def alphabet_waveforms(
 ) -> tuple[Waveform, ...]:
     """A design for each alphabet, then the energy-constrained waveform."""
     return tuple(Waveform(*each) for each in studies.alphabet_codes(scenario, settings, alphabets, monitor).items())
+
+
+@single_threaded()
+def scene_maps(
+    scenario: Scenario,
+    pair: tuple[Waveform, Waveform],
+    movers: tuple[Mover, ...],
+    requirement: Requirement,
+    training_cells: int | None,
+    seed: int,
+    monitor: Monitor,
+) -> dict[str, Map]:
+    """The baseline without and with the adaptive filter, then the other code with it."""
+    baseline, ours = pair
+    fixed, adaptive = maps(Processor(scenario, baseline.code, training_cells), movers, requirement, seed)
+    monitor.report(0.5, f"Simulating {ours.label}")
+    designed = maps(Processor(scenario, ours.code, training_cells), movers, requirement, seed)[1]
+    return {"No adaptive filter": fixed, f"{baseline.label}, adaptive": adaptive, f"{ours.label}, adaptive": designed}

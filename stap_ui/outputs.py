@@ -9,17 +9,18 @@ from stap_core.result import Scored
 from stap_core.running.cost import Cost
 from stap_ui.formats import exports
 from stap_ui.formats.documents import to_json
+from stap_ui.formats.exports import Context
 
 
 class Output(NamedTuple):
     label: str
     meaning: str
-    write: Callable[[Scored, str], bytes]  # the result, and the baseline to measure it against
+    write: Callable[[Scored, Context], bytes]
     cost: Callable[[Scored], Cost] = lambda scored: Cost(0, 0)
 
 
-def _alone(write: Callable[[Scored], bytes]) -> Callable[[Scored, str], bytes]:
-    return lambda scored, baseline: write(scored)
+def _alone(write: Callable[[Scored], bytes]) -> Callable[[Scored, Context], bytes]:
+    return lambda scored, context: write(scored)
 
 
 def _filter_cost(scored: Scored) -> Cost:
@@ -30,10 +31,10 @@ def _report_cost(scored: Scored) -> Cost:
     return reality_cost(scored.scenario, scored.waveform)
 
 
-def _report(scored: Scored, baseline: str) -> bytes:
+def _report(scored: Scored, context: Context) -> bytes:
     from stap_ui.report import render_report  # Plotly is slow to import
 
-    return render_report(scored, baseline).encode()
+    return render_report(scored, context).encode()
 
 
 OUTPUTS = {

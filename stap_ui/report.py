@@ -3,29 +3,33 @@
 from importlib import resources
 
 import jinja2
+from plotly.graph_objects import Figure
 from plotly.offline import get_plotlyjs
 
 from stap_core import Monitor, Result
-from stap_core.analysis.detection import Requirement, required_sinr_db
+from stap_core.analysis.detection import required_sinr_db
 from stap_core.analysis.reality import reality_check
+from stap_core.physics.codes import baseline_name
 from stap_core.result import Scored
 from stap_core.scenario.whole import OVER_GROUND
 from stap_ui import computations
 from stap_ui.charts import code, doppler, reality, scene
 from stap_ui.charts.base import PLOTLY_CONFIG, Chart
 from stap_ui.computations import DESIGNED, OWN, Waveform
-from stap_ui.formats.exports import to_snippet
+from stap_ui.formats.exports import Context, to_snippet
 from stap_ui.formats.quantities import show_quantity
+from stap_ui.formats.workspace import titled
 from stap_ui.wording import readings
 from stap_ui.wording.fields import describe, numeric_paths
 from stap_ui.wording.reality import findings, summary
+from stap_ui.wording.verdict import requirement, verdict
 
 
-def render_report(scored: Scored, baseline: str) -> str:
-    scenario = scored.scenario
+def render_report(scored: Scored, context: Context) -> str:
+    scenario, baseline = scored.scenario, baseline_name(scored.scenario, context.baseline)
     waveform = Waveform(DESIGNED if isinstance(scored, Result) else OWN, scored.waveform)
     pair = waveform, Waveform.classical(scenario, baseline)
-    performances = computations.performance(scenario, pair, required_sinr_db(Requirement()), Monitor())
+    performances = computations.performance(scenario, pair, required_sinr_db(context.requirement), Monitor())
     check = reality_check(scenario, scored.waveform, baseline)
     charts = [
         doppler.doppler_chart("SINR against target speed", scenario, doppler.fixed_curves(performances), baseline),
@@ -58,13 +62,19 @@ def render_report(scored: Scored, baseline: str) -> str:
     template = jinja2.Environment(autoescape=True).from_string(source)
     return template.render(
         scored=scored,
-        title=readings.scenario_title(scenario),
+        verdict=verdict(scenario, *pair, performances),
+        requirement=f"{requirement(context.requirement)} {readings.detection_basis(scenario)}",
+        link=context.link,
+        title=titled(scenario).name,
         gain=readings.gain(check.gain_db, baseline),
         remarks=list(filter(None, remarks)),
         summary=summary(check),
         findings=findings(check),
         fields=fields,
-        charts=[(chart, _plot(chart)) for chart in charts],
+        sections={
+            heading: [(chart, _plot(chart)) for chart in each]
+            for heading, each in {"Charts": charts, **context.extras}.items()
+        },
         plotly=get_plotlyjs(),
         snippet=to_snippet(scored).decode(),
     )
@@ -72,5 +82,5 @@ def render_report(scored: Scored, baseline: str) -> str:
 
 def _plot(chart: Chart) -> str:
     # Streamlit replaces Plotly's default template with placeholders, so the report names its own.
-    figure = chart.figure.update_layout(template="plotly_white")
+    figure = Figure(chart.figure).update_layout(template="plotly_white")
     return figure.to_html(PLOTLY_CONFIG, include_plotlyjs=False, full_html=False)

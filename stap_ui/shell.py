@@ -6,8 +6,9 @@ import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 
 from stap_ui import state
+from stap_ui.formats.workspace import titled
 from stap_ui.jobs import session as jobs
-from stap_ui.widgets import display
+from stap_ui.widgets import browser, display
 from stap_ui.wording import readings
 
 # A page's route is its file's stem, and is part of every share link.
@@ -15,6 +16,7 @@ _PAGES = {
     "overview": ("Overview", "radar"),
     "scenario": ("Scenario", "flight"),
     "design": ("Design", "tune"),
+    "simulate": ("Simulate", "visibility"),
     "doppler": ("Doppler", "speed"),
     "range": ("Range", "straighten"),
     "inspect": ("Inspect", "search"),
@@ -33,7 +35,8 @@ def _navigation() -> StreamlitPage:
                 f"pages/{stem}.py", title=title, icon=f":material/{icon}:", url_path=stem, default=stem == "overview"
             )
             for stem, (title, icon) in _PAGES.items()
-        ]
+        ],
+        expanded=True,
     )
 
 
@@ -70,7 +73,8 @@ def run() -> None:
         _is_inside_shell.reset(entered)
     link = state.write_link()
     with st.sidebar:
-        st.text(f"Scenario: {readings.scenario_title(state.scenario())}")
+        browser.fit_to_phones()
+        st.text(f"Scenario: {titled(state.scenario()).name}")
         with st.popover("Share this view", icon=":material/link:", width="stretch"):
             st.markdown("This link holds the scenario and the design settings. It is also in your address bar.")
             st.code(link, language=None)

@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from stap_core import InputError, Result, Scenario, Settings
-from stap_ui.formats.link import decode_link, encode_link
+from stap_core.analysis.reality import RealityCheck
+from stap_ui.charts.base import Chart
+from stap_ui.formats.link import LINK_PARAMETER, decode_link, encode_link
 from stap_ui.formats.values import ReadCode
-from stap_ui.formats.workspace import Pin, Workspace
+from stap_ui.formats.workspace import Pin, Workspace, first_screen
+from stap_ui.wording.reality import Finding
 
-_LINK_PARAMETER = "s"
 _KEPT_RESULTS = 24
 
 
@@ -21,15 +23,28 @@ class Rejected(NamedTuple):
     readings: tuple[float, ...] = ()  # of an ambiguous spelling
 
 
+class Remedy(NamedTuple):
+    """The latest one applied, so that its effect can be shown and undone."""
+
+    finding: Finding
+    check_before: RealityCheck
+    before: Workspace
+    after: Workspace
+
+
 @dataclass
 class Session:
-    workspace: Workspace = field(default_factory=Workspace)
+    workspace: Workspace = field(default_factory=first_screen)
     results: dict[tuple[Scenario, Settings], Result] = field(default_factory=dict)
     own_code: ReadCode | None = None
     pins: dict[str, Pin] = field(default_factory=dict)
     rejected: dict[str, Rejected] = field(default_factory=dict)  # entries that stay on screen, by path
     unread: dict[str, Rejected] = field(default_factory=dict)  # text that is no number yet, by widget
     notices: list[tuple[str, str]] = field(default_factory=list)  # kind and text, shown once
+    choices: dict[str, Any] = field(default_factory=dict)  # those that belong to one page, by widget
+    to_start: set[str] = field(default_factory=set)  # jobs that start without a click when their page is drawn
+    charts: dict[str, tuple[Scenario, list[Chart]]] = field(default_factory=dict)  # finished, for the report
+    remedy: Remedy | None = None
     loads: int = 0  # counts wholesale replacements, after which editors start afresh
     page: str = ""
     token: str | None = None  # as last written to the address bar
@@ -64,7 +79,7 @@ def begin_run(page: str) -> None:
     current.after_page = []
     if page != current.page:
         current.page, current.rejected, current.unread = page, {}, {}
-    token = st.query_params.get(_LINK_PARAMETER)
+    token = st.query_params.get(LINK_PARAMETER)
     # Another token is a link being opened, or the browser's Back button.
     if token is not None and token != current.token and not current.is_ahead_of_link:
         current.token = token
@@ -74,15 +89,24 @@ def begin_run(page: str) -> None:
             notify("error", f"This link could not be opened: {error}. The app shows “{scenario().name}” instead.")
 
 
-def write_link() -> str:
-    """Put the workspace in the address bar, and return the whole link."""
+def _token() -> str:
     result = stored_result()
     is_designed = workspace().designed or (result is not None and not result.cancelled)
-    token = encode_link(workspace().model_copy(update={"designed": is_designed}))
+    return encode_link(workspace().model_copy(update={"designed": is_designed}))
+
+
+def write_link() -> str:
+    """Put the workspace in the address bar, and return the whole link."""
+    token = _token()
     session().token, session().is_ahead_of_link = token, False
-    if st.query_params.get(_LINK_PARAMETER) != token:
-        st.query_params[_LINK_PARAMETER] = token
-    return f"{st.context.url or ''}?{_LINK_PARAMETER}={token}"
+    if st.query_params.get(LINK_PARAMETER) != token:
+        st.query_params[LINK_PARAMETER] = token
+    return f"{st.context.url or ''}?{LINK_PARAMETER}={token}"
+
+
+def home_link() -> str:
+    """To the first page."""
+    return f"{(st.context.url or '').removesuffix(session().page)}?{LINK_PARAMETER}={_token()}"
 
 
 def load(new: Workspace) -> None:
@@ -98,6 +122,10 @@ def change(changes: Mapping[str, Any]) -> None:
     if _key(after.scenario, after.settings) != _key(before.scenario, before.settings) and "designed" not in changes:
         after = after.model_copy(update={"designed": False})
     session().workspace, session().is_ahead_of_link = after, True
+
+
+def choose(key: str, value: Any) -> None:
+    session().choices[key], session().is_ahead_of_link = value, True
 
 
 def enter(path: str, value: Any) -> None:

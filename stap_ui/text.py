@@ -24,3 +24,7 @@ def _plain_cell(value: Any) -> Any:
 def table_csv(table: "pd.DataFrame") -> bytes:
     """CSV in which no text can start a formula, marked as UTF-8 so that Excel reads the units."""
     return table.map(_plain_cell).rename(columns=_plain_cell).to_csv(index=False).encode("utf-8-sig")
+
+
+def slug(title: str) -> str:
+    return "-".join("".join(letter if letter.isalnum() else " " for letter in title.lower()).split())

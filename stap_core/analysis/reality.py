@@ -60,6 +60,10 @@ class Trend(NamedTuple):
         return self.code_db - self.baseline_db
 
     @property
+    def worst_gain_db(self) -> float:
+        return float(self.gain_db[self.x >= self.harmless_up_to].min())
+
+    @property
     def is_a_test(self) -> bool:
         """Whether anything that could harm was tried."""
         return bool(((self.x != self.expected) & (self.x > self.harmless_up_to)).any())

@@ -113,3 +113,9 @@ def add_heatmap(
     figure.add_heatmap(
         x=x, y=y, z=np.float32(values), zmin=limits[0], zmax=limits[1], colorscale=colours, colorbar=colorbar
     )
+
+
+def add_top_axis(figure: go.Figure, title: str, **options: Any) -> None:
+    figure.add_scatter(x=[None], y=[None], xaxis="x2", showlegend=False)  # an axis is drawn only if a trace uses it
+    look = {"overlaying": "x", "side": "top", "showgrid": False, "zeroline": False, "automargin": True}
+    figure.update_layout(xaxis2={**look, **options, "title": title})

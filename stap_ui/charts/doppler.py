@@ -9,7 +9,7 @@ from stap_core import Scenario
 from stap_core.analysis.budget import noise_only_sinr_db
 from stap_core.analysis.patterns import wrap_doppler
 from stap_core.basics.numerics import Reals
-from stap_ui.charts.base import SINR_AXIS, Chart, add_line, add_mark, axes, pin_style
+from stap_ui.charts.base import SINR_AXIS, Chart, add_line, add_mark, add_top_axis, axes, pin_style
 from stap_ui.computations import Performance
 from stap_ui.wording import readings
 
@@ -40,9 +40,10 @@ def doppler_chart(
     reach: float = 0.5,
     required_db: float | None = None,
     markers: bool = False,
+    compact: bool = False,
 ) -> Chart:
     """Over ±`reach` cycles per pulse around the clutter notch. The reading is of the first curve."""
-    blind_mps, figure = scenario.blind_speed_mps, axes(_SPEED_AXIS, SINR_AXIS, height=440)
+    blind_mps, figure = scenario.blind_speed_mps, axes(_SPEED_AXIS, SINR_AXIS, height=340 if compact else 440)
     edge_mps, notch, shown = reach * blind_mps * (1 + 1e-9), scenario.notch_velocity_mps / blind_mps, {}
     for label, (speeds, values_db) in curves.items():
         inside = np.abs(speeds) <= edge_mps
@@ -51,20 +52,9 @@ def doppler_chart(
         extras = {"customdata": notch + speeds[inside] / blind_mps, "meta": _DOPPLER_AXIS, "hovertemplate": hover}
         add_line(figure, label, *shown[label], mode="lines+markers" if markers else "lines", marker_size=5, **extras)
 
-    # An axis is drawn only if some trace uses it.
-    figure.add_scatter(x=[None], y=[None], xaxis="x2", showlegend=False)
-    top = {
-        "overlaying": "x",
-        "tickmode": "auto",
-        "side": "top",
-        "showgrid": False,
-        "zeroline": False,
-        "automargin": True,
-    }
-    figure.update_layout(
-        xaxis_range=[-edge_mps, edge_mps],
-        xaxis2={**top, "range": [notch - reach, notch + reach], "title": _DOPPLER_AXIS},
-    )
+    figure.update_xaxes(range=[-edge_mps, edge_mps])
+    if not compact:
+        add_top_axis(figure, _DOPPLER_AXIS, range=[notch - reach, notch + reach], tickmode="auto")
     marks = {"target": scenario.speed_over_ground_mps / blind_mps, "clutter notch": 0.0}
     for name, doppler in marks.items():
         if abs(alias := wrap_doppler(doppler)) <= reach:
@@ -91,6 +81,16 @@ def _reading(curves: Curves, baseline: str) -> str:
     return f"{reading} The others gain up to {peaks}." if others else reading
 
 
+def telling_reach(scenario: Scenario, performances: Mapping[str, Performance]) -> float:
+    """In cycles per pulse: the notch, the target and the slowest speeds detected, with some room."""
+    slowest_mps = max((speed for each in performances.values() for speed in each.slowest if speed), default=0)
+    farthest = max(
+        abs(wrap_doppler(scenario.speed_over_ground_mps / scenario.blind_speed_mps)),
+        slowest_mps / scenario.blind_speed_mps,
+    )
+    return min(max(2 / scenario.radar.pulses, 1.5 * farthest), 0.5)
+
+
 def loss_chart(scenario: Scenario, curves: Curves) -> Chart:
     figure, level_db = axes(_SPEED_AXIS, "SINR loss (dB)"), noise_only_sinr_db(scenario)
     for label, (speeds, values_db) in curves.items():
@@ -108,7 +108,5 @@ def pins_chart(curves: Curves) -> Chart:
         add_line(figure, name, *curve, look=pin_style(position), showlegend=True)
     means_db = {name: np.trapezoid(values, speeds) / np.ptp(speeds) for name, (speeds, values) in curves.items()}
     best = max(means_db, key=lambda name: means_db[name])
-    reading = (
-        f"Each code in its own scenario. Averaged over all speeds, “{best}” is highest, at {means_db[best]:.1f} dB."
-    )
+    reading = f"Each code in its own scenario. Averaged over all speeds, “{best}” is highest: {means_db[best]:.1f} dB."
     return Chart("Pinned codes against target speed", figure, reading)

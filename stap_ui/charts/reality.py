@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from stap_core.analysis.reality import RealityCheck, ground_depth_m
-from stap_ui.charts.base import SINR_AXIS, Chart, add_line, add_mark, axes
+from stap_ui.charts.base import SINR_AXIS, Chart, add_line, add_mark, add_top_axis, axes
 from stap_ui.wording import readings
 from stap_ui.wording.reality import CONDITIONS, reach
 
@@ -40,7 +40,6 @@ def _add_ground_depth(figure: go.Figure, check: RealityCheck) -> None:
     hover = "%{y:.2f} dB with %{x} rings (%{customdata:,.0f} m)"
     figure.update_traces(customdata=depths_m, meta=title, hovertemplate=hover)
     ticks = sorted({int(abs(counts - share * counts[-1]).argmin()) for share in (0, 0.5, 1)})
-    figure.add_scatter(x=[None], y=[None], xaxis="x2", showlegend=False)
-    labels = {"tickvals": counts[ticks], "ticktext": [f"{depth:,.0f}" for depth in depths_m[ticks]]}
-    top = {"overlaying": "x", "matches": "x", "side": "top", "showgrid": False, "zeroline": False, "automargin": True}
-    figure.update_layout(xaxis2={**top, **labels, "title": title})
+    add_top_axis(
+        figure, title, matches="x", tickvals=counts[ticks], ticktext=[f"{depth:,.0f}" for depth in depths_m[ticks]]
+    )

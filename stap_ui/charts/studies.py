@@ -23,9 +23,7 @@ def alphabet_charts(table: pd.DataFrame, levels_db: Mapping[str, float]) -> list
             name = "Proven bound" if label == studies.REFINED else "Bound on any waveform"
             add_line(quality, name, rows.alphabet, rows.bound_db)
     for label, level_db in levels_db.items():
-        # A level far below would flatten the curves, so it waits in the legend.
-        is_near = level_db > table.sinr_db.min() - 2
-        add_line(quality, label, ends, [level_db] * 2, visible=is_near or "legendonly")
+        add_line(quality, label, ends, [level_db] * 2)
     for figure in (quality, time):
         figure.update_xaxes(type="log", tickvals=table.alphabet.unique())
     time.update_yaxes(type="log", hoverformat=".3g", dtick=1, tickformat="~g")

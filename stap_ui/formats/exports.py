@@ -6,10 +6,12 @@ import json
 import pprint
 import tarfile
 from collections.abc import Mapping
-from typing import Any
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from stap_core.analysis.detection import Requirement
 from stap_core.basics.numerics import single_threaded
 from stap_core.physics.codes import classical_sequence
 from stap_core.physics.models import receiver_of
@@ -18,6 +20,15 @@ from stap_core.result import Result, Scored
 FILTER_AXES = "pulse, chip, receiver"
 _SIGMF_VERSION = "1.2.0"
 _SIGMF_STEM = "stap-code"
+
+
+class Context(NamedTuple):
+    """What a report tells besides the result."""
+
+    baseline: str | None = None
+    requirement: Requirement = Requirement()
+    link: str = ""
+    extras: Mapping[str, Any] = MappingProxyType({})  # lists of charts, by heading
 
 
 def to_csv(scored: Scored) -> bytes:
@@ -57,16 +68,21 @@ def _variables(scored: Scored) -> dict[str, Any]:
 
 
 def to_npz(scored: Scored) -> bytes:
-    stream = io.BytesIO()
-    np.savez(stream, **_variables(scored))
-    return stream.getvalue()
+    return save_arrays(_variables(scored), ".npz")
 
 
 def to_mat(scored: Scored) -> bytes:
-    from scipy.io import savemat  # slow to import
+    return save_arrays(_variables(scored), ".mat")
 
+
+def save_arrays(variables: dict[str, Any], suffix: str) -> bytes:
     stream = io.BytesIO()
-    savemat(stream, _variables(scored), format="5")
+    if suffix == ".npz":
+        np.savez(stream, **variables)
+    else:
+        from scipy.io import savemat  # slow to import
+
+        savemat(stream, variables, format="5")
     return stream.getvalue()
 
 

@@ -9,6 +9,7 @@ from stap_core.basics.text import decode_text, parse_json
 from stap_core.errors import InputError
 from stap_ui.formats.workspace import Workspace
 
+LINK_PARAMETER = "s"
 # Within what common proxies accept, and above the largest valid workspace.
 MAX_TOKEN_CHARACTERS = 7800
 _MAX_UNPACKED_BYTES = 64_000

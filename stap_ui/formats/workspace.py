@@ -11,9 +11,11 @@ from stap_core.physics.codes import CLASSICAL_NAMES, sequence_names
 from stap_core.result import Evaluation, Result
 from stap_core.scenario import Scenario
 from stap_core.scenario.ground import TERRAINS_DB, terrain_gamma_db
+from stap_core.scenario.presets import PRESETS
 from stap_core.settings import Settings
 
 MAX_PINS = 20
+_EDITED_NAME = "My scenario"
 
 
 class Workspace(Document):
@@ -48,7 +50,21 @@ class Workspace(Document):
         settings = self.settings.following_notch(self.scenario, scenario)
         if settings.sequence not in sequence_names(scenario):
             settings = settings.replace({"sequence": None})
-        return self.model_copy(update={"scenario": scenario, "settings": settings})
+        return self.model_copy(update={"scenario": titled(scenario), "settings": settings})
+
+
+def first_screen() -> Workspace:
+    """What a visitor without a link sees: real ground, and one code for slow targets in both directions."""
+    return Workspace(scenario=PRESETS["farmland"].scenario, settings=Settings(alphabet=16, band_mps=(-10, 10)))
+
+
+def titled(scenario: Scenario) -> Scenario:
+    """A preset's name belongs to that preset's numbers alone. A name that the user gave stays."""
+    presets = [preset.scenario for preset in PRESETS.values()]
+    if scenario.name not in (_EDITED_NAME, *(preset.name for preset in presets)):
+        return scenario
+    same = (preset for preset in presets if scenario.model_copy(update={"name": preset.name}) == preset)
+    return next(same, scenario.model_copy(update={"name": _EDITED_NAME}))
 
 
 def terrain_of(scenario: Scenario) -> str | None:

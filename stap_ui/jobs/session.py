@@ -5,7 +5,7 @@ import functools
 import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import streamlit as st
 from streamlit import runtime
@@ -114,12 +114,13 @@ def offer(
     if cost.seconds > LONG_SECONDS and not (run and run.active):
         st.info(f"A long run: about {duration} of computing. {note} You can cancel it, or use other pages meanwhile.")
     with st.container(horizontal=True, vertical_alignment="center"):
-        if st.button(
-            label, key=f"start-{name}", type="primary" if primary else "secondary", icon=":material/play_arrow:"
-        ):
+        kind: Literal["primary", "secondary"] = "primary" if primary else "secondary"
+        is_clicked = st.button(label, key=f"start-{name}", type=kind, icon=":material/play_arrow:")
+        if is_clicked or (run is None and name in state.session().to_start):
             run = _start(name, label, inputs, work)
         if cost.seconds <= LONG_SECONDS:
             st.caption(f"Takes about {duration}. {note}")
+    state.session().to_start.discard(name)
     if run is None and name in runs():
         st.caption("The scenario or the settings have changed since the last run, so its result is not shown.")
         runs()[name].title = f"{label}, with the earlier settings"

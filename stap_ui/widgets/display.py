@@ -10,8 +10,9 @@ from stap_core import StapError
 from stap_ui import state
 from stap_ui.charts.base import PLOTLY_CONFIG, Chart
 from stap_ui.jobs.session import Pending
-from stap_ui.text import plain_markdown, sentence, table_csv
+from stap_ui.text import plain_markdown, sentence, slug, table_csv
 from stap_ui.wording.fields import in_page_words
+from stap_ui.wording.readings import file_stem
 
 
 @contextmanager
@@ -41,19 +42,15 @@ def metrics(figures: Sequence[tuple[str, str, str]]) -> None:
             st.metric(label, value, help=meaning, border=True, width="stretch")
 
 
-def _slug(title: str) -> str:
-    return "-".join("".join(letter if letter.isalnum() else " " for letter in title.lower()).split())
-
-
 def csv_button(title: str, table: "pd.DataFrame | Chart") -> None:
     def data() -> bytes:
         return table_csv(table.table() if isinstance(table, Chart) else table)
 
-    name = _slug(title)
+    name = slug(title)
     st.download_button(
         "CSV",
         data,
-        f"{name}.csv",
+        f"{file_stem(state.scenario())}-{name}.csv",
         "text/csv",
         key=f"csv-{name}",
         help=f"Download the data of “{title}”",
@@ -68,13 +65,19 @@ def chart(shown: Chart) -> None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(f"**{plain_markdown(shown.title)}**", width="stretch")
             csv_button(shown.title, shown)
-        st.plotly_chart(shown.figure, key=f"chart-{_slug(shown.title)}", config=PLOTLY_CONFIG, alt=shown.reading)
+        st.plotly_chart(shown.figure, key=f"chart-{slug(shown.title)}", config=PLOTLY_CONFIG, alt=shown.reading)
         st.markdown(f":small[{plain_markdown(shown.reading)}]")
 
 
-def drawing(make_chart: Callable[..., Chart], *arguments: object) -> Callable[[pd.DataFrame], None]:
+def reported(name: str, charts: list[Chart], across: int = 2) -> None:
+    """Show charts, and keep them for the report of this scenario."""
+    state.session().charts[name] = state.unnamed(state.scenario()), charts
+    chart_grid(charts, across)
+
+
+def drawing(name: str, make_chart: Callable[..., Chart], *arguments: object) -> Callable[[pd.DataFrame], None]:
     """What shows a study's table as `make_chart(table, *arguments)`."""
-    return lambda table: chart(make_chart(table, *arguments))
+    return lambda table: reported(name, [make_chart(table, *arguments)])
 
 
 def chart_grid(charts: Sequence[Chart], across: int = 2) -> None:

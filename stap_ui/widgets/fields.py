@@ -77,17 +77,22 @@ def numbers(paths: Sequence[str], across: int) -> None:
 
 def page_number(key: str, description: Description, default: Any, when_empty: str | None = None) -> Any:
     """A number that belongs to one page."""
-    values = st.session_state.setdefault("page-numbers", {})
 
-    def take(value: float | None) -> None:
-        if value is not None and not (description.low <= value <= description.high):
-            raise InputError(f"must be from {description.low:g} to {description.high:g}")
-        if description.is_whole and not isinstance(value, int | None):
+    def checked(value: Any) -> Any:
+        if value is None and when_empty is not None:
+            return None
+        if type(value) not in (int, float) or not description.low <= value <= description.high:
+            raise InputError(f"must be from {description.low:,.10g} to {description.high:,.10g}")
+        if description.is_whole and value != int(value):
             raise InputError("must be a whole number")
-        values[key] = value
+        return int(value) if description.is_whole else value
 
-    typed(key, description, values.get(key, default), take, when_empty)
-    return values.get(key, default)
+    try:
+        value = checked(state.session().choices.get(key, default))
+    except InputError:
+        value = default
+    typed(key, description, value, lambda entered: state.choose(key, checked(entered)), when_empty)
+    return value
 
 
 def slider(path: str, low: float, high: float, step: float) -> None:
@@ -112,11 +117,29 @@ def choice(path: str, label: str, names: Mapping[Any, str], meaning: str) -> Non
     st.segmented_control(label, list(names), format_func=names.__getitem__, required=True, help=meaning, **bound(path))
 
 
-def page_choice(widget: Callable[..., Any], label: str, options: Sequence[Any], key: str, **arguments: Any) -> Any:
-    """A choice that belongs to one page: kept across page switches, but not part of the link."""
-    return widget(label, options, key=key, persist_state="session", **arguments)
+def page_choice(
+    widget: Callable[..., Any], label: str, options: Sequence[Any], key: str, default: Any = None, **arguments: Any
+) -> Any:
+    """A choice that belongs to one page. With a list as its default it takes several options, and else one."""
+    chosen = state.session().choices.get(key, default)
+    if isinstance(default, list):
+        st.session_state[key] = [each for each in options if isinstance(chosen, list) and each in chosen]
+    else:
+        st.session_state[key] = next(
+            (each for each in options if each == chosen), options[0] if default is None else default
+        )
+    return widget(label, options, key=key, on_change=_remember, args=(key,), **arguments)
 
 
-def page_segments(label: str, names: Mapping[Any, str], key: str, meaning: str, default: Any) -> Any:
-    arguments = {"default": default, "format_func": names.__getitem__, "required": True, "help": meaning}
-    return page_choice(st.segmented_control, label, list(names), key, wrap=True, **arguments)
+def page_segments(label: str, names: Mapping[Any, str], key: str, meaning: str, default: Any, **arguments: Any) -> Any:
+    arguments |= {"format_func": names.__getitem__, "required": True, "help": meaning, "wrap": True}
+    return page_choice(st.segmented_control, label, list(names), key, default, **arguments)
+
+
+def page_toggle(label: str, key: str, meaning: str, default: bool) -> bool:
+    st.session_state[key] = bool(state.session().choices.get(key, default))
+    return st.toggle(label, key=key, help=meaning, on_change=_remember, args=(key,))
+
+
+def _remember(key: str) -> None:
+    state.choose(key, st.session_state[key])

@@ -1,6 +1,6 @@
 """Bringing files in and taking them away."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
 
 import streamlit as st
@@ -14,10 +14,12 @@ from stap_core.physics.models import model_of
 from stap_core.result import Scored
 from stap_core.running.limits import MEGABYTE, current_limits, require_affordable
 from stap_ui import current, state
+from stap_ui.charts.base import Chart
 from stap_ui.charts.code import phase_chart
 from stap_ui.computations import OWN, Waveform
 from stap_ui.formats.code_reader import read_for
 from stap_ui.formats.documents import read_document, to_json
+from stap_ui.formats.exports import Context
 from stap_ui.formats.values import UNIT_NAMES, ReadCode, Units
 from stap_ui.formats.workspace import PinSet
 from stap_ui.jobs.session import INLINE_SECONDS
@@ -25,6 +27,7 @@ from stap_ui.outputs import OUTPUTS
 from stap_ui.text import plain_markdown
 from stap_ui.widgets import display, fields, pins
 from stap_ui.wording.fields import Description, in_page_words
+from stap_ui.wording.readings import file_stem
 
 _STALE_DB = 0.01
 _ALPHABET = Description(
@@ -142,15 +145,32 @@ def scenario_download() -> None:
     st.download_button(
         "Scenario (JSON)",
         to_json(state.scenario()),
-        "stap-scenario.json",
+        f"{file_stem(state.scenario())}.json",
         on_click="ignore",
         icon=":material/download:",
         help="Opens on Files, and on the command line.",
     )
 
 
-def downloads(scored: Scored, suffixes: Iterable[str]) -> None:
-    baseline = current.baseline()
+def report_extras() -> dict[str, list[Chart]]:
+    """Those of the maps, pins and studies already drawn for this scenario that the user wants in the report."""
+    drawn = {
+        name: charts for name, (scenario, charts) in state.session().charts.items() if scenario == current.physics()
+    }
+    if state.session().pins:
+        with display.section():
+            drawn["Pinned results"] = [pins.chart()]
+    if not drawn:
+        st.caption(
+            "The report can also hold the maps from Simulate, pinned results and studies, once you have made them."
+        )
+        return {}
+    wanted = st.multiselect("Also in the report", list(drawn), list(drawn), help="As you last saw them.")
+    return {name: drawn[name] for name in wanted}
+
+
+def downloads(scored: Scored, suffixes: Iterable[str], extras: Mapping[str, list[Chart]] | None = None) -> None:
+    context = Context(current.baseline(), state.workspace().requirement, state.home_link(), extras or {})
     for suffix in suffixes:
         output = OUTPUTS[suffix]
         refusal = None
@@ -160,8 +180,8 @@ def downloads(scored: Scored, suffixes: Iterable[str]) -> None:
             refusal = in_page_words(str(error))
         st.download_button(
             output.label,
-            partial(output.write, scored, baseline),
-            f"stap-result{suffix}",
+            partial(output.write, scored, context),
+            f"{file_stem(state.scenario())}-{'report' if suffix == '.html' else 'code'}{suffix}",
             help=refusal or output.meaning,
             disabled=refusal is not None,
             on_click="ignore",

@@ -6,6 +6,7 @@ import streamlit as st
 from stap_core import InputError, Result
 from stap_core.result import Scored
 from stap_ui import current, state
+from stap_ui.charts.base import Chart
 from stap_ui.charts.doppler import fixed_curves, pins_chart
 from stap_ui.computations import Performance, Waveform
 from stap_ui.formats.documents import to_json
@@ -96,15 +97,19 @@ def comparison() -> None:
         st.download_button(
             "Save pins",
             lambda: to_json(saved),
-            "stap-pins.json",
+            f"{readings.file_stem(state.scenario())}-pins.json",
             on_click="ignore",
             icon=":material/save:",
             help="One file, which opens on Files.",
         )
         display.csv_button("Pinned results", table)
+    display.chart(chart())
+
+
+def chart() -> Chart:
     performances: dict[str, Performance] = {}
-    for position, (name, pin) in enumerate(pins.items()):
+    for position, (name, pin) in enumerate(state.session().pins.items()):
         performances |= current.performance(
             [Waveform(name, pin.result.waveform)], pin.result.scenario, f"pin-{position}"
         )
-    display.chart(pins_chart(fixed_curves(performances)))
+    return pins_chart(fixed_curves(performances))

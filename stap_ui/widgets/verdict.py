@@ -9,23 +9,23 @@ import streamlit as st
 from stap_core import Result, StapError
 from stap_core.analysis.detection import detection_probability
 from stap_core.analysis.reality import RealityCheck, reality_cost
-from stap_core.methods.method import MAX_ALPHABET
 from stap_core.physics.codes import peak_sidelobe_db
 from stap_ui import computations, current, state
 from stap_ui.computations import DESIGNED, Performance, Waveform
 from stap_ui.jobs import session as jobs
 from stap_ui.text import plain_markdown
-from stap_ui.widgets import display
+from stap_ui.widgets import display, fields, remedies
 from stap_ui.wording import readings
-from stap_ui.wording.reality import Finding, findings, summary
+from stap_ui.wording.reality import summary
 
 
 def reality_line(check: RealityCheck, *, with_remedies: bool = True) -> None:
     """Remedies change the design, so they are offered only for the designed code."""
+    if with_remedies:
+        remedies.show_effect(check)
     st.markdown(f"**Reality check:** {plain_markdown(summary(check))}")
-    with st.container(horizontal=True, gap="xsmall"):
-        for finding in filter(_would_help, findings(check) if with_remedies else []):
-            st.button(finding.remedy, help=finding.detail, icon=":material/build:", on_click=_apply, args=(finding,))
+    if with_remedies:
+        remedies.offer(check)
 
 
 def headline(
@@ -33,6 +33,7 @@ def headline(
     performances: Mapping[str, Performance],
     show_check: Callable[[RealityCheck], None] = reality_line,
     check_place: Callable[[], Any] = st.empty,
+    count: int = 4,
 ) -> None:
     """The gain over the baseline never appears without its reality check."""
     scenario, baseline, requirement = state.scenario(), current.baseline(), state.workspace().requirement
@@ -46,7 +47,7 @@ def headline(
         ("Chance of detection", readings.probability(chance), f"In one look. {readings.detection_basis(scenario)}"),
         ("Peak sidelobe", f"{sidelobe_db:.1f} dB", "The strongest false echo at another range. Lower is better."),
     ]
-    display.metrics(figures)
+    display.metrics(figures[:count])
     if (remark := readings.missing_baseline(scenario, state.workspace().baseline)) is not None:
         st.caption(remark)
     _when_checked(waveform, show_check, check_place())
@@ -81,23 +82,9 @@ def _when_checked(waveform: Waveform, show: Callable[[RealityCheck], None], plac
     state.session().after_page.append(fill)
 
 
-def _would_help(finding: Finding) -> bool:
-    if not finding.changes:
-        return False
-    is_new = any(state.workspace().get(path) != value for path, value in finding.changes.items())
-    return is_new and finding.changes.get("settings.alphabet", MAX_ALPHABET) >= state.settings().alphabet
-
-
-def _apply(finding: Finding) -> None:
-    state.change({**(finding.changes or {}), "designed": state.stored_result() is not None})
-    st.toast(f"{finding.remedy}: done. Your browser's Back button undoes it.", duration="long")
-
-
 def code_choice(key: str) -> str:
     """The designed code, or the user's own if there is one."""
     labels = [DESIGNED, *(waveform.label for waveform in current.own_waveforms())]
     if len(labels) == 1:
         return DESIGNED
-    return st.segmented_control(
-        "Code", labels, default=DESIGNED, required=True, key=key, help="Which code to use here."
-    )
+    return fields.page_segments("Code", {label: label for label in labels}, key, "Which code to use here.", DESIGNED)

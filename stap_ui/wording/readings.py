@@ -8,9 +8,10 @@ from stap_core.physics.codes import baseline_name
 from stap_core.physics.skeleton import patches_needed
 from stap_core.result import Scored
 from stap_core.running.parallel import Rows
-from stap_core.scenario.presets import PRESETS
 from stap_core.settings import METHODS
 from stap_ui.formats.quantities import show_quantity
+from stap_ui.formats.workspace import titled
+from stap_ui.text import slug
 from stap_ui.wording.fields import describe
 
 if TYPE_CHECKING:
@@ -20,12 +21,8 @@ _LOOSEST_BOUND_DB = 3  # above the code, beyond which a bound is true but tells 
 METHOD_NAMES = {name: method.title for name, method in METHODS.items()}
 
 
-def scenario_title(scenario: Scenario) -> str:
-    """Its name, marked if that is a preset's but the numbers no longer are."""
-    is_edited = any(
-        preset.scenario.name == scenario.name and preset.scenario != scenario for preset in PRESETS.values()
-    )
-    return f"{scenario.name} (edited)" if is_edited else scenario.name
+def file_stem(scenario: Scenario) -> str:
+    return slug(titled(scenario).name)[:60].strip("-") or "scenario"
 
 
 def alphabet_name(alphabet: int) -> str:
@@ -145,10 +142,10 @@ def missing_baseline(scenario: Scenario, wanted: str | None) -> str | None:
     return f"There is no {wanted or 'Barker'} code at this size, so the baseline is the {used} code."
 
 
-def gain(gain_db: float, baseline: str) -> str:
-    if abs(gain_db) < 0.005:
+def gain(gain_db: float, baseline: str, digits: int = 2) -> str:
+    if round(gain_db, digits) == 0:
         return f"level with {baseline}"
-    return f"{abs(gain_db):.2f} dB {'above' if gain_db > 0 else 'below'} {baseline}"
+    return f"{abs(gain_db):.{digits}f} dB {'above' if gain_db > 0 else 'below'} {baseline}"
 
 
 def speed(speed_mps: float | None) -> str:
@@ -159,20 +156,25 @@ def probability(value: float) -> str:
     return "> 99.9%" if value > 0.999 else "< 0.1%" if value < 0.001 else f"{value:.1%}"
 
 
-def reproduction_table(rows: Rows) -> "pd.DataFrame":
-    """The closing table of the paper's experiments, as text."""
+def reproduction_tables(rows: Rows) -> dict[str, "pd.DataFrame"]:
+    """The closing tables of the paper's experiments, as text, by their titles."""
     import pandas as pd  # slow to import
 
-    def cell(row: dict[str, Any], column: str) -> str:
-        sign = "+" if column == "difference" else ""
-        return "—" if row[column] is None else f"{row[column]:{sign}z.2f} {row['unit']}"
-
-    columns = ("paper", "ours", "difference", "refined")
-    return pd.DataFrame(
-        {
-            "Figure": row["figure"],
-            "Quantity": row["quantity"],
-            **{name.capitalize(): cell(row, name) for name in columns},
+    def cells(row: dict[str, Any], columns: tuple[str, ...]) -> dict[str, Any]:
+        figures = {
+            name.capitalize(): ""
+            if row[name] is None
+            else f"{row[name]:{'+' if name == 'difference' else ''}z.2f} {row['unit']}"
+            for name in columns
         }
-        for row in rows
-    )
+        return {"Figure": row["figure"], "Quantity": row["quantity"], **figures}
+
+    tables = {
+        "The paper's values beside ours": [
+            cells(row, ("paper", "ours", "difference", "refined")) for row in rows if row["paper"] is not None
+        ],
+        "Our values where the paper gives none": [
+            cells(row, ("ours", "refined")) for row in rows if row["paper"] is None
+        ],
+    }
+    return {title: pd.DataFrame(table) for title, table in tables.items() if table}

@@ -1,14 +1,15 @@
 """The reality check in words, and the remedy for each weakness."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from stap_core.analysis.patterns import doppler_sidelobe_db
+from stap_core.analysis.patterns import doppler_sidelobe_db, wrap_doppler
 from stap_core.analysis.reality import Condition, RealityCheck, ground_depth_m
-from stap_core.physics.codes import classical_code
+from stap_core.physics.codes import SEQUENCE_NAMES, classical_code
 
 _FINE_ALPHABET = 64
+_HELP_DB = 0.1
 _LITTLE_GAIN_DB = 1.5
 _WIDER_APERTURE = 1.5  # transmit over receive, below which the transmit array has little to add
 _WHY_PULSES = "Where ground fills every range cell, only a code that changes between pulses keeps a gain."
@@ -72,6 +73,7 @@ class Finding(NamedTuple):
     detail: str
     remedy: str = ""
     changes: dict[str, Any] | None = None
+    measure: Condition | Literal["gain", "sidelobes"] = "gain"  # by which the remedy is judged
 
 
 def findings(check: RealityCheck) -> list[Finding]:
@@ -134,6 +136,29 @@ def _narrow_aperture(check: RealityCheck) -> str | None:
     )
 
 
+def effect(finding: Finding, before: RealityCheck, after: RealityCheck) -> tuple[bool, str]:
+    """Whether a remedy helped, and its figures before and after."""
+    gains = (
+        f"The gain over {after.baseline} at the target went from {before.gain_db:+z.1f} to {after.gain_db:+z.1f} dB."
+    )
+    if finding.measure == "gain":
+        has_helped, figures = after.gain_db > before.gain_db + _HELP_DB, gains
+    elif finding.measure == "sidelobes":
+        has_helped = after.peak_sidelobe_db < before.peak_sidelobe_db - _HELP_DB
+        figures = (
+            f"The peak sidelobe went from {before.peak_sidelobe_db:.1f} to {after.peak_sidelobe_db:.1f} dB. {gains}"
+        )
+    else:
+        old_db, new_db = (each.trends[finding.measure].worst_gain_db for each in (before, after))
+        trend = after.trends[finding.measure]
+        tried = CONDITIONS[finding.measure].tried.format(trend.x[0], trend.x[-1])
+        has_helped = new_db > old_db + _HELP_DB
+        figures = f"The worst case {tried} went from {old_db:+z.1f} to {new_db:+z.1f} dB. {gains}"
+    if has_helped and after.is_behind:
+        return False, f"“{finding.remedy}” mended that, but leaves the code below {after.baseline}. {figures}"
+    return has_helped, f"“{finding.remedy}” {'helped' if has_helped else 'did not help'}. {figures}"
+
+
 def reach(check: RealityCheck) -> str | None:
     """How far the paper's clutter was extended. Real ground always fills every range cell."""
     if "rings" not in check.trends:
@@ -154,13 +179,12 @@ def _listed(parts: list[str]) -> str:
 
 def _loss(check: RealityCheck, condition: Condition, value: float) -> Finding:
     trend, words = check.trends[condition], CONDITIONS[condition]
-    worst_db = trend.gain_db[trend.x > trend.harmless_up_to].min()
     detail = (
         f"The gain disappears {words.situation.format(value)}; {words.tried.format(trend.x[0], trend.x[-1])} "
-        f"this code is at worst {-worst_db:.1f} dB below {check.baseline}."
+        f"this code is at worst {-trend.worst_gain_db:.1f} dB below {check.baseline}."
     )
     if condition == "rings":
-        return Finding(f"{detail} {_WHY_PULSES}", *_USE_PULSES) if check.code.family == "chip" else Finding(detail)
+        return Finding(f"{detail} {_WHY_PULSES}", *_USE_PULSES, "rings") if _pulses_can_help(check) else Finding(detail)
     if condition == "velocity":
         low, high = (float(f"{end:.3g}") for end in trend.x[[0, -1]])
         band_mps = [check.scenario.notch_velocity_mps + end for end in (low, high)]
@@ -168,6 +192,7 @@ def _loss(check: RealityCheck, condition: Condition, value: float) -> Finding:
             f"{detail} A design for the band gives up some gain at this speed to lose less at the others.",
             f"Design for {low:g} to {high:g} m/s",
             {"settings.method": "refined", "settings.band_mps": band_mps},
+            "velocity",
         )
     if condition == "phase_error":
         return Finding(f"{detail} It needs calibrated phase shifters.")
@@ -176,16 +201,25 @@ def _loss(check: RealityCheck, condition: Condition, value: float) -> Finding:
     return Finding(f"{detail} Design anew if that is what you meet.")
 
 
+def _pulses_can_help(check: RealityCheck) -> bool:
+    """They need a wide transmit array, several pulses, and clutter that costs the baseline something."""
+    scenario = check.scenario
+    transmit, receive = (count * spacing for count, spacing in scenario.virtual_axes[:2])
+    has_room = min(scenario.radar.transmitters, scenario.radar.pulses) > 1 and transmit > _WIDER_APERTURE * receive
+    is_slow = abs(wrap_doppler(scenario.speed_over_ground_mps / scenario.blind_speed_mps)) * scenario.radar.pulses < 1
+    return check.code.family == "chip" and has_room and is_slow
+
+
 def _family(check: RealityCheck) -> Finding | None:
     is_everywhere = check.scenario.ring_lags[-1] == check.scenario.radar.code_length - 1
-    if check.code.family == "pulse" or not is_everywhere or check.gain_db > _LITTLE_GAIN_DB:
+    if not _pulses_can_help(check) or not is_everywhere or check.gain_db > _LITTLE_GAIN_DB:
         return None
     return Finding(_WHY_PULSES, *_USE_PULSES)
 
 
 def _alphabet(check: RealityCheck) -> Finding | None:
-    is_binary = check.baseline == "Barker" and check.scenario.target_sine == 0
-    if not check.is_behind or is_binary:
+    needs_no_steering = check.scenario.target_sine == 0 and (check.baseline == "Barker" or check.code.family == "pulse")
+    if not check.is_behind or needs_no_steering or check.baseline not in SEQUENCE_NAMES:
         return None
     return Finding(
         f"{check.baseline} is steered with free phases, which a code with a small alphabet cannot match.",
@@ -202,4 +236,5 @@ def _sidelobes(check: RealityCheck) -> Finding | None:
         f"for {check.baseline}: a strong echo can mask or mimic a target at another range.",
         f"Limit sidelobes to {limit_db} dB",
         {"settings.method": "refined", "settings.max_sidelobe_db": limit_db},
+        "sidelobes",
     )

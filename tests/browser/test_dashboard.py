@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 
 from stap_core import Settings, design
 from stap_ui.formats.documents import read_document, to_json
+from stap_ui.formats.exports import Context
 from stap_ui.outputs import OUTPUTS
 from tests.browser.driver import click, dashboard, enter, field, go_to, link, metric, open_page, plotted, settle
 from tests.scenarios import PAPER, SLOW, SMALL
@@ -28,23 +29,70 @@ def upload(page, position, name, data):
     )
 
 
-def test_the_first_screen_shows_a_result_and_follows_its_controls(server, visit):
-    page = visit(server.url)
-    expect(metric(page, "SINR")).to_have_text(shown_db(PAPER, QUICK))
-    expect(metric(page, "Gain over Barker")).to_contain_text("+")
-    expect(page.get_by_text("The gain over Barker disappears")).to_be_visible()
+def test_the_first_screen_gives_the_verdict_fits_the_window_and_leads_to_the_maps(server, visit):
+    page = visit(server.url, viewport={"width": 1400, "height": 900})
+    expect(page.get_by_text("With Barker this radar sees vehicles down to 4.2 m/s")).to_be_in_viewport()
     assert plotted(page) == ["Designed code", "Barker"]
+    expect(page.locator(".js-plotly-plot")).to_be_in_viewport(ratio=1)
+    expect(page.get_by_text("Fast targets, at")).to_be_visible()
+    page.get_by_role("link", name="See the target appear").click()
+    expect(page.locator(".js-plotly-plot")).to_have_count(3)
+    expect(page.get_by_text("Finds 0 of 4 targets")).to_be_visible()
+    expect(page.get_by_text("Finds 4 of 4 targets")).to_be_visible()
+    scales = page.locator(".js-plotly-plot").evaluate_all("charts => charts.map(each => each.data[0].zmax)")
+    assert len(set(scales)) == 1
+    first = download(page, "Raw echoes (.npz)").read_bytes()
+    click(page, "New scene")
+    expect(field(page, "Scene (number)")).to_have_value("1")
+    settle(page)
+    assert download(page, "Raw echoes (.npz)").read_bytes() != first
+    enter(page, "Trials", 8)
+    click(page, "Run the trials")
+    expect(page.get_by_text("Barker, 8 trials")).to_be_visible()
+    expect(page.get_by_role("button", name="Cancel")).to_have_count(0)
+
+    go_to(page, "Files")
+    with page.expect_download() as started:
+        click(page, "Report (HTML)")
+    report = started.value.path().read_text(encoding="utf-8")
+    assert started.value.suggested_filename == "farmland-report.html"
+    assert all(
+        words in report for words in ("down to 4.2 m/s", "Simulated maps", "Simulated trials", f"{server.url}/?s=")
+    )
+
+
+def test_the_papers_example_follows_its_controls(server, visit):
+    page = visit(server.url)
+    page.get_by_role("radio", name="The paper's example").click()
+    expect(metric(page, "SINR")).to_have_text(shown_db(PAPER, QUICK))
+    expect(page.get_by_text("The gain over Barker disappears")).to_be_visible()
     page.get_by_role("slider", name="Clutter strength").press("ArrowRight")
     expect(metric(page, "SINR")).to_have_text(shown_db(PAPER.replace({"clutter.patch_power_db": 1}), QUICK))
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("Scenario: My scenario")
     assert set(pd.read_csv(download(page, "CSV")).Series) == {"Designed code", "Barker"}
 
 
+def test_the_papers_method_is_one_click_away(server, visit):
+    page = visit(server.url)
+    click(page, "The paper's method against Barker")
+    for trace in ("Paper, selection 1", "Paper, selection 2", "Barker"):
+        expect(page.locator(".js-plotly-plot").first.locator(".legendtext", has_text=trace)).to_be_visible()
+
+
+def test_on_a_phone_the_menu_closes_and_no_toolbar_shows(server, visit):
+    page = visit(server.url, viewport={"width": 400, "height": 800})
+    page.get_by_test_id("stExpandSidebarButton").click()
+    go_to(page, "Doppler")
+    expect(page.get_by_test_id("stSidebar")).to_have_attribute("data-collapsed", "true")
+    expect(page.locator(".modebar-container").first).to_have_css("display", "none")
+
+
 def test_from_the_first_page_to_a_design_its_link_and_the_doppler_chart(server, visit):
-    page, expected = visit(server.url), shown_db(SLOW, Settings(method="paper"))
+    page, expected = visit(link(server)), shown_db(SLOW, Settings(method="paper"))
     go_to(page, "Scenario")
     enter(page, "Target speed", 3)
     go_to(page, "Design")
-    page.get_by_role("radio", name="Paper").click()
+    page.get_by_role("radio", name="Paper", exact=True).click()
     settle(page)
     click(page, "Design")
     expect(metric(page, "SINR")).to_have_text(expected)
@@ -78,7 +126,7 @@ def test_a_deep_link_as_the_servers_first_request(visit):
 def test_a_damaged_link_gets_a_message_and_a_working_app(server, visit):
     page = visit(link(server, scenario=SLOW)[:-20])
     expect(page.get_by_text("This link could not be opened")).to_be_visible()
-    expect(metric(page, "SINR")).to_have_text(shown_db(PAPER, QUICK))
+    expect(metric(page, "Gain over Barker")).to_contain_text("+6.")
 
 
 def test_a_bad_entry_keeps_the_other_entries(server, visit):
@@ -142,7 +190,7 @@ def test_the_paper_page_ends_in_its_table(server, visit):
 
 
 def test_back_undoes_a_remedy(server, visit):
-    page = visit(server.url)
+    page = visit(link(server))
     click(page, "Limit sidelobes to -15 dB")
     expect(page.get_by_role("button", name="Sidelobes limited to -15 dB").first).to_be_visible()
     settle(page)
@@ -159,7 +207,7 @@ def test_own_code_opened_results_and_pins(server, visit, quick_result):
     page.get_by_role("textbox", name="Or paste it").fill("0 90 " * 6 + "0")
     page.keyboard.press("Control+Enter")
     expect(page.get_by_text("Choose the units")).to_be_visible()
-    upload(page, 1, "code.csv", OUTPUTS[".csv"].write(quick_result, "Barker"))
+    upload(page, 1, "code.csv", OUTPUTS[".csv"].write(quick_result, Context()))
     click(page, "Use this code")
     expect(page.get_by_text(f"Your code has an SINR of {quick_result.sinr_db:.2f} dB")).to_be_visible()
     upload(page, 0, "cut.json", b'{"radar": {')
@@ -182,7 +230,7 @@ def test_own_code_opened_results_and_pins(server, visit, quick_result):
 
 def test_the_report_opens_offline(browser, quick_result, tmp_path):
     path = tmp_path / "report.html"
-    path.write_bytes(OUTPUTS[".html"].write(quick_result, "Barker"))
+    path.write_bytes(OUTPUTS[".html"].write(quick_result, Context()))
     page = open_page(browser, path.as_uri(), offline=True)
     assert plotted(page) == ["Designed code", "Barker"]
     expect(page.locator("body")).to_contain_text("8-phase chip code, by our refined method")

@@ -8,7 +8,7 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import ROOT, click, dashboard, go_to, metric
+from tests.browser.driver import ROOT, click, dashboard, go_to, link, metric
 
 pytestmark = pytest.mark.skipif(not os.environ.get("CI"), reason="installs from the network; set CI=true to run it")
 
@@ -34,7 +34,7 @@ def test_the_wheel_serves_the_themed_dashboard_and_designs(visit, tmp_path):
     assert "pip install" in without_extra.stderr
 
     with dashboard([command], tmp_path) as server:
-        page = visit(server.url)
+        page = visit(link(server))
         go_to(page, "Design")
         # The theme's primary colour, from the config file inside the wheel.
         expect(page.get_by_test_id("stBaseButton-primary")).to_have_css("background-color", "rgb(0, 114, 178)")

@@ -2,7 +2,9 @@ import json
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+from scipy.io import loadmat
 
 from stap_ui.cli import main
 from stap_ui.outputs import OUTPUTS
@@ -98,6 +100,9 @@ def test_a_limit_that_is_not_met_is_said_on_standard_error(run, tmp_path):
         ("design farmland --sequence Frank", "no Frank sequence of 13 chips"),
         ("design farmland --sequence Gold", "must be one of Barker"),
         ("design x-band --family chip", "use a pulse code"),
+        ("simulate small.json phases.csv --units deg --training 9", "cannot teach a filter of 24 weights"),
+        ("simulate small.json phases.csv --units deg --trials 0", "trials: must be from 2"),
+        ("simulate small.json phases.csv --units deg --out echoes.csv", "must end in one of .npz, .mat"),
         ("serve --port 70000", "--port"),
     ],
 )
@@ -134,3 +139,24 @@ def test_a_pulse_code_is_the_default_on_real_ground_and_reads_back(run, suffix):
     assert (result["family"], result["sequence"], len(result["indices"][0])) == ("pulse", "Zadoff–Chu", 16)
     assert result["sinr_db"] < result["bound_db"] <= result["any_waveform_bound_db"]
     assert json.loads(run(f"evaluate farmland code{suffix} --json")[1])["sinr_db"] == pytest.approx(result["sinr_db"])
+
+
+@pytest.mark.parametrize(("suffix", "load"), [(".npz", np.load), (".mat", loadmat)])
+def test_simulate_measures_repeats_and_saves_the_echoes(run, tmp_path, suffix, load):
+    result = json.loads(run("design farmland --effort quick --json --out code.json")[1])
+    line = f"simulate farmland code.json --training 128 --trials 30 --seed 3 --json --out echoes{suffix}"
+    status, out, err = run(line)
+    figures = json.loads(out)
+    assert (status, err, figures["training_cells"], out) == (0, "", 128, run(line)[1])
+    assert figures["ideal_sinr_db"] == pytest.approx(result["sinr_db"])
+    assert figures["measured_sinr_db"] == pytest.approx(result["sinr_db"] - 2.9, abs=0.5)  # Reed, Mallett and Brennan
+    assert 0.8 < figures["detection_rate"] <= 1
+    saved = load(tmp_path / f"echoes{suffix}")
+    assert (saved["echoes"].shape[1:], saved["burst"].shape) == ((16, 4), (16, 4, 13))
+
+
+def test_simulate_says_where_there_is_too_little_ground(run):
+    status, out, err = run("simulate small.json phases.csv --units deg --trials 4")
+    assert status == 0
+    assert "too little ground" in err
+    assert "SINR, measured" in out

@@ -1,5 +1,6 @@
 """Every page's script, without a browser."""
 
+import re
 import sys
 
 import pytest
@@ -60,7 +61,8 @@ def test_an_entry_refused_because_of_another_is_taken_once_that_changes():
     assert workspace_of(app).scenario == PAPER
     app.text_input("scenario.target.range_m").set_value("20000.0").run()
     assert not app.error
-    assert workspace_of(app).scenario == PAPER.replace({"platform.height_m": 15000, "target.range_m": 20000})
+    expected = {"name": "My scenario", "platform.height_m": 15000, "target.range_m": 20000}
+    assert workspace_of(app).scenario == PAPER.replace(expected)
 
 
 def test_a_result_is_shown_only_for_its_own_scenario():
@@ -76,7 +78,7 @@ def test_a_result_is_shown_only_for_its_own_scenario():
 def test_a_remedy_takes_one_click_and_reaches_the_link():
     app = open_app(scenario=SLOW, settings=Settings(alphabet=2))
     next(button for button in app.button if button.label.startswith("Limit sidelobes")).click().run()
-    assert float(app.metric[3].value.split()[0]) <= -15
+    assert re.search(r"helped\. The peak sidelobe went from -\d+\.\d to -1[5-9]", app.success[0].value)
     token = app.query_params["s"]
     assert decode_link(token if isinstance(token, str) else token[0]).settings.max_sidelobe_db == -15
 
@@ -158,3 +160,13 @@ def test_too_few_patches_are_mended_in_one_click_at_the_same_total_power():
     next(button for button in app.button if "same total power" in button.label).click().run()
     assert not app.warning
     assert workspace_of(app).scenario.cnr_db == pytest.approx(coarse.cnr_db, abs=0.001)
+
+
+def test_the_first_screen_gives_a_verdict_and_marks_only_requirements_that_were_set():
+    app = AppTest.from_file(ROOT / "app.py", default_timeout=120).run()
+    assert any("down to 4.2 m/s" in each.value and "at the price of" in each.value for each in app.markdown)
+    assert "met" not in app.table[0].value.to_string()
+    app.text_input("requirement.slowest_mps").set_value("10 km/h").run()
+    assert app.table[0].value.iloc[-1].str.contains("not met").tolist() == [False, True]
+    app.button_group("example").set_value("The paper's example").run()
+    assert (workspace_of(app).scenario, workspace_of(app).settings) == (PAPER, Settings())

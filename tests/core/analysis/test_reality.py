@@ -1,3 +1,5 @@
+from unittest.mock import ANY
+
 import pytest
 
 from stap_core import Settings, design, evaluate
@@ -5,7 +7,7 @@ from stap_core.analysis import reality
 from stap_core.analysis.reality import reality_check
 from stap_core.physics.codes import Code, classical_code
 from stap_ui.formats.workspace import Workspace
-from stap_ui.wording.reality import findings, summary
+from stap_ui.wording.reality import effect, findings, summary
 from tests.scenarios import FARMLAND, PAPER, SLOW, SMALL_GROUND, random_code
 
 
@@ -69,3 +71,17 @@ def test_on_real_ground_it_tries_wind_and_crab_at_the_same_speed_over_the_ground
     }.items():
         there = SMALL_GROUND.replace_over_ground({path: trends[condition].x[-1]})
         assert trends[condition].code_db[-1] == pytest.approx(evaluate(there, code).sinr_db, abs=1e-6)
+
+
+def test_a_remedy_is_judged_by_its_figures_and_none_is_offered_that_cannot_work():
+    before = reality_check(SLOW, design(SLOW, Settings(effort="quick")).waveform)
+    after = reality_check(SLOW, design(SLOW, Settings(effort="quick", family="pulse")).waveform)
+    remedy = findings(before)[0]
+    assert effect(remedy, before, after)[0]
+    assert effect(remedy, before, before) == (False, ANY)
+    assert "did not help" in effect(remedy, after, before)[1]
+    narrow = SLOW.replace({"radar.tx_spacing_wavelengths": 0.5, "clutter.rings_each_side": 12})
+    offered = [
+        each.remedy for each in findings(reality_check(narrow, design(narrow, Settings(effort="quick")).waveform))
+    ]
+    assert "Use a pulse code" not in offered

@@ -11,6 +11,7 @@ from scipy.io import loadmat
 from stap_core import InputError, Settings, design, evaluate
 from stap_ui.formats import exports
 from stap_ui.formats.code_reader import evaluate_read, read_code
+from stap_ui.formats.exports import Context
 from stap_ui.formats.files import write_atomically
 from stap_ui.outputs import OUTPUTS
 from stap_ui.text import table_csv
@@ -27,7 +28,7 @@ def test_every_export_we_read_comes_back_to_the_same_sinr(suffix, shape, is_desi
     scenario = SMALL.replace({"radar.transmitters": shape[0], "radar.code_length": shape[1], "target.azimuth_deg": 9})
     uneven = random_code(scenario) * np.arange(1, shape[1] + 1)
     scored = design(scenario, Settings(alphabet=7, effort="quick")) if is_designed else evaluate(scenario, uneven)
-    read = read_code(OUTPUTS[suffix].write(scored, "P4"), shape, f"code{suffix}")
+    read = read_code(OUTPUTS[suffix].write(scored, Context()), shape, f"code{suffix}")
     assert evaluate_read(scenario, read).sinr_db == pytest.approx(scored.sinr_db, abs=1e-8)
 
 
@@ -63,7 +64,7 @@ def test_the_snippet_repeats_the_result_and_a_name_stays_text():
 
 def test_a_name_stays_text_in_the_report_and_in_csv(quick_result):
     named = quick_result.replace({"scenario.name": HOSTILE_NAME})
-    report = OUTPUTS[".html"].write(named, "Barker").decode()
+    report = OUTPUTS[".html"].write(named, Context()).decode()
     assert "<script>alert" not in report
     assert "&lt;script&gt;alert" in report
     table = pd.read_csv(io.BytesIO(table_csv(pd.DataFrame({"@name": [HOSTILE_NAME], "value": [-1.5]}))))

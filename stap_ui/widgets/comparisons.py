@@ -1,0 +1,70 @@
+"""Kinds of code side by side, and the gain from more phases."""
+
+import pandas as pd
+import streamlit as st
+
+from stap_core import studies
+from stap_core.physics.codes import DDMA, peak_sidelobe_db
+from stap_ui import current, state
+from stap_ui.charts.doppler import doppler_chart, fixed_curves
+from stap_ui.charts.studies import alphabet_charts
+from stap_ui.computations import BEST, OWN, Waveform
+from stap_ui.jobs import session as jobs
+from stap_ui.widgets import display, examples, settings_form
+from stap_ui.wording import readings
+
+_WHOSE = {DDMA: "Classical, between pulses", BEST["chip"]: "The paper's kind", BEST["pulse"]: "Ours", OWN: "Yours"}
+
+
+def kinds_of_code(effort: str) -> None:
+    st.subheader("Four kinds of code", anchor=False)
+    scenario, baseline = current.physics(), current.baseline()
+    waveforms = [*current.rivals(effort), *current.own_waveforms()]
+    performances, table = current.performance(waveforms), {}
+    for label, code in waveforms:
+        each = performances[label]
+        table[label] = {
+            "Kind": _WHOSE.get(label, "Classical"),
+            f"SINR at {scenario.speed_over_ground_mps:z.4g} m/s": f"{each.sinr_db:.2f} dB",
+            f"Gain over {baseline}": f"{each.sinr_db - performances[baseline].sinr_db:+z.2f} dB",
+            "Slowest detected, closing": readings.speed(each.slowest.closing_mps),
+            "Slowest detected, opening": readings.speed(each.slowest.opening_mps),
+            "Peak range sidelobe": f"{peak_sidelobe_db(scenario, code):.1f} dB",
+        }
+    st.table(pd.DataFrame(table))
+    remarks = [
+        f"The best {readings.alphabet_name(state.settings().alphabet)} codes found. Inspect shows where a gain ends."
+    ]
+    remarks += [f"A {family} code of this size is beyond the limits." for family in BEST if BEST[family] not in table]
+    st.caption(" ".join(remarks))
+    best_first = dict(sorted(performances.items(), key=lambda each: -each[1].sinr_db))
+    display.chart(doppler_chart("The same codes at every speed", scenario, fixed_curves(best_first), baseline))
+
+
+def alphabets(effort: str) -> None:
+    scenario, baseline = current.physics(), current.baseline()
+    st.subheader("Alphabets, and the paper's two randomization methods", anchor=False)
+    st.markdown(
+        "The paper draws chip codes at random from one relaxed solution, and selects one in either of two ways. Our "
+        "refined method searches for each alphabet. No sidelobe limit or band applies here."
+    )
+    if scenario.physical:
+        st.info(
+            f"On real ground the curves of chip codes lie flat, at about {baseline}'s level. Ground fills every range "
+            "cell here, while the paper's gain needs it to fill only a few."
+        )
+        examples.paper_comparison_button("Compare them on the paper's example")
+    settings_form.expert("paper")
+    family = "pulse" if scenario.physical else state.settings().family
+    settings = (
+        state.settings()
+        .with_method("paper")
+        .replace({"method": "refined", "family": family, "alphabet": 2, "effort": effort})
+    )
+    plan = studies.compare_alphabets(scenario, settings)
+    fixed = current.performance([*current.own_waveforms(), Waveform.classical(scenario, baseline)], name="levels")
+
+    def show(table: pd.DataFrame) -> None:
+        display.reported("Alphabets", alphabet_charts(table, {label: each.sinr_db for label, each in fixed.items()}))
+
+    jobs.offer(examples.ALPHABETS_JOB, "Compare alphabets", (scenario, settings), plan.run, plan.cost, show)

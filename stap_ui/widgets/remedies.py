@@ -1,0 +1,41 @@
+"""Buttons that design against a weakness, and what came of the last one."""
+
+import streamlit as st
+
+from stap_core.analysis.reality import RealityCheck
+from stap_ui import state
+from stap_ui.text import plain_markdown
+from stap_ui.wording.reality import Finding, effect, findings
+
+
+def offer(check: RealityCheck) -> None:
+    with st.container(horizontal=True, gap="xsmall"):
+        for finding in filter(_is_untried, findings(check)):
+            st.button(
+                finding.remedy, help=finding.detail, icon=":material/build:", on_click=_apply, args=(finding, check)
+            )
+
+
+def show_effect(check: RealityCheck) -> None:
+    remedy = state.session().remedy
+    if remedy is None or (remedy.after.scenario, remedy.after.settings) != (state.scenario(), state.settings()):
+        return
+    has_helped, words = effect(remedy.finding, remedy.check_before, check)
+    (st.success if has_helped else st.warning)(plain_markdown(words))
+    st.button("Undo", icon=":material/undo:", on_click=state.load, args=(remedy.before,))
+
+
+def _is_untried(finding: Finding) -> bool:
+    """A band that is already designed for may lose at its edges on purpose, and more phases cannot mend that."""
+    settings, changes = state.settings(), finding.changes or {}
+    if settings.band_mps is not None and changes.keys() & {"settings.band_mps", "settings.alphabet"}:
+        return False
+    if changes.get("settings.alphabet", settings.alphabet + 1) <= settings.alphabet:
+        return False
+    return any(state.workspace().get(path) != value for path, value in changes.items())
+
+
+def _apply(finding: Finding, check: RealityCheck) -> None:
+    before = state.workspace()
+    state.change({**(finding.changes or {}), "designed": state.stored_result() is not None})
+    state.session().remedy = state.Remedy(finding, check, before, state.workspace())

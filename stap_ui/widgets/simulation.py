@@ -1,0 +1,119 @@
+"""The simulated radar's controls, its maps and its trials."""
+
+from functools import partial
+from typing import NamedTuple
+
+import pandas as pd
+import streamlit as st
+
+from stap_core import Scenario
+from stap_core.analysis.detection import Requirement
+from stap_core.running.cost import in_sequence
+from stap_core.simulation.maps import usual_movers
+from stap_core.simulation.processor import MOST_TRAINING_CELLS, SWATH_CELLS, Processor
+from stap_core.simulation.scene import Mover
+from stap_core.simulation.trials import MOST_TRIALS, trials, usual_trials
+from stap_ui import computations, current, state
+from stap_ui.charts.simulation import map_charts, trial_charts
+from stap_ui.computations import Waveform
+from stap_ui.formats.echoes import SUFFIXES, echoes_file
+from stap_ui.jobs import session as jobs
+from stap_ui.widgets import display, fields, verdict
+from stap_ui.wording import readings, simulation
+from stap_ui.wording.fields import SPEED_OVER_GROUND, Description
+
+_TRAINING = Description(
+    "Training", "range cells", "From which the filter learns the clutter.", True, 2, MOST_TRAINING_CELLS
+)
+_SCENE = Description("Scene", "number", "The same number gives the same scene.", True, 0, 2**32 - 2)
+_TRIALS = Description("Trials", "scenes", "More give smaller error bars.", True, 2, MOST_TRIALS)
+_STRENGTH = Description("Strength", "dB", "Over that of the scenario's target.", False, -60, 60)
+
+
+class Setup(NamedTuple):
+    scenario: Scenario
+    pair: tuple[Waveform, Waveform]  # the baseline first
+    movers: tuple[Mover, ...]
+    requirement: Requirement
+    training_cells: int | None
+    seed: int
+
+    def processors(self) -> list[Processor]:
+        return [Processor(self.scenario, each.code, self.training_cells) for each in self.pair]
+
+
+def setup_form() -> Setup:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        button = st.container(width="content")
+        with st.container(width=130):
+            seed = fields.page_number("simulate-scene", _SCENE, 0)
+        with st.container(width=200):
+            training_cells = fields.page_number("simulate-training", _TRAINING, None, "As the filter needs")
+        label = verdict.code_choice("simulate-code")
+        with st.popover("Place the targets", icon=":material/location_on:"):
+            movers = _movers_form()
+    button.button(
+        "New scene", type="primary", icon=":material/casino:", on_click=state.choose, args=("simulate-scene", seed + 1)
+    )
+    *ours, baseline = current.waveforms()
+    pair = baseline, next(each for each in ours if each.label == label)
+    return Setup(current.physics(), pair, movers, state.workspace().requirement, training_cells, seed)
+
+
+def _movers_form() -> tuple[Mover, ...]:
+    st.caption("The scenario's own target is always there. Empty a speed to remove one of these.")
+    scenario, (own, *others) = state.scenario(), usual_movers(state.scenario())
+    cell_m, edge_m = scenario.ring_spacing_m, SWATH_CELLS // 2 * scenario.ring_spacing_m
+    beyond = Description("Beyond it", "m", "From the scenario's target; negative is nearer.", False, -edge_m, edge_m)
+    movers = [own]
+    for number, usual in enumerate(others, start=2):
+        speed, place, strength = st.columns(3)
+        with speed:
+            named = SPEED_OVER_GROUND._replace(title=f"Target {number}", meaning="Its speed over the ground.")
+            speed_mps = fields.page_number(f"simulate-speed-{number}", named, usual.speed_mps, "None")
+        with place:
+            beyond_m = fields.page_number(
+                f"simulate-place-{number}", beyond, float(f"{usual.cells_beyond * cell_m:.3g}")
+            )
+        with strength:
+            strength_db = fields.page_number(f"simulate-strength-{number}", _STRENGTH, 0)
+        if speed_mps is not None:
+            movers.append(Mover(round(beyond_m / cell_m), speed_mps, strength_db))
+    return tuple(movers)
+
+
+def scene(setup: Setup) -> None:
+    processors = setup.processors()
+    if (warning := simulation.too_little_ground(processors[1])) is not None:
+        st.warning(warning)
+    if not processors[1].scene.is_filled:
+        changes = {"scenario.clutter.rings_each_side": setup.scenario.radar.code_length - 1}
+        st.button("Fill every range cell with ground", icon=":material/build:", on_click=state.change, args=(changes,))
+    cost = in_sequence(each.checked_cost() for each in processors)
+    maps = jobs.compute("scene", "Simulate a scene", cost, computations.scene_maps, *setup)
+    display.reported("Simulated maps", map_charts(setup.scenario, maps, setup.movers), across=3)
+    st.caption(f"All three see the same ground, noise and targets. {simulation.method(processors[1])}")
+    with st.container(horizontal=True):
+        for suffix in SUFFIXES:
+            st.download_button(
+                f"Raw echoes ({suffix})",
+                partial(echoes_file, processors[1], setup.movers, setup.requirement, setup.seed, suffix),
+                f"{readings.file_stem(state.scenario())}-echoes{suffix}",
+                help=f"Of this scene, with “{setup.pair[1].label}”: samples × pulses × receivers.",
+                on_click="ignore",
+                icon=":material/download:",
+            )
+
+
+def repeated_trials(setup: Setup) -> None:
+    with st.container(width=200):
+        count = fields.page_number("simulate-trials", _TRIALS, min(map(usual_trials, setup.processors())))
+    inputs = setup.scenario, setup.pair, setup.requirement, setup.training_cells, count, setup.seed
+    plan = trials(setup.scenario, dict(setup.pair), *inputs[2:])
+
+    def show(table: pd.DataFrame) -> None:
+        longest = table.groupby("code", sort=False).tail(1).to_dict("records")
+        st.table(pd.DataFrame({f"{row['code']}, {row['trials']} trials": simulation.figures(row) for row in longest}))
+        display.reported("Simulated trials", trial_charts(table))
+
+    jobs.offer("trials", "Run the trials", inputs, plan.run, plan.cost, show)

@@ -1,0 +1,48 @@
+"""What a simulation assumed, and what it measured."""
+
+from typing import Any
+
+from stap_core import Scenario
+from stap_core.simulation.processor import Processor, ground_cells
+from stap_ui.formats.quantities import show_quantity
+
+_TOO_LITTLE = "This scenario has too little ground to learn from"
+
+
+def method(processor: Processor) -> str:
+    scenario = processor.scene.scenario
+    depth = show_quantity(float(f"{processor.scene.cells * scenario.ring_spacing_m:.2g}"), "m")
+    text = f"The filter has {processor.weight_count:,} weights, learned from {processor.training_cells:,} range cells."
+    if processor.stride > 1:
+        text += f" They lie {processor.stride} apart, because the code's sidelobes make neighbours alike."
+    if not processor.scene.is_filled:
+        return text
+    return f"{text} All {depth} of that ground is taken to be like the target's; ground that changes costs more."
+
+
+def too_little_ground(processor: Processor) -> str | None:
+    scenario: Scenario = processor.scene.scenario
+    if not processor.scene.is_filled:
+        return (
+            f"{_TOO_LITTLE}: its clutter fills only {len(scenario.ring_lags)} range cells, "
+            "and none of the training cells. The filter never sees that clutter and does not cancel it."
+        )
+    if (cells := ground_cells(scenario)) < processor.scene.cells:
+        return (
+            f"{_TOO_LITTLE}: {cells:,} range cells, where the training spans {processor.scene.cells:,}. "
+            "The simulation draws more of the same ground, which a real radar would not have."
+        )
+    return None
+
+
+def figures(row: Any) -> dict[str, str]:
+    """One row of the trials' table."""
+    return {
+        "SINR, measured": f"{row['measured_sinr_db']:.2f} ± {row['sinr_error_db']:.2f} dB",
+        "SINR, predicted": f"{row['predicted_sinr_db']:.2f} dB",
+        "Clutter known, measured": f"{row['measured_known_sinr_db']:.2f} ± {row['known_sinr_error_db']:.2f} dB",
+        "Clutter known, predicted": f"{row['known_sinr_db']:.2f} dB",
+        "Detection rate, measured": f"{100 * row['detection_rate']:.1f} ± {100 * row['detection_rate_error']:.1f}%",
+        "Detection rate, predicted": f"{100 * row['predicted_detection_rate']:.1f}%",
+        "False-alarm rate, measured": f"{row['false_alarm_rate']:.2g}" if row["false_alarm_rate"] else "none seen",
+    }

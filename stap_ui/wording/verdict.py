@@ -1,0 +1,64 @@
+"""The verdict, in a manager's words."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from stap_core import Scenario
+from stap_core.analysis.detection import Fluctuation, Requirement, required_sinr_db
+from stap_core.physics.codes import peak_sidelobe_db
+from stap_ui.computations import Performance, Waveform
+from stap_ui.wording import readings
+
+_KMH_PER_MPS = 3.6
+_SLOWER = 0.95  # of the baseline's slowest speed, below which the code counts as seeing slower targets
+_NOTICEABLE_DB = 0.5
+FLUCTUATIONS: dict[Fluctuation, str] = {"steady": "steady echo", "swerling1": "fluctuating echo (Swerling 1)"}
+
+
+def verdict(scenario: Scenario, ours: Waveform, baseline: Waveform, performances: Mapping[str, Performance]) -> str:
+    """One sentence: the slowest vehicle seen with each code, and the price."""
+    mine, theirs = performances[ours.label], performances[baseline.label]
+    slowest, before = (_either_way(each) for each in (mine, theirs))
+    gain = readings.gain(mine.sinr_db - theirs.sinr_db, baseline.label, digits=1)
+    at_target = f"at the target's {scenario.speed_over_ground_mps:z.3g} m/s this code is {gain}"
+    if slowest is None and before is None:
+        return f"This radar detects the target at no speed, with {baseline.label} or with this code; {at_target}."
+    now = _vehicles(slowest, again=before is not None)
+    seen = f"With {baseline.label} this radar sees {_vehicles(before)}, and with this code {now}"
+    if slowest is None or (before is not None and slowest >= _SLOWER * before):
+        return f"{seen}; {at_target}."
+    return f"{seen}, {_price(scenario, ours, baseline, mine, theirs)}."
+
+
+def requirement(need: Requirement) -> str:
+    return (
+        f"“Seen” means a {100 * need.detection_probability:g}% chance of detecting a {FLUCTUATIONS[need.fluctuation]} "
+        f"in one look, at a false-alarm probability of {need.false_alarm_probability:g}. That takes an SINR of "
+        f"{required_sinr_db(need):.1f} dB."
+    )
+
+
+def _either_way(performance: Performance) -> float | None:
+    closing, opening = performance.slowest
+    return None if closing is None or opening is None else max(closing, opening)
+
+
+def _vehicles(slowest_mps: float | None, *, again: bool = False) -> str:
+    if slowest_mps is None:
+        return "no vehicle in both directions"
+    if slowest_mps == 0:
+        return "even a standing vehicle"
+    speed_mps, speed_kmh = (
+        f"{each:.0f}" if each >= 10 else f"{each:#.2g}" for each in (slowest_mps, _KMH_PER_MPS * slowest_mps)
+    )
+    return f"{'' if again else 'vehicles '}down to {speed_mps} m/s ({speed_kmh} km/h)"
+
+
+def _price(scenario: Scenario, ours: Waveform, baseline: Waveform, mine: Performance, theirs: Performance) -> str:
+    prices, is_fast = [], np.abs(mine.speeds_mps) >= scenario.blind_speed_mps / 4
+    if (loss_db := (theirs.curve_db - mine.curve_db)[is_fast].max()) > _NOTICEABLE_DB:
+        prices.append(f"up to {loss_db:.0f} dB less signal from fast ones")
+    if (rise_db := peak_sidelobe_db(scenario, ours.code) - peak_sidelobe_db(scenario, baseline.code)) > _NOTICEABLE_DB:
+        prices.append(f"false echoes in range that are {rise_db:.0f} dB stronger")
+    return f"at the price of {' and '.join(prices)}" if prices else "with no loss on fast ones"
