@@ -28,7 +28,12 @@ _GRADIENT_COST = 1.5  # in evaluations of the value alone
 _QUICK_ASCENT = 25  # evaluations
 _LONGEST_PERIOD = 8  # pulses
 _PATTERN_STEPS = 4  # sizes tried for a pattern, spread over the alphabet
-_KICKED_PULSES = 2
+_KICKED_PULSES = 2  # more than one descent would simply undo
+_ROUNDED_PER_STAGE = 0.2  # of the phases that are still free
+_STAGE_ASCENT = 18  # evaluations
+_HEATS = 0.35, 0.06  # at the start and the end of annealing, against the median loss of a step
+_HEAT_SAMPLES = 15  # steps from which that median is taken
+_ANNEALING_SHARE = 0.15  # of the budget, for one run
 _REAL_GAIN = 1e-7  # in ln SINR
 _CONTENDER_MARGIN = 0.25  # in ln SINR (1.1 dB): what the exact filter might make up on the matched one
 
@@ -64,8 +69,8 @@ class PulseSearch(Search):
         return Budget(count, count, 12 if bound.cost(self.model, 12).seconds < 0.1 else 0)
 
     def normal_budget(self) -> Budget:
-        least = affordable(self._step_cost, seconds=10, fewest=600, most=6000)
-        most = affordable(self._step_cost, seconds=20, fewest=least, most=40_000)
+        least = affordable(self._step_cost, seconds=10, fewest=600, most=10_000)
+        most = affordable(self._step_cost, seconds=20, fewest=least, most=50_000)
         return Budget(least, most, affordable(bound.cost(self.model, 1), seconds=5, fewest=60, most=400))
 
     def search_cost(self, evaluations: int) -> Cost:
@@ -103,7 +108,12 @@ class PulseSearch(Search):
         if self.options.effort != "quick":
             self._kept.append(landscape.best)
             landscape.budget = self.budget.least
-            shares: dict[Restart, float] = {self._from_phases: 2, self.from_best: 3}
+            shares: dict[Restart, float] = {
+                self._from_phases: 2,
+                self.from_best: 3,
+                self._by_annealing: 2,
+                self._by_stages: 2,
+            }
             if self._is_ambiguous:
                 shares[self._from_patterns] = 2
             self.restart_until_exhausted(shares, self._ends.append)
@@ -135,9 +145,38 @@ class PulseSearch(Search):
 
     def _from_phases(self) -> Point:
         start = self.landscape.best.code if self.landscape.rng.random() < 0.25 else self._beam
-        # A coarse alphabet loses more in rounding than a long ascent gains.
-        evaluations = int(min(30 + 4 * self.options.alphabet, self.budget.least / 5))
-        return self._descend(self._rounded(self._ascended(start, evaluations)), self._single_moves)
+        return self._descend(self._rounded(self._ascended(start, self._full_ascent)), self._single_moves)
+
+    def _by_stages(self) -> Point:
+        """Round the phases that lie nearest first, and let the others mend the nulls that this spoils."""
+        landscape, alphabet = self.landscape, self.options.alphabet
+        code, is_free = self._ascended(self._beam, self._full_ascent), np.ones(self.model.shape, bool)
+
+        def smooth(code: Complex) -> tuple[float, Complex]:
+            value, gradient = landscape.smooth(code)
+            return value, np.where(is_free, gradient, 0)
+
+        while is_free.any():
+            rounded = landscape.symbols[quantize(code, alphabet)]
+            distances = np.abs(code - rounded)
+            is_free &= distances > np.quantile(distances[is_free], _ROUNDED_PER_STAGE)
+            code = ascend_phases(smooth, np.where(is_free, code, rounded), _STAGE_ASCENT, tolerance=1e-5)
+        return self._descend(landscape.visit(quantize(code, alphabet)), self._single_moves)
+
+    def _by_annealing(self) -> Point:
+        """Strong clutter makes every single step costly, and only a walk that accepts losses gets far."""
+        landscape, rng, moves = self.landscape, self.landscape.rng, self._single_moves
+        point = top = landscape.best if rng.random() < 0.5 else self._from_phases()
+        losses = [
+            point.value - landscape.visit(point.indices + np.outer(*moves[at])).value
+            for at in rng.integers(len(moves), size=_HEAT_SAMPLES)
+        ]
+        for temperature in np.median(np.abs(losses)) * np.geomspace(*_HEATS, int(_ANNEALING_SHARE * landscape.budget)):
+            trial = landscape.visit(point.indices + np.outer(*moves[rng.integers(len(moves))]))
+            if trial.value > point.value - temperature * rng.exponential():
+                point = trial
+                top = max(top, point, key=lambda each: each.value)
+        return self._descend(top, moves)
 
     def _from_patterns(self) -> Point:
         """Among the codes that repeat with some period, and only then pulse by pulse."""
@@ -210,6 +249,11 @@ class PulseSearch(Search):
             period for period in range(2, min(_LONGEST_PERIOD, pulses) + 1) if period <= 3 or pulses % period == 0
         ]
         return int(self.landscape.rng.choice(periods or [1]))
+
+    @property
+    def _full_ascent(self) -> int:
+        """A coarse alphabet loses more in rounding than a long ascent gains."""
+        return int(min(30 + 4 * self.options.alphabet, self.budget.least / 5))
 
     @property
     def _is_ambiguous(self) -> bool:
