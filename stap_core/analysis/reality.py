@@ -216,12 +216,12 @@ def _wider_clutter(scenario: Scenario, pair: tuple[Code, Code]) -> dict[Conditio
     sampled = np.union1d(np.geomspace(1, widest + 1, most).round() - 1, expected)
     counts, wide = np.arange(widest + 1.0) if widest < 2 * most else sampled, PatchModel(_with_rings(scenario, widest))
 
-    def sinr_db(code: Code, count: int) -> float:
+    def by_count_db(code: Code) -> Reals:
         if code.family == "chip":
-            return wide.sinr_within_rings_db(code.samples, count)
-        return receiver_of(_with_rings(scenario, count), code).sinr_db()
+            return wide.sinr_within_rings_db(code.samples, counts)
+        return np.array([receiver_of(_with_rings(scenario, int(count)), code).sinr_db() for count in counts])
 
-    code_db, baseline_db = (np.array([sinr_db(each, int(count)) for count in counts]) for each in pair)
+    code_db, baseline_db = map(by_count_db, pair)
     return {"rings": Trend(counts, code_db, baseline_db, expected, harmless_up_to=expected)}
 
 

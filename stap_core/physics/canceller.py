@@ -39,6 +39,12 @@ class Patches:
         precision = self.precision + power * gram
         return Patches(self.transmit, self.receive, np.linalg.inv(np.linalg.cholesky(precision)).conj().mT, precision)
 
+    def echoes(self, streams: Complex) -> Complex:
+        """With uncorrelated amplitudes of unit power: rings × (samples·channels) × patches."""
+        rings, transmitters, size = self.transmit.shape
+        by_ring = streams.reshape(len(streams), rings, transmitters).transpose(1, 0, 2)
+        return (by_ring @ self.independent_signatures.reshape(rings, transmitters, -1)).reshape(rings, -1, size)
+
     @cached_property
     def signatures(self) -> Complex:
         """rings × (N_T·channels) × patches."""
@@ -141,11 +147,9 @@ class _DataSystem:
     """The other side of the Woodbury identity, smaller when rings are many and the code is short."""
 
     def __init__(self, patches: Patches, streams: Complex) -> None:
-        rings, transmitters, size = patches.transmit.shape
         self._root, self._streams = patches.root, streams
-        by_ring = streams.reshape(len(streams), rings, transmitters).transpose(1, 0, 2)
-        echoes = by_ring @ patches.independent_signatures.reshape(rings, transmitters, -1)
-        self._clutter = np.asfortranarray(echoes.reshape(rings, -1, size).mT.reshape(rings * size, -1).T)
+        echoes = patches.echoes(streams)
+        self._clutter = np.asfortranarray(echoes.mT.reshape(-1, echoes.shape[1]).T)
         covariance = blas.zherk(1, self._clutter, lower=True)
         covariance[np.diag_indices_from(covariance)] += 1
         self._factor = cholesky(covariance)

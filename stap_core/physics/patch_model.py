@@ -6,9 +6,19 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import qr
+from scipy.linalg import blas, qr
 
-from stap_core.basics.numerics import SMALLEST_POWER, Complex, Integers, Reals, steering, to_db
+from stap_core.basics.numerics import (
+    SMALLEST_POWER,
+    Complex,
+    Integers,
+    Reals,
+    cholesky,
+    power_of,
+    solve_triangle,
+    steering,
+    to_db,
+)
 from stap_core.physics import skeleton
 from stap_core.physics.arrays import whitener
 from stap_core.physics.canceller import Canceller, Patches, system_cost
@@ -84,14 +94,29 @@ class PatchModel(ChipModel):
             losses += system.inverse_form(gradients) / (count * fit.sinr[echo] + SMALLEST_POWER)
         return losses
 
-    def sinr_within_rings_db(self, code: Complex, rings_each_side: int) -> float:
-        """SINR if only the nearest of this model's rings were there."""
-        near = np.abs(self.lags) <= rings_each_side
-        near_streams = np.repeat(near, self.shape[0])
-        target = Echoes(self.target.transmit[near_streams], self.target.receive)
-        return float(
-            to_db(Canceller(self.patches.select(near), self.streams(code)[:, near_streams]).fit(target).sinr[0])
-        )
+    def sinr_within_rings_db(self, code: Complex, counts: Reals) -> Reals:
+        """The SINR if only so many rings each side were there, for each of these rising counts."""
+        streams, (_, channels, size) = self.streams(code), self.patches.receive.shape
+        sinr, summed, covariance = [], np.zeros(len(self.lags), bool), None
+        for count in counts:
+            near = np.abs(self.lags) <= count
+            if np.count_nonzero(near) * size < len(streams) * channels:
+                near_streams = np.repeat(near, self.shape[0])
+                target = Echoes(self.target.transmit[near_streams], self.target.receive)
+                sinr.append(Canceller(self.patches.select(near), streams[:, near_streams]).sinr(target)[0])
+                continue
+            # Among the data, each count only adds its new rings to the covariance of the last.
+            if covariance is None:
+                echoes, covariance = (
+                    self.patches.echoes(streams),
+                    np.eye(len(streams) * channels, dtype=complex, order="F"),
+                )
+            for ring in echoes[near & ~summed]:
+                covariance = blas.zherk(1, ring, 1, covariance, lower=True, overwrite_c=True)
+            summed = near
+            echo = np.outer(streams @ self.target.transmit, self.target.receive).reshape(-1, 1)
+            sinr.append(power_of(solve_triangle(cholesky(covariance.copy(order="F")), echo)).sum())
+        return to_db(sinr)
 
     def receive_echoes(self, velocities_mps: Reals, sines: Reals) -> Complex:
         inside, outside = self._split(self._receive_steering(velocities_mps, sines))

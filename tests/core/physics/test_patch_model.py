@@ -61,4 +61,5 @@ def test_other_targets_and_fewer_rings_equal_their_own_scenarios():
     moved = wide.replace({"target.velocity_mps": -21, "target.azimuth_deg": 17})
     curve = model.receiver(code).curve_db([3, -21], [0, 17])
     assert curve == pytest.approx([DenseModel(each).sinr_db(code) for each in (wide, moved)], abs=1e-4)
-    assert model.sinr_within_rings_db(code, 1) == pytest.approx(DenseModel(SMALL).sinr_db(code), abs=1e-4)
+    expected = [DenseModel(SMALL.replace({"clutter.rings_each_side": count})).sinr_db(code) for count in (0, 1, 3, 4)]
+    assert model.sinr_within_rings_db(code, [0, 1, 3, 4]) == pytest.approx(expected, abs=1e-4)
