@@ -1,24 +1,17 @@
 """The command `stap-designer`."""
 
 import argparse
-import io
 import json
 import os
-import signal
 import sys
-import threading
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Sequence
+from importlib import metadata
 from pathlib import Path
 from typing import Any, NoReturn, get_args
-
-from tqdm import tqdm
 
 from stap_core import (
     Evaluation,
     InputError,
-    Monitor,
-    Progress,
     Result,
     Scenario,
     Settings,
@@ -39,7 +32,7 @@ from stap_core.settings import METHODS, fields_read_by
 from stap_core.simulation.maps import usual_movers
 from stap_core.simulation.processor import Processor
 from stap_core.simulation.trials import trials, usual_trials
-from stap_ui import launcher
+from stap_ui import launcher, terminal
 from stap_ui.formats import echoes
 from stap_ui.formats.code_reader import evaluate_read, read_for
 from stap_ui.formats.documents import to_json
@@ -67,6 +60,7 @@ class _Parser(argparse.ArgumentParser):
 
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="stap-designer", description="Design polyphase transmit codes for airborne MIMO radar.")
+    parser.add_argument("--version", action="version", version=f"STAP Designer {metadata.version('stap-designer')}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
 
     def command(name: str, run: Any, summary: str) -> argparse.ArgumentParser:
@@ -121,11 +115,9 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy console may lack × or ε
+    terminal.spell_out_what_the_console_lacks()
     words = list(sys.argv[1:] if argv is None else argv)
-    if not words or (words[0].startswith("--") and words[0] != "--help"):
+    if not words or (words[0].startswith("--") and words[0] not in ("--help", "--version")):
         words.insert(0, "serve")
     arguments = _parser().parse_args(words)
     try:
@@ -141,29 +133,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _BAD_INPUT if isinstance(error, InputError) else _FAILED
     except KeyboardInterrupt:
         return _INTERRUPTED
-
-
-@contextmanager
-def _terminal_monitor() -> Iterator[Monitor]:
-    """A progress bar if there is a terminal. The first Ctrl+C cancels gently, and the second stops at once."""
-    interrupted = threading.Event()
-
-    def interrupt(*_: object) -> None:
-        interrupted.set()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    def show(progress: Progress) -> None:
-        bar.set_description_str(progress.stage, refresh=False)
-        bar.update(max(progress.fraction - bar.n, 0))
-
-    previous = signal.signal(signal.SIGINT, interrupt)
-    try:
-        with tqdm(
-            total=1, disable=None, leave=False, miniters=0, bar_format="{percentage:3.0f}% |{bar:25}| {elapsed} {desc}"
-        ) as bar:
-            yield Monitor(show, interrupted.is_set)
-    finally:
-        signal.signal(signal.SIGINT, previous)
 
 
 def _scenario(source: str) -> Scenario:
@@ -193,7 +162,7 @@ def _design(arguments: argparse.Namespace) -> int:
     if settings.sequence is not None and settings.family_for(scenario) == "chip":
         raise InputError("--sequence: applies to --family pulse")
     _check_destination(arguments.out)
-    with _terminal_monitor() as monitor:
+    with terminal.monitored() as monitor:
         result = design(scenario, settings, monitor=monitor)
 
     limit = readings.sidelobe_limit(result)
@@ -242,7 +211,7 @@ def _simulate(arguments: argparse.Namespace) -> int:
     if arguments.out is not None:
         data = echoes.echoes_file(processor, usual_movers(scenario), requirement, seed, arguments.out.suffix.lower())
         write_atomically(arguments.out, data)
-    with _terminal_monitor() as monitor:
+    with terminal.monitored() as monitor:
         rows = plan.run(monitor=monitor).drop(columns="code", errors="ignore").to_dict("records")
     if arguments.json:
         figures = {"ideal_sinr_db": evaluation.sinr_db, "seed": seed, **(rows[-1] if rows else {"trials": 0})}
@@ -296,7 +265,7 @@ def _reproduce(arguments: argparse.Namespace) -> int:
     scenario, size = (_scenario(arguments.scenario), reproduction.FULL if arguments.full else reproduction.SHORT)
     if (obstacle := reproduction.cycsdr_obstacle(scenario)) is not None:
         print(f"stap-designer: CycSDR is left out. {obstacle}", file=sys.stderr)
-    with _terminal_monitor() as monitor:
+    with terminal.monitored() as monitor:
         rows = published.summary(scenario, reproduction.reproduction_plan(scenario, size).run(monitor=monitor))
     extents = {f"figure {each.figures}": each.extent(size) for each in reproduction.EXPERIMENTS.values()}
     if arguments.json:

@@ -1,5 +1,7 @@
 """Run the independent tasks of a study, on one core, on all, or on any executor, with the same results."""
 
+import os
+import signal
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, wait
 from contextlib import contextmanager
@@ -42,7 +44,11 @@ class Plan(NamedTuple):
         finished: dict[int, Rows] = {}
         table, done_seconds, total_seconds = pd.DataFrame(), 0.0, self.cost.seconds
         with _executor_for(self, executor) as pool:
-            outcomes = _run_here(self.tasks, monitor) if pool is None else _run_on(pool, self.tasks, monitor)
+            outcomes = (
+                _run_here(self.tasks, monitor)
+                if pool is None
+                else _run_on(pool, self.tasks, monitor, is_ours=executor is None)
+            )
             for index, rows in outcomes:
                 finished[index] = rows
                 done_seconds += self.tasks[index].cost.seconds
@@ -62,11 +68,19 @@ def _executor_for(plan: Plan, executor: Executor | None) -> Iterator[Executor | 
         yield executor
         return
     # Unlike the standard pool, loky needs no `__main__` guard in the caller's script and can stop its workers.
-    pool = loky.ProcessPoolExecutor(workers, timeout=30, env={"OPENBLAS_NUM_THREADS": "1"})
+    pool = loky.ProcessPoolExecutor(
+        workers, timeout=30, initializer=_leave_ctrl_c_to_the_parent, env={"OPENBLAS_NUM_THREADS": "1"}
+    )
     try:
         yield pool
     finally:
         pool.shutdown(kill_workers=True)
+
+
+def _leave_ctrl_c_to_the_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(os, "setpgrp"):  # SCS would listen for it all the same
+        os.setpgrp()
 
 
 def _perform(work: Callable[[Monitor], Rows], monitor: Monitor | None = None) -> Rows:
@@ -82,14 +96,18 @@ def _run_here(tasks: Sequence[Task], monitor: Monitor) -> Iterator[tuple[int, Ro
         yield index, rows
 
 
-def _run_on(executor: Executor, tasks: Sequence[Task], monitor: Monitor) -> Iterator[tuple[int, Rows]]:
+def _run_on(
+    executor: Executor, tasks: Sequence[Task], monitor: Monitor, *, is_ours: bool
+) -> Iterator[tuple[int, Rows]]:
     pending = {executor.submit(_perform, task.work): index for index, task in enumerate(tasks)}
     try:
         while pending and not monitor.cancelled():
             for future in wait(pending, _POLL_SECONDS, FIRST_COMPLETED).done:
-                yield pending.pop(future), future.result()
+                # Ctrl+C can also end a worker that is just starting.
+                if future.exception() is None or not monitor.cancelled():
+                    yield pending.pop(future), future.result()
     finally:
-        # A loky pool is killed instead, and would trip over futures that are already cancelled.
-        if not isinstance(executor, loky.ProcessPoolExecutor):
+        # Our own pool is killed instead, and would trip over futures that are already cancelled.
+        if not is_ours:
             for future in pending:
                 future.cancel()

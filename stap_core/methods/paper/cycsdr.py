@@ -17,7 +17,8 @@ from stap_core.scenario import Scenario
 
 MAX_CHIPS = 128
 _USUAL_RANK = 12  # of the solver's answer
-_SOLVER_OPTIONS = {"solver": "SCS", "eps": 1e-5, "max_iters": 50_000}
+_SOLVER_OPTIONS = {"eps": 1e-5, "max_iters": 50_000}
+_INTERRUPTED = -5  # SCS's status after Ctrl+C
 # A repaired solution this far below the solver's own value was not a solution.
 _ALLOWED_SHORTFALL = 0.01
 _ADVICE = "Use the paper or refined method, which need no solver."
@@ -75,7 +76,12 @@ def solve_program(fixed: FixedFilter, factor: Complex, amplitude: float) -> Comp
     problem = cvxpy.Problem(cvxpy.Maximize(trace_with(q_t)), constraints)
     try:
         with warnings.catch_warnings(action="ignore"):  # the status below says the same
-            problem.solve(**_SOLVER_OPTIONS)
+            data, chain, inverse = problem.get_problem_data("SCS")
+            answer = chain.solve_via_data(problem, data, solver_opts=dict(_SOLVER_OPTIONS))
+            if answer["info"]["status_val"] == _INTERRUPTED:
+                signal.raise_signal(signal.SIGINT)  # SCS swallowed it; it belongs to the program's own handler
+                return factor
+            problem.unpack_results(answer, chain, inverse)
     except cvxpy.SolverError as error:
         raise SolverError(f"CycSDR's solver failed. {_ADVICE}") from error
     if problem.status != cvxpy.OPTIMAL or scaled.value is None:

@@ -1,12 +1,13 @@
 from concurrent.futures import ThreadPoolExecutor
 
+import loky
 import pandas as pd
 import pytest
 from distributed import Client
 
 from stap_core import Monitor, Settings, studies
 from stap_core.running import parallel
-from tests.scenarios import SLOW, SMALL
+from tests.scenarios import PAPER, SLOW, SMALL
 
 QUICK = Settings(effort="quick")
 
@@ -32,3 +33,13 @@ def test_a_cancelled_study_keeps_its_finished_rows(monkeypatch, pool_above_secon
     )
     assert 2 <= len(table) < 200
     assert len(seen[0].partial) == 1
+
+
+def test_cancel_drops_the_waiting_work_of_the_users_own_loky_executor(monkeypatch):
+    with loky.ProcessPoolExecutor(1) as executor:
+        futures, submit, seen = [], executor.submit, []
+        monkeypatch.setattr(executor, "submit", lambda *work: futures.append(submit(*work)) or futures[-1])
+        plan = studies.random_starts(PAPER, QUICK, range(100))
+        plan.run(executor=executor, monitor=Monitor(seen.append, lambda: bool(seen)))
+        assert sum(future.cancelled() for future in futures) > 50
+        assert submit(abs, -1).result() == 1

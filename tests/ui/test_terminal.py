@@ -1,0 +1,50 @@
+"""The command in a process of its own, as a terminal runs it."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+
+from tests.scenarios import DATA
+
+COMMAND = [sys.executable, "-m", "stap_ui"]
+
+
+def is_solving(process):
+    return any(
+        "scs" in each.path for member in [process, *process.children(recursive=True)] for each in member.memory_maps()
+    )
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads a process's memory map")
+@pytest.mark.parametrize(
+    ("words", "field"), [(["design", "paper-as-printed", "--method", "cycsdr"], "indices"), (["reproduce"], "rows")]
+)
+def test_ctrl_c_inside_the_sdp_solver_keeps_the_best_so_far(words, field):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with psutil.Popen([*COMMAND, *words, "--json"], cwd=DATA.parents[1], start_new_session=True, **pipes) as process:
+        while not is_solving(process):
+            assert process.poll() is None
+            time.sleep(0.1)
+        time.sleep(2)  # from its import into a solve, where nearly all the time goes
+        os.killpg(process.pid, signal.SIGINT)
+        out, err = process.communicate()
+    assert process.returncode == 130, err
+    assert field in json.loads(out)
+    assert "Traceback" not in err
+
+
+def test_the_version_and_a_windows_console():
+    def run(*words):
+        environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+        return subprocess.check_output([*COMMAND, *words], cwd=DATA.parents[1], env=environment).decode("cp1252")
+
+    assert run("--version").startswith("STAP Designer 1.")
+    words = run("design", "paper-published", "--method", "paper")
+    assert "less than epsilon1 = 0.001" in words
+    assert "?" not in words
