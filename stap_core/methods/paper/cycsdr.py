@@ -3,6 +3,7 @@
 import importlib.util
 import math
 import warnings
+from signal import SIGINT, raise_signal
 
 import numpy as np
 
@@ -79,7 +80,7 @@ def solve_program(fixed: FixedFilter, factor: Complex, amplitude: float) -> Comp
             data, chain, inverse = problem.get_problem_data("SCS")
             answer = chain.solve_via_data(problem, data, solver_opts=dict(_SOLVER_OPTIONS))
             if answer["info"]["status_val"] == _INTERRUPTED:
-                signal.raise_signal(signal.SIGINT)  # SCS swallowed it; it belongs to the program's own handler
+                raise_signal(SIGINT)  # SCS swallowed it; it belongs to the program's own handler
                 return factor
             problem.unpack_results(answer, chain, inverse)
     except cvxpy.SolverError as error:
