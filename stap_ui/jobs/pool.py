@@ -1,5 +1,6 @@
 """A bounded queue of jobs before a bounded set of workers, shared by all users of a server."""
 
+import bisect
 import threading
 import time
 from collections.abc import Callable, Hashable
@@ -15,6 +16,7 @@ _POLL_SECONDS = 0.05
 # How long a worker has to notice a cancellation, and then to hand back its best so far.
 _GRACE_SECONDS, _WRAP_UP_SECONDS = 0.6, 5.0
 _FAULT = "The job could not be run because of a fault in this app. The server's log has the details."
+_ABANDONED = "Stopped because its browser had been away for a few minutes, and this server is shared."
 _CRASHED = "The computation stopped unexpectedly, perhaps for lack of memory. Try a smaller scenario."
 
 
@@ -23,6 +25,7 @@ class Job:
     work: Work
     owner: Hashable
     is_wanted: Callable[[], bool] = lambda: True
+    rank: tuple[float, ...] = ()  # lower goes first; equals go in turn
     progress: Progress = field(default_factory=lambda: Progress(0, "Starting"))
     value: Any = None
     error: str | None = None
@@ -43,7 +46,7 @@ class JobPool:
             self._start_waiting()
             if len(self._waiting) >= self._limits.waiting_jobs:
                 raise InputError("The server is busy and its queue is full. Try again in a minute.")
-            self._waiting.append(job)
+            bisect.insort(self._waiting, job, key=lambda each: each.rank)
             self._start_waiting()
 
     def cancel(self, job: Job) -> None:
@@ -58,10 +61,10 @@ class JobPool:
         with self._lock:
             return self._waiting.index(job) + 1 if job in self._waiting else None
 
-    def warm_up(self) -> None:
-        """Have a worker ready, so that the first job need not wait for its imports."""
+    def warm_up(self, count: int) -> None:
+        """Have workers ready, so that the first jobs need not wait for their imports."""
         with self._lock:
-            if not self._idle and not self._running:
+            while len(self._idle) + len(self._running) < count:
                 self._idle.append(Worker())
 
     def close(self) -> None:
@@ -78,6 +81,7 @@ class JobPool:
             # One user never holds every worker.
             has_share = sum(other.owner == job.owner for other in self._running) < max(1, slots - 1)
             if not job.is_wanted():
+                job.error = _ABANDONED
                 self.cancel(job)
             elif len(self._running) < slots and has_share:
                 self._idle = [worker for worker in self._idle if worker.is_alive()]
@@ -123,7 +127,9 @@ class JobPool:
             if allowed_seconds is not None and time.monotonic() - started > allowed_seconds and not job.cancelled:
                 job.error = f"Stopped at this server's time limit of {describe_duration(allowed_seconds)} per job."
                 job.cancelled = True
-            if kill_at is None and (job.cancelled or not job.is_wanted()):
-                job.cancelled, kill_at = True, time.monotonic() + _GRACE_SECONDS
+            if not job.cancelled and not job.is_wanted():
+                job.error, job.cancelled = _ABANDONED, True
+            if kill_at is None and job.cancelled:
+                kill_at = time.monotonic() + _GRACE_SECONDS
                 worker.connection.send(CANCEL)
         return False

@@ -92,7 +92,7 @@ def test_abandoned_and_overlong_jobs_stop(make_pool):
     abandoned = submit(make_pool(), LONG, is_wanted=lambda: bool(present))
     wait_for_progress(abandoned)
     present.clear()
-    assert finished(abandoned).cancelled
+    assert "browser had been away" in finished(abandoned).error
     assert "time limit" in finished(submit(make_pool(job_seconds=0.5), LONG)).error
 
 
