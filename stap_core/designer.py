@@ -1,10 +1,16 @@
 """Design a code by any method."""
 
 import time
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from stap_core.analysis.band import band_figures_db
 from stap_core.basics.numerics import single_threaded
+from stap_core.methods.method import Outcome
 from stap_core.physics.codes import Code, peak_sidelobe_db
+from stap_core.physics.model import Model
 from stap_core.physics.models import model_for
 from stap_core.result import Result
 from stap_core.running.cost import Cost
@@ -31,11 +37,24 @@ def design(scenario: Scenario, settings: Settings | None = None, *, monitor: Mon
     """
     settings = settings or Settings()
     checked_cost(scenario, settings)
+    return _result(scenario, settings, lambda model: METHODS[settings.method].design(model, settings, monitor))
+
+
+def restore(scenario: Scenario, settings: Settings, indices: ArrayLike, *, monitor: Monitor = UNWATCHED) -> Result:
+    """The result of a code that is said to come from these settings. Nothing is searched for or taken on trust."""
+    method = METHODS[settings.method]
+    return _result(scenario, settings, lambda model: method.vouch(model, settings, np.array(indices), monitor))
+
+
+def restore_cost(scenario: Scenario, settings: Settings) -> Cost:
+    return model_for(scenario, settings.sequence_for(scenario)).evaluation_cost(count=10)
+
+
+def _result(scenario: Scenario, settings: Settings, find: Callable[[Model], Outcome]) -> Result:
     with single_threaded():
-        started = time.perf_counter()
-        sequence = settings.sequence_for(scenario)
+        started, sequence = time.perf_counter(), settings.sequence_for(scenario)
         model = model_for(scenario, sequence)
-        outcome = METHODS[settings.method].design(model, settings, monitor)
+        outcome = find(model)
         code = model.polyphase(outcome.indices, settings.alphabet)
         sidelobe_db, limit_db = peak_sidelobe_db(scenario, Code.of(code, sequence)), settings.max_sidelobe_db
         receiver, band = model.receiver(code), settings.band_mps

@@ -15,6 +15,7 @@ from stap_core.running.monitor import Monitor
 
 MAX_ALPHABET = 1024
 CANCELLED = "Cancelled; this is the best code found so far."
+GIVEN = "This code came with a link; its figures were computed here."
 
 
 class Options(Record):
@@ -65,6 +66,10 @@ class Method(ABC, Generic[ModelT, OptionsT]):
 
     @abstractmethod
     def design(self, model: ModelT, options: OptionsT, monitor: Monitor) -> Outcome: ...
+
+    def vouch(self, model: ModelT, options: OptionsT, indices: Integers, monitor: Monitor) -> Outcome:
+        """What can be proven about a code that was found elsewhere."""
+        return Outcome(indices, History(), GIVEN)
 
     def design_each(
         self, model: ModelT, options: OptionsT, alphabets: Sequence[int], monitor: Monitor

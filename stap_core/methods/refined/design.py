@@ -2,8 +2,9 @@
 
 import math
 
-from stap_core.basics.numerics import to_db
-from stap_core.methods.method import CANCELLED, Method, Outcome
+from stap_core.basics.numerics import Integers, to_db
+from stap_core.methods.method import CANCELLED, GIVEN, History, Method, Outcome
+from stap_core.methods.refined.ascent import ascend_phases
 from stap_core.methods.refined.chips.search import ChipSearch
 from stap_core.methods.refined.landscape import Exhausted
 from stap_core.methods.refined.options import RefinedOptions
@@ -16,6 +17,8 @@ from stap_core.running.monitor import UNWATCHED, Monitor
 _SEARCHES: dict[str, type[Search]] = {"chip": ChipSearch, "pulse": PulseSearch}
 _MOST_CODES_TO_TRY = 20_000
 _LONGEST_TRIAL_SECONDS = 1800
+_LONGEST_VOUCHING_SECONDS = 0.7  # beyond which a given code gets the quick bound
+_VOUCHING_ASCENT = 6  # evaluations, toward the free phases at which a bound is tighter
 _ROUNDING_DB = 2e-4
 
 
@@ -51,6 +54,17 @@ class Refined(Method[Model, RefinedOptions]):
             any_waveform_bound_db=proven_db if search.bounds_any_waveform else None,
             best_possible=is_settled or None,
         )
+
+    def vouch(self, model: Model, options: RefinedOptions, indices: Integers, monitor: Monitor) -> Outcome:
+        search = _SEARCHES[model.family](model, options, UNWATCHED)
+        if search.bound_cost().seconds > _LONGEST_VOUCHING_SECONDS:
+            search = _SEARCHES[model.family](model, options.replace({"effort": "quick"}), UNWATCHED)
+        search.begin(exact=False)
+        search.free_code = ascend_phases(
+            search.landscape.smooth, search.landscape.admit(indices).code, _VOUCHING_ASCENT, 1e-7
+        )
+        bound_db = search.bound_db(search.budget.bound, monitor)
+        return Outcome(indices, History(), GIVEN, None, bound_db, bound_db if search.bounds_any_waveform else None)
 
     def cost(self, model: Model, options: RefinedOptions, *, worst_case: bool = False) -> Cost:
         """The search grows toward its worst case only on a rugged landscape."""

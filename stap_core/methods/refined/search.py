@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stap_core.basics.numerics import Integers
+from stap_core.basics.numerics import Complex, Integers
 from stap_core.methods.refined.landscape import Landscape, Point
 from stap_core.methods.refined.options import RefinedOptions
 from stap_core.running.cost import Cost
@@ -46,6 +46,7 @@ class Search(ABC):
 
     landscape: Landscape
     leader: Restart  # the kind that has ended highest
+    free_code: Complex | None = None  # where the latest ascent ended
     bounds_any_waveform = False  # or only the codes of its own family
 
     def __init__(self, model: Any, options: RefinedOptions, monitor: Monitor) -> None:
@@ -92,6 +93,9 @@ class Search(ABC):
     @abstractmethod
     def from_best(self) -> Point:
         """The restart that shakes the best code so far."""
+
+    def latest_free_code(self) -> Complex:
+        return self.landscape.best.code if self.free_code is None else self.free_code
 
     def try_every_code(self) -> None:
         free, alphabet = self.free_entries(), self.options.alphabet

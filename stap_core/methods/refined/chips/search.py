@@ -56,7 +56,6 @@ class ChipSearch(Search):
         scenario, options = self.model.scenario, self.options
         self.landscape = ChipLandscape(self.model, options, self.budget.least, self.monitor)
         self._tabu, self.leader = tabu.TabuSearch(self.landscape), self._from_phases
-        self._free_code: Complex | None = None
         names = classical_names(scenario, "chip")
         for name in names if self.landscape.sidelobes else names[:1]:
             self.landscape.admit(quantize(classical_code(scenario, name).samples, options.alphabet))
@@ -80,11 +79,8 @@ class ChipSearch(Search):
     def bound_db(self, evaluations: int, monitor: Monitor) -> float:
         binary = self.options.alphabet == 2
         if evaluations == 0:
-            return bound.certificate_db(self.model, self._latest_free_code(), binary=binary)
+            return bound.certificate_db(self.model, self.latest_free_code(), binary=binary)
         return bound.tight_bound_db(self.model, self.landscape.best.code, evaluations, monitor, binary=binary)
-
-    def _latest_free_code(self) -> Complex:
-        return self.landscape.best.code if self._free_code is None else self._free_code
 
     def _adapt_penalty(self, end: ChipPoint) -> None:
         factor = _EASED_PENALTY if end.overshoot == 1 else _RAISED_PENALTY
@@ -95,8 +91,8 @@ class ChipSearch(Search):
         model, rng = self.landscape.model, self.landscape.rng
         beam = steered(model.scenario, np.exp(2j * np.pi * rng.random(model.shape[1])))
         start = beam * np.exp(1j * rng.normal(scale=scatter_rad, size=model.shape))
-        self._free_code = ascend_phases(self.landscape.smooth, start, evaluations, tolerance=1e-7)
-        return self._free_code
+        self.free_code = ascend_phases(self.landscape.smooth, start, evaluations, tolerance=1e-7)
+        return self.free_code
 
     def _rounded(self, code: Complex) -> ChipPoint:
         """A common phase costs nothing before rounding, but changes where each chip lands."""
@@ -113,7 +109,7 @@ class ChipSearch(Search):
     def _from_one_beam(self) -> ChipPoint:
         """Start at the nearest code of rank one, which lights the least clutter."""
         landscape = self.landscape
-        beams, _, sequences = np.linalg.svd(self._latest_free_code(), full_matrices=False)
+        beams, _, sequences = np.linalg.svd(self.latest_free_code(), full_matrices=False)
         beam = quantize(beams[:, :1] * np.exp(2j * np.pi * landscape.rng.random()), landscape.alphabet)
         return self._tabu.run(landscape.visit(beam + quantize(sequences[0], landscape.alphabet)), _PATIENCE)
 

@@ -92,7 +92,7 @@ class PulseSearch(Search):
         self.landscape = PulseLandscape(self.model, self.options, self.budget.least, self.monitor, exact)
         steered = self.model.amplitude * transmit_steering(self.model.scenario).conj()
         self._beam: Complex = np.tile(steered[:, None], self.model.shape[1])
-        self._free_code, self.leader = self._beam, self._from_phases
+        self.leader = self._from_phases
         # These two stay in the running to the end, so that the result is never below either.
         self._kept = [self.landscape.admit(quantize(self._beam, self.options.alphabet))]
         self._ends: list[Point] = []
@@ -130,7 +130,7 @@ class PulseSearch(Search):
         return max(contenders, key=lambda point: landscape.exact_value(point.code)).indices
 
     def bound_db(self, evaluations: int, monitor: Monitor) -> float:
-        return bound.any_waveform_bound_db(self.model, self._free_code, evaluations, monitor)
+        return bound.any_waveform_bound_db(self.model, self.latest_free_code(), evaluations, monitor)
 
     def from_best(self) -> Point:
         landscape, rng = self.landscape, self.landscape.rng
@@ -195,8 +195,8 @@ class PulseSearch(Search):
 
     def _ascended(self, start: Complex, evaluations: int) -> Complex:
         scatter = np.exp(1j * self.landscape.rng.normal(scale=_NEAR_BEAM_RAD, size=start.shape))
-        self._free_code = ascend_phases(self.landscape.smooth, start * scatter, evaluations, tolerance=1e-7)
-        return self._free_code
+        self.free_code = ascend_phases(self.landscape.smooth, start * scatter, evaluations, tolerance=1e-7)
+        return self.free_code
 
     def _rounded(self, code: Complex) -> Point:
         """First turned onto the alphabet as well as can be: each pulse by itself, or all as one."""
