@@ -46,7 +46,7 @@ with st.container(), display.section():
         verdict.headline(waveforms[0], performances)
         verdict.result_remarks(result)
         sinrs_db = {label: each.sinr_db for label, each in performances.items()}
-        display.chart_grid([code.convergence_chart(result), code.baselines_chart(sinrs_db)])
+        display.chart_grid([*code.convergence_charts(result), code.baselines_chart(sinrs_db)])
         display.chart(code.phase_chart(waveforms[0]))
         with st.expander("The code as a table"):
             st.dataframe(code.phase_table(waveforms[0]))

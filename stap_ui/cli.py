@@ -38,8 +38,8 @@ from stap_ui.formats.code_reader import evaluate_read, read_for
 from stap_ui.formats.documents import to_json
 from stap_ui.formats.exports import Context
 from stap_ui.formats.files import write_atomically
-from stap_ui.formats.link import LINK_PARAMETER, encode_link
-from stap_ui.formats.values import Units, UnitsNeeded
+from stap_ui.formats.link import LINK_PARAMETER, Codes, Link, OwnCode, encode_link, fitted
+from stap_ui.formats.values import ReadCode, Units, UnitsNeeded
 from stap_ui.formats.workspace import Workspace
 from stap_ui.outputs import OUTPUTS
 from stap_ui.paper import published, reproduction
@@ -225,8 +225,15 @@ def _simulate(arguments: argparse.Namespace) -> int:
 
 def _local_link(scored: Scored) -> str:
     """Opens while the dashboard runs on this machine."""
-    design = {"settings": scored.settings, "designed": True} if isinstance(scored, Result) else {}
-    token = encode_link(Workspace.parse({"scenario": scored.scenario, **design}))
+    if isinstance(scored, Result):
+        link = Link(
+            Workspace(scenario=scored.scenario, settings=scored.settings),
+            codes=Codes(indices=scored.indices, is_full_design=True),
+        )
+    else:
+        own = OwnCode.of(ReadCode(scored.code, (), scored.family, scored.sequence))
+        link = Link(Workspace(scenario=scored.scenario), codes=Codes(own=own))
+    token = encode_link(fitted(link))
     return f"http://127.0.0.1:8501/?{LINK_PARAMETER}={token}"
 
 

@@ -2,20 +2,19 @@
 
 from contextlib import suppress
 
-import streamlit as st
-
 from stap_core import Evaluation, InputError, Result, Scenario, Settings, design, studies
 from stap_core.analysis.budget import eigenvalues_cost
 from stap_core.analysis.coverage import Coverage, coverage_cost
 from stap_core.analysis.detection import required_sinr_db
 from stap_core.analysis.patterns import Surface
 from stap_core.basics.numerics import Reals
-from stap_core.designer import checked_cost
+from stap_core.designer import checked_cost, restore, restore_cost
 from stap_core.physics.codes import DDMA, baseline_name, classical_names
 from stap_core.result import Scored
 from stap_core.running.cost import in_sequence
 from stap_ui import computations, state
 from stap_ui.computations import DESIGNED, OWN, Performance, Waveform
+from stap_ui.formats.link import Codes
 from stap_ui.jobs import session as jobs
 
 DESIGN_JOB = "design"
@@ -27,14 +26,21 @@ def physics() -> Scenario:
     return state.unnamed(state.scenario())
 
 
-def full_result() -> Result | None:
-    """The finished design for the current scenario and settings."""
+def collect_designs() -> None:
+    """Keep every design that has finished, on whichever page the user is."""
     for name in (DESIGN_JOB, _LINKED_JOB):
         run = jobs.runs().get(name)
         if run is not None and not run.active and run.job.value is not None:
-            if run.job.error:  # stopped at the time limit, with its best so far
-                st.toast(run.job.error, duration="long")
+            if run.job.error:  # stopped by the server, with its best so far
+                state.notify("warning", f"{run.title}: {run.job.error}")
             state.store_result(jobs.runs().pop(name).job.value)
+
+
+def full_result() -> Result | None:
+    """The finished design for the current scenario and settings."""
+    collect_designs()
+    if (linked := state.session().linked.get(state.key())) is not None:
+        return _linked(linked, state.settings(), state.stored_result()) if linked.is_full_design else None
     if state.stored_result() is None and state.workspace().designed:
         state.store_result(_design(_LINKED_JOB, "Design", state.settings()))
     stored = state.stored_result()
@@ -43,9 +49,24 @@ def full_result() -> Result | None:
 
 def result() -> Result:
     """The full design if there is one, and a quick preview until then."""
-    family = state.settings().family_for(physics())
+    if (full := full_result()) is not None:
+        return full
+    session, family = state.session(), state.settings().family_for(physics())
     quick = state.settings().replace({"method": "refined", "effort": "quick", "family": family})
-    return full_result() or _named(_design("preview", "Quick design", quick))
+    if (linked := session.linked.get(state.key())) is not None:
+        return _linked(linked, quick, session.previews.get(state.key()))
+    preview = _design("preview", "Quick design", quick)
+    state.keep_latest(session.previews, state.key(), preview)
+    return _named(preview)
+
+
+def _linked(codes: Codes, settings: Settings, known: Result | None) -> Result:
+    if known is not None and known.indices == codes.indices:
+        return _named(known)
+    cost = restore_cost(physics(), settings)
+    return _named(
+        jobs.compute("linked-code", "Score the link's code", cost, restore, physics(), settings, codes.indices)
+    )
 
 
 def _design(name: str, title: str, settings: Settings) -> Result:

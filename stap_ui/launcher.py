@@ -1,6 +1,5 @@
 """Start the dashboard from a checkout or from an installed wheel."""
 
-import sys
 from pathlib import Path
 
 
@@ -13,9 +12,9 @@ def app_path() -> Path:
 
 def serve(address: str | None, port: int | None, *, open_browser: bool) -> None:
     """Options that are not given fall to Streamlit's environment, then to the config beside app.py."""
-    from streamlit.web import cli
+    from stap_ui import streamlit_internals  # slow to import, and the other commands do without
 
     options = {"address": address, "port": port, "headless": None if open_browser else "true"}
+    streamlit_internals.never_look_up_own_address()
     flags = [f"--server.{name}={value}" for name, value in options.items() if value is not None]
-    sys.argv = ["streamlit", "run", str(app_path()), *flags]
-    cli.main()
+    streamlit_internals.run_command(["run", str(app_path()), *flags])

@@ -44,7 +44,7 @@ def render_report(scored: Scored, context: Context) -> str:
         readings.coarse_patches(scenario),
     ]
     if isinstance(scored, Result):
-        charts.append(code.convergence_chart(scored))
+        charts += code.convergence_charts(scored)
         remarks += [
             f"{readings.origin(scored)}.",
             readings.bound(scored),

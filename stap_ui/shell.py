@@ -3,11 +3,12 @@
 from contextvars import ContextVar
 
 import streamlit as st
-from streamlit.navigation.page import StreamlitPage
 
-from stap_ui import state
+from stap_core.running.limits import MEGABYTE, current_limits
+from stap_ui import current, keeping, sharing, state, streamlit_internals
 from stap_ui.formats.workspace import titled
 from stap_ui.jobs import session as jobs
+from stap_ui.streamlit_internals import StreamlitPage
 from stap_ui.widgets import browser, display
 from stap_ui.wording import readings
 
@@ -61,24 +62,32 @@ def _warn_of_coarse_patches() -> None:
 
 
 def run() -> None:
-    st.set_page_config(page_icon=":material/radar:", layout="wide")
+    streamlit_internals.never_look_up_own_address()
+    streamlit_internals.limit_uploads(current_limits().file_bytes // MEGABYTE)
+    st.set_page_config(page_icon="📡", layout="wide")
     page = _navigation()
     state.begin_run(page.url_path)
+    if (arrival := sharing.read_address_bar()) is not None:
+        keeping.keeping().arrival = arrival
     jobs.begin_run()
+    current.collect_designs()
+    with (scripts := st.container(key="scripts")):
+        browser.mend_page()
+
     entered = _is_inside_shell.set(True)
     try:
         with display.section():
             page.run()
     finally:
         _is_inside_shell.reset(entered)
-    link = state.write_link()
+
+    link = sharing.present_link()
+    with scripts:
+        browser.keep_work()
     with st.sidebar:
-        browser.fit_to_phones()
         st.text(f"Scenario: {titled(state.scenario()).name}")
-        with st.popover("Share this view", icon=":material/link:", width="stretch"):
-            st.markdown("This link holds the scenario and the design settings. It is also in your address bar.")
-            st.code(link, language=None)
-            st.caption("It does not hold studies, your own code or pins, and a reload drops those. Save them as files.")
+        sharing.share_button(link, sharing.write_address_bar(link))
+        browser.saved_work_button()
     for step in state.session().after_page:
         step()
     with st.sidebar:

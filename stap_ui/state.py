@@ -1,5 +1,6 @@
-"""One user's work, kept outside the widgets so that it survives page switches, and mirrored in the URL."""
+"""One user's work, kept outside the widgets so that it survives page switches."""
 
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -9,12 +10,13 @@ import streamlit as st
 from stap_core import InputError, Result, Scenario, Settings
 from stap_core.analysis.reality import RealityCheck
 from stap_ui.charts.base import Chart
-from stap_ui.formats.link import LINK_PARAMETER, decode_link, encode_link
+from stap_ui.formats.link import MAX_CHOICES, Codes
 from stap_ui.formats.values import ReadCode
 from stap_ui.formats.workspace import Pin, Workspace, first_screen
 from stap_ui.wording.reality import Finding
 
 _KEPT_RESULTS = 24
+Key = tuple[Scenario, Settings]  # what decides a design
 
 
 class Rejected(NamedTuple):
@@ -35,7 +37,9 @@ class Remedy(NamedTuple):
 @dataclass
 class Session:
     workspace: Workspace = field(default_factory=first_screen)
-    results: dict[tuple[Scenario, Settings], Result] = field(default_factory=dict)
+    results: dict[Key, Result] = field(default_factory=dict)  # full designs
+    previews: dict[Key, Result] = field(default_factory=dict)
+    linked: dict[Key, Codes] = field(default_factory=dict)  # shown in place of the user's own, and never over them
     own_code: ReadCode | None = None
     pins: dict[str, Pin] = field(default_factory=dict)
     rejected: dict[str, Rejected] = field(default_factory=dict)  # entries that stay on screen, by path
@@ -44,7 +48,10 @@ class Session:
     choices: dict[str, Any] = field(default_factory=dict)  # those that belong to one page, by widget
     to_start: set[str] = field(default_factory=set)  # jobs that start without a click when their page is drawn
     charts: dict[str, tuple[Scenario, list[Chart]]] = field(default_factory=dict)  # finished, for the report
+    started: set[str] = field(default_factory=set)  # jobs whose results this page shows
     remedy: Remedy | None = None
+    has_edited: bool = False  # a link that is only looked at is not saved
+    run_started: float = 0
     loads: int = 0  # counts wholesale replacements, after which editors start afresh
     page: str = ""
     token: str | None = None  # as last written to the address bar
@@ -76,43 +83,16 @@ def notify(kind: str, text: str) -> None:
 
 def begin_run(page: str) -> None:
     current = session()
-    current.after_page = []
+    current.after_page, current.started, current.run_started = [], set(), time.monotonic()
     if page != current.page:
         current.page, current.rejected, current.unread = page, {}, {}
-    token = st.query_params.get(LINK_PARAMETER)
-    # Another token is a link being opened, or the browser's Back button.
-    if token is not None and token != current.token and not current.is_ahead_of_link:
-        current.token = token
-        try:
-            load(decode_link(token))
-        except InputError as error:
-            notify("error", f"This link could not be opened: {error}. The app shows “{scenario().name}” instead.")
 
 
-def _token() -> str:
-    result = stored_result()
-    is_designed = workspace().designed or (result is not None and not result.cancelled)
-    return encode_link(workspace().model_copy(update={"designed": is_designed}))
-
-
-def write_link() -> str:
-    """Put the workspace in the address bar, and return the whole link."""
-    token = _token()
-    session().token, session().is_ahead_of_link = token, False
-    if st.query_params.get(LINK_PARAMETER) != token:
-        st.query_params[LINK_PARAMETER] = token
-    return f"{st.context.url or ''}?{LINK_PARAMETER}={token}"
-
-
-def home_link() -> str:
-    """To the first page."""
-    return f"{(st.context.url or '').removesuffix(session().page)}?{LINK_PARAMETER}={_token()}"
-
-
-def load(new: Workspace) -> None:
+def load(new: Workspace, *, is_edit: bool = True) -> None:
     current = session()
     current.workspace, current.rejected, current.unread, current.is_ahead_of_link = new, {}, {}, True
     current.loads += 1
+    current.has_edited |= is_edit
 
 
 def change(changes: Mapping[str, Any]) -> None:
@@ -121,11 +101,15 @@ def change(changes: Mapping[str, Any]) -> None:
     after = before.edit(changes)
     if _key(after.scenario, after.settings) != _key(before.scenario, before.settings) and "designed" not in changes:
         after = after.model_copy(update={"designed": False})
-    session().workspace, session().is_ahead_of_link = after, True
+    session().workspace, session().is_ahead_of_link, session().has_edited = after, True, True
 
 
 def choose(key: str, value: Any) -> None:
-    session().choices[key], session().is_ahead_of_link = value, True
+    choices = session().choices
+    choices.pop(key, None)
+    choices[key], session().is_ahead_of_link = value, True
+    if len(choices) > MAX_CHOICES:
+        del choices[next(iter(choices))]
 
 
 def enter(path: str, value: Any) -> None:
@@ -143,7 +127,7 @@ def enter(path: str, value: Any) -> None:
                 current.rejected[each_path] = Rejected(each_value, str(error))
 
 
-def _key(scenario: Scenario, settings: Settings) -> tuple[Scenario, Settings]:
+def _key(scenario: Scenario, settings: Settings) -> Key:
     return unnamed(scenario), settings.essential()
 
 
@@ -152,14 +136,30 @@ def unnamed(scenario: Scenario) -> Scenario:
     return scenario.model_copy(update={"name": ""})
 
 
-def store_result(result: Result) -> None:
-    results, key = session().results, _key(result.scenario, result.settings)
+def key() -> Key:
+    return _key(scenario(), settings())
+
+
+def key_of(result: Result) -> Key:
+    return _key(result.scenario, result.settings)
+
+
+def keep_latest(results: dict[Key, Result], key: Key, result: Result) -> None:
     results.pop(key, None)
     results[key] = result
     if len(results) > _KEPT_RESULTS:
         del results[next(iter(results))]
 
 
+def store_result(result: Result) -> None:
+    keep_latest(session().results, key_of(result), result)
+    session().linked.pop(key_of(result), None)
+
+
 def stored_result() -> Result | None:
     """The full design of exactly this scenario and these settings, if there is one."""
-    return session().results.get(_key(scenario(), settings()))
+    return session().results.get(key())
+
+
+def set_own_code(read: ReadCode | None) -> None:
+    session().own_code, session().has_edited, session().is_ahead_of_link = read, True, True

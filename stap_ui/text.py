@@ -9,8 +9,16 @@ if TYPE_CHECKING:
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
+# Streamlit makes links of addresses, and symbols of arrows and of :names:, even when their punctuation is escaped.
+# It looks within one run of text at a time, so an empty directive before these places stops it.
+_WOULD_CHANGE = re.compile(r"(?<=\S)(?:@|\.(?=[^\W\d])|:(?=/))|(?<=www)\.|(?<=:)\S|(?<=[-<>~])[->=]", re.IGNORECASE)
+_MARKUP = re.compile(r"[\\`*_\[\]<>#$~|&]|:(?! )")
+
+
 def plain_markdown(text: str) -> str:
-    return re.sub(r"[\\`*_\[\]<>#$~|&]|:(?=\w)", r"\\\g<0>", text)
+    """Markdown that shows exactly this text."""
+    pieces = _WOULD_CHANGE.sub(lambda found: f"\0{found[0]}", text.replace("\0", "")).split("\0")
+    return ":gray[]".join(_MARKUP.sub(r"\\\g<0>", piece) for piece in pieces)
 
 
 def sentence(text: str) -> str:

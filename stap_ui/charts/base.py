@@ -51,7 +51,7 @@ class Chart:
             if trace.type == "heatmap":
                 x, y = np.meshgrid(trace.x, trace.y)
                 parts.append({x_title: x.ravel(), y_title: y.ravel(), trace.colorbar.title.text: np.ravel(trace.z)})
-            elif trace.name:
+            elif trace.name is not None:
                 extra = {} if trace.customdata is None else {trace.meta: trace.customdata}
                 parts.append({"Series": html.unescape(trace.name), x_title: trace.x, **extra, y_title: trace.y})
         return pd.concat(map(pd.DataFrame, parts), ignore_index=True)

@@ -136,8 +136,11 @@ def ambiguity_chart(scenario: Scenario, waveform: Waveform) -> Chart:
     return Chart("Ambiguity function", figure, reading)
 
 
-def convergence_chart(result: Result) -> Chart:
+def convergence_charts(result: Result) -> list[Chart]:
+    """None for a code that was not searched for here."""
     settings, history_db = result.settings, result.history_db
+    if not history_db:
+        return []
     if settings.method != "refined":
         label, look = "Relaxed solution, after each cycle", style(PAPER)
     else:
@@ -154,10 +157,10 @@ def convergence_chart(result: Result) -> Chart:
         and readings.is_telling(result.bound_db, result.sinr_db)
     ):
         add_line(figure, "Proven bound", [0, result.seconds], [result.bound_db] * 2)
-    course = f"From {history_db[0]:.2f} to {history_db[-1]:.2f} dB. " if history_db else ""
+    course = f"From {history_db[0]:.2f} to {history_db[-1]:.2f} dB. "
     if result.family == "pulse" and not result.best_possible:
         course += "The search scores behind a matched filter, a little below the exact SINR. "
-    return Chart("Convergence", figure, f"{course}{result.stop_reason}")
+    return [Chart("Convergence", figure, f"{course}{result.stop_reason}")]
 
 
 def baselines_chart(sinrs_db: dict[str, float]) -> Chart:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Discriminator, Field, Tag, field_validator
 
+from stap_core import InputError
 from stap_core.analysis.detection import Requirement
 from stap_core.basics.records import Document, Name, Record
 from stap_core.physics.codes import CLASSICAL_NAMES, sequence_names
@@ -96,3 +97,18 @@ class PinSet(Document):
         if len({pin.name for pin in pins}) < len(pins):
             raise ValueError("two pins have the same name")
         return pins
+
+
+def with_pins(pins: Mapping[str, Pin], new: list[Pin]) -> dict[str, Pin]:
+    """Never overwrites: a name that is taken by another result gets a number."""
+    pins = dict(pins)
+    for pin in new:
+        name = stem = pin.name.strip() or "Unnamed"
+        number = 1
+        while name in pins and pins[name].result != pin.result:
+            number += 1
+            name = f"{stem[:190]} ({number})"
+        pins[name] = pin.model_copy(update={"name": name})
+    if len(pins) > MAX_PINS:
+        raise InputError(f"pins: at most {MAX_PINS} can be kept. Remove some first")
+    return pins

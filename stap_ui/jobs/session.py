@@ -4,77 +4,66 @@ import atexit
 import functools
 import time
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from stap_core import Monitor
 from stap_core.running.cost import Cost
-from stap_core.running.limits import current_limits, describe_duration, require_affordable
-from stap_ui import state
+from stap_core.running.limits import current_limits, describe_duration, is_hosted, require_affordable
+from stap_ui import state, streamlit_internals
+from stap_ui.jobs import owners
+from stap_ui.jobs.owners import Owner, Run
 from stap_ui.jobs.pool import Job, JobPool
+from stap_ui.jobs.quick import QuickWork
 from stap_ui.jobs.worker import Work
 from stap_ui.text import plain_markdown, sentence
 
 T = TypeVar("T")
 INLINE_SECONDS = 1.2  # quicker work is done in the page's own run
 LONG_SECONDS = 20  # slower work is announced, and waits for a click
-_ABANDONED_SECONDS = 10
 _REFRESH_SECONDS = 0.4
-_CACHED_COMPUTATIONS = 96
 
 
 class Pending(Exception):
     """What the rest of a page section needs is not there yet; its progress or its button has been shown."""
 
 
-@dataclass
-class Run:
-    """A job, and the inputs it belongs to. It is never shown for any others."""
-
-    title: str
-    inputs: Hashable
-    job: Job
-    shown: bool = False
-
-    @property
-    def active(self) -> bool:
-        return not self.job.finished.is_set()
-
-
 @st.cache_resource(show_spinner=False)
 def _pool() -> JobPool:
     pool = JobPool(current_limits())
-    pool.warm_up()
+    pool.warm_up(1)
     atexit.register(pool.close)
     return pool
 
 
+@st.cache_resource(show_spinner=False)
+def _quick() -> QuickWork:
+    quick = QuickWork(current_limits())
+    quick.pool.warm_up(quick.workers if is_hosted() else 0)
+    atexit.register(quick.pool.close)
+    return quick
+
+
+def owner() -> Owner:
+    if "owner" not in st.session_state:
+        st.session_state["owner"] = Owner(streamlit_internals.session_id())
+    return st.session_state["owner"]
+
+
 def runs() -> dict[str, Run]:
-    return st.session_state.setdefault("runs", {})
+    return owner().runs
 
 
 def begin_run() -> None:
     _pool()
+    owner().last_seen = time.monotonic()
     for run in runs().values():
         run.shown = False
 
 
-def _connection_check() -> tuple[str, Callable[[], bool]]:
-    """This session's name, and a test of whether its browser was connected lately."""
-    context, last_seen = get_script_run_ctx(), time.monotonic()
-    name, server = context.session_id if context else "", runtime.get_instance() if runtime.exists() else None
-
-    def is_wanted() -> bool:
-        nonlocal last_seen
-        if server is None or server.is_active_session(name):
-            last_seen = time.monotonic()
-        return time.monotonic() - last_seen < _ABANDONED_SECONDS
-
-    return name, is_wanted
+def cancel_all() -> None:
+    while runs():
+        _pool().cancel(runs().popitem()[1].job)
 
 
 def find(name: str, inputs: Hashable) -> Run | None:
@@ -88,9 +77,10 @@ def _start(name: str, title: str, inputs: Hashable, work: Work) -> Run:
         if run.inputs == inputs and run.active and not run.job.cancelled:
             return run
         _pool().cancel(run.job)
-    job = Job(work, *_connection_check())
+    job = Job(work, owner().token, owner().is_around)
     _pool().submit(job)
     runs()[name] = Run(title, inputs, job)
+    owners.remember(owner())
     return runs()[name]
 
 
@@ -126,6 +116,8 @@ def offer(
         runs()[name].title = f"{label}, with the earlier settings"
     elif run is not None:
         run.title = label
+        if not run.job.cancelled:
+            state.session().started.add(name)
         _watch(name, show)
 
 
@@ -167,19 +159,19 @@ def show_other_jobs() -> None:
             _watch(name)
 
 
-@functools.lru_cache(_CACHED_COMPUTATIONS)
-def _cached(function: Callable[..., Any], *arguments: Hashable) -> Any:
-    return function(*arguments, monitor=Monitor())
+def compute(
+    name: str, title: str, cost: Cost, function: Callable[..., T], *arguments: Hashable, can_wait: bool = False
+) -> T:
+    """`function(*arguments, monitor=…)`: at once if it is quick, and otherwise as a job, raising `Pending`.
 
-
-def compute(name: str, title: str, cost: Cost, function: Callable[..., T], *arguments: Hashable) -> T:
-    """`function(*arguments, monitor=…)`: at once if it is quick, and otherwise as a job, raising `Pending`."""
+    What `can_wait` lets other visitors' first figures go before it.
+    """
     require_affordable(cost, state.scenario())
     run = find(name, arguments)
     if run is None and name in runs():
         _pool().cancel(runs().pop(name).job)
     if cost.seconds <= INLINE_SECONDS:
-        return _cached(function, *arguments)
+        return _quick().result(function, arguments, owner().token, rank=(can_wait, state.session().run_started))
     work = functools.partial(function, *arguments)
     if run is None and cost.seconds <= LONG_SECONDS:
         run = _start(name, title, arguments, work)

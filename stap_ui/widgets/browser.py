@@ -1,16 +1,52 @@
 """What only the browser can do, as small scripts beside this file."""
 
+import time
 from importlib import resources
 
 import streamlit as st
+
+from stap_core.running.limits import describe_duration
+from stap_ui import keeping
+from stap_ui.text import plain_markdown
 
 
 def _source(name: str) -> str:
     return resources.files("stap_ui.widgets").joinpath(name).read_text(encoding="utf-8")
 
 
-_phones = st.components.v2.component("phones", js=_source("phones.js"), css=_source("phones.css"), isolate_styles=False)
+_page = st.components.v2.component("page", js=_source("page.js"))
+_storage = st.components.v2.component("storage", js=_source("storage.js"))
+_STYLE = f"<style>{_source('page.css')}</style>"
 
 
-def fit_to_phones() -> None:
-    _phones(key="phones")
+def mend_page() -> None:
+    st.html(_STYLE)
+    _page(key="page-script")
+
+
+def keep_work() -> None:
+    _storage(
+        key="storage",
+        data=keeping.orders(),
+        on_answer_change=lambda: keeping.take_answer(st.session_state["storage"].get("answer")),
+        on_problem_change=lambda: keeping.take_problem(st.session_state["storage"].get("problem")),
+    )
+
+
+def saved_work_button() -> None:
+    with st.popover("Saved work", icon=":material/history:", width="stretch"):
+        st.markdown("Your scenarios, codes, designs and pins are kept in this browser. They need no account.")
+        for number, item in enumerate(keeping.keeping().visits):
+            if item.visit is not None:
+                age = describe_duration(max(time.time() - item.saved_at, 0))
+                label = plain_markdown(f"{item.visit.workspace.scenario.name}, {age} ago")
+                st.button(
+                    label,
+                    f"visit-{number}",
+                    type="tertiary",
+                    icon=":material/open_in_new:",
+                    on_click=keeping.open_visit,
+                    args=(item.visit,),
+                )
+        if st.checkbox("Remove all of it from this browser", key=f"sure-{keeping.keeping().forgettings}"):
+            st.button("Forget everything", icon=":material/delete:", on_click=keeping.forget)

@@ -5,31 +5,27 @@ from functools import partial
 
 import streamlit as st
 
-from stap_core import Evaluation, InputError, Result, Scenario, StapError
-from stap_core.evaluation import evaluate_code
+from stap_core import InputError, Scenario, StapError
 from stap_core.loading import naming
 from stap_core.methods.method import MAX_ALPHABET
 from stap_core.physics.codes import Family
-from stap_core.physics.models import model_of
 from stap_core.result import Scored
 from stap_core.running.limits import MEGABYTE, current_limits, require_affordable
-from stap_ui import current, state
+from stap_ui import current, sharing, state
 from stap_ui.charts.base import Chart
 from stap_ui.charts.code import phase_chart
 from stap_ui.computations import OWN, Waveform
 from stap_ui.formats.code_reader import read_for
 from stap_ui.formats.documents import read_document, to_json
 from stap_ui.formats.exports import Context
-from stap_ui.formats.values import UNIT_NAMES, ReadCode, Units
+from stap_ui.formats.values import UNIT_NAMES, Units
 from stap_ui.formats.workspace import PinSet
-from stap_ui.jobs.session import INLINE_SECONDS
 from stap_ui.outputs import OUTPUTS
 from stap_ui.text import plain_markdown
-from stap_ui.widgets import display, fields, pins
+from stap_ui.widgets import display, fields, opening, pins
 from stap_ui.wording.fields import Description, in_page_words
 from stap_ui.wording.readings import file_stem
 
-_STALE_DB = 0.01
 _ALPHABET = Description(
     "Alphabet of the indices", "phases", "Index k stands for the phase 360° × k / alphabet.", True, 2, MAX_ALPHABET
 )
@@ -57,30 +53,10 @@ def _open(document: Scenario | Scored | PinSet) -> str:
     if isinstance(document, PinSet):
         pins.add(list(document.pins))
         return f"Opened {len(document.pins)} pinned result(s). They are on What if."
-    scenario = document if isinstance(document, Scenario) else document.scenario
-    changes: dict[str, object] = {"scenario": scenario, "designed": False}
-    if isinstance(document, Result):
-        state.store_result(_rescored(document))
-        changes["settings"] = document.settings
-    elif isinstance(document, Evaluation):
-        state.session().own_code = ReadCode(document.code, document.notes, document.family, document.sequence)
-    state.load(state.workspace().model_copy(update=changes))
-    return f"Opened the {'scenario' if document is scenario else 'result for'} “{scenario.name}”."
-
-
-def _rescored(result: Result) -> Result:
-    """A file can be edited, so its SINR is checked wherever that is quick."""
-    if model_of(result.scenario, result.waveform)[0].evaluation_cost().seconds > INLINE_SECONDS:
-        return result
-    actual = evaluate_code(result.scenario, result.waveform)
-    if abs(actual.sinr_db - result.sinr_db) <= _STALE_DB:
-        return result
-    state.notify(
-        "warning",
-        f"The file says {result.sinr_db:.2f} dB, but its code gives {actual.sinr_db:.2f} dB, which is what is shown.",
-    )
-    figures = actual.model_dump(include={"sinr_db", "peak_sidelobe_db"})
-    return result.model_copy(update={**figures, "bound_db": None, "any_waveform_bound_db": None, "best_possible": None})
+    opening.open_work(document)
+    if isinstance(document, Scenario):
+        return f"Opened the scenario “{document.name}”."
+    return f"Opened the result for “{document.scenario.name}”."
 
 
 def own_code_form() -> None:
@@ -121,17 +97,13 @@ def own_code_form() -> None:
         code, notes = read.fitted(state.scenario())
     st.info(plain_markdown(" ".join([*read.notes, *notes, "Scaled to the scenario's energy."])))
     display.chart(phase_chart(Waveform(OWN, code)))
-    st.button("Use this code", type="primary", on_click=_adopt, args=(read,))
-
-
-def _adopt(read: ReadCode | None) -> None:
-    state.session().own_code = read
+    st.button("Use this code", type="primary", on_click=state.set_own_code, args=(read,))
 
 
 def own_code_status() -> None:
     if (own := state.session().own_code) is None:
         return
-    st.button("Remove your code", icon=":material/delete:", on_click=_adopt, args=(None,))
+    st.button("Remove your code", icon=":material/delete:", on_click=state.set_own_code, args=(None,))
     try:
         own.fitted(state.scenario())
     except InputError as error:
@@ -170,7 +142,7 @@ def report_extras() -> dict[str, list[Chart]]:
 
 
 def downloads(scored: Scored, suffixes: Iterable[str], extras: Mapping[str, list[Chart]] | None = None) -> None:
-    context = Context(current.baseline(), state.workspace().requirement, state.home_link(), extras or {})
+    context = Context(current.baseline(), state.workspace().requirement, sharing.home_address(), extras or {})
     for suffix in suffixes:
         output = OUTPUTS[suffix]
         refusal = None

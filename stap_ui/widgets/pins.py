@@ -10,8 +10,9 @@ from stap_ui.charts.base import Chart
 from stap_ui.charts.doppler import fixed_curves, pins_chart
 from stap_ui.computations import Performance, Waveform
 from stap_ui.formats.documents import to_json
-from stap_ui.formats.workspace import MAX_PINS, Pin, PinSet
-from stap_ui.widgets import display, verdict
+from stap_ui.formats.workspace import Pin, PinSet, with_pins
+from stap_ui.text import plain_markdown
+from stap_ui.widgets import display, opening, verdict
 from stap_ui.wording import readings
 from stap_ui.wording.fields import field_title, leaves
 
@@ -24,17 +25,7 @@ _FIGURES = {
 
 
 def add(new: list[Pin]) -> None:
-    """Never overwrites: a name that is taken by another result gets a number."""
-    pins = dict(state.session().pins)
-    for pin in new:
-        name, number = pin.name, 1
-        while name in pins and pins[name].result != pin.result:
-            number += 1
-            name = f"{pin.name[:190]} ({number})"
-        pins[name] = pin.model_copy(update={"name": name})
-    if len(pins) > MAX_PINS:
-        raise InputError(f"pins: at most {MAX_PINS} can be kept. Remove some first")
-    state.session().pins = pins
+    state.session().pins = with_pins(state.session().pins, new)
 
 
 def pin_form() -> None:
@@ -48,7 +39,7 @@ def pin_form() -> None:
 
     st.caption(readings.headline(scored))
     with st.form("pin", clear_on_submit=True, border=False), st.container(horizontal=True, vertical_alignment="bottom"):
-        st.text_input("Name", placeholder=fallback, max_chars=60, help="How it is listed below.", key="pin-name")
+        st.text_input("Name", placeholder=fallback, max_chars=200, help="How it is listed below.", key="pin-name")
         st.form_submit_button("Pin this result", icon=":material/keep:", on_click=pin)
 
 
@@ -93,6 +84,9 @@ def comparison() -> None:
         if st.button("Remove ticked rows", disabled=not ticked, icon=":material/delete:"):
             state.session().pins = {name: pin for name, pin in pins.items() if name not in ticked}
             st.rerun()
+        with st.popover("Restore a pin", icon=":material/history:", help="Make it the current scenario and code."):
+            for position, (name, pin) in enumerate(pins.items()):
+                st.button(plain_markdown(name), f"restore-{position}", on_click=opening.open_work, args=(pin.result,))
         saved = PinSet(pins=tuple(pins.values()))
         st.download_button(
             "Save pins",

@@ -46,7 +46,9 @@ def sweep_form() -> tuple[str, tuple[float, ...]]:
     for column, name, first in zip((start, end), ("From", "To"), _first_range(path), strict=True):
         with column:
             named = description._replace(title=name, meaning=f"{name} this value of the field.")
-            ends.append(fields.page_number(f"sweep-{name}-{path}", named, min(max(first, named.low), named.high)))
+            ends.append(
+                fields.page_number(f"sweep-{name.lower()}-{path}", named, min(max(first, named.low), named.high))
+            )
     with count:
         points = fields.page_number("sweep-points", _POINTS, 11)
     low, high = ends

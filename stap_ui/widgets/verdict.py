@@ -9,6 +9,7 @@ import streamlit as st
 from stap_core import Result, StapError
 from stap_core.analysis.detection import detection_probability
 from stap_core.analysis.reality import RealityCheck, reality_cost
+from stap_core.methods.method import CANCELLED, GIVEN
 from stap_core.physics.codes import peak_sidelobe_db
 from stap_ui import computations, current, state
 from stap_ui.computations import DESIGNED, Performance, Waveform
@@ -59,8 +60,8 @@ def result_remarks(result: Result) -> None:
         st.warning(limit)
         limit = None
     remarks = [f"{readings.origin(result)}.", readings.band(result), limit, readings.bound(result)]
-    if result.cancelled:
-        remarks.append(f"{result.stop_reason} A link cannot repeat a cancelled run; save it as a file.")
+    if result.stop_reason in (CANCELLED, GIVEN):
+        remarks.append(result.stop_reason)
     elif result.settings.effort == "quick" and result.bound_db is not None:
         remarks.append("Design runs a longer search and proof.")
     st.markdown(" ".join(filter(None, remarks)))
@@ -75,9 +76,9 @@ def _when_checked(waveform: Waveform, show: Callable[[RealityCheck], None], plac
         arguments = ("reality", "Reality check", cost, computations.checked, scenario, waveform, current.baseline())
         if cost.seconds <= jobs.INLINE_SECONDS:
             with suppress(StapError):  # shown below
-                jobs.compute(*arguments)  # fills the cache while the line above still shows
+                jobs.compute(*arguments, can_wait=True)  # fills the cache while the line above still shows
         with place.container(border=True), display.section():
-            show(jobs.compute(*arguments))
+            show(jobs.compute(*arguments, can_wait=True))
 
     state.session().after_page.append(fill)
 

@@ -23,16 +23,18 @@ def server(browser):
 
 @pytest.fixture
 def visit(browser):
-    """Open a URL in a fresh browser context. No page may end up showing a traceback."""
+    """Open a URL in a fresh browser context. No page may show a traceback, or ask another host for anything."""
     pages = []
 
-    def visit(url, **context):
+    def visit(url, wait=True, **context):
         pages.append(driver.open_page(browser, url, **context))
-        driver.settle(pages[-1])
+        if wait:
+            driver.settle(pages[-1])
         return pages[-1]
 
     yield visit
     tracebacks = [text for page in pages for text in page.get_by_test_id("stException").all_inner_texts()]
     for page in pages:
         page.context.close()
-    assert tracebacks == []
+    asked, driver.outside_requests[:] = list(driver.outside_requests), []
+    assert (tracebacks, asked) == ([], [])

@@ -35,10 +35,11 @@ class Server(NamedTuple):
 
 
 @contextmanager
-def dashboard(command=(sys.executable, "-m", "stap_ui"), folder=ROOT, **environment):
+def dashboard(command=(sys.executable, "-m", "stap_ui"), folder=ROOT, port=0, **environment):
     """Waits by opening the port alone, so that the caller makes the server's very first request."""
     with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
+        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        probe.bind(("127.0.0.1", port))
         port = probe.getsockname()[1]
     arguments = [*command, "serve", "--no-browser", "--port", str(port)]
     with tempfile.TemporaryFile("w+") as log:
@@ -132,3 +133,15 @@ def plotted(page, index=0):
     chart = page.locator(".js-plotly-plot").nth(index)
     expect(chart.locator(".main-svg").first).to_be_attached()
     return chart.evaluate("chart => chart.data.map(trace => trace.name).filter(Boolean)")
+
+
+def download(page, label):
+    with page.expect_download() as started:
+        click(page, label)
+    return started.value.path()
+
+
+def upload(page, position, name, data):
+    page.locator("input[type=file]").nth(position).set_input_files(
+        {"name": name, "mimeType": "text/plain", "buffer": data}
+    )

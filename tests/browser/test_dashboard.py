@@ -6,27 +6,30 @@ from stap_core import Settings, design
 from stap_ui.formats.documents import read_document, to_json
 from stap_ui.formats.exports import Context
 from stap_ui.outputs import OUTPUTS
-from tests.browser.driver import click, dashboard, enter, field, go_to, link, metric, open_page, plotted, settle
+from tests.browser.driver import (
+    click,
+    dashboard,
+    download,
+    enter,
+    field,
+    go_to,
+    link,
+    metric,
+    open_page,
+    plotted,
+    settle,
+    upload,
+)
 from tests.scenarios import PAPER, SLOW, SMALL
 
 QUICK = Settings(effort="quick")
-HOSTILE_NAME = "=A1 <img src=x onerror=alert(1)> **b** ![](x)"
+HOSTILE_NAME = (
+    "=A1 <img src=x onerror=alert(1)> **b** ![](x) a->b -- c :smile: www.example.com http://a.example/b me@example.com"
+)
 
 
 def shown_db(scenario, settings):
     return f"{design(scenario, settings).sinr_db:.2f} dB"
-
-
-def download(page, label):
-    with page.expect_download() as started:
-        click(page, label)
-    return started.value.path()
-
-
-def upload(page, position, name, data):
-    page.locator("input[type=file]").nth(position).set_input_files(
-        {"name": name, "mimeType": "text/plain", "buffer": data}
-    )
 
 
 def test_the_first_screen_gives_the_verdict_fits_the_window_and_leads_to_the_maps(server, visit):
@@ -204,6 +207,7 @@ def test_own_code_opened_results_and_pins(server, visit, quick_result):
     upload(page, 0, "result.json", to_json(quick_result.replace({"scenario.name": HOSTILE_NAME})))
     expect(page.get_by_test_id("stSidebar")).to_contain_text(HOSTILE_NAME)
     expect(page.get_by_test_id("stAlert")).to_contain_text(HOSTILE_NAME)
+    assert page.get_by_test_id("stAlert").locator("a").count() == 0
     page.get_by_role("textbox", name="Or paste it").fill("0 90 " * 6 + "0")
     page.keyboard.press("Control+Enter")
     expect(page.get_by_text("Choose the units")).to_be_visible()

@@ -80,7 +80,7 @@ def test_a_remedy_takes_one_click_and_reaches_the_link():
     next(button for button in app.button if button.label.startswith("Limit sidelobes")).click().run()
     assert re.search(r"helped\. The peak sidelobe went from -\d+\.\d to -1[5-9]", app.success[0].value)
     token = app.query_params["s"]
-    assert decode_link(token if isinstance(token, str) else token[0]).settings.max_sidelobe_db == -15
+    assert decode_link(token if isinstance(token, str) else token[0]).workspace.settings.max_sidelobe_db == -15
 
 
 def test_study_pages_and_a_visit_to_another_method_leave_the_design_alone():

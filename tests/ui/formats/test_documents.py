@@ -9,9 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stap_core import Evaluation, InputError, Result, Scenario, Settings, evaluate, load_scenario
+from stap_core.evaluation import evaluate_code
 from stap_core.scenario.whole import MAX_JAMMERS
 from stap_ui.formats.documents import read_document, to_json
-from stap_ui.formats.link import MAX_TOKEN_CHARACTERS, decode_link, encode_link
+from stap_ui.formats.link import MAX_TOKEN_CHARACTERS, Codes, Link, decode_link, encode_link, fitted
 from stap_ui.formats.workspace import PinSet, Workspace
 from tests.scenarios import DATA, PAPER, small_scenarios
 from tests.ui.formats.damage import damaged
@@ -56,8 +57,37 @@ def test_stored_format_1_files_open_whole(name, kind):
         assert evaluate(document.scenario, document.code).sinr_db == pytest.approx(document.sinr_db, abs=1e-4)
 
 
+@pytest.mark.parametrize("path", sorted((DATA / "format-2").glob("*.json")), ids=lambda path: path.stem)
+def test_stored_format_2_files_open_whole(path):
+    document = read_document(path.read_bytes())
+    assert_holds(document.model_dump(mode="json"), json.loads(path.read_bytes()))
+    if isinstance(document, Result | Evaluation):
+        assert evaluate_code(document.scenario, document.waveform).sinr_db == pytest.approx(document.sinr_db, abs=1e-3)
+
+
+def test_the_stored_format_2_link_opens_whole():
+    workspace, page, codes = decode_link((DATA / "format-2" / "link.txt").read_text())
+    result = read_document((DATA / "format-2" / "result.json").read_bytes())
+    assert (workspace.scenario, workspace.settings, codes.indices) == (result.scenario, result.settings, result.indices)
+    assert (page.choices, page.started, codes.own.read().samples.shape) == ({"inspected": "P4"}, ("compare",), (1, 13))
+
+
+def test_a_code_that_does_not_fit_a_link_is_left_out_and_named():
+    scenario = PAPER.replace({"radar.code_length": 4000})
+    indices = np.random.default_rng(0).integers(4, size=(4, 4000)).tolist()
+    assert (
+        fitted(Link(Workspace(scenario=scenario), codes=Codes(indices=[row[:999] for row in indices]))).codes.left_out
+        == ()
+    )
+    noisy = np.random.default_rng(0).integers(1024, size=(4, 4000)).tolist()
+    token = encode_link(fitted(Link(Workspace(scenario=scenario), codes=Codes(indices=noisy, is_full_design=True))))
+    assert decode_link(token).codes == Codes(is_full_design=True, left_out=("indices",))
+    with pytest.raises(InputError, match="does not fit"):
+        decode_link(encode_link(Link(Workspace(), codes=Codes(indices=[[0, 1]]))))
+
+
 def test_the_stored_format_1_link_opens_whole():
-    workspace = decode_link((STORED / "link.txt").read_text())
+    workspace = decode_link((STORED / "link.txt").read_text()).workspace
     assert workspace.scenario == load_scenario(STORED / "scenario.json")
     assert workspace.settings == Settings(alphabet=8, seed=5, max_sidelobe_db=-12, band_mps=(4, 25))
     assert (workspace.baseline, workspace.designed, workspace.requirement.fluctuation) == ("P3", True, "swerling1")
@@ -67,7 +97,7 @@ def test_the_stored_format_1_link_opens_whole():
 def test_scenarios_survive_files_and_links(scenario, name):
     scenario = scenario.replace({"name": name})
     assert read_document(to_json(scenario)) == scenario
-    assert decode_link(encode_link(Workspace(scenario=scenario))).scenario == scenario
+    assert decode_link(encode_link(Workspace(scenario=scenario))).workspace.scenario == scenario
 
 
 @pytest.mark.parametrize(
@@ -110,7 +140,7 @@ def test_the_largest_scenario_fits_in_a_link():
     rng = np.random.default_rng(0)
     jammers = [{"doa_deg": doa, "jnr_db": jnr} for doa, jnr in rng.uniform(-90, 90, (MAX_JAMMERS, 2))]
     scenario = PAPER.replace({"jammers": jammers, "name": "".join(map(chr, rng.integers(0x20000, 0x2A000, 200)))})
-    assert decode_link(encode_link(Workspace(scenario=scenario))).scenario == scenario
+    assert decode_link(encode_link(Workspace(scenario=scenario))).workspace.scenario == scenario
 
 
 @pytest.mark.parametrize(
@@ -152,5 +182,5 @@ _damaged_tokens = damaged([encode_link(Workspace()).encode()]).map(lambda data: 
 @given(st.text() | _damaged_tokens | (st.binary() | json_bytes).map(token_of))
 def test_any_token_ends_in_a_workspace_or_our_error(token):
     with suppress(InputError):
-        workspace = decode_link(token)
-        assert decode_link(encode_link(workspace)) == workspace
+        link = decode_link(token)
+        assert decode_link(encode_link(link)) == link

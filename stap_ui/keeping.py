@@ -1,0 +1,160 @@
+"""The user's work in their own browser: what to store there, and what to do with what is found."""
+
+import functools
+import hashlib
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from stap_core import InputError, Result
+from stap_core.basics.text import parse_json
+from stap_ui import state, streamlit_internals
+from stap_ui.formats.kept import Kept, Visit
+from stap_ui.formats.link import Link, OwnCode, PageState
+from stap_ui.formats.workspace import MAX_PINS, Pin, with_pins
+from stap_ui.jobs import owners
+from stap_ui.jobs import session as jobs
+
+_KEPT_VISITS = 12
+_PROBLEMS = {
+    "full": "This browser's storage is full, so your latest work will not survive a reload. Remove some pins, or "
+    "save your work as files",
+    "blocked": "This browser blocks storage, so pins will not survive a reload. Save them as a file",
+}
+
+
+@dataclass
+class Keeping:
+    arrival: Link | None = None  # the link with which this visit began
+    has_answer: bool = False
+    visits: list[Kept] = field(default_factory=list)  # earlier ones, the latest first
+    held: dict[str, Any] = field(default_factory=dict)  # what this tab has stored or loaded, by key
+    changes: dict[str, str | None] = field(default_factory=dict)  # all so far, in case the browser missed some
+    forgettings: int = 0
+
+
+def keeping() -> Keeping:
+    return st.session_state.setdefault("keeping", Keeping())
+
+
+def orders() -> dict[str, Any]:
+    """For the browser's side, in `storage.js`."""
+    kept, session, owner = keeping(), state.session(), jobs.owner()
+    wanted: dict[str, Any] = {f"pin/{_fingerprint(pin)}": pin for pin in session.pins.values()}
+    wanted |= {f"result/{_fingerprint(result)}": result for result in session.results.values()}
+    if session.has_edited:
+        own_code = None if session.own_code is None else OwnCode.of(session.own_code)
+        wanted[f"visit/{owner.token}"] = Visit(
+            workspace=session.workspace, page=PageState(choices=session.choices), own_code=own_code
+        )
+    if owner.runs:
+        wanted[f"running/{owner.token}"] = tuple(run.title for run in owner.runs.values() if run.active)
+    for key, value in wanted.items():
+        if kept.held.get(key) != value:
+            kept.changes[key] = Kept.parse({"saved_at": time.time(), key.partition("/")[0]: value}).model_dump_json()
+    kept.changes |= dict.fromkeys(kept.held.keys() - wanted.keys())
+    kept.held = wanted
+    # A link's jobs wait for the answer, since after a reload they may be running already.
+    is_awaited = kept.arrival is not None and bool(kept.arrival.page.started)
+    return {"token": owner.token, "changes": kept.changes, "forgettings": kept.forgettings, "isAwaited": is_awaited}
+
+
+def take_problem(problem: Any) -> None:
+    if isinstance(problem, str) and problem in _PROBLEMS:
+        state.notify("warning", _PROBLEMS[problem])
+
+
+def take_answer(answer: Any) -> None:
+    """All that the browser holds, which it sends once."""
+    kept = keeping()
+    if kept.has_answer or not isinstance(answer, dict) or not isinstance(answer.get("items"), dict):
+        return
+    kept.has_answer = True
+    take_problem(answer.get("problem"))
+    items = _readable(answer["items"])
+    _take_pins({key: item.pin for key, item in items.items() if item.pin})
+    for key, item in items.items():
+        if item.result is not None:
+            kept.held[key] = item.result
+            state.keep_latest(state.session().results, state.key_of(item.result), item.result)
+        elif item.running is not None:
+            _take_jobs(key, item.running, is_this_tab=key == f"running/{answer.get('earlierToken')}")
+    visits = [key for key, item in reversed(items.items()) if item.visit and key not in kept.held]
+    kept.changes |= dict.fromkeys(visits[_KEPT_VISITS:])
+    kept.visits = [items[key] for key in visits[:_KEPT_VISITS]]
+    _resume()
+
+
+def open_visit(visit: Visit) -> None:
+    state.load(visit.workspace, is_edit=False)
+    state.session().choices = dict(visit.page.choices)
+    state.session().own_code = None if visit.own_code is None else visit.own_code.read()
+
+
+def forget() -> None:
+    jobs.cancel_all()
+    st.session_state["session"] = state.Session(is_ahead_of_link=True, loads=state.session().loads + 1)
+    st.session_state["keeping"] = Keeping(has_answer=True, forgettings=keeping().forgettings + 1)
+    for key in ("examples", "other-model", "goals"):
+        st.session_state.pop(key, None)
+    state.notify("success", "This browser has forgotten all your work")
+
+
+def _readable(texts: dict[str, Any]) -> dict[str, Kept]:
+    """The oldest first. An item that cannot be read is left as it is, since a newer release may have stored it."""
+    items, faults = {}, []
+    for key, text in texts.items():
+        try:
+            item = Kept.parse(parse_json(str(text)))
+            if item.visit and item.visit.own_code:
+                item.visit.own_code.read()
+            items[key] = item
+        except InputError as error:
+            faults.append(str(error))
+    if faults:
+        advice = "The rest is open. “Forget everything”, under Saved work, removes it"
+        state.notify("warning", f"{len(faults)} item(s) of your saved work could not be read ({faults[0]}). {advice}")
+    return dict(sorted(items.items(), key=lambda each: each[1].saved_at))
+
+
+def _take_pins(stored: dict[str, Pin]) -> None:
+    session = state.session()
+    room = MAX_PINS - len(session.pins)
+    taken = dict(list(stored.items())[:room])
+    session.pins = with_pins(session.pins, list(taken.values()))
+    keeping().held |= taken
+    if len(stored) > room:
+        state.notify("warning", f"{len(stored) - room} more saved pin(s) will appear once you remove some and reload")
+
+
+def _take_jobs(key: str, titles: tuple[str, ...], *, is_this_tab: bool) -> None:
+    earlier = owners.find(key.partition("/")[2])
+    if earlier is None and titles:
+        state.notify("warning", f"“{titles[0]}” was lost because the server restarted or let it go. Start it again")
+    if earlier is not None:
+        if earlier is jobs.owner() or (streamlit_internals.is_connected(earlier.session) and not is_this_tab):
+            return
+        owners.hand_over(earlier, jobs.owner())
+    keeping().changes[key] = None
+
+
+def _resume() -> None:
+    """A visit without a link goes on from the last one. A link is shown as it is."""
+    kept, session = keeping(), state.session()
+    visits = [item.visit for item in kept.visits if item.visit]
+    if kept.arrival is None:
+        if visits and not session.has_edited:
+            open_visit(visits[0])
+        return
+    session.to_start |= set(kept.arrival.page.started)
+    if "own" in kept.arrival.codes.left_out:  # after a reload, the user's own browser has it
+        same = (each.own_code for each in visits if each.workspace.scenario == session.workspace.scenario)
+        if (own_code := next(same, None)) is not None:
+            session.own_code = own_code.read()
+
+
+@functools.lru_cache(256)
+def _fingerprint(item: Pin | Result) -> str:
+    return hashlib.sha256(item.model_dump_json().encode()).hexdigest()[:24]

@@ -1,0 +1,86 @@
+"""The address bar, which always holds a link to what is on the page."""
+
+import streamlit as st
+
+from stap_core import InputError
+from stap_ui import state
+from stap_ui.formats.link import LINK_PARAMETER, Codes, Link, OwnCode, PageState, decode_link, encode_link, fitted
+
+_LEFT_OUT_FOR_SENDER = {
+    "indices": "The designed code is too large for a link. Whoever opens it repeats the search, and may get another.",
+    "own": "Your own code is too large for a link. Send it as a file.",
+}
+_LEFT_OUT_FOR_RECIPIENT = {
+    "indices": "The designed code was too large for this link, so it is searched for again and may differ",
+    "own": "The sender's own code was too large for this link. Ask for it as a file",
+}
+
+
+def read_address_bar() -> Link | None:
+    """A token other than the last one written is the Back button, or a link being opened, which is returned."""
+    session, token = state.session(), st.query_params.get(LINK_PARAMETER)
+    if token is None or token == session.token or session.is_ahead_of_link:
+        return None
+    is_arrival, session.token = session.token is None, token
+    try:
+        link = workspace, page, codes = decode_link(token)
+    except InputError as error:
+        state.notify(
+            "error", f"This link could not be opened: {error}. The app shows “{state.scenario().name}” instead"
+        )
+        return None
+
+    is_to_be_designed = workspace.designed or (codes.is_full_design and codes.indices is None)
+    state.load(workspace.model_copy(update={"designed": is_to_be_designed}), is_edit=False)
+    session.choices = dict(page.choices)
+    if codes.indices is not None and (is_arrival or state.stored_result() is None):
+        session.linked[state.key()] = codes
+    if codes.own is not None and session.own_code is None:
+        session.own_code = codes.own.read()
+    if not is_arrival:
+        return None
+    for field in _LEFT_OUT_FOR_RECIPIENT.keys() & codes.left_out:
+        state.notify("warning", _LEFT_OUT_FOR_RECIPIENT[field])
+    return link
+
+
+def present_link() -> Link:
+    session, key = state.session(), state.key()
+    if key in session.linked:
+        indices, is_full = session.linked[key].indices, session.linked[key].is_full_design
+    else:
+        is_full = key in session.results or session.workspace.designed
+        result = (session.results if is_full else session.previews).get(key)
+        indices = None if result is None else result.indices
+    own = None if session.own_code is None else OwnCode.of(session.own_code)
+    return fitted(
+        Link(
+            session.workspace.model_copy(update={"designed": False}),
+            PageState(choices=session.choices, started=tuple(sorted(session.started))),
+            Codes(indices=indices, is_full_design=is_full, own=own),
+        )
+    )
+
+
+def write_address_bar(link: Link) -> str:
+    """Returns the whole address."""
+    session, token = state.session(), encode_link(link)
+    session.token, session.is_ahead_of_link = token, False
+    if st.query_params.get(LINK_PARAMETER) != token:
+        st.query_params[LINK_PARAMETER] = token
+    return f"{st.context.url or ''}?{LINK_PARAMETER}={token}"
+
+
+def home_address() -> str:
+    """Of the first page."""
+    home = (st.context.url or "").removesuffix(state.session().page)
+    return f"{home}?{LINK_PARAMETER}={encode_link(present_link())}"
+
+
+def share_button(link: Link, address: str) -> None:
+    with st.popover("Share this view", icon=":material/link:", width="stretch"):
+        st.markdown("This link holds the scenario, the settings, the codes and this page's choices, but no pins.")
+        st.code(address, language=None)
+        st.caption("It is also in your address bar.")
+    for field in link.codes.left_out:
+        st.caption(_LEFT_OUT_FOR_SENDER[field])

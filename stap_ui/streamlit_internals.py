@@ -1,0 +1,37 @@
+"""All that is used of Streamlit beyond its public interface. pyproject.toml allows only the versions tried."""
+
+import sys
+
+from streamlit import config, net_util, runtime
+from streamlit.navigation.page import StreamlitPage
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+__all__ = ["StreamlitPage", "is_connected", "limit_uploads", "never_look_up_own_address", "run_command", "session_id"]
+
+
+def session_id() -> str:
+    context = get_script_run_ctx(suppress_warning=True)
+    return context.session_id if context else ""
+
+
+def is_connected(session: str) -> bool:
+    """Whether that session's browser is there now."""
+    return not runtime.exists() or runtime.get_instance().is_active_session(session)
+
+
+def limit_uploads(megabytes: int) -> None:
+    """In the server itself, which reads this option anew for each upload."""
+    config.set_option("server.maxUploadSize", megabytes)
+
+
+def never_look_up_own_address() -> None:
+    """Streamlit asks an outside host for it when it starts, and when a request has an origin it does not know."""
+    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+
+
+def run_command(arguments: list[str]) -> None:
+    """As `streamlit …` on the command line."""
+    from streamlit.web import cli
+
+    sys.argv = ["streamlit", *arguments]
+    cli.main()

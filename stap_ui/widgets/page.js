@@ -1,0 +1,36 @@
+// Two things that Streamlit does otherwise than its users expect.
+export default function () {
+  if (window.isPageMended) return;
+  window.isPageMended = true;
+  closeMenuAfterChoice();
+  makeOneStepPerAction();
+}
+
+// On a phone the menu covers the page, and would stay open.
+function closeMenuAfterChoice() {
+  const button = '[data-testid="stSidebar"][data-collapsed="false"] [data-testid="stSidebarCollapseButton"] button';
+  document.addEventListener("click", (event) => {
+    if (window.innerWidth < 768 && event.target.closest('[data-testid="stSidebarNavLink"]')) {
+      setTimeout(() => document.querySelector(button)?.click(), 50);
+    }
+  });
+}
+
+// Every change of address would be a step for Back: two for a change of page, and one more when its code arrives.
+function makeOneStepPerAction() {
+  const push = history.pushState.bind(history);
+  const withoutCodes = (url) => url.pathname + (url.searchParams.get("s") ?? "").split(".").slice(0, 3).join(".");
+  let hasActed = false;
+  for (const action of ["pointerdown", "keydown", "click", "input"]) {
+    document.addEventListener(action, () => (hasActed = true), true);
+  }
+  window.addEventListener("popstate", () => (hasActed = false), true);
+  history.pushState = (state, unused, address) => {
+    if (hasActed && withoutCodes(new URL(address, location)) !== withoutCodes(new URL(location))) {
+      hasActed = false;
+      push(state, unused, address);
+    } else {
+      history.replaceState(state, unused, address);
+    }
+  };
+}

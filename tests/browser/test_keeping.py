@@ -1,0 +1,211 @@
+"""Reloads, dropped connections, restarts, second tabs and links, in a real browser."""
+
+import json
+import re
+
+import numpy as np
+from playwright.sync_api import expect
+
+from stap_core import Settings, evaluate
+from stap_core.basics.numerics import phasors
+from stap_ui.formats.link import Codes, Link, decode_link, encode_link
+from stap_ui.formats.workspace import Workspace
+from tests.browser import driver
+from tests.browser.driver import click, dashboard, enter, field, go_to, link, metric, plotted, settle
+from tests.scenarios import DATA, FARMLAND, PAPER, SLOW
+
+LONG = {"scenario": PAPER.replace({"radar.code_length": 400}), "settings": Settings(effort="thorough")}
+# Lets a test cut the page off from its server, by sending its sockets to a path that the server refuses.
+CUTTABLE = """
+const Real = WebSocket;
+window.sockets = [];
+window.WebSocket = class extends Real {
+  constructor(url, ...rest) { super(window.isCut ? url + "-cut" : url, ...rest); sockets.push(this); }
+};
+"""
+FILL_STORAGE = """() => {
+  for (let size = 1e7, n = 0; size >= 1; ) try { localStorage.setItem(n++, "x".repeat(size)) } catch { size /= 10 }
+}"""
+
+
+def stored(page, kind=""):
+    return page.evaluate(
+        "kind => Object.keys(localStorage).filter(key => key.startsWith('stap-designer/' + kind))", kind
+    )
+
+
+def pin(page, name):
+    page.get_by_role("textbox", name="Name").fill(name)
+    click(page, "Pin this result")
+    expect(page.locator(".legendtext", has_text=name)).to_be_visible()
+    settle(page)
+
+
+def tab(page, url):
+    other = page.context.new_page()
+    other.goto(url)
+    settle(other)
+    return other
+
+
+def token_of(page):
+    return decode_link(page.url.partition("?s=")[2])
+
+
+def test_work_survives_a_server_restart_and_can_be_forgotten(visit):
+    with dashboard() as first:
+        page = visit(link(first, "scenario", scenario=SLOW))
+        enter(page, "Pulses", 12)
+        go_to(page, "Design")
+        click(page, "Design")
+        expect(page.get_by_text("Used its budget")).to_be_visible()
+        sinr = metric(page, "SINR").inner_text()
+        go_to(page, "Files")
+        page.get_by_role("textbox", name="Or paste it").fill("+++++--++-+-+")
+        page.keyboard.press("Control+Enter")
+        click(page, "Use this code")
+        settle(page)
+        go_to(page, "What if")
+        pin(page, "Mine")
+        page.goto("about:blank")
+    with dashboard(port=int(first.url.rpartition(":")[2])) as second:
+        page.goto(f"{second.url}/design")
+        expect(metric(page, "SINR")).to_have_text(sinr)
+        expect(page.get_by_text("Used its budget")).to_be_visible()
+        go_to(page, "Overview")
+        assert plotted(page) == ["Designed code", "Your code", "Barker"]
+        go_to(page, "What if")
+        expect(page.locator(".legendtext")).to_have_text("Mine")
+
+        page.get_by_role("button", name="Saved work").click()
+        page.get_by_text("Remove all of it").click()
+        page.get_by_role("button", name="Forget everything").click()
+        expect(page.get_by_text("Nothing is pinned yet")).to_be_visible()
+        settle(page)
+        assert stored(page) == []
+        page.goto("about:blank")
+
+
+def test_two_tabs_and_a_link_leave_each_others_work_alone_and_a_pin_is_restored(server, visit):
+    first = visit(link(server, "scenario", scenario=SLOW))
+    enter(first, "Pulses", 11)
+    go_to(first, "What if")
+    second = tab(first, link(server, "what_if", scenario=FARMLAND))
+    expect(second.get_by_test_id("stSidebar")).to_contain_text("Scenario: Farmland")
+    pin(first, "One")
+    pin(second, "Two")
+    third = tab(first, f"{server.url}/what_if")
+    expect(third.locator(".legendtext")).to_have_text(["One", "Two"])
+    settle(third)
+    assert token_of(third).workspace.scenario.radar.pulses == 11
+    click(third, "Restore a pin")
+    third.get_by_role("button", name="Two").click()
+    expect(third.get_by_test_id("stSidebar")).to_contain_text("Scenario: Farmland")
+    settle(third)
+    assert token_of(third).codes.indices == token_of(second).codes.indices
+
+
+def test_a_running_job_outlives_a_reload_and_a_dropped_connection(server, visit):
+    page = visit("about:blank", wait=False)
+    page.add_init_script(CUTTABLE)
+    page.goto(link(server, "design", **LONG))
+    click(page, "Design")
+    expect(page.get_by_text("Searching")).to_be_visible()
+    page.get_by_test_id("stSidebarNav").get_by_role("link", name="Scenario").click()
+    expect(page).to_have_url(re.compile(r"scenario\?s="))
+    page.reload()
+    expect(page.get_by_test_id("stSidebar").get_by_text("Searching")).to_be_visible()
+    page.evaluate("() => { window.isCut = true; sockets.forEach(each => each.close()) }")
+    expect(page.get_by_test_id("stApp")).not_to_have_attribute("data-test-connection-state", "CONNECTED")
+    page.wait_for_timeout(15_000)
+    page.evaluate("window.isCut = false")
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-connection-state", "CONNECTED")
+    settle(page)
+    page.get_by_role("button", name="Cancel").click()
+    # Ended on another page, it is in the link at once.
+    page.wait_for_function("location.search.length > 1200")
+    assert token_of(page).codes.is_full_design
+
+
+def test_full_blocked_and_damaged_storage_get_a_message(server, visit):
+    page = visit(link(server, "what_if"))
+    page.evaluate("localStorage.setItem('stap-designer/pin/x', '{\"saved_at\": 1, \"pin')")
+    page.reload()
+    expect(page.get_by_text("1 item(s) of your saved work could not be read")).to_be_visible()
+    page.evaluate(FILL_STORAGE)
+    pin(page, "Too much")
+    expect(page.get_by_text("storage is full")).to_be_visible()
+    page.add_init_script(
+        "Object.defineProperty(window, 'localStorage', {get() { throw new DOMException('', 'SecurityError') }})"
+    )
+    page.reload()
+    expect(page.get_by_text("blocks storage")).to_be_visible()
+
+
+def test_the_stored_samples_of_format_2_open(server, visit):
+    page = visit(server.url)
+    items = json.loads((DATA / "format-2" / "browser-storage.txt").read_text(encoding="utf-8"))
+    page.evaluate("items => Object.entries(items).forEach(each => localStorage.setItem(...each))", items)
+    page.goto(f"{server.url}/what_if")
+    expect(page.locator(".legendtext")).to_have_text("Crabbing")
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("Scenario: Coast")
+    expect(page.get_by_test_id("stAlert")).to_have_count(0)
+
+
+def test_a_link_shows_its_own_code_with_figures_computed_here(server, visit):
+    indices = np.random.default_rng(0).integers(4, size=(4, 13))  # no search would end here
+    token = encode_link(Link(Workspace(), codes=Codes(indices=indices.tolist(), is_full_design=True)))
+    page = visit(f"{server.url}/design?s={token}")
+    expect(metric(page, "SINR")).to_have_text(f"{evaluate(PAPER, phasors(indices, 4)).sinr_db:.2f} dB")
+    expect(page.get_by_text("This code came with a link")).to_be_visible()
+    assert stored(page) == []
+
+
+def test_a_link_carries_the_pages_choices_and_its_study(server, visit):
+    page = visit(link(server, "doppler", scenario=SLOW))
+    page.get_by_text("A new design at each Doppler").click()
+    settle(page)
+    expect(visit(page.url).get_by_role("button", name="Design at each Doppler")).to_be_visible()
+    go_to(page, "Inspect")
+    page.get_by_role("combobox", name="Code").click()
+    page.get_by_role("option", name="P4").click()
+    settle(page)
+    expect(metric(visit(page.url), "SINR")).to_have_text(metric(page, "SINR").inner_text())
+    go_to(page, "Compare")
+    click(page, "Compare alphabets")
+    settle(page)
+    expect(visit(page.url).locator(".legendtext", has_text="Paper, selection 2").first).to_be_visible()
+
+
+def test_one_back_press_undoes_one_step(server, visit):
+    page = visit(server.url)
+    go_to(page, "Scenario")
+    enter(page, "Pulses", 12)
+    enter(page, "Pulses", 10)
+    go_to(page, "Overview")
+    for pulses in ("10", "12", "16"):
+        page.go_back()
+        expect(field(page, "Pulses")).to_have_value(pulses)
+        settle(page)
+    page.go_back()
+    expect(page.locator("h1")).to_have_text("STAP Designer")
+    settle(page)
+    page.go_forward()
+    expect(field(page, "Pulses")).to_have_value("16")
+
+
+def test_no_page_asks_another_host_and_a_hosted_server_refuses_a_large_upload(visit):
+    with dashboard(STAP_HOSTED="1") as hosted:
+        page = visit(hosted.url)
+        for title in page.get_by_test_id("stSidebarNavLink").locator("p").all_inner_texts():
+            go_to(page, title)
+        assert driver.outside_requests == []
+        assert page.locator("link[rel*=icon]").get_attribute("href").startswith("data:")
+        with page.expect_request(re.compile("upload_file")) as small:
+            driver.upload(page, 0, "small.json", b"{}")
+        headers = {
+            name: value for name, value in small.value.all_headers().items() if name in ("x-xsrftoken", "cookie")
+        }
+        large = {"file": {"name": "large.json", "mimeType": "text/plain", "buffer": b" " * 5_500_000}}
+        assert page.request.put(small.value.url, headers=headers, multipart=large).status == 413
+        page.goto("about:blank")
