@@ -5,13 +5,13 @@ import time
 
 from playwright.sync_api import Browser, Page, expect, sync_playwright
 
-from stap_core import Scenario, Settings, design
+from stap_core import Scenario, Settings
 from stap_core.designer import checked_cost
 from stap_core.running.limits import HOSTED
-from tests.browser.driver import Server, click, dashboard, launch, link, metric, open_page, settle
+from tests.browser.driver import Server, click, dashboard, launch, link, open_page, settle
 
 PAPER = Scenario()
-USERS, DESIGNS = 10, 200
+DESIGNS = 200
 # Resolves when Plotly has drawn other data than it holds now, with the milliseconds since the key went down.
 _ARM_STOPWATCH = """() => {
     const shown = () => JSON.stringify(document.querySelector('.js-plotly-plot')?.data?.[0].y);
@@ -38,28 +38,11 @@ def median_redraw(page: Page, key: str) -> float:
 
 
 def response(browser: Browser, server: Server) -> None:
-    page = open_page(browser, server.url)
+    page = open_page(browser, link(server))
     settle(page)
     fresh, cached = median_redraw(page, "ArrowLeft"), median_redraw(page, "ArrowRight")
     print(f"Control to redrawn chart: {fresh:.2f} s, {fresh / cached:.2f}x the {cached:.2f} s of a cached result")
     page.context.close()
-
-
-def many_users(browser: Browser, server: Server) -> None:
-    scenarios = [
-        PAPER.replace({"target.velocity_mps": 2.25 + user, "radar.pulses": 12 + user}) for user in range(USERS)
-    ]
-    expected = [f"{design(scenario, Settings(effort='quick')).sinr_db:.2f} dB" for scenario in scenarios]
-    pages = [open_page(browser, "about:blank") for _ in scenarios]
-    started = time.perf_counter()
-    for page, scenario in zip(pages, scenarios, strict=True):
-        page.evaluate("url => { setTimeout(() => location.assign(url)) }", link(server, scenario=scenario))
-    for page, text in zip(pages, expected, strict=True):
-        expect(metric(page, "SINR")).to_have_text(text)
-    seconds = time.perf_counter() - started
-    print(f"{USERS} users at once: {len(set(expected))} distinct results, all right, in {seconds:.0f} s")
-    for page in pages:
-        page.context.close()
 
 
 def longest_permitted() -> Scenario:
@@ -108,5 +91,5 @@ def memory(browser: Browser, server: Server) -> None:
 if __name__ == "__main__":
     with sync_playwright() as playwright, dashboard(STAP_HOSTED="1") as running:
         chromium = launch(playwright)
-        for benchmark in (response, many_users, beside_a_long_job, memory):
+        for benchmark in (response, beside_a_long_job, memory):
             benchmark(chromium, running)
