@@ -34,12 +34,12 @@ from stap_core.simulation.processor import Processor
 from stap_core.simulation.trials import trials, usual_trials
 from stap_ui import launcher, terminal
 from stap_ui.formats import echoes
-from stap_ui.formats.code_reader import evaluate_read, read_for
+from stap_ui.formats.codes.reader import evaluate_read, read_for
+from stap_ui.formats.codes.units import ReadCode, Units, UnitsNeeded
 from stap_ui.formats.documents import to_json
 from stap_ui.formats.exports import Context
 from stap_ui.formats.files import write_atomically
 from stap_ui.formats.link import LINK_PARAMETER, Codes, Link, OwnCode, encode_link, fitted
-from stap_ui.formats.values import ReadCode, Units, UnitsNeeded
 from stap_ui.formats.workspace import Workspace
 from stap_ui.outputs import OUTPUTS
 from stap_ui.paper import published, reproduction

@@ -15,10 +15,10 @@ from stap_ui import current, sharing, state
 from stap_ui.charts.base import Chart
 from stap_ui.charts.code import phase_chart
 from stap_ui.computations import OWN, Waveform
-from stap_ui.formats.code_reader import read_for
+from stap_ui.formats.codes.reader import read_for
+from stap_ui.formats.codes.units import UNIT_NAMES, Units
 from stap_ui.formats.documents import read_document, to_json
 from stap_ui.formats.exports import Context
-from stap_ui.formats.values import UNIT_NAMES, Units
 from stap_ui.formats.workspace import PinSet
 from stap_ui.outputs import OUTPUTS
 from stap_ui.text import plain_markdown

@@ -11,7 +11,7 @@ from scipy.io import loadmat
 
 from stap_core import InputError, Settings, design, evaluate
 from stap_ui.formats import exports
-from stap_ui.formats.code_reader import evaluate_read, read_code
+from stap_ui.formats.codes.reader import evaluate_read, read_code
 from stap_ui.formats.exports import Context
 from stap_ui.formats.files import write_atomically
 from stap_ui.outputs import OUTPUTS

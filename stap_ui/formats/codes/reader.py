@@ -14,9 +14,9 @@ from stap_core.physics.codes import Family, shape_of
 from stap_core.result import Evaluation
 from stap_core.running.limits import current_limits
 from stap_core.scenario import Scenario
-from stap_ui.formats import arrays
-from stap_ui.formats.tables import read_table
-from stap_ui.formats.values import Numbers, ReadCode, Units, interpret
+from stap_ui.formats.codes import containers as arrays
+from stap_ui.formats.codes.tables import read_table
+from stap_ui.formats.codes.units import Numbers, ReadCode, Units, interpret
 
 _BINARY_READERS = {
     (b"\x93NUMPY",): arrays.read_npy,

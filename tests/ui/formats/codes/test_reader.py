@@ -16,8 +16,8 @@ from stap_core import InputError
 from stap_core.basics.numerics import phasors
 from stap_core.evaluation import fit_to
 from stap_core.physics.codes import at_energy, classical_code
-from stap_ui.formats.code_reader import read_code
-from stap_ui.formats.values import UnitsNeeded
+from stap_ui.formats.codes.reader import read_code
+from stap_ui.formats.codes.units import UnitsNeeded
 from tests.scenarios import PAPER
 from tests.ui.formats.damage import damaged
 

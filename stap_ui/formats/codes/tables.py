@@ -9,8 +9,8 @@ import numpy as np
 
 from stap_core.errors import InputError, excerpt
 from stap_core.evaluation import fits, misfit_message
-from stap_ui.formats.cells import Row, split_rows
-from stap_ui.formats.values import Numbers
+from stap_ui.formats.codes.cells import Row, split_rows
+from stap_ui.formats.codes.units import Numbers
 
 _COUNTER_HEADING = re.compile(r"(?:chip|tx|transmitter|antenna|element|row|sample|index|no|nr|n)(?![a-z])\D*|")
 _PARTS_HEADING = re.compile(r"(?:^|\W)(?:re|real|i)(?:\W+part)?\W+(?:im|imag|imaginary|q)(?:\W+part)?\W*$")

@@ -1,0 +1,1 @@
+"""Reading someone's code. Start at `reader.py`."""
