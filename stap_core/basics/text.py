@@ -21,8 +21,8 @@ _COMMENT = re.compile(_STRING + r"|(?:#|//)[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _TRAILING_COMMA = re.compile(_STRING + r"|,(?=\s*+[}\]])")
 
 
-def decode_text(data: bytes) -> str:
-    """Text in Unicode with or without a mark, else Windows-1252, with plain line ends.
+def decode_text(data: bytes, code_page: str = "cp1252") -> str:
+    """Text in Unicode with or without a mark, else in a legacy code page, with plain line ends.
 
     Numbers are ASCII in every legacy code page, so taking the wrong one can garble only labels.
     """
@@ -34,13 +34,21 @@ def decode_text(data: bytes) -> str:
     except UnicodeDecodeError:
         if encoding is not None:
             raise InputError("the text breaks off inside a character; the file is cut short or damaged") from None
-        text = data.decode("cp1252", errors="replace")
+        text = data.decode("cp932" if _is_japanese(data) else code_page, errors="replace")
     text = text.lstrip("\ufeff").rstrip("\x1a\x00").replace("\r\n", "\n").replace("\r", "\n")
     if "\x00" in text:
         raise InputError("this is not a text file, nor a binary format that can be read here")
     if not text.strip():
         raise InputError("the file is empty")
     return unicodedata.normalize("NFC", text)
+
+
+def _is_japanese(data: bytes) -> bool:
+    """Whether it is valid Shift-JIS with kana, which Western text all but never is."""
+    try:
+        return re.search("[\u3041-\u30ff]", data.decode("cp932")) is not None
+    except UnicodeDecodeError:
+        return False
 
 
 def without_comments(text: str) -> str:
