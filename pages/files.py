@@ -3,7 +3,7 @@ import streamlit as st
 from stap_ui import current
 from stap_ui.outputs import OUTPUTS
 from stap_ui.shell import begin_page
-from stap_ui.widgets import display, files, verdict
+from stap_ui.widgets import display, files, own_code, verdict
 from stap_ui.wording import readings
 
 begin_page("Files", "Open saved work, bring a code of your own, or take the result away.")
@@ -13,9 +13,9 @@ files.open_form()
 
 st.subheader("Bring your own code", anchor=False)
 with st.container(), display.section():
-    files.own_code_form()
+    own_code.own_code_form()
 with st.container(), display.section():
-    files.own_code_status()
+    own_code.own_code_status()
 
 st.subheader("Take it away", anchor=False)
 files.scenario_download()

@@ -30,7 +30,11 @@ def load_scenario(source: str | Path) -> Scenario:
 
 
 def parse_object(data: bytes) -> dict[str, Any]:
-    fields = parse_json(decode_text(data))
+    try:
+        fields = parse_json(decode_text(data))
+    except InputError:
+        # In Shift-JIS the second byte of a character can be a backslash, which breaks a name read any other way.
+        fields = parse_json(decode_text(data, "cp932"))
     if not isinstance(fields, dict):
         raise InputError('expected a JSON object such as {"radar": {"pulses": 32}}')
     return fields
@@ -48,7 +52,8 @@ def naming(source: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{source}: {error}") from None
+        error.args = (f"{source}: {error}",)
+        raise
 
 
 def read_bytes(path: Path) -> bytes:

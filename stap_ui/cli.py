@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import shlex
 import sys
 from collections.abc import Collection, Sequence
 from importlib import metadata
@@ -21,7 +22,7 @@ from stap_core import (
 )
 from stap_core.analysis.detection import Requirement
 from stap_core.analysis.reality import reality_check
-from stap_core.loading import naming, read_bytes
+from stap_core.loading import naming
 from stap_core.methods.method import MAX_ALPHABET
 from stap_core.methods.refined.options import Effort
 from stap_core.physics.codes import Family, baseline_name
@@ -34,8 +35,9 @@ from stap_core.simulation.processor import Processor
 from stap_core.simulation.trials import trials, usual_trials
 from stap_ui import launcher, terminal
 from stap_ui.formats import echoes
-from stap_ui.formats.codes.reader import evaluate_read, read_for
-from stap_ui.formats.codes.units import ReadCode, Units, UnitsNeeded
+from stap_ui.formats.codes.reader import BY_CONVENTION, evaluate_read, read_code
+from stap_ui.formats.codes.readings import COLUMNS, ROWS, SPELLINGS, Choices, Question, ReadCode, Units, UnitsNeeded
+from stap_ui.formats.codes.recordings import with_its_partners
 from stap_ui.formats.documents import to_json
 from stap_ui.formats.exports import Context
 from stap_ui.formats.files import write_atomically
@@ -100,9 +102,18 @@ def _parser() -> argparse.ArgumentParser:
     evaluate = command("evaluate", _evaluate, "score a code")
     simulate = command("simulate", _simulate, "measure a code on simulated echoes")
     for add in (evaluate.add_argument, simulate.add_argument):
-        add("code", type=Path, metavar="CODE", help="a CSV, text, .mat, .npy, .npz or JSON file")
+        add("code", type=Path, metavar="CODE", help="text, a workbook, .mat, NumPy, HDF5, SigMF, raw I/Q or JSON")
         add("--units", choices=get_args(Units), help="what the numbers are, if the file does not say")
         add("--alphabet", type=int, metavar="D", help="phases, for alphabet indices")
+        add("--variable", metavar="NAME", help="which variable, sheet or sample type, if several fit")
+        add("--rows", choices=ROWS, help="what a row is, if the shape and the headings do not tell")
+        add("--columns", choices=COLUMNS, help="what columns without headings are")
+        add(
+            "--spelling",
+            choices=SPELLINGS,
+            metavar="NAME",
+            help="how text is to be split; a question names the options",
+        )
     add("--training", type=int, metavar="K", help="range cells to learn from (default: 5 per weight, or 2 if many)")
     add("--trials", type=int, metavar="N", help="default 200, or fewer where a scene is large")
     add("--seed", type=int, default=0, metavar="N", help="default 0")
@@ -128,11 +139,23 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _FAILED
     except StapError as error:
-        hint = " (--units deg|rad|index|complex, --alphabet D)" if isinstance(error, UnitsNeeded) else ""
-        print(f"stap-designer: {error}{hint}", file=sys.stderr)
+        print(f"stap-designer: {error}{_hint(error)}", file=sys.stderr)
         return _BAD_INPUT if isinstance(error, InputError) else _FAILED
     except KeyboardInterrupt:
         return _INTERRUPTED
+
+
+def _hint(error: StapError) -> str:
+    """The flags that answer a question."""
+    if isinstance(error, UnitsNeeded):
+        return f" (--units {'|'.join(get_args(Units))}, --alphabet D)"
+    if not isinstance(error, Question):
+        return ""
+    flags = [
+        " ".join(f"--{name} {shlex.quote(value)}" for name, value in each.choices.items()) for each in error.readings
+    ]
+    answers = [f"{flag} ({each.description})" for flag, each in zip(flags, error.readings, strict=True)]
+    return f". Say which with {'; or '.join(answers)}"
 
 
 def _scenario(source: str) -> Scenario:
@@ -192,8 +215,11 @@ def _evaluate(arguments: argparse.Namespace) -> None:
 def _evaluation(arguments: argparse.Namespace) -> Evaluation:
     scenario = _scenario(arguments.scenario)
     with naming(arguments.code):
-        options = arguments.units, arguments.alphabet, arguments.family, arguments.sequence
-        read = read_for(scenario, read_bytes(arguments.code), arguments.code.name, *options)
+        choices = Choices(*(getattr(arguments, name) for name in Choices._fields))
+        read = read_code(with_its_partners(arguments.code), scenario, arguments.code.name, choices, by_convention=True)
+    for note in read.notes:
+        if note.startswith(BY_CONVENTION):
+            print(f"stap-designer: {note} See --rows, --columns and --family.", file=sys.stderr)
     return evaluate_read(scenario, read)
 
 

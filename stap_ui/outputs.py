@@ -53,6 +53,7 @@ OUTPUTS = {
         _alone(exports.to_npz),
         _filter_cost,
     ),
-    ".sigmf": Output("SigMF archive", "One recording per antenna, and their collection.", _alone(exports.to_sigmf)),
+    ".sigmf": Output("SigMF archive", "Opens as one recording, with a channel per antenna.", _alone(exports.to_sigmf)),
+    ".tar": Output("SigMF collection", "Unpacks to one recording per antenna.", _alone(exports.to_sigmf_collection)),
     ".py": Output("Python snippet", "A short program that repeats this result.", _alone(exports.to_snippet)),
 }

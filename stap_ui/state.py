@@ -10,7 +10,7 @@ import streamlit as st
 from stap_core import InputError, Result, Scenario, Settings
 from stap_core.analysis.reality import RealityCheck
 from stap_ui.charts.base import Chart
-from stap_ui.formats.codes.units import ReadCode
+from stap_ui.formats.codes.readings import ReadCode
 from stap_ui.formats.link import MAX_CHOICES, Codes
 from stap_ui.formats.workspace import Pin, Workspace, first_screen
 from stap_ui.wording.reality import Finding

@@ -50,7 +50,10 @@ class Chart:
         for trace in self.figure.data:
             if trace.type == "heatmap":
                 x, y = np.meshgrid(trace.x, trace.y)
-                parts.append({x_title: x.ravel(), y_title: y.ravel(), trace.colorbar.title.text: np.ravel(trace.z)})
+                extra = {} if trace.customdata is None else {trace.meta: np.ravel(trace.customdata)}
+                parts.append(
+                    {x_title: x.ravel(), y_title: y.ravel(), trace.colorbar.title.text: np.ravel(trace.z), **extra}
+                )
             elif trace.name is not None:
                 extra = {} if trace.customdata is None else {trace.meta: trace.customdata}
                 parts.append({"Series": html.unescape(trace.name), x_title: trace.x, **extra, y_title: trace.y})

@@ -7,7 +7,7 @@ from plotly.colors import cyclical
 
 from stap_core import Result, Scenario
 from stap_core.analysis import patterns
-from stap_core.physics.codes import peak_sidelobe_db
+from stap_core.physics.codes import Code, peak_sidelobe_db
 from stap_ui.charts.base import GREY, PAPER, SINR_AXIS, Chart, add_heatmap, add_line, add_mark, axes, style
 from stap_ui.computations import DESIGNED, Waveform
 from stap_ui.wording import readings
@@ -20,20 +20,28 @@ def phases_deg(waveform: Waveform) -> np.ndarray:
     return np.degrees(np.angle(waveform.code.samples)).round(6) % 360
 
 
+def _column_title(code: Code) -> str:
+    """With all that it takes to read the code back from a table."""
+    return "Chip (number)" if code.sequence is None else f"Pulse (number), on the sequence {code.sequence}"
+
+
 def phase_table(waveform: Waveform) -> pd.DataFrame:
     """One row per chip or pulse, since a code has far more of those than transmitters."""
     table = pd.DataFrame(phases_deg(waveform).T).add_prefix("Transmitter ").add_suffix(" (deg)")
-    return table.rename_axis(waveform.code.family.capitalize())
+    return table.rename_axis(_column_title(waveform.code))
 
 
 def phase_chart(waveform: Waveform) -> Chart:
     figure, phases = (
-        axes(f"{waveform.code.family.capitalize()} (number)", "Transmitter (number)", height=300),
+        axes(_column_title(waveform.code), "Transmitter (number)", height=300),
         phases_deg(waveform),
     )
     rows, chips = phases.shape
     add_heatmap(figure, np.arange(chips), np.arange(rows), phases, "Phase (deg)", (0, 360), cyclical.Twilight)
     figure.update_traces(colorbar_tickvals=[0, 90, 180, 270, 360], xgap=int(chips <= 64), ygap=int(rows <= 32))
+    moduli = np.abs(waveform.code.samples)
+    if np.ptp(moduli) > 1e-9 * moduli.max():
+        figure.update_traces(customdata=moduli / moduli.max(), meta="Amplitude")
     figure.update_yaxes(autorange="reversed", dtick=max(1, rows // 8))
     size, used = f"{rows} × {chips} {waveform.code.family}s", np.unique(phases.round(2)).size
     reading = f"{size}, one row per transmitter. Distinct phases used: {used}."

@@ -4,7 +4,6 @@ import hashlib
 import io
 import json
 import pprint
-import tarfile
 from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -12,12 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stap_core.analysis.detection import Requirement
-from stap_core.basics.numerics import single_threaded
+from stap_core.basics.numerics import Complex, single_threaded
 from stap_core.physics.codes import classical_sequence
 from stap_core.physics.models import receiver_of
 from stap_core.result import Result, Scored
+from stap_ui.formats.codes.recordings import archive_of
+from stap_ui.formats.codes.sources import EMBEDDED
 
 FILTER_AXES = "pulse, chip, receiver"
+_CODE_FIELDS = {"family", "sequence", "alphabet", "indices", "real", "imag"}
 _SIGMF_VERSION = "1.2.0"
 _SIGMF_STEM = "stap-code"
 
@@ -72,7 +74,10 @@ def to_npz(scored: Scored) -> bytes:
 
 
 def to_mat(scored: Scored) -> bytes:
-    return save_arrays(_variables(scored), ".mat")
+    variables = _variables(scored)
+    # In MATLAB, arithmetic with an integer rounds its result.
+    doubles = {name: np.asarray(variables[name], float) for name in ("indices", "alphabet") if name in variables}
+    return save_arrays(variables | doubles, ".mat")
 
 
 def save_arrays(variables: dict[str, Any], suffix: str) -> bytes:
@@ -87,35 +92,60 @@ def save_arrays(variables: dict[str, Any], suffix: str) -> bytes:
 
 
 def to_sigmf(scored: Scored) -> bytes:
-    """A SigMF archive: one cf32_le recording per antenna, a sample per chip, and their collection."""
-    scenario, streams = scored.scenario, []
-    files: dict[str, bytes] = {}
-    pulses = scored.waveform.burst(scenario)[: 1 if scored.family == "chip" else None]
-    for antenna, row in enumerate(pulses.swapaxes(0, 1)):
-        stem, samples = f"{_SIGMF_STEM}-tx{antenna}", row.astype("<c8").tobytes()
-        about = {
-            "datatype": "cf32_le",
-            "version": _SIGMF_VERSION,
-            "sample_rate": scenario.radar.bandwidth_hz,
-            "sha512": hashlib.sha512(samples).hexdigest(),
-            "collection": _SIGMF_STEM,
-            "description": f"{len(pulses)} pulse(s) of transmitter {antenna}, without the pauses between them",
-            "recorder": "STAP Designer",
-        }
-        capture = {"sample_start": 0, "frequency": scenario.radar.carrier_hz}
-        meta = json.dumps({"global": _core(about), "captures": [_core(capture)], "annotations": []}, indent=2).encode()
-        files |= {f"{stem}.sigmf-data": samples, f"{stem}.sigmf-meta": meta}
-        streams.append({"name": stem, "hash": hashlib.sha512(meta).hexdigest()})
-    collection = _core({"version": _SIGMF_VERSION, "description": scenario.name, "streams": streams})
-    files[f"{_SIGMF_STEM}.sigmf-collection"] = json.dumps({"collection": collection}, indent=2).encode()
+    """An archive that opens as one recording with a channel per antenna, and unpacks to a recording for each too."""
+    stem = f"{_SIGMF_STEM}/all/{_SIGMF_STEM}"
+    data, meta = _recording(
+        scored, _sent(scored).T, "every transmitter", num_channels=scored.scenario.radar.transmitters
+    )
+    # Readers take an archive's last description, and its first or its last samples.
+    return archive_of(
+        [(f"{stem}.sigmf-data", data), *_collection(scored), (f"{stem}.sigmf-data", data), (f"{stem}.sigmf-meta", meta)]
+    )
 
-    stream = io.BytesIO()
-    with tarfile.open(fileobj=stream, mode="w", format=tarfile.PAX_FORMAT) as archive:
-        for name, content in files.items():
-            member = tarfile.TarInfo(f"{_SIGMF_STEM}/{name}")
-            member.size = len(content)
-            archive.addfile(member, io.BytesIO(content))
-    return stream.getvalue()
+
+def to_sigmf_collection(scored: Scored) -> bytes:
+    return archive_of(_collection(scored))
+
+
+def _sent(scored: Scored) -> Complex:
+    """By transmitter: one pulse of a chip code, or all those of a pulse code."""
+    pulses = scored.waveform.burst(scored.scenario)[: 1 if scored.family == "chip" else None]
+    return np.hstack(list(pulses))
+
+
+def _recording(scored: Scored, samples: Complex, subject: str, **about: Any) -> tuple[bytes, bytes]:
+    data, radar = samples.astype("<c8").tobytes(), scored.scenario.radar
+    extent = (
+        "One pulse"
+        if scored.family == "chip"
+        else f"All pulses, without the pauses, on the sequence {scored.sequence},"
+    )
+    about |= {
+        "datatype": "cf32_le",
+        "version": _SIGMF_VERSION,
+        "sample_rate": radar.bandwidth_hz,
+        "sha512": hashlib.sha512(data).hexdigest(),
+        "description": f"{extent} of {subject}",
+        "recorder": "STAP Designer",
+    }
+    capture = {"sample_start": 0, "frequency": radar.carrier_hz}
+    return data, json.dumps(
+        {"global": _core(about), "captures": [_core(capture)], "annotations": []}, indent=2
+    ).encode()
+
+
+def _collection(scored: Scored) -> list[tuple[str, bytes]]:
+    """One recording per antenna, and the file that lists them."""
+    files: dict[str, bytes] = {}
+    streams = []
+    for antenna, row in enumerate(_sent(scored)):
+        stem = f"{_SIGMF_STEM}-tx{antenna}"
+        data, meta = _recording(scored, row, f"transmitter {antenna}", collection=_SIGMF_STEM)
+        files |= {f"{stem}.sigmf-data": data, f"{stem}.sigmf-meta": meta}
+        streams.append({"name": stem, "hash": hashlib.sha512(meta).hexdigest()})
+    collection = _core({"version": _SIGMF_VERSION, "description": scored.scenario.name, "streams": streams})
+    files[f"{_SIGMF_STEM}.sigmf-collection"] = json.dumps({"collection": collection}, indent=2).encode()
+    return [(f"{_SIGMF_STEM}/{name}", content) for name, content in files.items()]
 
 
 def _core(fields: Mapping[str, Any]) -> dict[str, Any]:
@@ -144,4 +174,5 @@ def to_snippet(scored: Scored) -> bytes:
         f"scenario = Scenario.parse({literal(scored.scenario.model_dump())})\n{subject}\n"
         f"result = {call}\n"
         'print(f"SINR {result.sinr_db:.4f} dB")\n'
+        f"{EMBEDDED}{scored.model_dump_json(include=_CODE_FIELDS)}\n"
     ).encode()

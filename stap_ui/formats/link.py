@@ -15,7 +15,7 @@ from stap_core.basics.records import FORMAT, Name, Real, Record, Whole
 from stap_core.basics.text import decode_text, parse_json
 from stap_core.errors import InputError
 from stap_core.physics.codes import Family, SequenceName, shape_of
-from stap_ui.formats.codes.units import ReadCode
+from stap_ui.formats.codes.readings import ReadCode
 from stap_ui.formats.workspace import Workspace
 
 LINK_PARAMETER = "s"

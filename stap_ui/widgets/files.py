@@ -7,31 +7,20 @@ import streamlit as st
 
 from stap_core import InputError, Scenario, StapError
 from stap_core.loading import naming
-from stap_core.methods.method import MAX_ALPHABET
-from stap_core.physics.codes import Family
 from stap_core.result import Scored
 from stap_core.running.limits import MEGABYTE, current_limits, require_affordable
 from stap_ui import current, sharing, state
 from stap_ui.charts.base import Chart
-from stap_ui.charts.code import phase_chart
-from stap_ui.computations import OWN, Waveform
-from stap_ui.formats.codes.reader import read_for
-from stap_ui.formats.codes.units import UNIT_NAMES, Units
 from stap_ui.formats.documents import read_document, to_json
 from stap_ui.formats.exports import Context
 from stap_ui.formats.workspace import PinSet
 from stap_ui.outputs import OUTPUTS
-from stap_ui.text import plain_markdown
-from stap_ui.widgets import display, fields, opening, pins
-from stap_ui.wording.fields import Description, in_page_words
+from stap_ui.widgets import display, opening, pins
+from stap_ui.wording.fields import in_page_words
 from stap_ui.wording.readings import file_stem
 
-_ALPHABET = Description(
-    "Alphabet of the indices", "phases", "Index k stands for the phase 360° × k / alphabet.", True, 2, MAX_ALPHABET
-)
 
-
-def _upload_limit_mb() -> int:
+def upload_limit_mb() -> int:
     return current_limits().file_bytes // MEGABYTE
 
 
@@ -46,7 +35,7 @@ def open_form() -> None:
             state.notify("error", f"{error}. Your work is unchanged. A code alone goes under “Bring your own code”")
 
     label, meaning = ("A saved scenario, result or set of pins", "A JSON file from this app or the command line.")
-    st.file_uploader(label, help=meaning, max_upload_size=_upload_limit_mb(), key="opened", on_change=on_upload)
+    st.file_uploader(label, help=meaning, max_upload_size=upload_limit_mb(), key="opened", on_change=on_upload)
 
 
 def _open(document: Scenario | Scored | PinSet) -> str:
@@ -57,60 +46,6 @@ def _open(document: Scenario | Scored | PinSet) -> str:
     if isinstance(document, Scenario):
         return f"Opened the scenario “{document.name}”."
     return f"Opened the result for “{document.scenario.name}”."
-
-
-def own_code_form() -> None:
-    shape = state.scenario().code_shape
-    left, right = st.columns(2)
-    meaning = "CSV, TSV or text, .mat, .npy, .npz, or a result file. One row per transmitter, or a single sequence."
-    upload = left.file_uploader("Upload a code", help=meaning, max_upload_size=_upload_limit_mb())
-    pasted = right.text_area(
-        "Or paste it",
-        placeholder="1 1 1 1 1 -1 -1 1 1 -1 1 -1 1",
-        help="Press Ctrl+Enter, or click elsewhere, when done.",
-        disabled=upload is not None,
-    )
-    choices: dict[Units | None, str] = {
-        None: "As the file says",
-        **{units: name.capitalize() for units, name in UNIT_NAMES.items()},
-    }
-    left, right = st.columns(2)
-    units = left.selectbox(
-        "Units of the values",
-        list(choices),
-        format_func=choices.__getitem__,
-        help="Needed when the file does not say. Nothing is guessed.",
-    )
-    with right:
-        alphabet = fields.page_number("own-alphabet", _ALPHABET, None, "As the file says")
-    families: dict[Family | None, str] = {None: "As the file says", "chip": "Chip code", "pulse": "Pulse code"}
-    family = st.selectbox("Family", list(families), format_func=families.__getitem__, help="What the columns are.")
-    if upload is None and not pasted.strip():
-        st.caption(
-            f"This scenario takes {shape[0]} × {shape[1]} values (transmitters × chips), or one sequence of {shape[1]}."
-        )
-        return
-
-    name, data = (upload.name, upload.getvalue()) if upload else ("Pasted text", pasted.encode(errors="replace"))
-    with naming(name):
-        read = read_for(state.scenario(), data, name, units, alphabet, family, None)
-        code, notes = read.fitted(state.scenario())
-    st.info(plain_markdown(" ".join([*read.notes, *notes, "Scaled to the scenario's energy."])))
-    display.chart(phase_chart(Waveform(OWN, code)))
-    st.button("Use this code", type="primary", on_click=state.set_own_code, args=(read,))
-
-
-def own_code_status() -> None:
-    if (own := state.session().own_code) is None:
-        return
-    st.button("Remove your code", icon=":material/delete:", on_click=state.set_own_code, args=(None,))
-    try:
-        own.fitted(state.scenario())
-    except InputError as error:
-        st.warning(plain_markdown(f"Your code is kept but not shown: {error}."))
-        return
-    evaluation = current.evaluation(current.own_waveforms()[0])
-    st.success(f"Your code has an SINR of {evaluation.sinr_db:.2f} dB. It now appears beside the designed code.")
 
 
 def scenario_download() -> None:

@@ -1,8 +1,9 @@
+import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from stap_core import Settings, design
+from stap_core import Settings, design, evaluate
 from stap_ui.formats.documents import read_document, to_json
 from stap_ui.formats.exports import Context
 from stap_ui.outputs import OUTPUTS
@@ -239,3 +240,14 @@ def test_the_report_opens_offline(browser, quick_result, tmp_path):
     assert plotted(page) == ["Designed code", "Barker"]
     expect(page.locator("body")).to_contain_text("8-phase chip code, by our refined method")
     assert page.evaluate("performance.getEntriesByType('resource').length") == 0
+
+
+def test_the_page_shows_both_readings_of_a_square_table_and_uses_the_chosen_one(server, visit):
+    square, degrees = PAPER.replace({"radar.code_length": 4}), np.array([[0, 0, 0, 180]] * 3 + [[0, 90, 0, 180]])
+    page = visit(link(server, "files", scenario=square))
+    upload(page, 1, "square.csv", ("deg\n" + "\n".join(",".join(map(str, row)) for row in degrees.T)).encode())
+    expect(page.get_by_text("Reading 2: each row is a chip or pulse")).to_be_visible()
+    expect(page.locator(".js-plotly-plot")).to_have_count(2)
+    click(page, "Use reading 2")
+    expected_db = evaluate(square, np.exp(1j * np.radians(degrees))).sinr_db
+    expect(page.get_by_text(f"Your code has an SINR of {expected_db:.2f} dB")).to_be_visible()

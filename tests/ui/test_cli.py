@@ -58,6 +58,7 @@ def test_out_picks_the_format_by_extension(run, tmp_path):
         ".mat": b"MATLAB 5",
         ".npz": b"PK",
         ".sigmf": b"stap-code/",
+        ".tar": b"stap-code/",
         ".py": b"from stap_core",
     }
     for suffix in OUTPUTS:

@@ -1,26 +1,33 @@
-"""Split text into rows of cells and parse the numbers, whatever the delimiter and the decimal mark."""
+"""Split lines into rows of cells, in every way that could be meant."""
 
 import csv
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from stap_core.errors import InputError
+from stap_ui.formats.codes.scalars import UNSIGNED, number
 
-_DELIMITERS = ("\t", ",", ";", "|", " ")
-_SPELLINGS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u200b": "", "\ufeff": ""})
-_UNSIGNED = r"(?:(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:e[+-]?\d++)?|nan|inf(?:inity)?)"
-_REAL = re.compile(rf"([+-]?{_UNSIGNED}) ?(°|deg|rad)?", re.ASCII)
-_COMPLEX = re.compile(rf"(?:[+-]?{_UNSIGNED}(?=[+-]))?[+-]?{_UNSIGNED}?[ij]", re.ASCII)
-_SPACED_COMPLEX = re.compile(rf"(?<=[\d.]) ++([+-]) ++(?={_UNSIGNED}[ij])", re.IGNORECASE)
-# No column of a code has entries like these, so the comma is a decimal one.
-_LONE_DECIMAL_COMMA = re.compile(r"\s*+(?:-0,\d+|[+-]?\d+,(?:0\d+|\d{4,}))\s*")
-# A spreadsheet's #N/A or #DIV/0! is a bad value and #1 is a label; neither starts a comment.
-_HASH = r"#(?!n/a|[a-z/0]++[!?]|\d++[,;\t])"
-_COMMENT_LINE = re.compile(rf'\s*+"?(?:{_HASH}|%|//|sep=)', re.IGNORECASE)
-_COMMENT_AFTER = re.compile(rf"(?<=[\s\d]){_HASH}(?!\d)", re.IGNORECASE)
-_PADDED_COMPLEX = re.compile(rf"(?<=[\d.]) ++(?=[+-]{_UNSIGNED}j)")
-_SIGNS = re.compile(r"(?=.*\+)[+\-\s,;]++")
-_BRACKETED = re.compile(r"^(?:\w++ ?= ?)?\s?\[(?=[\[\s]*+[-+(\d.])([^=#]*)\][;\s]*+\Z", re.MULTILINE)
+Lines = list[tuple[int, str]]  # each with its number in the file
+
+_DELIMITERS = ("\t", ";", "|", ",", " ")
+_SPACED_COMPLEX = re.compile(rf"(?<=[\d.]) ++([+-]) ++(?={UNSIGNED}?\*?[ij](?![a-z]))", re.IGNORECASE)
+_PADDED_COMPLEX = re.compile(rf"(?<=[\d.]) ++(?=[+-]{UNSIGNED} *+j)|(?<=[\d.]) ++(?=j(?![a-z]))")
+_BRACKETED_PAIR = re.compile(
+    r"\(\s*+([+-]?[\d.]++(?:e[+-]?\d++)?)\s*+,\s*+([+-]?)([\d.]++(?:e[+-]?\d++)?)\s*+\)", re.IGNORECASE
+)
+_LABEL = r"(?P<label>[^\W\d][\w ]{0,30}?(?:\s*+[:=,;\t]\s*+|\s++))?"
+_SIGNS = re.compile(rf"\s*+{_LABEL}(?P<values>[+\-][+\-\s,;]*+)")
+_LABELLED = re.compile(
+    r"\s*+(?P<label>(?:tx|transmitter|antenna|element|channel|row|chip|pulse)[ _#]?\d++)\s*+[:=]?\s++(?=\S)"
+    r"|\s*+(?P<other>[^\W\d]\w{0,30})\s*+:\s*+(?=[-+\d.(])",
+    re.IGNORECASE,
+)
+_DIGITS = re.compile(rf"\s*+{_LABEL}(?:0b)?(?P<values>\d[\d_ ]*+)\s*+")
+_HEXADECIMAL = re.compile(
+    rf"\s*+{_LABEL}(?:0x(?P<marked>[\da-f_]++)|(?P<bare>(?=\d*+[a-f])(?=[a-f]*+\d)[\da-f]++)h?)\s*+", re.IGNORECASE
+)
+_LONE_COMMA = re.compile(r"\s*+[+-]?\d++,(\d++)\s*+")
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 60, 2000
 
 
@@ -31,6 +38,18 @@ class Row:
     line: int
     cells: list[str]
     numbers: list[complex | float | None]
+    is_spaced: bool = False  # split at mere spaces, which also part the words of a title
+
+    @classmethod
+    def of(cls, line: int, cells: list[str], is_spaced: bool = False) -> "Row":
+        cells = [cell.strip() for cell in cells]
+        while cells and not cells[-1]:
+            cells.pop()
+        # Beside a heading, a lone I is the in-phase part and not the imaginary unit.
+        has_words = any(cell.isalpha() and number(cell) is None for cell in cells)
+        return cls(
+            line, cells, [None if has_words and cell in ("i", "I") else number(cell) for cell in cells], is_spaced
+        )
 
     @property
     def count(self) -> int:
@@ -41,77 +60,104 @@ class Row:
         """Which cells are not numbers."""
         return [number is None for number in self.numbers]
 
-    @property
-    def units(self) -> set[str]:
-        """Those written on the values themselves, as in 90°."""
-        return {real[2] for cell in self.cells if (real := _REAL.fullmatch(cell.lower())) and real[2]}
+
+def spellings(lines: Lines, lengths: set[int]) -> Iterator[tuple[str, list[Row], str]]:
+    """The name of each spelling that these lines could be in, their rows, and the units that it implies.
+
+    `lengths` are those that a code could have.
+    """
+    lines = [(line, _plain(text)) for line, text in lines]
+    yield from _delimited(lines)
+    padded = [(line, _PADDED_COMPLEX.sub("", text)) for line, text in lines]
+    if padded != lines:
+        yield "padded-complex", _rows(padded, _delimiter(padded)), ""
+    yield from _digit_strings(lines, lengths)
+    yield from _hexadecimal(lines, lengths)
 
 
-def split_rows(text: str) -> tuple[list[Row], list[str]]:
-    """The rows that are not empty, and the comments."""
-    lines, comments = _split_comments(_without_brackets(text.translate(_SPELLINGS)))
-    delimiter = _delimiter([line for _, line in lines])
-    rows = [row for number, line in lines if (row := _row(number, line, delimiter)).cells]
-    return rows, comments
+def _plain(text: str) -> str:
+    if signs := _SIGNS.fullmatch(text):
+        label = (signs["label"] or "").strip(" :=,;\t").replace(" ", "")
+        return " ".join([label, *(f"{sign}1" for sign in signs["values"] if sign in "+-")])
+    text = _BRACKETED_PAIR.sub(lambda pair: f"{pair[1]}{pair[2] or '+'}{pair[3]}j", text)
+    text = re.sub(r" *+([*/]) *+", r"\1", text) if re.search("pi|π", text) else text
+    return _SPACED_COMPLEX.sub(r"\1", text)
 
 
-def _without_brackets(text: str) -> str:
-    """A matrix as MATLAB or Python writes it, turned into one row per line."""
-    start = max(text.rfind("\n", 0, max(text.find("["), 0)), 0)
-    if (matrix := _BRACKETED.match(text, start + (start > 0))) is None:
-        return text
-    rows = matrix[1].replace("\n", " ") if "[" in matrix[1] else matrix[1]
-    rows = re.sub(r"\][,\s]*+\[|;", "\n", _PADDED_COMPLEX.sub("", rows))
-    return text[: matrix.start()] + rows.strip("[] ")
+def _delimited(lines: Lines) -> Iterator[tuple[str, list[Row], str]]:
+    """A lone comma between digits is the one mark that can mean two things."""
+    fractions = [lone[1] for _, text in lines if (lone := _LONE_COMMA.fullmatch(text))]
+    if not fractions or any(re.fullmatch(r"\s*+[+-]?\d++,[+-]\d++\s*+", text) for _, text in lines):
+        is_spaced = any(_PADDED_COMPLEX.search(text) for _, text in lines)
+        yield "spaces-separate" if is_spaced else "numbers", _rows(lines, _delimiter(lines)), ""
+        return
+    long = [digits for digits in fractions if len(digits) > 1]
+    has_leading_zeros, has_trailing_zeros = (any(digits[end] == "0" for digits in long) for end in (0, -1))
+    if not has_leading_zeros:
+        yield "comma-separates", _rows(lines, ","), ""
+    # Decimals are written either all to one length or without needless zeros.
+    if has_leading_zeros or not has_trailing_zeros or len(set(map(len, fractions))) == 1:
+        yield "decimal-comma", _rows(lines, "\t"), ""
 
 
-def _split_comments(text: str) -> tuple[list[tuple[int, str]], list[str]]:
-    lines = []
-    comments: list[str] = []
-    for number, line in enumerate(text.split("\n"), start=1):
-        line, *comment = ("", line) if _COMMENT_LINE.match(line) else _COMMENT_AFTER.split(line, maxsplit=1)
-        comments += comment
-        if _SIGNS.fullmatch(line):
-            line = " ".join(f"{sign}1" for sign in line if sign in "+-")
-        if line.strip():
-            lines.append((number, _SPACED_COMPLEX.sub(r"\1", line)))
-    return lines, comments
+def _digit_strings(lines: Lines, lengths: set[int]) -> Iterator[tuple[str, list[Row], str]]:
+    rows, digits = [], ""
+    for line, text in lines:
+        found = _DIGITS.fullmatch(text)
+        values = re.sub(r"\D", "", found["values"]) if found else ""
+        if found and len(values) in lengths and len(found["values"].split()) < len(values):
+            rows.append(Row.of(line, [(found["label"] or "").strip(" :=,;\t"), *values]))
+            digits += values
+        else:
+            rows.append(Row(line, [text], [None]))
+    if digits and all(row.count or not re.match(r"\s*+[-+.\d]", row.cells[0]) for row in rows):
+        yield "digits", rows, "indices, perhaps bits" if set(digits) <= set("01") else "indices"
 
 
-def _delimiter(lines: list[str]) -> str:
+def _hexadecimal(lines: Lines, lengths: set[int]) -> Iterator[tuple[str, list[Row], str]]:
+    found = {line: each for line, text in lines if (each := _HEXADECIMAL.fullmatch(text))}
+    if not found or any(re.match(r"\s*+[-+.\d]", text) for line, text in lines if line not in found):
+        return
+    digits = {line: (each["marked"] or each["bare"]).replace("_", "") or "0" for line, each in found.items()}
+    for length in sorted(lengths):
+        spare = 4 * max(map(len, digits.values())) - length
+        for name, shift in {"low-bits": 0, "high-bits": spare}.items() if 0 <= spare < 8 else ():
+            values = {line: divmod(int(each, 16), 2**shift) for line, each in digits.items()}
+            if all(value < 2**length and not rest for value, rest in values.values()):
+                rows = [
+                    Row.of(line, [(found[line]["label"] or "").strip(" :=,;\t"), *f"{values[line][0]:0{length}b}"])
+                    if line in found
+                    else Row(line, [text], [None])
+                    for line, text in lines
+                ]
+                yield name, rows, "indices, perhaps bits"
+
+
+def _delimiter(lines: Lines) -> str:
     """The one under which the most digits lie in cells that are numbers."""
-    sample = [line[:_SAMPLE_CHARACTERS] for line in lines[-_SAMPLE_LINES:]]
+    sample = [(line, text[:_SAMPLE_CHARACTERS]) for line, text in lines[-_SAMPLE_LINES:]]
 
     def digits_read(delimiter: str) -> int:
-        rows = (_row(0, line, delimiter) for line in sample)
-        cells = (
-            cell
-            for row in rows
-            if row.count
-            for cell, is_word in zip(row.cells, row.pattern, strict=True)
-            if not is_word
-        )
-        return sum(character.isdigit() for cell in cells for character in cell)
+        rows = [row for row in _rows(sample, delimiter) if 2 * row.count >= len(row.cells) - 1]
+        cells = (cell for row in rows for cell, is_word in zip(row.cells, row.pattern, strict=True) if not is_word)
+        return sum(character.isdigit() or character in "ijπ" for cell in cells for character in cell)
 
-    has_decimal_commas = any(map(_LONE_DECIMAL_COMMA.fullmatch, sample))
-    return max((each for each in _DELIMITERS if each != "," or not has_decimal_commas), key=digits_read)
+    return max(_DELIMITERS, key=digits_read)
 
 
-def _row(line_number: int, line: str, delimiter: str) -> Row:
-    line = " ".join(line.rstrip(" ;").split()) if delimiter == " " else line.rstrip(" ;")
+def _rows(lines: Lines, delimiter: str) -> list[Row]:
+    return [row for line, text in lines if (row := _row(line, text, delimiter)).cells]
+
+
+def _row(line: int, text: str, delimiter: str) -> Row:
+    label, text = [], text.rstrip(" ;")
+    if (labelled := _LABELLED.match(text)) and number(re.split(r"[\s,;|]", text[labelled.end() :])[0]) is not None:
+        label, text = [labelled["label"] or labelled["other"]], text[labelled.end() :]
+    if delimiter == " ":
+        text = " ".join(text.split())
     try:
-        cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
+        return Row.of(
+            line, [*label, *next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])], delimiter == " "
+        )
     except csv.Error:
-        raise InputError(f"line {line_number}: a cell is far too long to be a number") from None
-    while cells and not cells[-1]:
-        cells.pop()
-    return Row(line_number, cells, [_number(cell) for cell in cells])
-
-
-def _number(cell: str) -> complex | float | None:
-    cell = cell.lower().strip("'")
-    if real := _REAL.fullmatch(cell):
-        return float(real[1].replace(",", "."))
-    bare = (cell[1:-1] if cell.startswith("(") and cell.endswith(")") else cell).replace(" ", "")
-    bare = bare.replace("+-", "-").replace("*", "")
-    return complex(bare[:-1].replace(",", ".") + "j") if _COMPLEX.fullmatch(bare) else None
+        raise InputError(f"line {line}: a cell is far too long to be a number") from None

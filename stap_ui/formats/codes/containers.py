@@ -1,32 +1,40 @@
-"""Named arrays from NumPy's and MATLAB's binary files. Sizes are checked first, and nothing is unpickled."""
+"""Named arrays and sheets from binary files. Sizes are checked first, and nothing is unpickled."""
 
 import io
 import math
 import struct
+import sys
+import tempfile
 import threading
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
 
 import loky
 import numpy as np
 
 from stap_core.errors import InputError
 from stap_core.running.limits import Limits, current_limits
+from stap_ui.formats.codes import hdf5
+from stap_ui.formats.codes.readings import UNREAD, Arrays
 
-Arrays = dict[str, np.ndarray]
+T = TypeVar("T")
 _MAT_HEADER_BYTES = 128
 _MAT_COMPRESSED = 15
-_MAT_SECONDS = 20
 _MOST_VARIABLES = 1000
-_mat_lock = threading.Lock()
-_mat_reader: loky.ProcessPoolExecutor | None = None
+_BYTES_PER_CELL = 64
+_CHILD_SECONDS = 20
+_CHILD_BASE_BYTES, _CHILD_BYTES_PER_UNPACKED = 500_000_000, 6
+_child_lock = threading.Lock()
+_child: loky.ProcessPoolExecutor | None = None
 
 
 @contextmanager
-def _reading(kind: str) -> Iterator[None]:
+def reading(kind: str) -> Iterator[None]:
     """These libraries answer a damaged file with almost any exception."""
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -38,13 +46,13 @@ def _reading(kind: str) -> Iterator[None]:
 
 
 def read_npy(data: bytes) -> Arrays:
-    with _reading(".npy"):
+    with reading(".npy"):
         stream = io.BytesIO(data)
         version = np.lib.format.read_magic(stream)
         read_header = np.lib.format.read_array_header_1_0 if version[0] == 1 else np.lib.format.read_array_header_2_0
         shape, _, dtype = read_header(stream)
         if dtype.hasobject:
-            return {}  # Python objects, which only unpickling could read
+            return {"": UNREAD}  # Python objects, which only unpickling could read
         promised, present = math.prod(shape) * max(dtype.itemsize, 1), len(data) - stream.tell()
         if promised > present:
             raise InputError(f"the array is cut short: it should hold {promised:,} bytes but has {present:,}")
@@ -52,10 +60,10 @@ def read_npy(data: bytes) -> Arrays:
 
 
 def read_npz(data: bytes) -> Arrays:
-    with _reading(".npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with reading(".npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
         if not members:
-            raise InputError("this archive holds no NumPy arrays. Save a spreadsheet as CSV first")
+            raise InputError("this archive holds no NumPy arrays, and is no spreadsheet")
         if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
             raise InputError("this archive is not compressed as NumPy does it; save it with numpy.savez")
         current_limits().require_unpacked(sum(member.file_size for member in members))
@@ -68,23 +76,60 @@ def read_npz(data: bytes) -> Arrays:
 
 
 def read_mat(data: bytes) -> Arrays:
-    """In a child process, because a damaged file can crash or hang the C code that parses it."""
-    global _mat_reader
-    is_hdf5 = data.startswith((b"MATLAB 7.3", b"\x89HDF"))
-    with _reading(".mat"):
-        if not is_hdf5:
+    with reading(".mat"):
+        if data.startswith(b"MATLAB 5"):
             _check_mat5_size(data)
-        with _mat_lock:
-            _mat_reader = _mat_reader or loky.ProcessPoolExecutor(1, timeout=20)
-            try:
-                arrays = _mat_reader.submit(_read_mat73 if is_hdf5 else _read_mat5, data, current_limits()).result(
-                    _MAT_SECONDS
-                )
-            except (loky.BrokenProcessPool, TimeoutError):
-                _mat_reader.shutdown(kill_workers=True)
-                _mat_reader = None
-                raise
-    return arrays
+        return _in_a_child(hdf5.read if data.startswith((b"MATLAB 7.3", *hdf5.MARKS)) else _read_mat5, data)
+
+
+def read_workbook(data: bytes) -> dict[str, list[list[str]]]:
+    """The cells of each sheet, as text."""
+    with reading("spreadsheet"):
+        if data.startswith(b"PK"):
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                current_limits().require_unpacked(sum(member.file_size for member in archive.infolist()))
+        return _in_a_child(_read_sheets, data)
+
+
+def is_workbook(data: bytes) -> bool:
+    with reading("zipped"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return any(name.startswith(("xl/", "content.xml")) for name in archive.namelist())
+
+
+def _in_a_child(read: Callable[[bytes, Limits], T], data: bytes) -> T:
+    """Because a damaged file can crash or hang the compiled code that parses it."""
+    global _child
+    with _child_lock:
+        _child = _child or loky.ProcessPoolExecutor(1, timeout=20, env={"OPENBLAS_NUM_THREADS": "1"})
+        try:
+            return _child.submit(_within_memory, read, data, current_limits()).result(_CHILD_SECONDS)
+        except (loky.BrokenProcessPool, TimeoutError):
+            _child.shutdown(kill_workers=True)
+            _child = None
+            raise
+
+
+def _within_memory(read: Callable[[bytes, Limits], T], data: bytes, limits: Limits) -> T:
+    """A small file can declare an enormous sheet or cell array."""
+    if sys.platform == "linux":
+        import resource
+
+        allowed = _CHILD_BASE_BYTES + _CHILD_BYTES_PER_UNPACKED * limits.unpacked_bytes
+        resource.setrlimit(resource.RLIMIT_DATA, (allowed, resource.getrlimit(resource.RLIMIT_DATA)[1]))
+    with warnings.catch_warnings(action="ignore"):
+        return read(data, limits)
+
+
+def _read_sheets(data: bytes, limits: Limits) -> dict[str, list[list[str]]]:
+    from python_calamine import CalamineWorkbook
+
+    workbook, sheets = CalamineWorkbook.from_filelike(io.BytesIO(data)), {}
+    for name in workbook.sheet_names:
+        sheet = workbook.get_sheet_by_name(name)
+        limits.require_unpacked(_BYTES_PER_CELL * (sheet.total_height + 1) * (sheet.total_width + 1))
+        rows = sheet.to_python(skip_empty_area=False)
+        sheets[name] = [[f"{cell:.17g}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows]
+    return sheets
 
 
 def _check_mat5_size(data: bytes) -> None:
@@ -104,34 +149,25 @@ def _check_mat5_size(data: bytes) -> None:
 
 
 def _read_mat5(data: bytes, limits: Limits) -> Arrays:
-    from scipy.io import loadmat, whosmat
+    import pymatreader
 
-    with _reading(".mat"):
-        plain = {
-            name: math.prod(shape)
-            for name, shape, kind in whosmat(io.BytesIO(data))
-            if kind.startswith(("double", "single", "int", "uint", "logical", "char"))
-        }
-        limits.require_unpacked(8 * sum(plain.values()))
-        variables = loadmat(io.BytesIO(data), variable_names=list(plain))
-        return {name: value for name in plain if isinstance(value := variables[name], np.ndarray)}
-
-
-def _read_mat73(data: bytes, limits: Limits) -> Arrays:
-    import h5py
-
-    arrays, unpacked = {}, 0
-    with _reading(".mat"), h5py.File(io.BytesIO(data)) as file:
-        for name in file:
-            # Links and external storage would read other files on this machine.
-            item = file[name] if isinstance(file.get(name, getlink=True), h5py.HardLink) else None
-            if not isinstance(item, h5py.Dataset) or item.external or item.is_virtual or item.dtype.hasobject:
-                continue
-            unpacked += max(item.size, math.prod(item.chunks or ())) * item.dtype.itemsize
-            limits.require_unpacked(unpacked)
-            values = np.asarray(item[()]).T  # MATLAB stores columns first
-            if values.dtype.names == ("real", "imag"):
-                values = values["real"] + 1j * values["imag"]
-            is_text = item.attrs.get("MATLAB_class") in (b"char", "char")
-            arrays[name] = np.array("".join(map(chr, values.ravel()[:200]))) if is_text else values
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / "code.mat").write_bytes(data)
+        variables = pymatreader.read_mat(path)
+    arrays = dict(_flattened({name: value for name, value in variables.items() if not name.startswith("__")}))
+    limits.require_unpacked(8 * sum(array.size for array in arrays.values()))
     return arrays
+
+
+def _flattened(value: Any, name: str = "") -> Iterator[tuple[str, np.ndarray]]:
+    """The contents of structs and cells, by MATLAB's names for them."""
+    if isinstance(value, dict):
+        for field, each in value.items():
+            # SciPy files every string, table and date under this one name.
+            yield from _flattened(each, f"{name}.{'an object' if field == 'None' else field}".lstrip("."))
+    elif isinstance(value, list):
+        for number, each in enumerate(value[:_MOST_VARIABLES], start=1):
+            yield from _flattened(each, f"{name}{{{number}}}")
+    else:
+        array = np.asarray(value)
+        yield name, UNREAD if array.dtype.hasobject else array

@@ -1,4 +1,4 @@
-"""Find the table of numbers in CSV, TSV or plain text, as people and spreadsheets save it."""
+"""Find the rectangle of numbers among rows of cells, with its headings and labels."""
 
 import cmath
 import itertools
@@ -8,43 +8,38 @@ from collections import Counter
 import numpy as np
 
 from stap_core.errors import InputError, excerpt
-from stap_core.evaluation import fits, misfit_message
-from stap_ui.formats.codes.cells import Row, split_rows
-from stap_ui.formats.codes.units import Numbers
+from stap_ui.formats.codes.cells import Row
+from stap_ui.formats.codes.readings import Table, skipped_notes
+from stap_ui.formats.codes.scalars import unit_of
 
-_COUNTER_HEADING = re.compile(r"(?:chip|tx|transmitter|antenna|element|row|sample|index|no|nr|n)(?![a-z])\D*|")
-_PARTS_HEADING = re.compile(r"(?:^|\W)(?:re|real|i)(?:\W+part)?\W+(?:im|imag|imaginary|q)(?:\W+part)?\W*$")
-# Numbers beyond the code's own that are still parsed, so that a wrong shape can be reported exactly.
-_SPARE_CELLS = 100_000
+_CORNER = re.compile(r"(?:chip|pulse|tx|transmitter|antenna|element|row|sample|index|no|nr|n)(?![a-z])\D*|")
 
 
-def read_table(text: str, code_shape: tuple[int, int]) -> Numbers:
-    """The numbers, less titles, headings, row labels and comments, which become the table's words."""
-    if sum(map(text.count, "\n\t,;|")) + text.count(" ") // 8 > 3 * np.prod(code_shape) + _SPARE_CELLS:
-        raise InputError(f"the file holds far more values than the {code_shape[0]} × {code_shape[1]} that fit")
-    rows, comments = split_rows(text)
-    headings, body, footers = _split_body(rows)
+def table_of(rows: list[Row]) -> Table:
+    above, body, below = _split_body(rows)
     # Words to the right of every number are remarks.
     end = max(len(row.cells) - row.pattern[::-1].index(False) for row in body if row.count)
-    values, first_column, labels = _grid([Row(row.line, row.cells[:end], row.numbers[:end]) for row in body])
-    words = [*comments, *(" | ".join(row.cells) for row in [*headings, *footers]), *labels]
-    words += {unit for row in body for unit in row.units}
+    values, first = _grid([Row(row.line, row.cells[:end], row.numbers[:end]) for row in body])
+    labels = [" ".join(row.cells[:first]).strip() for row in body]
+    names = above[-1].cells if above else []
+    is_short = len(names) < end and len(names) in (values.shape[1], values.shape[1] - 1)
+    if is_short and (first or (names and counts(values[:, 0]))):
+        names = [""] * (end - len(names)) + names  # a printed table has no cell above its labels
+    is_phrase = bool(above) and above[-1].is_spaced and len(names) > max(len(row.cells) for row in body)
+    headings = names[first:end] if len(names) >= end and not is_phrase else []
+    around = [" | ".join(row.cells) for row in [*above, *below]]
+    skipped = [text for row, text in zip([*above, *below], around, strict=True) if not (headings and row is above[-1])]
+    skipped += [cell for row in [*above[-1:], *body] for cell in row.cells[end:] if cell and (headings or row in body)]
+    units = sorted({unit for row in body for cell in row.cells[first:end] if (unit := unit_of(cell))})
+    words = "\n".join([*around, *filter(None, labels), *units])
+    return Table(
+        values, headings, labels if any(labels) else (), words, notes=skipped_notes("Not taken as values", skipped)
+    )
 
-    heading = [cell.lower() for cell in headings[-1].cells] if headings else []
-    if len(heading) >= first_column + values.shape[1] and min(values.shape) > 1:
-        named = zip(heading[first_column:], values.T, strict=False)
-        counters = [
-            at for at, (name, column) in enumerate(named) if _COUNTER_HEADING.fullmatch(name) and _counts(column)
-        ]
-        if counters:
-            values = np.delete(values, counters[0], axis=1)
-            words = [re.sub(r"^index \|", "", word, flags=re.IGNORECASE) for word in words]
-            del heading[first_column + counters[0]]
-    values = values[_label_order(labels, len(values))][:, _label_order(heading[first_column:], values.shape[1])]
-    if values.shape[1] == 2 and _PARTS_HEADING.search(" ".join(heading or comments[-1:]).lower()[-80:]):
-        values = values[:, :1] + 1j * values[:, 1:]
-    values, notes = _without_counters(values, code_shape)
-    return Numbers(values, "\n".join(words), notes)
+
+def counts(values: np.ndarray) -> bool:
+    """Whether these are 0, 1, 2, … or 1, 2, 3, …"""
+    return values.size > 1 and any(np.array_equal(values, np.arange(values.size) + start) for start in (0, 1))
 
 
 def _split_body(rows: list[Row]) -> tuple[list[Row], list[Row], list[Row]]:
@@ -63,13 +58,17 @@ def _split_body(rows: list[Row]) -> tuple[list[Row], list[Row], list[Row]]:
         return is_text(row) and (row.count == 0 or (row.pattern[0] and not usual[0]))
 
     headings = list(itertools.takewhile(is_text, rows))
+    if len(headings) == len(rows):
+        raise InputError("there are headings, but no rows of numbers under them")
     first = rows[len(headings)]
     corner, numbers = first.cells[0], np.array(first.numbers[1:])
     if (
-        _COUNTER_HEADING.fullmatch(corner.lower())
+        _CORNER.fullmatch(corner.lower())
         and corner != rows[-1].cells[0]
-        and numbers.size > 2
-        and _counts(numbers)
+        and (
+            counts(numbers) if corner else numbers[:1].tolist() in ([0], [1]) and (counts(numbers) or numbers.size == 1)
+        )
+        and (numbers.size > 2 or not corner)
     ):
         headings.append(first)  # it numbers the columns
     footers = list(itertools.takewhile(is_footer, reversed(rows)))
@@ -78,8 +77,8 @@ def _split_body(rows: list[Row]) -> tuple[list[Row], list[Row], list[Row]]:
     return headings, rows[len(headings) : len(rows) - len(footers)], footers
 
 
-def _grid(body: list[Row]) -> tuple[np.ndarray, int, list[str]]:
-    """The rectangle of numbers, the column it starts in, and the labels to its left."""
+def _grid(body: list[Row]) -> tuple[np.ndarray, int]:
+    """The rectangle of numbers, and the column it starts in."""
     first = min(row.pattern.index(False) for row in body if row.count)
     width = Counter(len(row.cells) for row in body).most_common(1)[0][0]
     for row in body:
@@ -96,40 +95,4 @@ def _grid(body: list[Row]) -> tuple[np.ndarray, int, list[str]]:
     if any("," in cell for cell in cells) and any("." in cell for cell in cells):
         line = next(row.line for row in body if any("," in cell for cell in row.cells[first:]))
         raise InputError(f"line {line}: decimal commas and decimal points are mixed; use one of them")
-    return (
-        np.array([row.numbers[first:] for row in body]),
-        first,
-        [cell for row in body for cell in row.cells[:first]],
-    )
-
-
-def _label_order(labels: list[str], count: int) -> np.ndarray:
-    """Labels such as tx1, tx2 that differ only in a number say the order, wherever they stand."""
-    parts = [re.split(r"(\d{1,9})", label) for label in labels]
-    if len(parts) != count or any(len(part) != 3 or part[::2] != parts[0][::2] for part in parts):
-        return np.arange(count)
-    return np.argsort([int(part[1]) for part in parts], kind="stable")
-
-
-def _counts(values: np.ndarray) -> bool:
-    """Whether these are 0, 1, 2, … or 1, 2, 3, …"""
-    return values.size > 0 and any(np.array_equal(values, np.arange(values.size) + start) for start in (0, 1))
-
-
-def _without_counters(values: np.ndarray, code_shape: tuple[int, int]) -> tuple[np.ndarray, tuple[str, ...]]:
-    """Drop a first row or column that only counts, where the shape says it cannot be part of the code."""
-    readings = {
-        "": (values, True),
-        "row": (values[1:], _counts(values[0])),
-        "column": (values[:, 1:], _counts(values[:, 0])),
-        "row and column": (values[1:, 1:], _counts(values[0, 1:]) and _counts(values[1:, 0])),
-    }
-    fitting = [name for name, (table, counts) in readings.items() if counts and fits(table.shape, code_shape)]
-    if not fitting:
-        raise InputError(misfit_message(values.shape, code_shape))
-    if len(fitting) > 1 and fitting[0] == "" and code_shape[1] > 4 and fitting[1] != "row and column":
-        raise InputError(
-            f"the first {fitting[1]} counts upward, so it may be chip numbers or a transmitter. Delete it if it "
-            "is chip numbers; otherwise label the rows or columns tx1, tx2"
-        )
-    return readings[fitting[0]][0], (f"The first {fitting[0]} only counts, and was left out.",) if fitting[0] else ()
+    return np.array([row.numbers[first:] for row in body]), first

@@ -112,6 +112,11 @@ def test_scenario_files_as_people_save_them(data):
     assert read_document(data) == PAPER.replace({"name": "Süd # 1, []", "radar.pulses": 8})
 
 
+@pytest.mark.parametrize("name", ["ソナー表", "性能表"])
+def test_a_shift_jis_name_whose_bytes_hold_a_backslash(name):
+    assert read_document(f'{{"name": "{name}"}}'.encode("cp932")).name == name
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

@@ -1,4 +1,7 @@
 import io
+import re
+import shutil
+import subprocess
 import sys
 import tarfile
 from pathlib import Path
@@ -10,6 +13,8 @@ import sigmf
 from scipy.io import loadmat
 
 from stap_core import InputError, Settings, design, evaluate
+from stap_ui.charts.code import phase_chart, phase_table
+from stap_ui.computations import Waveform
 from stap_ui.formats import exports
 from stap_ui.formats.codes.reader import evaluate_read, read_code
 from stap_ui.formats.exports import Context
@@ -17,20 +22,53 @@ from stap_ui.formats.files import write_atomically
 from stap_ui.outputs import OUTPUTS
 from stap_ui.text import table_csv
 from tests.dense import DenseModel
-from tests.scenarios import SMALL, random_code
+from tests.scenarios import DATA, SMALL, random_code
 
 HOSTILE_NAME = """=1+1 </title><script>alert(1)</script> "\"" ''' \\"""
 
 
-@pytest.mark.parametrize("suffix", [".json", ".csv", ".mat", ".npz"])
+@pytest.mark.parametrize("family", ["chip", "pulse"])
 @pytest.mark.parametrize("shape", [(3, 7), (1, 2), (2, 2), (4, 4)])
 @pytest.mark.parametrize("is_designed", [True, False])
-def test_every_export_we_read_comes_back_to_the_same_sinr(suffix, shape, is_designed):
-    scenario = SMALL.replace({"radar.transmitters": shape[0], "radar.code_length": shape[1], "target.azimuth_deg": 9})
-    uneven = random_code(scenario) * np.arange(1, shape[1] + 1)
-    scored = design(scenario, Settings(alphabet=7, effort="quick")) if is_designed else evaluate(scenario, uneven)
-    read = read_code(OUTPUTS[suffix].write(scored, Context()), shape, f"code{suffix}")
-    assert evaluate_read(scenario, read).sinr_db == pytest.approx(scored.sinr_db, abs=1e-8)
+def test_every_file_offered_for_a_code_reads_back_to_the_same_sinr(family, shape, is_designed):
+    sizes = {"radar.transmitters": shape[0], "radar.code_length": shape[1], "radar.pulses": shape[1]}
+    scenario, sequence = SMALL.replace({**sizes, "target.azimuth_deg": 9}), "Zadoff–Chu" if family == "pulse" else None
+    if is_designed:
+        scored = design(scenario, Settings(alphabet=7, effort="quick", family=family, sequence=sequence))
+    else:
+        scored = evaluate(
+            scenario, random_code(scenario) * np.arange(1, shape[1] + 1), family=family, sequence=sequence
+        )
+    waveform = Waveform("Code", scored.waveform)
+    files = {f"code{suffix}": output.write(scored, Context()) for suffix, output in OUTPUTS.items()}
+    files["chart.csv"] = table_csv(phase_chart(waveform).table())
+    if is_designed:
+        files["table.tsv"] = phase_table(waveform).to_csv(sep="\t").encode()
+    sinrs_db = {name: evaluate_read(scenario, read_code(data, scenario, name)).sinr_db for name, data in files.items()}
+    assert sinrs_db == pytest.approx(dict.fromkeys(files, scored.sinr_db), abs=1e-4)
+
+
+def test_the_sigmf_download_opens_as_it_is_with_every_antenna(quick_result, tmp_path):
+    (path := tmp_path / "code.sigmf").write_bytes(exports.to_sigmf(quick_result))
+    np.testing.assert_allclose(sigmf.fromfile(str(path)).read_samples().T, quick_result.code, atol=1e-7)
+    subprocess.run([sys.executable, "-m", "sigmf.validate", path], check=True)
+
+
+def test_matlab_gets_doubles(quick_result):
+    variables = loadmat(io.BytesIO(exports.to_mat(quick_result)))
+    assert variables["indices"].dtype == variables["alphabet"].dtype == float
+
+
+@pytest.mark.skipif(not shutil.which("octave"), reason="needs Octave")
+def test_the_documented_lines_work_in_octave(tmp_path):
+    result = design(SMALL.replace({"target.azimuth_deg": 9}), Settings(alphabet=7, effort="quick"))
+    (tmp_path / "code.mat").write_bytes(exports.to_mat(result))
+    lines = re.search(r"```matlab\n(.*?)```", (DATA.parents[1] / "docs" / "files.md").read_text("utf-8"), re.DOTALL)[1]
+    script = f"{lines}\nassert(filter(1, 1, 5) == 5); save -v6 out.mat phases w"
+    subprocess.run(["octave", "--no-init-file", "--eval", script], cwd=tmp_path, check=True)
+    computed = loadmat(tmp_path / "out.mat")
+    np.testing.assert_allclose(np.exp(1j * computed["phases"]), result.code / abs(result.code))
+    np.testing.assert_allclose(computed["w"].ravel(), DenseModel(result.scenario).filter(result.code), atol=1e-6)
 
 
 @pytest.mark.parametrize(("write", "load"), [(exports.to_npz, np.load), (exports.to_mat, loadmat)])
@@ -41,8 +79,9 @@ def test_the_filter_has_the_axes_it_declares(write, load):
     np.testing.assert_allclose(variables["filter"], DenseModel(SMALL).filter(scored.code).reshape(6, 5, 4), atol=1e-6)
 
 
-def test_sigmf_is_valid_and_holds_the_samples(quick_result, tmp_path):
-    with tarfile.open(fileobj=io.BytesIO(exports.to_sigmf(quick_result))) as archive:
+@pytest.mark.parametrize("write", [exports.to_sigmf, exports.to_sigmf_collection])
+def test_sigmf_unpacks_to_a_valid_recording_per_antenna(write, quick_result, tmp_path):
+    with tarfile.open(fileobj=io.BytesIO(write(quick_result))) as archive:
         archive.extractall(tmp_path, filter="data")
     collection = sigmf.fromfile(str(next(tmp_path.rglob("*.sigmf-collection"))))
     collection.verify_stream_hashes()

@@ -17,8 +17,9 @@ from stap_core.basics.numerics import phasors
 from stap_core.evaluation import fit_to
 from stap_core.physics.codes import at_energy, classical_code
 from stap_ui.formats.codes.reader import read_code
-from stap_ui.formats.codes.units import UnitsNeeded
+from stap_ui.formats.codes.readings import Choices, UnitsNeeded
 from tests.scenarios import PAPER
+from tests.ui.formats.codes.forms import saved, table
 from tests.ui.formats.damage import damaged
 
 SCENARIO = PAPER.replace({"radar.transmitters": 3, "radar.code_length": 5, "target.azimuth_deg": 15})
@@ -28,17 +29,7 @@ DEGREES, SAMPLES = INDICES * 22.5, phasors(INDICES, 16)
 
 def read(data, name="", scenario=SCENARIO, **options):
     data = data.encode() if isinstance(data, str) else data
-    return fit_to(scenario, read_code(data, scenario.code_shape, name, **options).samples)[0].samples
-
-
-def table(values, delimiter=",", cell="{:g}".format):
-    return "".join(delimiter.join(map(cell, row)) + "\n" for row in values)
-
-
-def saved(save, *arguments, **named):
-    stream = io.BytesIO()
-    save(stream, *arguments, **named)
-    return stream.getvalue()
+    return read_code(data, scenario, name, Choices(**options), by_convention=True).fitted(scenario)[0].samples
 
 
 def mat73(**variables):
@@ -85,6 +76,7 @@ GOOD = {
     "another angle in a comment": ("# indices, alphabet=16, azimuth_deg=15, d = 2\n" + table(INDICES), {}),
     "a footer": ("Tx1 deg,Tx2 deg,Tx3 deg\n" + table(DEGREES.T) + "SINR,20.5\n", {}),
     "npz with other things": (saved(np.savez, s=SAMPLES[0], S=SAMPLES, d=2.0, about={"a": 1}), {}),
+    "half turns": ("phase [rad/pi]\n" + table(INDICES / 8), {}),
     "json": (json.dumps({"Alphabet": 16, "indices": INDICES.tolist(), "other": 1}), {}),
     "npy": (saved(np.save, SAMPLES.T), {}),
     "npz": (saved(np.savez_compressed, indices=INDICES, alphabet=16), {}),
@@ -154,7 +146,6 @@ BAD = {
     "an empty column": ("chip,a deg,b deg,c deg\n" + table(np.c_[range(5), DEGREES.T[:, :2]]), "is 5 × 2"),
     "a heading is no transmitter": (FRAME[:2].to_csv(), "is 2 × 5"),
     "a damaged first row is no heading": ("45,x,x,x,x\n" + table(DEGREES[1:]), "line 1, column 2"),
-    "half turns": ("phase [rad/pi]\n" + table(INDICES / 8), "multiples of π"),
     "signs as indices": ('{"alphabet": 8, "indices": [1, 1, 1, -1, 1]}', "-1 is not an index"),
     "wrong shape": (table(DEGREES[:2]), "is 2 × 5, but the scenario needs 3 × 5"),
     "index too high": ("index, alphabet=8\n" + table(INDICES), "row 1, column 4: 15 is not an index"),
@@ -166,7 +157,7 @@ BAD = {
     "cut npz": (saved(np.savez, code=SAMPLES)[:-40], "damaged or cut short"),
     "cut mat": (saved(savemat, {"code": SAMPLES})[:-40], "cut short"),
     "cut mat v7.3": (mat73(code=SAMPLES)[:900], "damaged or cut short"),
-    "two candidates": (saved(np.savez, a=SAMPLES, b=SAMPLES), "several arrays"),
+    "two candidates": (saved(np.savez, a=SAMPLES, b=SAMPLES.conj()), "2 ways"),
     "a link out of the file": (mat73(code=h5py.ExternalLink("other.mat", "/code")), "no array"),
 }
 
@@ -205,11 +196,11 @@ def test_files_that_unpack_too_large_are_refused(monkeypatch):
         read(b"1," * 3_000_000)
 
 
-def test_a_spreadsheet_is_recognized():
+def test_a_damaged_spreadsheet_is_called_one():
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
         archive.writestr("xl/workbook.xml", "")
-    with pytest.raises(InputError, match="as CSV"):
+    with pytest.raises(InputError, match="spreadsheet file is damaged"):
         read(stream.getvalue())
 
 

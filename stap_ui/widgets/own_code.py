@@ -1,0 +1,121 @@
+"""Bringing a code of one's own, and choosing among the ways to read it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from stap_core import InputError
+from stap_core.loading import naming
+from stap_core.methods.method import MAX_ALPHABET
+from stap_core.physics.codes import sequence_names
+from stap_ui import current, state
+from stap_ui.charts.code import phase_chart
+from stap_ui.computations import OWN, Waveform
+from stap_ui.formats.codes.reader import read_code
+from stap_ui.formats.codes.readings import Choices, Question, ReadCode
+from stap_ui.formats.codes.units import UNIT_NAMES
+from stap_ui.text import plain_markdown, sentence
+from stap_ui.widgets import display, fields
+from stap_ui.widgets.files import upload_limit_mb
+from stap_ui.wording.fields import Description
+
+_AS_IT_SAYS = "As the file says"
+_ALPHABET = Description(
+    "Alphabet of indices", "phases", "Index k stands for the phase 360° × k / alphabet.", True, 2, MAX_ALPHABET
+)
+
+
+def own_code_form() -> None:
+    scenario = state.scenario()
+    left, right = st.columns(2)
+    meaning = "Text or CSV, a workbook, .mat, NumPy, HDF5, SigMF, raw I/Q, or any file that this app saves."
+    upload = left.file_uploader("Upload a code", help=meaning, max_upload_size=upload_limit_mb())
+    pasted = right.text_area(
+        "Or paste it",
+        placeholder="1 1 1 1 1 -1 -1 1 1 -1 1 -1 1",
+        help="As MATLAB, Octave, NumPy or a spreadsheet gives it. Press Ctrl+Enter, or click elsewhere, when done.",
+        disabled=upload is not None,
+    )
+    choices = _choices()
+    if upload is None and not pasted.strip():
+        radar = scenario.radar
+        st.caption(
+            f"This scenario takes {radar.transmitters} transmitters × {radar.code_length} chips, or one sequence of "
+            f"{radar.code_length}; for a pulse code, {radar.transmitters} × {radar.pulses} pulses."
+        )
+        return
+
+    name, data = (upload.name, upload.getvalue()) if upload else ("Pasted text", pasted.encode(errors="replace"))
+    try:
+        with naming(name):
+            _preview(read_code(data, scenario, name, choices), "Phases", "Use this code")
+    except Question as question:
+        _ask(question)
+
+
+def _choices() -> Choices:
+    def optional(place: Any, label: str, names: Mapping[Any, str], meaning: str) -> Any:
+        return place.selectbox(
+            label, [None, *names], format_func=lambda each: names.get(each, _AS_IT_SAYS), help=meaning
+        )
+
+    units, alphabet, family, sequence = st.columns(4)
+    with alphabet:
+        size = fields.page_number("own-alphabet", _ALPHABET, None, _AS_IT_SAYS)
+    return Choices(
+        optional(
+            units,
+            "Units of the values",
+            {key: name.capitalize() for key, name in UNIT_NAMES.items()},
+            "Nothing is guessed.",
+        ),
+        size,
+        optional(
+            family,
+            "Kind of code",
+            {"chip": "Chip code", "pulse": "Pulse code"},
+            "Whether it runs over chips or pulses.",
+        ),
+        optional(
+            sequence,
+            "Sequence",
+            {name: name for name in sequence_names(state.scenario())},
+            "That a pulse code weights.",
+        ),
+    )
+
+
+def _ask(question: Question) -> None:
+    st.warning(plain_markdown(f"{sentence(str(question))} Choose the one you mean."))
+    for start in range(0, len(question.readings), 2):
+        for number, (column, reading) in enumerate(
+            zip(st.columns(2), question.readings[start:], strict=False), start + 1
+        ):
+            with column, display.section():
+                title = f"Reading {number}: {reading.description}"
+                if reading.code is None:
+                    st.info(plain_markdown(f"{title}. For this one, choose the units above."))
+                else:
+                    _preview(reading.code, title, f"Use reading {number}")
+
+
+def _preview(read: ReadCode, title: str, action: str) -> None:
+    code, notes = read.fitted(state.scenario())
+    display.chart(replace(phase_chart(Waveform(OWN, code)), title=title))
+    st.info(plain_markdown(" ".join([*read.notes, *notes, "Scaled to the scenario's energy."])))
+    st.button(action, type="primary", on_click=state.set_own_code, args=(read,))
+
+
+def own_code_status() -> None:
+    if (own := state.session().own_code) is None:
+        return
+    st.button("Remove your code", icon=":material/delete:", on_click=state.set_own_code, args=(None,))
+    try:
+        own.fitted(state.scenario())
+    except InputError as error:
+        st.warning(plain_markdown(f"Your code is kept but not shown: {error}."))
+        return
+    evaluation = current.evaluation(current.own_waveforms()[0])
+    st.success(f"Your code has an SINR of {evaluation.sinr_db:.2f} dB. It now appears beside the designed code.")
