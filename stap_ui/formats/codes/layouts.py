@@ -96,7 +96,7 @@ def _by_headings(table: Table, headings: list[_Heading], rows_are: str | None) -
     values, counters = table.values, {}
     for at, heading in enumerate(headings):
         column = values[:, at]
-        if len(headings) > 1 and (
+        if (len(headings) > 1 or (heading.role == "step" and counts(column))) and (
             heading.role in ("step", "transmitter") or (heading.role == "counter" and counts(column))
         ):
             counters[at] = heading.role

@@ -13,6 +13,7 @@ from stap_ui.formats.codes.readings import Table, skipped_notes
 from stap_ui.formats.codes.scalars import unit_of
 
 _CORNER = re.compile(r"(?:chip|pulse|tx|transmitter|antenna|element|row|sample|index|no|nr|n)(?![a-z])\D*|")
+_UNIT = re.compile(r"[(\[].*[)\]]|deg(?:rees)?|rad(?:ians)?|°|db|[mµun]?[sv]|-|", re.IGNORECASE)
 
 
 def table_of(rows: list[Row]) -> Table:
@@ -21,6 +22,9 @@ def table_of(rows: list[Row]) -> Table:
     end = max(len(row.cells) - row.pattern[::-1].index(False) for row in body if row.count)
     values, first = _grid([Row(row.line, row.cells[:end], row.numbers[:end]) for row in body])
     labels = [" ".join(row.cells[:first]).strip() for row in body]
+    if len(above) > 1 and len(above[-2].cells) >= end and all(map(_UNIT.fullmatch, above[-1].cells)):
+        stacked = itertools.zip_longest(above[-2].cells, above[-1].cells, fillvalue="")
+        above[-2:] = [Row.of(above[-2].line, [" ".join(cells) for cells in stacked])]
     names = above[-1].cells if above else []
     is_short = len(names) < end and len(names) in (values.shape[1], values.shape[1] - 1)
     if is_short and (first or (names and counts(values[:, 0]))):
@@ -58,6 +62,14 @@ def _split_body(rows: list[Row]) -> tuple[list[Row], list[Row], list[Row]]:
         return is_text(row) and (row.count == 0 or (row.pattern[0] and not usual[0]))
 
     headings = list(itertools.takewhile(is_text, rows))
+    # Right under a heading for each column, a row that holds numbers is damaged data, not another heading.
+    if (
+        len(headings) > 1
+        and not headings[-2].count
+        and headings[-1].count
+        and len(headings[-2].cells) == len(usual) == len(headings[-1].cells)
+    ):
+        headings.pop()
     if len(headings) == len(rows):
         raise InputError("there are headings, but no rows of numbers under them")
     first = rows[len(headings)]
