@@ -5,7 +5,7 @@ from pathlib import Path
 
 def app_path() -> Path:
     """The checkout's app.py if there is one, since an editable install leaves a stale copy in the package."""
-    package = Path(__file__).resolve().parent
+    package = Path(__file__).resolve().parents[1]
     is_checkout = (package.parent / "pyproject.toml").is_file() and (package.parent / "app.py").is_file()
     return package.parent / "app.py" if is_checkout else package / "dashboard" / "app.py"
 

@@ -1,0 +1,196 @@
+"""What each command does."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+from stap_core import (
+    Evaluation,
+    InputError,
+    Result,
+    Scenario,
+    Settings,
+    design,
+    load_scenario,
+)
+from stap_core.analysis.detection import Requirement
+from stap_core.analysis.reality import reality_check
+from stap_core.loading import naming
+from stap_core.physics.codes import baseline_name
+from stap_core.result import Scored
+from stap_core.running.limits import require_affordable
+from stap_core.settings import METHODS, fields_read_by
+from stap_core.simulation.maps import usual_movers
+from stap_core.simulation.processor import Processor
+from stap_core.simulation.trials import trials, usual_trials
+from stap_ui.command_line import launcher, terminal
+from stap_ui.formats import echoes
+from stap_ui.formats.codes.reader import BY_CONVENTION, evaluate_read, read_code
+from stap_ui.formats.codes.readings import Choices, ReadCode
+from stap_ui.formats.codes.recordings import with_its_partners
+from stap_ui.formats.documents import to_json
+from stap_ui.formats.exports import Context
+from stap_ui.formats.files import write_atomically
+from stap_ui.formats.link import LINK_PARAMETER, Codes, Link, OwnCode, encode_link, fitted
+from stap_ui.formats.workspace import Workspace
+from stap_ui.outputs import OUTPUTS
+from stap_ui.paper import published, reproduction
+from stap_ui.wording import readings, simulation
+from stap_ui.wording.reality import summary
+
+BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130  # exit statuses
+
+
+def _scenario(source: str) -> Scenario:
+    scenario = load_scenario(source)
+    if (warning := readings.coarse_patches(scenario)) is not None:
+        remedy = " and ".join(f"{path} to {value:g}" for path, value in readings.enough_patches(scenario).items())
+        print(f"stap-designer: {warning} For the same total power, set {remedy}.", file=sys.stderr)
+    return scenario
+
+
+def serve(arguments: argparse.Namespace) -> None:
+    if arguments.port is not None and not 0 < arguments.port < 2**16:
+        raise InputError(f"--port: must be from 1 to 65535 (got {arguments.port})")
+    launcher.serve(arguments.address, arguments.port, open_browser=not arguments.no_browser)
+
+
+def design_code(arguments: argparse.Namespace) -> int:
+    scenario = _scenario(arguments.scenario)
+    given = {
+        name: value for name, value in vars(arguments).items() if name in Settings.model_fields and value is not None
+    }
+    method = given.get("method", Settings().method)
+    for name in sorted(given.keys() - fields_read_by(method)):
+        takers = " or ".join(other for other in METHODS if name in fields_read_by(other))
+        raise InputError(f"--{name.replace('_', '-')}: applies to --method {takers}, not {method}")
+    settings = Settings.parse(given)
+    if settings.sequence is not None and settings.family_for(scenario) == "chip":
+        raise InputError("--sequence: applies to --family pulse")
+    _check_destination(arguments.out)
+    with terminal.monitored() as monitor:
+        result = design(scenario, settings, monitor=monitor)
+
+    limit = readings.sidelobe_limit(result)
+    if result.sidelobe_limit_met is False:
+        print(f"stap-designer: {limit}", file=sys.stderr)
+    remarks = [
+        f"{readings.origin(result)}, in {result.seconds:.2f} s. {result.stop_reason}",
+        readings.bound(result),
+        readings.band(result),
+    ]
+    if result.relaxed_sinr_db is not None:
+        remarks.append(f"Before randomization: {result.relaxed_sinr_db:.2f} dB.")
+    if result.sidelobe_limit_met:
+        remarks.append(limit)
+    if arguments.out is None:
+        remarks += ["Indices, one row per transmitter:", *(" ".join(map(str, row)) for row in result.indices)]
+    _deliver(arguments, result, remarks)
+    return INTERRUPTED if result.cancelled else 0
+
+
+def evaluate(arguments: argparse.Namespace) -> None:
+    _check_destination(arguments.out)
+    evaluation = _evaluation(arguments)
+    _deliver(arguments, evaluation, evaluation.notes)
+
+
+def _evaluation(arguments: argparse.Namespace) -> Evaluation:
+    scenario = _scenario(arguments.scenario)
+    with naming(arguments.code):
+        choices = Choices(*(getattr(arguments, name) for name in Choices._fields))
+        read = read_code(with_its_partners(arguments.code), scenario, arguments.code.name, choices, by_convention=True)
+    for note in read.notes:
+        if note.startswith(BY_CONVENTION):
+            print(f"stap-designer: {note} See --rows, --columns and --family.", file=sys.stderr)
+    return evaluate_read(scenario, read)
+
+
+def simulate(arguments: argparse.Namespace) -> int:
+    _check_destination(arguments.out, echoes.SUFFIXES)
+    seed = Settings.parse({"seed": arguments.seed}).seed
+    requirement = Requirement.parse({"false_alarm_probability": arguments.false_alarms})
+    evaluation = _evaluation(arguments)
+    scenario, processor = evaluation.scenario, Processor(evaluation.scenario, evaluation.waveform, arguments.training)
+    count = usual_trials(processor) if arguments.trials is None else arguments.trials
+    plan = trials(scenario, {"code": evaluation.waveform}, requirement, arguments.training, count, seed)
+    require_affordable(plan.cost, scenario, "--trials", "--training")
+    if (warning := simulation.too_little_ground(processor)) is not None:
+        print(f"stap-designer: {warning}", file=sys.stderr)
+    if arguments.out is not None:
+        data = echoes.echoes_file(processor, usual_movers(scenario), requirement, seed, arguments.out.suffix.lower())
+        write_atomically(arguments.out, data)
+    with terminal.monitored() as monitor:
+        rows = plan.run(monitor=monitor).drop(columns="code", errors="ignore").to_dict("records")
+    if arguments.json:
+        figures = {"ideal_sinr_db": evaluation.sinr_db, "seed": seed, **(rows[-1] if rows else {"trials": 0})}
+        print(json.dumps({**figures, "has_enough_ground": warning is None, "by_training": rows}, indent=2))
+    elif rows:
+        print(f"The model's optimal filter reaches {evaluation.sinr_db:.2f} dB. {simulation.method(processor)}")
+        print(f"Over {rows[-1]['trials']} trials, with one standard error:")
+        print(*(f"  {name}: {value}" for name, value in simulation.figures(rows[-1]).items()), sep="\n")
+    return INTERRUPTED if monitor.cancelled() else 0
+
+
+def _local_link(scored: Scored) -> str:
+    """Opens while the dashboard runs on this machine."""
+    if isinstance(scored, Result):
+        link = Link(
+            Workspace(scenario=scored.scenario, settings=scored.settings),
+            codes=Codes(indices=scored.indices, is_full_design=True),
+        )
+    else:
+        own = OwnCode.of(ReadCode(scored.code, (), scored.family, scored.sequence))
+        link = Link(Workspace(scenario=scored.scenario), codes=Codes(own=own))
+    token = encode_link(fitted(link))
+    return f"http://127.0.0.1:8501/?{LINK_PARAMETER}={token}"
+
+
+def _check_destination(path: Path | None, suffixes: Collection[str] = tuple(OUTPUTS)) -> None:
+    """Before the work, so that a typing slip does not cost a long run."""
+    if path is None:
+        return
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"--out: {path.name} must end in one of {', '.join(suffixes)}")
+    if not os.path.isdir(path.parent) or os.path.isdir(path):  # noqa: PTH112  (Path.is_dir raises on a long name)
+        raise InputError(f"--out: {path} is not a file in a folder that exists")
+
+
+def _deliver(arguments: argparse.Namespace, scored: Scored, remarks: Sequence[str | None]) -> None:
+    scenario, baseline = scored.scenario, baseline_name(scored.scenario)
+    if arguments.out is not None:
+        output = OUTPUTS[arguments.out.suffix.lower()]
+        with naming("--out"):
+            require_affordable(output.cost(scored), scenario)
+        write_atomically(arguments.out, output.write(scored, Context(link=_local_link(scored))))
+    if arguments.json:
+        print(to_json(scored).decode(), end="")
+        return
+    check = reality_check(scenario, scored.waveform)
+    lines = [
+        f"SINR {scored.sinr_db:.2f} dB, {readings.gain(check.gain_db, baseline)}.",
+        readings.missing_baseline(scenario, None),
+        f"Reality check: {summary(check)}",
+        *remarks,
+        arguments.out and f"Saved {arguments.out}",
+    ]
+    print(*filter(None, lines), sep="\n")
+
+
+def reproduce(arguments: argparse.Namespace) -> int:
+    scenario, size = (_scenario(arguments.scenario), reproduction.FULL if arguments.full else reproduction.SHORT)
+    if (obstacle := reproduction.cycsdr_obstacle(scenario)) is not None:
+        print(f"stap-designer: CycSDR is left out. {obstacle}", file=sys.stderr)
+    with terminal.monitored() as monitor:
+        rows = published.summary(scenario, reproduction.reproduction_plan(scenario, size).run(monitor=monitor))
+    extents = {f"figure {each.figures}": each.extent(size) for each in reproduction.EXPERIMENTS.values()}
+    if arguments.json:
+        print(json.dumps({"scenario": scenario.model_dump(), "extents": extents, "rows": rows}, indent=2))
+    else:
+        for title, table in readings.reproduction_tables(rows).items():
+            print(f"{title}:", table.to_string(index=False), "", sep="\n")
+        print(*(f"{figure.capitalize()}: {extent}." for figure, extent in extents.items()), sep="\n")
+    return INTERRUPTED if monitor.cancelled() else 0
