@@ -12,6 +12,7 @@ from stap_ui.shell import begin_page
 from stap_ui.text import plain_markdown
 from stap_ui.widgets import display, fields
 from stap_ui.wording import readings
+from stap_ui.wording.fields import in_page_words
 
 SCENARIOS = {"paper-published": "Published (75 m/s)", "paper-as-printed": "As printed (150 m/s)", "own": "My scenario"}
 SIZES = {"Short": reproduction.SHORT, "The paper's full size": reproduction.FULL}
@@ -40,8 +41,8 @@ with st.container(horizontal=True):
     wanted = fields.page_choice(st.selectbox, "Experiment", [ALL, *titles], "paper-experiment", help="Run one, or all.")
 scenario, size = PRESETS[source].scenario if source in PRESETS else current.physics(), SIZES[size_name]
 keys = tuple(titles.values()) if wanted == ALL else (titles[wanted],)
-if "starts" in keys and (obstacle := reproduction.cycsdr_obstacle(scenario)):
-    st.warning(plain_markdown(f"CycSDR is left out. {obstacle}."))
+for omission in reproduction.omissions(scenario, keys):
+    st.warning(plain_markdown(f"{in_page_words(omission)}."))
 
 
 def show(table: pd.DataFrame) -> None:

@@ -182,8 +182,8 @@ def _deliver(arguments: argparse.Namespace, scored: Scored, remarks: Sequence[st
 
 def reproduce(arguments: argparse.Namespace) -> int:
     scenario, size = (_scenario(arguments.scenario), reproduction.FULL if arguments.full else reproduction.SHORT)
-    if (obstacle := reproduction.cycsdr_obstacle(scenario)) is not None:
-        print(f"stap-designer: CycSDR is left out. {obstacle}", file=sys.stderr)
+    for omission in reproduction.omissions(scenario, reproduction.EXPERIMENTS):
+        print(f"stap-designer: {omission}", file=sys.stderr)
     with terminal.monitored() as monitor:
         rows = published.summary(scenario, reproduction.reproduction_plan(scenario, size).run(monitor=monitor))
     extents = {f"figure {each.figures}": each.extent(size) for each in reproduction.EXPERIMENTS.values()}

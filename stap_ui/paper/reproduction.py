@@ -1,7 +1,7 @@
 """The paper's six experiments, as studies of any scenario."""
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -11,7 +11,6 @@ from stap_core import studies
 from stap_core.designer import checked_cost
 from stap_core.errors import InputError
 from stap_core.methods.method import MAX_ALPHABET
-from stap_core.methods.paper import cycsdr
 from stap_core.methods.paper.algorithm2_randomization import randomize
 from stap_core.methods.paper.algorithm3_cycle import Proposed
 from stap_core.methods.refined.chips.bound import ENERGY_ONLY_EVALUATIONS, energy_constrained
@@ -25,7 +24,8 @@ from stap_core.settings import Settings
 LONG_CASES = {"N_T = 16, L = 32": (16, 32), "N_T = 4, L = 128": (4, 128)}
 DOPPLER_ALPHABETS = (2, 4, 8, 16)
 GAIN_DOPPLER = 0.02
-_PAPER = Settings(method="paper")
+_PAPER, _CYCSDR = Settings(method="paper"), Settings(method="cycsdr")
+_LONG_PAPER = _PAPER.replace({"rank": 3})  # as in the short run
 _REFINED = Settings(family="chip")
 _BINARY = {"alphabet": 2}
 
@@ -51,13 +51,24 @@ class Experiment(NamedTuple):
     extent: Callable[[Size], str]
 
 
-def cycsdr_obstacle(scenario: Scenario) -> str | None:
-    """Why CycSDR is left out of the experiments, if it is."""
+def omissions(scenario: Scenario, keys: Collection[str]) -> list[str]:
+    """The parts of these experiments that cannot run on this scenario, and why."""
+    obstacles = {"CycSDR": _obstacle(scenario, _CYCSDR)} if "starts" in keys else {}
+    if "long" in keys:
+        obstacles |= {f"The case {name}": _obstacle(scenario, _LONG_PAPER, _long_case(name)) for name in LONG_CASES}
+    return [f"{part} is left out. {obstacle}" for part, obstacle in obstacles.items() if obstacle]
+
+
+def _obstacle(scenario: Scenario, settings: Settings, changes: Mapping[str, int] | None = None) -> str | None:
     try:
-        cycsdr.require_usable(scenario)
+        checked_cost(scenario.replace(changes or {}), settings)
     except InputError as error:
         return str(error)
     return None
+
+
+def _long_case(name: str) -> dict[str, int]:
+    return dict(zip(("radar.transmitters", "radar.code_length"), LONG_CASES[name], strict=True))
 
 
 def _joined(parts: Mapping[str, Plan], column: str = "part") -> Plan:
@@ -89,12 +100,10 @@ def _energy_point(scenario: Scenario, monitor: Monitor) -> Rows:
 
 
 def _starts(scenario: Scenario, size: Size) -> Plan:
-    solver_seeds = range(0 if cycsdr_obstacle(scenario) else size.cycsdr_starts)
+    solver_seeds = range(0 if _obstacle(scenario, _CYCSDR) else size.cycsdr_starts)
     return _joined(
         {
-            "cycsdr": studies.random_starts(scenario, Settings(method="cycsdr"), solver_seeds)
-            if solver_seeds
-            else Plan([]),
+            "cycsdr": studies.random_starts(scenario, _CYCSDR, solver_seeds) if solver_seeds else Plan([]),
             "paper": studies.random_starts(scenario, _PAPER, range(size.starts)),
             "refined": studies.random_starts(scenario, _REFINED.replace({"alphabet": MAX_ALPHABET}), range(3)),
             "energy": _energy_level(scenario),
@@ -137,8 +146,10 @@ def _rank_point(scenario: Scenario, settings: Settings, monitor: Monitor) -> Row
 
 def _long_codes(scenario: Scenario, size: Size) -> Plan:
     parts = {}
-    for name, (transmitters, length) in LONG_CASES.items():
-        case = scenario.replace({"radar.transmitters": transmitters, "radar.code_length": length})
+    for name in LONG_CASES:
+        if _obstacle(scenario, _LONG_PAPER, _long_case(name)):
+            continue
+        case = scenario.replace(_long_case(name))
         parts[f"{name}: paper"] = studies.random_starts(case, _PAPER.replace({"rank": size.long_case_rank}), range(3))
         parts[f"{name}: refined"] = studies.random_starts(case, _REFINED, range(1))
         parts[f"{name}: energy"] = _energy_level(case)

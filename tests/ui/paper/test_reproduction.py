@@ -1,7 +1,7 @@
 from stap_core import Monitor
 from stap_ui.charts.paper import FIGURES
 from stap_ui.paper import published, reproduction
-from tests.scenarios import PAPER, SMALL
+from tests.scenarios import FARMLAND, PAPER, SMALL
 
 
 def test_all_experiments_run_on_a_users_scenario_and_draw_while_filling_in(monkeypatch):
@@ -25,3 +25,9 @@ def test_the_long_cases_land_near_the_papers_values():
     rows = published.summary(PAPER, table)
     assert [row["paper"] for row in rows] == [27.98, 20.78]  # the paper, section V
     assert all(abs(row["difference"]) < 0.3 and row["refined"] > row["ours"] for row in rows)
+
+
+def test_on_real_ground_a_long_case_beyond_the_limits_is_left_out_and_named():
+    (omission,) = reproduction.omissions(FARMLAND, ["long"])
+    assert omission.startswith("The case N_T = 4, L = 128 is left out")
+    assert len(reproduction.reproduction_plan(FARMLAND, reproduction.SHORT, ["long"]).tasks) == 5

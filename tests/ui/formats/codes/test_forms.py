@@ -142,7 +142,7 @@ def test_what_is_not_used_is_named():
         (f"{BARKER.tolist()} + 1", "is a formula"),
         ("array([1, 1, 1, ..., 1, -1, 1])", "not printed"),
         ("[1 1 1 1", "never closed"),
-        ("chip,phase_deg\n" + table(np.c_[range(13)]), "none as the code"),
+        ("chip,phase_deg\n" + table(np.c_[range(13)], cell="{},".format), "none as the code"),
         ("I,Q\nn/a,0\n" + table(np.c_[BARKER, 0 * BARKER][1:]), "line 2, column 1"),
         ("Columns 8 through 13\n1 1 -1 1 -1 1", "1 was due"),
         ("re,phase\n" + table(np.c_[BARKER, BARKER]), "without its partner"),
