@@ -24,7 +24,7 @@ def fields_read_by(method: str) -> set[str]:
 
 
 class Settings(PaperOptions, RefinedOptions):
-    """The options of all methods. The same scenario and settings always give the same code."""
+    """The options of all methods. On one machine, the same scenario and settings give the same code."""
 
     method: str = "refined"
     family: Family | None = None  # None is a pulse code on real ground, if the method can design one
