@@ -88,7 +88,8 @@ def _choices() -> Choices:
 
 
 def _ask(question: Question) -> None:
-    st.warning(plain_markdown(f"{sentence(str(question))} Choose the one you mean."))
+    request = "Choose the one you mean." if len(question.readings) > 1 else "Use it only if that is so."
+    st.markdown(f"**{plain_markdown(sentence(str(question)))} {request}**")
     for start in range(0, len(question.readings), 2):
         for number, (column, reading) in enumerate(
             zip(st.columns(2), question.readings[start:], strict=False), start + 1

@@ -168,6 +168,13 @@ def _settled(found: list[tuple[Table, ReadCode | InputError]], by_convention: bo
     raise Question(f"this can be read in {len(distinct)} ways that give different codes", readings)
 
 
+def _departures(table: Table) -> list[str]:
+    """The choices in which a lone reading differs from the usual one."""
+    if table.assumes["family"] == "pulse":
+        return ["family"]
+    return ["columns"] if table.assumes.get("columns", "transmitters") != "transmitters" else ["rows", "variable"]
+
+
 def _are_same(one: ReadCode | InputError, other: ReadCode | InputError) -> bool:
     if not isinstance(one, ReadCode) or not isinstance(other, ReadCode):
         return False

@@ -3,7 +3,7 @@
 import math
 import re
 
-UNSIGNED = r"(?:(?:\d++(?:[.,]\d*+)?|[.,]\d++)(?:e[+-]?\d++)?|nan|inf(?:inity)?)"
+UNSIGNED = r"(?:(?:\d++(?:\.\d*+|,\d++)?|[.,]\d++)(?:e[+-]?\d++)?|nan|inf(?:inity)?)"
 _REAL = re.compile(rf"([+-]?{UNSIGNED}) ?(°|deg|rad)?", re.ASCII)
 _COMPLEX = re.compile(rf"(?:[+-]?{UNSIGNED}(?=[+-]))?[+-]?{UNSIGNED}?[ij]", re.ASCII)
 _FRACTION = re.compile(
