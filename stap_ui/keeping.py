@@ -46,7 +46,7 @@ def orders() -> dict[str, Any]:
     wanted |= {f"result/{_fingerprint(result)}": result for result in session.results.values()}
     if session.has_edited:
         own_code = None if session.own_code is None else OwnCode.of(session.own_code)
-        wanted[f"visit/{owner.token}"] = Visit(
+        wanted[f"visit/{owner.token}-{session.visit}"] = Visit(
             workspace=session.workspace, page=PageState(choices=session.choices), own_code=own_code
         )
     if owner.runs:
@@ -54,7 +54,11 @@ def orders() -> dict[str, Any]:
     for key, value in wanted.items():
         if kept.held.get(key) != value:
             kept.changes[key] = Kept.parse({"saved_at": time.time(), key.partition("/")[0]: value}).model_dump_json()
-    kept.changes |= dict.fromkeys(kept.held.keys() - wanted.keys())
+    for key in kept.held.keys() - wanted.keys():
+        if isinstance(kept.held[key], Visit):
+            kept.visits = [Kept(saved_at=time.time(), visit=kept.held[key]), *kept.visits][:_KEPT_VISITS]
+        else:
+            kept.changes[key] = None
     kept.held = wanted
     # A link's jobs wait for the answer, since after a reload they may be running already.
     is_awaited = kept.arrival is not None and bool(kept.arrival.page.started)
@@ -88,7 +92,7 @@ def take_answer(answer: Any) -> None:
 
 
 def open_visit(visit: Visit) -> None:
-    state.load(visit.workspace, is_edit=False)
+    state.load(visit.workspace, is_edit=state.session().has_edited)
     state.session().choices = dict(visit.page.choices)
     state.session().own_code = None if visit.own_code is None else visit.own_code.read()
 

@@ -9,6 +9,7 @@ import streamlit as st
 
 from stap_core import InputError, Result, Scenario, Settings
 from stap_core.analysis.reality import RealityCheck
+from stap_core.scenario.presets import PRESETS
 from stap_ui.charts.base import Chart
 from stap_ui.formats.codes.readings import ReadCode
 from stap_ui.formats.link import MAX_CHOICES, Codes
@@ -50,6 +51,7 @@ class Session:
     charts: dict[str, tuple[Scenario, list[Chart]]] = field(default_factory=dict)  # finished, for the report
     started: set[str] = field(default_factory=set)  # jobs whose results this page shows
     remedy: Remedy | None = None
+    visit: int = 0  # counts the user's own scenarios that were replaced, each of which stays saved
     has_edited: bool = False  # a link that is only looked at is not saved
     run_started: float = 0
     loads: int = 0  # counts wholesale replacements, after which editors start afresh
@@ -90,6 +92,12 @@ def begin_run(page: str) -> None:
 
 def load(new: Workspace, *, is_edit: bool = True) -> None:
     current = session()
+    if (
+        is_edit
+        and current.has_edited
+        and current.workspace.scenario not in [each.scenario for each in PRESETS.values()]
+    ):
+        current.visit += 1
     current.workspace, current.rejected, current.unread, current.is_ahead_of_link = new, {}, {}, True
     current.loads += 1
     current.has_edited |= is_edit

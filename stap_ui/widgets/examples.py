@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from stap_ui import state
+from stap_ui import keeping, state
 from stap_ui.formats.workspace import Workspace, first_screen
 
 ALPHABETS_JOB = "compare"
@@ -13,7 +13,9 @@ def _open(example: str) -> None:
     """Each side keeps what the user had made of it."""
     present, kept = state.workspace(), st.session_state.setdefault("examples", {})
     kept[_REAL if present.scenario.physical else _PAPER] = present
-    wanted = kept.get(example) or (first_screen() if example == _REAL else Workspace())
+    saved = (item.visit.workspace for item in keeping.keeping().visits if item.visit)
+    same_side = (each for each in saved if bool(each.scenario.physical) == (example == _REAL))
+    wanted = kept.get(example) or next(same_side, first_screen() if example == _REAL else Workspace())
     state.load(wanted.model_copy(update={"requirement": present.requirement}))
 
 

@@ -105,6 +105,19 @@ def test_two_tabs_and_a_link_leave_each_others_work_alone_and_a_pin_is_restored(
     assert token_of(third).codes.indices == token_of(second).codes.indices
 
 
+def test_a_scenario_that_was_replaced_is_still_there_after_a_reload(server, visit):
+    page = visit(f"{server.url}/scenario")
+    enter(page, "Pulses", 11)
+    go_to(page, "Overview")
+    page.get_by_role("radio", name="The paper's example").click()
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("Scenario: Paper")
+    settle(page)
+    page.reload()
+    settle(page)
+    page.get_by_role("radio", name="Real ground").click()
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("Scenario: My scenario")
+
+
 def test_a_running_job_outlives_a_reload_and_a_dropped_connection(server, visit):
     page = visit("about:blank", wait=False)
     page.add_init_script(CUTTABLE)
