@@ -5,6 +5,7 @@ from stap_ui import current, state
 from stap_ui.charts.doppler import doppler_chart, fixed_curves, telling_reach
 from stap_ui.shell import begin_page
 from stap_ui.widgets import detection, display, examples, fields, scenario_form, settings_form, verdict
+from stap_ui.wording.verdict import obstacle
 from stap_ui.wording.verdict import verdict as verdict_sentence
 
 begin_page(
@@ -39,6 +40,8 @@ sentence.markdown(f"##### {verdict_sentence(scenario, waveforms[0], waveforms[-1
 picture, notes = st.columns([11, 8])
 with notes:
     verdict.headline(waveforms[0], performances, count=2)
+    if why := obstacle(scenario, performances[waveforms[0].label].sinr_db, state.workspace().requirement):
+        st.info(why)
 with picture:
     title, required_db = (
         "How well a target stands out (higher is better)",

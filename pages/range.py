@@ -17,6 +17,9 @@ else:
     coverages = current.coverages(current.waveforms())
     meaning = "The farthest range at which the required chance of detection is reached."
     display.metrics(
-        [(f"Detection range: {label}", detection_range(each), meaning) for label, each in coverages.items()]
+        [
+            (f"Detection range: {label}", detection_range(state.scenario(), each), meaning)
+            for label, each in coverages.items()
+        ]
     )
     display.chart_grid(coverage_charts(state.scenario(), coverages, state.workspace().requirement))

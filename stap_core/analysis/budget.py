@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stap_core.basics.numerics import Reals, to_db
-from stap_core.physics.arrays import transmit_steering
+from stap_core.basics.numerics import Reals, power_of, to_db
+from stap_core.physics.arrays import space_time_steering, transmit_steering, whitener
 from stap_core.physics.kernel import azimuth_count, ground_rings, kernel, kernel_cost, patch_ring
 from stap_core.physics.pulse_covariance import PulseCovariance
 from stap_core.running.cost import Cost
@@ -45,6 +45,22 @@ def noise_only_sinr_db(scenario: Scenario) -> float:
     radar = scenario.radar
     gain = radar.transmitters * radar.receivers * radar.pulses
     return float(to_db(gain * scenario.target_power * radar.energy / radar.noise_power))
+
+
+def jamming_loss_db(scenario: Scenario) -> float:
+    """What nulling the jammers costs in the target's direction."""
+    radar, arriving = scenario.radar, space_time_steering(scenario, [0], [scenario.target_sine])[0]
+    return float(-to_db(radar.noise_power * power_of(whitener(scenario) @ arriving).sum() / radar.receivers))
+
+
+def off_beam_loss_db(scenario: Scenario) -> float:
+    return float(to_db(scenario.target_power_at(0) / scenario.target_power))
+
+
+def clutter_spread_mps(scenario: Scenario) -> float:
+    """Of the ground's speeds within one transmit antenna's beam, which in the paper's model is the whole side."""
+    half_rad = math.radians(scenario.physical.tx_element.azimuth_beamwidth_deg / 2 if scenario.physical else 90)
+    return float(np.ptp(scenario.ground_velocities_mps(np.linspace(-half_rad, half_rad, 41))))
 
 
 def clutter_eigenvalues(scenario: Scenario) -> Reals:

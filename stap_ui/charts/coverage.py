@@ -1,5 +1,6 @@
 """SINR and the chance of detection against range."""
 
+import math
 from collections.abc import Mapping
 
 from stap_core import Scenario
@@ -10,9 +11,11 @@ from stap_ui.charts.base import SINR_AXIS, Chart, add_line, add_mark, axes
 _RANGE_AXIS = "Target range (km)"
 
 
-def detection_range(coverage: Coverage) -> str:
+def detection_range(scenario: Scenario, coverage: Coverage) -> str:
     if coverage.detection_range_m is None:
         return "never"
+    if math.isclose(coverage.detection_range_m, scenario.horizon_m):
+        return f"{scenario.horizon_m / 1e3:.3g} km, the horizon"
     is_cut_off = coverage.detection_range_m == coverage.ranges_m[-1]
     return f"{'≥ ' if is_cut_off else ''}{coverage.detection_range_m / 1e3:.3g} km"
 
@@ -33,7 +36,7 @@ def coverage_charts(scenario: Scenario, coverages: Mapping[str, Coverage], requi
     for figure in (sinr, chance):
         add_mark(figure, "target", x=scenario.target.range_m / 1e3, high=False)
 
-    ranges = ", ".join(f"{label} {detection_range(each)}" for label, each in coverages.items())
+    ranges = ", ".join(f"{label} {detection_range(scenario, each)}" for label, each in coverages.items())
     gaps = [
         label
         for label, each in coverages.items()

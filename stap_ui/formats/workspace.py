@@ -1,5 +1,6 @@
 """What a user keeps or shares besides a scenario or a result."""
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
@@ -16,6 +17,7 @@ from stap_core.scenario.presets import PRESETS
 from stap_core.settings import Settings
 
 MAX_PINS = 20
+_SLOW_CELLS = 3
 _EDITED_NAME = "My scenario"
 
 
@@ -47,6 +49,16 @@ class Workspace(Document):
         others = {path: value for path, value in changes.items() if not path.startswith("scenario.")}
         return self.with_scenario(scenario).replace(others)
 
+    def with_preset(self, scenario: Scenario) -> Self:
+        """Goals that were set for another radar would hide what the preset teaches."""
+        is_same_model = bool(scenario.physical) == bool(self.scenario.physical)
+        usual = first_screen().settings if scenario.physical else Settings()
+        settings = self.with_scenario(scenario).settings if is_same_model else usual
+        band_mps = slow_band_mps(scenario) if scenario.physical and settings.method == "refined" else None
+        return self.model_copy(
+            update={"scenario": scenario, "settings": settings.replace({"band_mps": band_mps}), "designed": False}
+        )
+
     def with_scenario(self, scenario: Scenario) -> Self:
         settings = self.settings.following_notch(self.scenario, scenario)
         if settings.sequence not in sequence_names(scenario):
@@ -56,7 +68,17 @@ class Workspace(Document):
 
 def first_screen() -> Workspace:
     """What a visitor without a link sees: real ground, and one code for slow targets in both directions."""
-    return Workspace(scenario=PRESETS["farmland"].scenario, settings=Settings(alphabet=16, band_mps=(-10, 10)))
+    scenario = PRESETS["farmland"].scenario
+    return Workspace(scenario=scenario, settings=Settings(alphabet=16, band_mps=slow_band_mps(scenario)))
+
+
+def slow_band_mps(scenario: Scenario) -> tuple[float, float] | None:
+    """A Doppler cell each way, or twice the target's speed. None if the target is not slow."""
+    cell_mps, speed_mps = scenario.blind_speed_mps / scenario.radar.pulses, abs(scenario.speed_over_ground_mps)
+    if speed_mps > _SLOW_CELLS * cell_mps:
+        return None
+    reach_mps = math.ceil(max(cell_mps, 2 * speed_mps))
+    return scenario.notch_velocity_mps - reach_mps, scenario.notch_velocity_mps + reach_mps
 
 
 def titled(scenario: Scenario) -> Scenario:

@@ -35,7 +35,7 @@ def _present_preset() -> str | None:
 
 
 def _open_preset(key: str) -> None:
-    state.load(state.workspace().with_scenario(PRESETS[key].scenario).replace({"designed": False}))
+    state.load(state.workspace().with_preset(PRESETS[key].scenario))
 
 
 def preset_button(label: str, key: str) -> None:

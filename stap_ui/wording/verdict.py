@@ -1,10 +1,12 @@
 """The verdict, in a manager's words."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
 
 from stap_core import Scenario
+from stap_core.analysis import budget
 from stap_core.analysis.detection import Fluctuation, Requirement, required_sinr_db
 from stap_core.physics.codes import peak_sidelobe_db
 from stap_ui.computations import Performance, Waveform
@@ -12,7 +14,8 @@ from stap_ui.wording import readings
 
 _KMH_PER_MPS = 3.6
 _SLOWER = 0.95  # of the baseline's slowest speed, below which the code counts as seeing slower targets
-_NOTICEABLE_DB = 0.5
+_NOTICEABLE_DB, _CAUSE_DB = 0.5, 3
+_ONE_SIDED = 0.75  # of the slowest speed in one direction over that in the other
 FLUCTUATIONS: dict[Fluctuation, str] = {"steady": "steady echo", "swerling1": "fluctuating echo (Swerling 1)"}
 
 
@@ -27,7 +30,7 @@ def verdict(scenario: Scenario, ours: Waveform, baseline: Waveform, performances
     now = _vehicles(slowest, again=before is not None)
     seen = f"With {baseline.label} this radar sees {_vehicles(before)}, and with this code {now}"
     if slowest is None or (before is not None and slowest >= _SLOWER * before):
-        return f"{seen}; {at_target}."
+        return f"{seen}{_one_way(mine)}; {at_target}."
     return f"{seen}, {_price(scenario, ours, baseline, mine, theirs)}."
 
 
@@ -36,6 +39,42 @@ def requirement(need: Requirement) -> str:
         f"“Seen” means a {100 * need.detection_probability:g}% chance of detecting a {FLUCTUATIONS[need.fluctuation]} "
         f"in one look, at a false-alarm probability of {need.false_alarm_probability:g}. That takes an SINR of "
         f"{required_sinr_db(need):.1f} dB."
+    )
+
+
+def obstacle(scenario: Scenario, sinr_db: float, need: Requirement) -> str | None:
+    """Why the scenario's target is not seen, and what would change that."""
+    required_db, free_db = required_sinr_db(need), budget.noise_only_sinr_db(scenario)
+    if sinr_db >= required_db:
+        return None
+    off_beam_db, jamming_db = budget.off_beam_loss_db(scenario), budget.jamming_loss_db(scenario)
+    causes = [f"The target is {required_db - sinr_db:.1f} dB short of being seen."]
+    if off_beam_db > _CAUSE_DB:
+        causes.append(f"It lies outside the antennas' beam, which costs {off_beam_db:.0f} dB.")
+    if free_db < required_db:
+        causes.append(
+            f"Even in noise alone it would be {required_db - free_db:.1f} dB short: it needs more power or gain."
+        )
+    if jamming_db > _CAUSE_DB:
+        causes.append(f"Nulling the jammers costs {jamming_db:.0f} dB in its direction.")
+    if (clutter_db := free_db - jamming_db - sinr_db) > _CAUSE_DB:
+        causes.append(f"Clutter, and the code's fight against it, cost {clutter_db:.0f} dB.")
+        if (spread_mps := budget.clutter_spread_mps(scenario)) > scenario.blind_speed_mps:
+            causes.append(
+                f"The ground in the beam spreads over {spread_mps:.3g} m/s, more than the blind speed of "
+                f"{scenario.blind_speed_mps:.3g} m/s, so it folds onto every speed. Try a higher pulse repetition "
+                "frequency or a narrower beam."
+            )
+    return " ".join(causes)
+
+
+def _one_way(performance: Performance) -> str:
+    """A code for one speed can be far better in that direction than in the other."""
+    closing, opening = (math.inf if each is None else each for each in performance.slowest)
+    if min(closing, opening) >= _ONE_SIDED * max(closing, opening):
+        return ""
+    return (
+        f", or {readings.speed(min(closing, opening))} if they are {'approaching' if closing < opening else 'receding'}"
     )
 
 
@@ -58,7 +97,7 @@ def _vehicles(slowest_mps: float | None, *, again: bool = False) -> str:
 def _price(scenario: Scenario, ours: Waveform, baseline: Waveform, mine: Performance, theirs: Performance) -> str:
     prices, is_fast = [], np.abs(mine.speeds_mps) >= scenario.blind_speed_mps / 4
     if (loss_db := (theirs.curve_db - mine.curve_db)[is_fast].max()) > _NOTICEABLE_DB:
-        prices.append(f"up to {loss_db:.0f} dB less signal from fast ones")
+        prices.append(f"up to {loss_db:.1f} dB less signal from fast ones")
     if (rise_db := peak_sidelobe_db(scenario, ours.code) - peak_sidelobe_db(scenario, baseline.code)) > _NOTICEABLE_DB:
         prices.append(f"false echoes in range that are {rise_db:.0f} dB stronger")
     return f"at the price of {' and '.join(prices)}" if prices else "with no loss on fast ones"
