@@ -5,6 +5,7 @@ import streamlit as st
 
 from stap_core import InputError, Result
 from stap_core.result import Scored
+from stap_core.scenario.whole import OVER_GROUND
 from stap_ui import current, state
 from stap_ui.charts.base import Chart
 from stap_ui.charts.doppler import fixed_curves, pins_chart
@@ -48,6 +49,10 @@ def _inputs(scored: Scored) -> dict[str, str]:
     inputs |= (
         scored.settings.essential().model_dump(mode="json") if isinstance(scored, Result) else {"method": "your own"}
     )
+    del inputs["target"]["velocity_mps"]
+    inputs[OVER_GROUND] = round(scored.scenario.speed_over_ground_mps, 3)
+    if isinstance(scored, Result) and scored.settings.band_mps is not None:
+        inputs["band_mps"] = readings.band_over_ground(scored.scenario, scored.settings)
     inputs |= {"family": scored.family, "sequence": scored.sequence}
     return {
         field_title(path): f"{value:.10g}" if isinstance(value, float) else str(value) for path, value in leaves(inputs)

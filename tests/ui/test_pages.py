@@ -109,7 +109,7 @@ def test_a_scenario_beyond_the_limits_leaves_the_app_working():
 def test_the_pin_table_shows_only_the_inputs_that_differ(quick_result):
     faster = quick_result.replace({"scenario.platform.speed_mps": 90, "settings.seed": 2})
     pins = {name: Pin(name=name, result=result) for name, result in {"a": quick_result, "b": faster}.items()}
-    assert comparison_table(pins).columns[4:].tolist() == ["Platform speed", "Seed"]
+    assert comparison_table(pins).columns[4:].tolist() == ["Platform speed", "Seed", "Target speed"]  # over the ground
     pins["c"] = Pin(name="c", result=evaluate(quick_result.scenario, quick_result.code))
     assert comparison_table(pins).Method.tolist() == ["refined", "refined", "your own"]
 
