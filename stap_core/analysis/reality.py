@@ -92,12 +92,13 @@ class RealityCheck:
 
     @property
     def is_level(self) -> bool:
-        return max(abs(trend.gain_db).max() for trend in self.trends.values()) < _TIE_DB
+        # Phase errors are tried on this code alone.
+        return all(abs(trend.gain_db).max() < _TIE_DB for name, trend in self.trends.items() if name != "phase_error")
 
     @property
     def losses(self) -> dict[Condition, float]:
         """For each condition that takes the gain away, the nearest value at which it does."""
-        if self.is_behind:  # there is no gain to lose
+        if self.is_behind or self.is_level:  # there is no gain to lose
             return {}
         nearest = {condition: trend.nearest_loss() for condition, trend in self.trends.items()}
         return {condition: value for condition, value in nearest.items() if value is not None}

@@ -37,7 +37,7 @@ CONDITIONS: dict[Condition, Words] = {
         "True speed over the ground (m/s)",
         " m/s",
         "if the target moves at {:z.3g} m/s",
-        "from {:z.3g} to {:z.3g} m/s",
+        "at target speeds from {:z.3g} to {:z.3g} m/s",
     ),
     "azimuth": Words(
         "If the azimuth is different",
