@@ -1,6 +1,7 @@
 import streamlit as st
 
 from stap_core import studies
+from stap_core.scenario.whole import OVER_GROUND
 from stap_ui import current
 from stap_ui.charts.studies import sweep_chart
 from stap_ui.jobs import session as jobs
@@ -14,6 +15,8 @@ st.subheader("Sweep a field", anchor=False)
 with st.container(), display.section():
     path, values = sweep.sweep_form()
     scenario, settings = current.physics(), settings_form.study_settings("sweep")
+    if path in (OVER_GROUND, "target.velocity_mps"):  # one code for a band would be the same at every speed
+        settings = settings.replace({"band_mps": None})
     *kept, baseline = current.waveforms()
     plan = studies.sweep(
         scenario, settings, path, values, {each.label: each.code for each in kept}, baseline.label, over_ground=True
