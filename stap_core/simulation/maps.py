@@ -24,9 +24,10 @@ class Map(NamedTuple):
 
 
 def usual_movers(scenario: Scenario) -> tuple[Mover, ...]:
-    """The scenario's target, and three others near the notch."""
-    cell_mps = scenario.blind_speed_mps / max(scenario.radar.pulses, 4)
-    others = [Mover(cells, float(f"{share * cell_mps:.1g}")) for cells, share in ((-16, -0.35), (9, 0.6), (18, -1.3))]
+    """The scenario's target, and three others that are about as slow."""
+    cell_mps = max(scenario.blind_speed_mps / scenario.radar.pulses, 3 * abs(scenario.speed_over_ground_mps))
+    scale_mps = min(cell_mps, scenario.blind_speed_mps / 4)
+    others = [Mover(cells, float(f"{share * scale_mps:.1g}")) for cells, share in ((-16, -0.35), (9, 0.6), (18, -1.3))]
     return Mover(0, scenario.speed_over_ground_mps), *others
 
 
