@@ -96,17 +96,35 @@ def add_series(figure: go.Figure, table: pd.DataFrame, x: str, y: str = "sinr_db
 
 
 def add_mark(
-    figure: go.Figure, label: str, *, x: float | None = None, y: float | None = None, high: bool = True
+    figure: go.Figure,
+    label: str,
+    *,
+    x: float | None = None,
+    y: float | None = None,
+    high: bool = True,
+    left: bool = False,
 ) -> None:
     """A labelled line across the whole chart, at an x or at a y."""
     if y is None:
         span = {"x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper"}
-        place = {"x": x, "y": int(high), "yref": "paper", "yanchor": "top" if high else "bottom", "xanchor": "left"}
+        place = {
+            "x": x,
+            "y": int(high),
+            "yref": "paper",
+            "yanchor": "top" if high else "bottom",
+            "xanchor": "right" if left else "left",
+        }
     else:
         span = {"y0": y, "y1": y, "x0": 0, "x1": 1, "xref": "paper"}
-        place = {"y": y, "x": 1, "xref": "paper", "yanchor": "bottom", "xanchor": "right"}
+        place = {
+            "y": y,
+            "x": int(not left),
+            "xref": "paper",
+            "yanchor": "bottom",
+            "xanchor": "left" if left else "right",
+        }
     figure.add_shape(type="line", line={"color": GREY, "width": 1, "dash": "dot"}, **span)
-    figure.add_annotation(text=label, showarrow=False, xshift=4, font_size=12, **place)
+    figure.add_annotation(text=label, showarrow=False, xshift=-4 if left else 4, font_size=12, **place)
 
 
 def add_heatmap(

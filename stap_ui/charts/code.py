@@ -108,7 +108,7 @@ def pulse_power_chart(scenario: Scenario, waveform: Waveform) -> Chart:
     )
     add_mark(figure, "plain beam", y=scenario.radar.transmitters)
     share = gains.mean() / scenario.radar.transmitters
-    reading = f"The target gets {share:.0%} of a plain beam's power; the rest buys a sharper view of the ground."
+    reading = f"The target gets {share:.0%} of a plain beam's power."
     return Chart("Power on the target, pulse by pulse", figure.update_yaxes(rangemode="tozero"), reading)
 
 
@@ -167,7 +167,7 @@ def convergence_charts(result: Result) -> list[Chart]:
         add_line(figure, "Proven bound", [0, result.seconds], [result.bound_db] * 2)
     course = f"From {history_db[0]:.2f} to {history_db[-1]:.2f} dB. "
     if result.family == "pulse" and not result.best_possible:
-        course += "The search scores behind a matched filter, a little below the exact SINR. "
+        course += "That is the search's own score: behind a matched filter, and at a few speeds of any band. "
     return [Chart("Convergence", figure, f"{course}{result.stop_reason}")]
 
 

@@ -15,7 +15,7 @@ from stap_ui.wording import readings
 
 Curves = Mapping[str, tuple[Reals, Reals]]
 _SPEED_AXIS, _DOPPLER_AXIS = (
-    "Target speed over the ground (m/s, closing is positive)",
+    "Ground speed (m/s, + is closing)",
     "Normalized Doppler (cycles per pulse)",
 )
 
@@ -59,10 +59,14 @@ def doppler_chart(
     for name, doppler in marks.items():
         if abs(alias := wrap_doppler(doppler)) <= reach:
             add_mark(
-                figure, name if alias == doppler else f"{name} (aliased)", x=alias * blind_mps, high=name == "target"
+                figure,
+                name if alias == doppler else f"{name} (aliased)",
+                x=alias * blind_mps,
+                high=name == "target",
+                left=name != "target" and marks["target"] > 0,
             )
     if required_db is not None:
-        add_mark(figure, f"needed: {required_db:.1f} dB", y=required_db)
+        add_mark(figure, f"needed: {required_db:.1f} dB", y=required_db, left=marks["target"] > 0)
     return Chart(title, figure, _reading(shown, baseline))
 
 
@@ -77,8 +81,11 @@ def _reading(curves: Curves, baseline: str) -> str:
     )
     others = [other for other in curves if other not in (label, baseline)]
     peaks = ", ".join(f"{(curves[other][1] - curves[baseline][1]).max():+.1f} dB ({other})" for other in others)
-    reading = f"{label}: at best {best}, at worst {worst}."
-    return f"{reading} The others gain up to {peaks}." if others else reading
+    is_level = np.abs(gains_db).max() < 0.005
+    reading = f"{label}, at the speeds shown: " + (
+        f"level with {baseline}." if is_level else f"at best {best}, at worst {worst}."
+    )
+    return f"{reading} The others at best: {peaks}." if others else reading
 
 
 def telling_reach(scenario: Scenario, performances: Mapping[str, Performance]) -> float:

@@ -98,9 +98,8 @@ def ridge_chart(scenario: Scenario) -> Chart:
     _add_ridge(figure, scenario)
     offset = abs(wrap_doppler(scenario.target_doppler - scenario.notch_velocity_mps / scenario.blind_speed_mps))
     cells = offset * scenario.radar.pulses
-    verdict = "close enough for the clutter to hide it" if cells < 1 else "clear of the strongest clutter"
     offset_mps = offset * scenario.blind_speed_mps
-    reading = f"The target is {offset_mps:.3g} m/s ({cells:.1f} Doppler cells) from the ridge: {verdict}."
+    reading = f"The target is {offset_mps:.3g} m/s ({cells:.1f} Doppler cells) from the ridge."
     if scenario.physical and not scenario.crab_rad:
         reading += " Without crab, the back lobe and all rings fall on one line."
     return Chart("The clutter ridge", figure, reading)
