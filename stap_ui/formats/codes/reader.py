@@ -147,11 +147,7 @@ def _settled(found: list[tuple[Table, ReadCode | InputError]], by_convention: bo
     differing = [name for name in Choices._fields if len({table.assumes.get(name) for table, _ in distinct}) > 1]
     readings = [
         Reading(
-            {
-                name: table.assumes[name]
-                for name in differing or ("family", "rows", "variable")
-                if table.assumes.get(name)
-            },
+            {name: table.assumes[name] for name in differing or _departures(table) if table.assumes.get(name)},
             code if isinstance(code, ReadCode) else None,
             table.is_usual,
         )
