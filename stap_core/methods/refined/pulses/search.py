@@ -25,6 +25,7 @@ from stap_core.running.monitor import Monitor
 
 _NEAR_BEAM_RAD = 0.3  # scatter that leaves the steered beam's saddle point but keeps its order
 _GRADIENT_COST = 1.5  # in evaluations of the value alone
+_CHOOSING_A_STEP = Cost(seconds=1.4e-4, memory_bytes=0)  # spent in Python between evaluations
 _QUICK_ASCENT = 25  # evaluations
 _LONGEST_PERIOD = 8  # pulses
 _PATTERN_STEPS = 4  # sizes tried for a pattern, spread over the alphabet
@@ -74,7 +75,8 @@ class PulseSearch(Search):
         return Budget(least, most, affordable(bound.cost(self.model, 1), seconds=5, fewest=60, most=400))
 
     def search_cost(self, evaluations: int) -> Cost:
-        return self._step_cost.times(evaluations).plus(self.exact_cost().times(self._finalists - 1))
+        steps = self._step_cost.plus(_CHOOSING_A_STEP).times(evaluations)
+        return steps.plus(self.exact_cost().times(self._finalists - 1))
 
     def bound_cost(self) -> Cost:
         return bound.cost(self.model, self.budget.bound)
