@@ -22,7 +22,10 @@ reading = fields.page_choice(
     "Reading",
     [FIXED, REDESIGNED],
     "doppler-reading",
-    captions=["Designed for the scenario's speed, then left as it is.", "The paper's reading: the speed is known."],
+    captions=[
+        "Designed once, for the scenario's speed or band, and left as it is.",
+        "The paper's reading: the speed is known.",
+    ],
     help="A radar that does not know the target's speed gets the first; the second is the most it could get.",
 )
 with right:

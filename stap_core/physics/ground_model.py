@@ -64,8 +64,8 @@ class GroundModel(ChipModel):
         if samples > MAX_SAMPLES:
             raise InputError(
                 f"radar.code_length × radar.pulses × radar.receivers is {samples:,}, and on real ground a chip code "
-                f"may have {MAX_SAMPLES:,}. Reduce them, or use a pulse code or one steered sequence, which work "
-                "at any length"
+                f"may have {MAX_SAMPLES:,}. Reduce them, or use a pulse code, by the refined method, or one "
+                "steered sequence; those work at any length"
             )
         entries = 2 * self.shape[0] * self._channels**2
         blocks = Cost.of(entries * (16 * scenario.radar.receivers + 100), 3 * entries)

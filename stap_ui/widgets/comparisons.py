@@ -17,7 +17,7 @@ _WHOSE = {DDMA: "Classical, between pulses", BEST["chip"]: "The paper's kind", B
 
 
 def kinds_of_code(effort: str) -> None:
-    st.subheader("Four kinds of code", anchor=False)
+    st.subheader("Kinds of code", anchor=False)
     scenario, baseline = current.physics(), current.baseline()
     waveforms = [*current.rivals(effort), *current.own_waveforms()]
     performances, table = current.performance(waveforms), {}
@@ -35,6 +35,9 @@ def kinds_of_code(effort: str) -> None:
     remarks = [
         f"The best {readings.alphabet_name(state.settings().alphabet)} codes found. Inspect shows where a gain ends."
     ]
+    if state.settings().band_mps is not None:
+        band = "{:.4g} to {:.4g} m/s".format(*readings.band_over_ground(scenario, state.settings()))
+        remarks.append(f"Both are designed for {band}; a code for the target's speed alone does better there.")
     remarks += [f"A {family} code of this size is beyond the limits." for family in BEST if BEST[family] not in table]
     st.caption(" ".join(remarks))
     best_first = dict(sorted(performances.items(), key=lambda each: -each[1].sinr_db))
@@ -50,8 +53,8 @@ def alphabets(effort: str) -> None:
     )
     if scenario.physical:
         st.info(
-            f"On real ground the curves of chip codes lie flat, at about {baseline}'s level. Ground fills every range "
-            "cell here, while the paper's gain needs it to fill only a few."
+            f"On real ground the paper's chip codes gain little on {baseline}, so where they can be computed their "
+            "curves lie flat. Ground fills every range cell here, while their gain needs it to fill only a few."
         )
         examples.paper_comparison_button("Compare them on the paper's example")
     settings_form.expert("paper")

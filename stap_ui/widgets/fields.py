@@ -106,7 +106,7 @@ def slider(path: str, low: float, high: float, step: float) -> None:
         low,
         high,
         step=float(step),
-        format="%g",
+        format="%.4g",
         help=description.meaning,
         **bound(path, f"slider-{path}"),
     )
