@@ -41,10 +41,12 @@ with st.container(), display.section():
         if state.session().results:
             st.caption("No full design has been run for this scenario and these settings.")
     else:
+        headline = st.container()
+        verdict.result_remarks(result)  # before the curves, which can be slow, so that Cancel is confirmed at once
         waveforms = current.waveforms()
         performances = current.performance([*waveforms, *current.alphabet_waveforms(settings, ())])
-        verdict.headline(waveforms[0], performances)
-        verdict.result_remarks(result)
+        with headline:
+            verdict.headline(waveforms[0], performances)
         sinrs_db = {label: each.sinr_db for label, each in performances.items()}
         display.chart_grid([*code.convergence_charts(result), code.baselines_chart(sinrs_db)])
         display.chart(code.phase_chart(waveforms[0]))
