@@ -53,7 +53,7 @@ def main(arguments: "list[str]") -> int:
     command, rest = (arguments[0] if arguments else ""), arguments[1:]
     install(command if command in ("test", "lint", "bench") else "sdp")
     if command == "test":
-        return run("pytest", "-n", "2", *rest)
+        return run("pytest", "-n", "2", "--dist", "worksteal", *rest)
     if command == "lint":
         imports = [str(PYTHON.with_name("lint-imports")), "--no-cache"]
         style = run("ruff", "check", ".") or run("ruff", "format", "--check", ".")
