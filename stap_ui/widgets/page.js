@@ -26,7 +26,10 @@ function makeOneStepPerAction() {
   }
   window.addEventListener("popstate", () => (hasActed = false), true);
   history.pushState = (state, unused, address) => {
-    if (hasActed && withoutCodes(new URL(address, location)) !== withoutCodes(new URL(location))) {
+    const [from, to] = [new URL(location), new URL(address, location)];
+    // A page gets its link only once it is drawn, and by then the user may be typing.
+    const isFirstLink = from.pathname === to.pathname && !from.searchParams.has("s");
+    if (hasActed && !isFirstLink && withoutCodes(from) !== withoutCodes(to)) {
       hasActed = false;
       push(state, unused, address);
     } else {

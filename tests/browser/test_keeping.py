@@ -52,6 +52,12 @@ def token_of(page):
     return decode_link(page.url.partition("?s=")[2])
 
 
+def mended(page):
+    """The script that tidies the history loads after the page is drawn."""
+    page.wait_for_function("window.isPageMended")
+    return page
+
+
 def test_work_survives_a_server_restart_and_can_be_forgotten(visit):
     with dashboard() as first:
         page = visit(link(first, "scenario", scenario=SLOW))
@@ -191,7 +197,7 @@ def test_a_link_carries_the_pages_choices_and_its_study(server, visit):
 
 
 def test_one_back_press_undoes_one_step(server, visit):
-    page = visit(server.url)
+    page = mended(visit(server.url))
     go_to(page, "Scenario")
     enter(page, "Pulses", 12)
     enter(page, "Pulses", 10)
@@ -205,6 +211,17 @@ def test_one_back_press_undoes_one_step(server, visit):
     settle(page)
     page.go_forward()
     expect(field(page, "Pulses")).to_have_value("16")
+
+
+def test_a_page_that_gets_its_link_while_the_user_types_adds_no_step(server, visit):
+    page = mended(visit(server.url))
+    page.evaluate("history.replaceState(null, '', '/')")
+    steps = page.evaluate("history.length")
+    page.keyboard.press("Shift")
+    page.evaluate("history.pushState(null, '', '/?s=first')")
+    assert page.evaluate("history.length") == steps
+    page.evaluate("history.pushState(null, '', '/?s=second')")
+    assert page.evaluate("history.length") == steps + 1
 
 
 def test_no_page_asks_another_host_and_a_hosted_server_refuses_a_large_upload(visit):
