@@ -74,7 +74,9 @@ def find_chromium(playwright):
 
 
 def launch(playwright):
-    return playwright.chromium.launch(executable_path=find_chromium(playwright), args=_OFFLINE_FLAGS)
+    return playwright.chromium.launch(
+        executable_path=find_chromium(playwright), args=[*_OFFLINE_FLAGS, "--disable-gpu"]
+    )
 
 
 def link(server, route="", **workspace):

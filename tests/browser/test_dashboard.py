@@ -173,7 +173,7 @@ def test_a_job_survives_page_switches_does_not_stack_and_cancels(server, visit):
     ],
 )
 def test_studies_fill_their_charts(server, visit, route, choice, button, trace):
-    page = visit(link(server, route, settings=QUICK))
+    page = visit(link(server, route, scenario=PAPER.replace({"radar.pulses": 6}), settings=QUICK))
     if choice:
         page.get_by_text(choice).click()
     click(page, button)
