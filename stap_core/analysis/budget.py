@@ -7,8 +7,9 @@ import numpy as np
 
 from stap_core.basics.numerics import Reals, power_of, to_db
 from stap_core.physics.arrays import space_time_steering, transmit_steering, whitener
-from stap_core.physics.kernel import azimuth_count, ground_rings, kernel, kernel_cost, patch_ring
+from stap_core.physics.kernel import kernel, kernel_cost
 from stap_core.physics.pulse_covariance import PulseCovariance
+from stap_core.physics.rings import azimuth_count, ground_rings, patch_ring
 from stap_core.running.cost import Cost
 from stap_core.scenario import Scenario
 from stap_core.scenario.ground import THERMAL_NOISE_W_PER_HZ

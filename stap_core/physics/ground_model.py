@@ -20,7 +20,8 @@ from stap_core.basics.numerics import Complex, Reals, cholesky, column_products,
 from stap_core.errors import InputError
 from stap_core.physics.arrays import space_time_steering, whitener
 from stap_core.physics.chip_model import ChipModel, Echoes, Fit
-from stap_core.physics.kernel import azimuth_count, ground_rings, kernel, kernel_cost, toeplitz
+from stap_core.physics.kernel import kernel, kernel_cost, toeplitz
+from stap_core.physics.rings import azimuth_count, ground_rings
 from stap_core.running.cost import Cost
 
 MAX_SAMPLES = 6000  # L·M·N_R

@@ -19,9 +19,10 @@ from scipy.linalg import eigh, eigh_tridiagonal, lapack
 
 from stap_core.basics.numerics import Complex, Reals, cholesky, column_products, power_of, solve_triangle
 from stap_core.physics.codes import correlation_powers
-from stap_core.physics.kernel import Ring, azimuth_count, ground_rings, kernel, kernel_cost
+from stap_core.physics.kernel import kernel, kernel_cost
 from stap_core.physics.pulse_covariance import PulseCovariance
 from stap_core.physics.pulse_model import PulseModel, PulseReceiver
+from stap_core.physics.rings import Ring, azimuth_count, ground_rings
 from stap_core.running.cost import Cost
 
 _MOST_LANCZOS_STEPS = 200

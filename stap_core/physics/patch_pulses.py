@@ -12,10 +12,11 @@ from stap_core.basics.numerics import Complex, Reals
 from stap_core.physics.canceller import Canceller, Patches, system_cost
 from stap_core.physics.chip_model import Echoes
 from stap_core.physics.codes import correlation_powers
-from stap_core.physics.kernel import kernel, kernel_cost, patch_ring
+from stap_core.physics.kernel import kernel, kernel_cost
 from stap_core.physics.patch_model import PatchModel
 from stap_core.physics.pulse_covariance import PulseCovariance
 from stap_core.physics.pulse_model import PulseModel, PulseReceiver
+from stap_core.physics.rings import patch_ring
 from stap_core.running.cost import Cost
 
 

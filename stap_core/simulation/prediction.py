@@ -6,9 +6,10 @@ from scipy.linalg import cho_solve
 
 from stap_core.basics.numerics import Complex
 from stap_core.physics.codes import baseline_name
-from stap_core.physics.kernel import kernel, patch_ring
+from stap_core.physics.kernel import kernel
 from stap_core.physics.models import pulse_model
 from stap_core.physics.pulse_covariance import PulseCovariance
+from stap_core.physics.rings import patch_ring
 from stap_core.simulation.processor import kelly_threshold
 from stap_core.simulation.scene import Scene
 

@@ -16,7 +16,7 @@ from scipy.linalg import toeplitz
 from stap_core.basics.numerics import Complex, Reals, from_db
 from stap_core.physics.arrays import jammer_steering, space_time_steering, transmit_steering
 from stap_core.physics.codes import Code
-from stap_core.physics.kernel import Ring, azimuth_count, ground_rings, motion_correlation, patch_ring
+from stap_core.physics.rings import Ring, azimuth_count, ground_rings, motion_correlation, patch_ring
 from stap_core.running.cost import Cost
 from stap_core.scenario import Scenario
 
