@@ -7,9 +7,8 @@ import numpy as np
 
 from stap_core.basics.numerics import Reals, power_of, to_db
 from stap_core.physics.arrays import space_time_steering, transmit_steering, whitener
-from stap_core.physics.kernel import kernel, kernel_cost
+from stap_core.physics.kernel import cell_kernel, kernel_cost
 from stap_core.physics.pulse_covariance import PulseCovariance
-from stap_core.physics.rings import azimuth_count, ground_rings, patch_ring
 from stap_core.running.cost import Cost
 from stap_core.scenario import Scenario
 from stap_core.scenario.ground import THERMAL_NOISE_W_PER_HZ
@@ -67,19 +66,15 @@ def clutter_spread_mps(scenario: Scenario) -> float:
 def clutter_eigenvalues(scenario: Scenario) -> Reals:
     """Of the target's range cell over pulses and receivers, under a steered beam: over the noise, largest first."""
     radar = scenario.radar
-    rings = ground_rings(scenario) if scenario.physical else [patch_ring(scenario, 0)]
     beam = transmit_steering(scenario).conj() * math.sqrt(radar.energy / radar.transmitters / radar.noise_power)
-    lower = PulseCovariance({0: kernel(scenario, rings)}).lower(np.tile(beam[:, None], radar.pulses))
+    lower = PulseCovariance({0: cell_kernel(scenario)}).lower(np.tile(beam[:, None], radar.pulses))
     return np.maximum(np.linalg.eigvalsh(lower)[::-1], 0)
 
 
 def eigenvalues_cost(scenario: Scenario) -> Cost:
-    points = azimuth_count(scenario) if scenario.physical else scenario.clutter.patches
-    size, pairs = (
-        scenario.radar.pulses * scenario.radar.receivers,
-        scenario.radar.pulses**2 * scenario.radar.transmitters,
-    )
-    return kernel_cost(scenario, len(scenario.ambiguities), points).plus(Cost.of(10 * size**3, 3 * size**2 + 4 * pairs))
+    radar = scenario.radar
+    size, pairs = radar.pulses * radar.receivers, radar.pulses**2 * radar.transmitters
+    return kernel_cost(scenario).plus(Cost.of(10 * size**3, 3 * size**2 + 4 * pairs))
 
 
 def brennan_rank(scenario: Scenario) -> int:

@@ -20,8 +20,7 @@ from stap_core.basics.numerics import Complex, Reals, cholesky, column_products,
 from stap_core.errors import InputError
 from stap_core.physics.arrays import space_time_steering, whitener
 from stap_core.physics.chip_model import ChipModel, Echoes, Fit
-from stap_core.physics.kernel import kernel, kernel_cost, toeplitz
-from stap_core.physics.rings import azimuth_count, ground_rings
+from stap_core.physics.kernel import cell_kernel, kernel_cost, toeplitz
 from stap_core.running.cost import Cost
 
 MAX_SAMPLES = 6000  # L·M·N_R
@@ -70,7 +69,7 @@ class GroundModel(ChipModel):
             )
         entries = 2 * self.shape[0] * self._channels**2
         blocks = Cost.of(entries * (16 * scenario.radar.receivers + 100), 3 * entries)
-        return kernel_cost(scenario, len(scenario.ambiguities), azimuth_count(scenario)).plus(blocks)
+        return kernel_cost(scenario).plus(blocks)
 
     def fit_cost(self, layers: int = 1, echoes: int = 1) -> Cost:
         (transmitters, length), channels = self.shape, self._channels
@@ -92,7 +91,7 @@ class GroundModel(ChipModel):
     @cached_property
     def blocks(self) -> Complex:
         """The whitened kernel as channels × transmitter differences × channels. Every ring hears the same code."""
-        by_receivers = toeplitz(kernel(self.scenario, ground_rings(self.scenario)), 2)
+        by_receivers = toeplitz(cell_kernel(self.scenario), 2)
         by_pulses = toeplitz(self._whitener @ by_receivers @ self._whitener.conj().T, 0)
         return by_pulses.transpose(0, 2, 1, 4, 3).reshape(self._channels, -1, self._channels)
 

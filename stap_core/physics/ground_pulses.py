@@ -18,11 +18,10 @@ from scipy import fft
 from scipy.linalg import eigh, eigh_tridiagonal, lapack
 
 from stap_core.basics.numerics import Complex, Reals, cholesky, column_products, power_of, solve_triangle
-from stap_core.physics.codes import correlation_powers
-from stap_core.physics.kernel import kernel, kernel_cost
+from stap_core.physics.kernel import kernel_cost
 from stap_core.physics.pulse_covariance import PulseCovariance
 from stap_core.physics.pulse_model import PulseModel, PulseReceiver
-from stap_core.physics.rings import Ring, azimuth_count, ground_rings
+from stap_core.physics.rings import points_per_ring
 from stap_core.running.cost import Cost
 
 _MOST_LANCZOS_STEPS = 200
@@ -34,24 +33,16 @@ class GroundPulses(PulseModel):
     def receiver(self, code: Complex) -> "_QuadratureReceiver":
         return _QuadratureReceiver(self, code)
 
-    @cached_property
-    def kernels(self) -> dict[int, Complex]:
-        by_delay: dict[int, list[Ring]] = {}
-        for ring in ground_rings(self.scenario):
-            by_delay.setdefault(ring.pulses_late % self.shape[1], []).append(ring)
-        return {delay: kernel(self.scenario, rings) for delay, rings in by_delay.items()}
-
-    @property
-    def own_kernel(self) -> Complex:
-        return self.kernels[0]
+    def whitened_cell(self, code: Complex) -> Complex:
+        """The lower triangle of R(w)."""
+        # Transposed, and so in C order, the receivers of each block are the last axis and the second.
+        one_side = self._cell.lower(code).T.reshape(-1, len(self.whitener)) @ self.whitener.T
+        both_sides = self.whitener.conj() @ one_side.reshape(self.shape[1], -1, self.channels)
+        return both_sides.reshape(self.channels, -1).T
 
     @cached_property
-    def covariance(self) -> PulseCovariance:
-        return PulseCovariance(self.kernels, self.scenario.integrated_cnr_db)
-
-    @cached_property
-    def compressed_clutter(self) -> tuple[PulseCovariance, float]:
-        return self.covariance, 1 + 2 * float(correlation_powers(self.sequence)[1:].sum())
+    def _cell(self) -> PulseCovariance:
+        return PulseCovariance(self.kernels)
 
     @cached_property
     def quadrature(self) -> tuple[Reals, Reals, Complex]:
@@ -78,11 +69,10 @@ class GroundPulses(PulseModel):
         return values, mixing[0], mixing.T @ basis[: len(values)]
 
     def setup_cost(self) -> Cost:
-        scenario, rings = self.scenario, len(self.scenario.ambiguities)
-        held = Cost.of(
-            0, rings * 2 * azimuth_count(scenario) + 8 * self.beams * self.channels + 400 * self.sequence.size
-        )
-        return kernel_cost(scenario, rings, azimuth_count(scenario)).plus(held).plus(Cost(2e-5 * self.sequence.size, 0))
+        scenario, length = self.scenario, self.sequence.size
+        points = len(scenario.ambiguities) * points_per_ring(scenario)
+        held = 2 * points + 8 * self.beams * self.channels + 400 * length
+        return kernel_cost(scenario).plus(Cost.of(0, held, 2e-5 * length))
 
     def receiver_cost(self, targets: int = 1) -> Cost:
         size, nodes = self.channels, self.quadrature[0].size
@@ -99,11 +89,7 @@ class _QuadratureReceiver(PulseReceiver):
     def __init__(self, model: GroundPulses, code: Complex) -> None:
         super().__init__(model, code)
         self._values, self._shares, self._ritz_vectors = model.quadrature
-        # Transposed, and so in C order, the receivers of each block are the last axis and the second.
-        clutter = model.covariance.lower(code).T.reshape(-1, len(model.whitener)) @ model.whitener.T
-        clutter = (
-            (model.whitener.conj() @ clutter.reshape(model.shape[1], -1, model.channels)).reshape(model.channels, -1).T
-        )
+        clutter = model.whitened_cell(code)
         self._factors = []
         if self._values.size <= _MOST_FACTORIZATIONS:
             for value in self._values:

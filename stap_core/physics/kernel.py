@@ -13,15 +13,40 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from stap_core.basics.numerics import Complex, Reals
-from stap_core.physics.rings import Ring, motion_correlation
+from stap_core.physics.rings import Ring, cell_rings, motion_correlation, points_per_ring
 from stap_core.running.cost import Cost
 from stap_core.scenario import Scenario
 
 _ELEMENTS_PER_BATCH = 2**20
 
 
-def kernel(scenario: Scenario, rings: Iterable[Ring]) -> Complex:
-    """Of these rings together."""
+def cell_kernel(scenario: Scenario, lag: int = 0) -> Complex:
+    """Of one range cell, when every pulse is the same."""
+    return _kernel(scenario, cell_rings(scenario, lag))
+
+
+def kernels_by_delay(scenario: Scenario, lag: int = 0) -> dict[int, Complex]:
+    """Of one range cell, apart by how many pulses earlier its ground was lit."""
+    by_delay: dict[int, list[Ring]] = {}
+    for ring in cell_rings(scenario, lag):
+        by_delay.setdefault(ring.pulses_late % scenario.radar.pulses, []).append(ring)
+    return {delay: _kernel(scenario, rings) for delay, rings in by_delay.items()}
+
+
+def kernel_cost(scenario: Scenario, cells: int = 1) -> Cost:
+    rings, points = cells * len(scenario.ambiguities), points_per_ring(scenario)
+    radar = scenario.radar
+    spatial = 4 * radar.transmitters * radar.receivers
+    flops = rings * points * (8 * radar.pulses * spatial + 60 * (radar.pulses + spatial) + 8000)
+    return Cost.of(flops, 6 * radar.pulses * spatial + 3 * min(points * spatial, _ELEMENTS_PER_BATCH), 4e-4 * rings)
+
+
+def toeplitz(table: np.ndarray, axis: int) -> np.ndarray:
+    """A view in which the differences along `axis` become rows there, and columns on a new last axis."""
+    return sliding_window_view(table, (table.shape[axis] + 1) // 2, axis)[..., ::-1]
+
+
+def _kernel(scenario: Scenario, rings: Iterable[Ring]) -> Complex:
     radar = scenario.radar
     spatial_shape = 2 * radar.transmitters - 1, 2 * radar.receivers - 1
     later = np.zeros((radar.pulses, math.prod(spatial_shape)), complex)
@@ -35,18 +60,6 @@ def kernel(scenario: Scenario, rings: Iterable[Ring]) -> Complex:
             later += _powers(radar.pulses, velocities_mps / scenario.blind_speed_mps) @ spatial.T
     later *= motion_correlation(scenario)[:, None]
     return np.vstack([later[:0:-1, ::-1].conj(), later]).reshape(-1, *spatial_shape)
-
-
-def kernel_cost(scenario: Scenario, rings: int, points: int) -> Cost:
-    radar = scenario.radar
-    spatial = 4 * radar.transmitters * radar.receivers
-    flops = rings * points * (8 * radar.pulses * spatial + 60 * (radar.pulses + spatial) + 8000)
-    return Cost.of(flops, 6 * radar.pulses * spatial + 3 * min(points * spatial, _ELEMENTS_PER_BATCH), 4e-4 * rings)
-
-
-def toeplitz(table: np.ndarray, axis: int) -> np.ndarray:
-    """A view in which the differences along `axis` become rows there, and columns on a new last axis."""
-    return sliding_window_view(table, (table.shape[axis] + 1) // 2, axis)[..., ::-1]
 
 
 def _powers(count: int, cycles: Reals) -> Complex:

@@ -11,12 +11,9 @@ import numpy as np
 from stap_core.basics.numerics import Complex, Reals
 from stap_core.physics.canceller import Canceller, Patches, system_cost
 from stap_core.physics.chip_model import Echoes
-from stap_core.physics.codes import correlation_powers
-from stap_core.physics.kernel import kernel, kernel_cost
+from stap_core.physics.kernel import kernel_cost
 from stap_core.physics.patch_model import PatchModel
-from stap_core.physics.pulse_covariance import PulseCovariance
 from stap_core.physics.pulse_model import PulseModel, PulseReceiver
-from stap_core.physics.rings import patch_ring
 from stap_core.running.cost import Cost
 
 
@@ -25,22 +22,11 @@ class PatchPulses(PulseModel):
         return _PatchReceiver(self, code)
 
     @cached_property
-    def own_kernel(self) -> Complex:
-        return kernel(self.scenario, [patch_ring(self.scenario, 0)])
-
-    @cached_property
-    def compressed_clutter(self) -> tuple[PulseCovariance, float]:
-        sidelobes = correlation_powers(self.sequence)
-        rings = (patch_ring(self.scenario, lag, sidelobes[abs(lag)]) for lag in self.scenario.ring_lags)
-        return PulseCovariance({0: kernel(self.scenario, rings)}), 1.0
-
-    @cached_property
     def chips(self) -> PatchModel:
         return PatchModel(self.scenario)
 
     def setup_cost(self) -> Cost:
-        scenario = self.scenario
-        return self.chips.setup_cost().plus(kernel_cost(scenario, len(scenario.ring_lags), scenario.clutter.patches))
+        return self.chips.setup_cost().plus(kernel_cost(self.scenario, len(self.scenario.ring_lags)))
 
     def receiver_cost(self, targets: int = 1) -> Cost:
         width = self.chips.clutter_rank

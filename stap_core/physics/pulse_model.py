@@ -24,8 +24,11 @@ from stap_core.basics.numerics import (
     to_db,
 )
 from stap_core.physics.arrays import jammer_steering, space_time_steering, transmit_steering, whitener
+from stap_core.physics.codes import correlation_powers
+from stap_core.physics.kernel import kernels_by_delay
 from stap_core.physics.model import Model, Receiver
 from stap_core.physics.pulse_covariance import PulseCovariance
+from stap_core.physics.rings import distinct_cells
 from stap_core.running.cost import Cost
 from stap_core.scenario import Scenario
 
@@ -47,15 +50,21 @@ class PulseModel(Model):
     @abstractmethod
     def receiver(self, code: Complex) -> "PulseReceiver": ...
 
-    @property
-    @abstractmethod
-    def own_kernel(self) -> Complex:
-        """Of the ground that hears the same chips and pulses as the target."""
+    @cached_property
+    def kernels(self) -> dict[int, Complex]:
+        """Of the target's range cell. The ground at delay 0 hears the same chips and pulses as the target."""
+        return kernels_by_delay(self.scenario)
 
-    @property
-    @abstractmethod
-    def compressed_clutter(self) -> tuple[PulseCovariance, float]:
-        """All the clutter behind a matched filter, and a factor on it."""
+    @cached_property
+    def compressed_clutter(self) -> PulseCovariance:
+        """Behind the matched filter, where every range cell leaks in through a sidelobe of the sequence."""
+        scenario, sidelobes = self.scenario, correlation_powers(self.sequence)
+        total: dict[int, Complex] = {}
+        for lags in distinct_cells(scenario):
+            kernels = self.kernels if 0 in lags else kernels_by_delay(scenario, lags[0])
+            for delay, kernel in kernels.items():
+                total[delay] = total.get(delay, 0) + sidelobes[np.abs(lags)].sum() * kernel
+        return PulseCovariance(total, scenario.integrated_cnr_db)
 
     @cached_property
     def whitener(self) -> Complex:
@@ -79,8 +88,7 @@ class PulseModel(Model):
         sinr = column_products(half, half) + SMALLEST_POWER
         filters = solve_triangle(factor, half, adjoint=True).reshape(echoes.shape)
         by_target = (echoes.conj() * filters).sum(axis=1) @ (1 / (sinr * sinr.size))
-        covariance, scale = self.compressed_clutter
-        by_clutter = covariance.gradient(code, filters * np.sqrt(scale / (sinr * sinr.size)))
+        by_clutter = self.compressed_clutter.gradient(code, filters / np.sqrt(sinr * sinr.size))
         return _mean_log(half), 2 * np.outer(self.transmit.conj(), by_target) - by_clutter
 
     def factor_with_noise(self, clutter: Complex) -> Complex:
@@ -102,8 +110,7 @@ class PulseModel(Model):
         )
 
     def _half_solved(self, code: Complex, echoes: Complex) -> tuple[Complex, Complex]:
-        covariance, scale = self.compressed_clutter
-        factor = self.factor_with_noise(covariance.lower(math.sqrt(scale) * code))
+        factor = self.factor_with_noise(self.compressed_clutter.lower(code))
         targets = (self.transmit @ code)[:, None, None] * echoes
         return factor, solve_triangle(factor, targets.reshape(self.channels, -1))
 

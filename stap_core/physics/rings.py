@@ -23,33 +23,41 @@ class Ring(NamedTuple):
     pulses_late: int = 0
 
 
-def azimuth_count(scenario: Scenario, fineness: float = 1) -> int:
-    """Enough around the circle for their sum to be the integral."""
-    assert scenario.physical
-    narrowest_deg = min(
-        each.azimuth_beamwidth_deg for each in (scenario.physical.tx_element, scenario.physical.rx_element)
-    )
+def distinct_cells(scenario: Scenario) -> list[list[int]]:
+    """The lags of the range cells that overlap the target's echo, in groups whose ground is alike."""
+    lags = list(scenario.ring_lags)
+    return [lags] if scenario.physical else [[lag] for lag in lags]
+
+
+def points_per_ring(scenario: Scenario, fineness: float = 1) -> int:
+    """The paper's patches, or enough around the circle for their sum to be the integral."""
+    physical = scenario.physical
+    if physical is None:
+        return scenario.clutter.patches
+    narrowest_deg = min(physical.tx_element.azimuth_beamwidth_deg, physical.rx_element.azimuth_beamwidth_deg)
     for_beams = fineness * max(_FEWEST_AZIMUTHS, _AZIMUTHS_PER_BEAMWIDTH * 360 / narrowest_deg)
     return 4 * math.ceil((for_beams + _AZIMUTHS_PER_WAVELENGTH * scenario.virtual_aperture_wavelengths) / 4)
 
 
-def ground_rings(scenario: Scenario, count: int | None = None) -> Iterator[Ring]:
-    """Real ground at the target's range and at each ambiguous one."""
-    count = count or azimuth_count(scenario)
+def cell_rings(scenario: Scenario, lag: int = 0, fineness: float = 1) -> Iterator[Ring]:
+    """All that echoes in the range cell `lag` chips beyond the target."""
+    count = points_per_ring(scenario, fineness)
+    if scenario.physical is None:
+        sines = patch_sines(scenario, lag)
+        yield Ring(sines, scenario.platform.speed_mps * sines, np.full(count, from_db(scenario.clutter.patch_power_db)))
+        return
+    # Every cell of real ground is taken to be like the target's, with a ring at each ambiguous range.
     azimuths_rad = 2 * np.pi * (np.arange(count) + 0.5) / count
     for pulses_late, range_m in zip(scenario.ambiguities, scenario.ring_ranges_m, strict=True):
-        lag = (range_m - scenario.target.range_m) / scenario.ring_spacing_m
+        chips_beyond = (range_m - scenario.target.range_m) / scenario.ring_spacing_m
         powers = scenario.clutter_per_rad(range_m, azimuths_rad) * (2 * np.pi / count)
-        sines = scenario.depression_cosine(lag) * np.sin(azimuths_rad)
-        yield Ring(sines, scenario.ground_velocities_mps(azimuths_rad, lag), powers, pulses_late)
+        sines = scenario.depression_cosine(chips_beyond) * np.sin(azimuths_rad)
+        yield Ring(sines, scenario.ground_velocities_mps(azimuths_rad, chips_beyond), powers, pulses_late)
 
 
-def patch_ring(scenario: Scenario, lag: int, weight: float = 1.0) -> Ring:
-    """The paper's patches, `lag` chips beyond the target."""
-    clutter = scenario.clutter
-    sines = scenario.depression_cosine(lag) * np.sin(np.linspace(-np.pi / 2, np.pi / 2, clutter.patches))
-    powers = np.full(clutter.patches, weight * from_db(clutter.patch_power_db))
-    return Ring(sines, scenario.platform.speed_mps * sines, powers)
+def patch_sines(scenario: Scenario, lag: int) -> Reals:
+    """The directions of the paper's patches."""
+    return scenario.depression_cosine(lag) * np.sin(np.linspace(-np.pi / 2, np.pi / 2, scenario.clutter.patches))
 
 
 def motion_correlation(scenario: Scenario) -> Reals:

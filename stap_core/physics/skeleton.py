@@ -14,6 +14,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from stap_core.basics.numerics import Reals
+from stap_core.physics.rings import patch_sines
 from stap_core.scenario import Scenario
 
 # Amplitude of the echo that may be dropped, against the noise's. The SINR moves by far less.
@@ -69,12 +70,8 @@ def _probe_positions(scenario: Scenario) -> Reals:
 def ring_skeletons(scenario: Scenario) -> list[tuple[Reals, Reals]]:
     """For each ring, the direction sines of its skeleton patches and the covariance T·Tᵀ among them."""
     positions = _probe_positions(scenario)
-    azimuth_sines = np.sin(np.linspace(-np.pi / 2, np.pi / 2, scenario.clutter.patches))
     allowed = tolerance(scenario) * math.sqrt(positions.size)
-    return [
-        _interpolative_decomposition(scenario.depression_cosine(lag) * azimuth_sines, positions, allowed)
-        for lag in scenario.ring_lags
-    ]
+    return [_interpolative_decomposition(patch_sines(scenario, lag), positions, allowed) for lag in scenario.ring_lags]
 
 
 def _interpolative_decomposition(sines: Reals, positions: Reals, allowed: float) -> tuple[Reals, Reals]:

@@ -6,10 +6,10 @@ from scipy.linalg import cho_solve
 
 from stap_core.basics.numerics import Complex
 from stap_core.physics.codes import baseline_name
-from stap_core.physics.kernel import kernel
+from stap_core.physics.kernel import kernels_by_delay
 from stap_core.physics.models import pulse_model
 from stap_core.physics.pulse_covariance import PulseCovariance
-from stap_core.physics.rings import patch_ring
+from stap_core.physics.rings import distinct_cells
 from stap_core.simulation.processor import kelly_threshold
 from stap_core.simulation.scene import Scene
 
@@ -20,23 +20,16 @@ _CERTAIN_SINR = 1e6  # beyond which the noncentral F's series is slow
 def known_filter(scene: Scene) -> tuple[Complex, float]:
     """The filter and the SINR behind the pulse compression, if the covariance were known."""
     scenario, (pulses, _, count) = scene.scenario, scene.weights.shape
-    model = pulse_model(scenario, baseline_name(scenario))
-    if scenario.physical:
-        groups = [(model.compressed_clutter[0], list(scenario.ring_lags))]
-    else:
-        groups = [
-            (PulseCovariance({0: kernel(scenario, [patch_ring(scenario, lag)])}), [lag]) for lag in scenario.ring_lags
-        ]
-
-    clutter = np.zeros(2 * (pulses, count, scenario.radar.receivers), complex)
-    for covariance, lags in groups:
+    receivers = scenario.radar.receivers
+    clutter = np.zeros(2 * (pulses, count, receivers), complex)
+    for lags in distinct_cells(scenario):
+        covariance = PulseCovariance(kernels_by_delay(scenario, lags[0]))
         between = [[covariance.lower(first, second) for second in scene.weights.T] for first in scene.weights.T]
         leaks = scene.leaks[np.negative(lags)]
         mixing = np.einsum("pij,pkl->ikjl", leaks, leaks.conj())
-        mixed = np.tensordot(mixing, between, axes=((0, 1), (0, 1))).reshape(
-            count, count, *2 * (pulses, scenario.radar.receivers)
-        )
-        clutter += mixed.transpose(2, 0, 3, 4, 1, 5)
+        mixed = np.tensordot(mixing, between, axes=((0, 1), (0, 1)))
+        clutter += mixed.reshape(count, count, pulses, receivers, pulses, receivers).transpose(2, 0, 3, 4, 1, 5)
+    model = pulse_model(scenario, baseline_name(scenario))
     factor = model.factor_with_noise(np.asfortranarray(clutter.reshape(scene.size, -1)))
     target = scene.steering(np.array([scenario.speed_over_ground_mps]))[0]
     weights = cho_solve((factor, True), target, check_finite=False)

@@ -16,7 +16,13 @@ from scipy.linalg import toeplitz
 from stap_core.basics.numerics import Complex, Reals, from_db
 from stap_core.physics.arrays import jammer_steering, space_time_steering, transmit_steering
 from stap_core.physics.codes import Code
-from stap_core.physics.rings import Ring, azimuth_count, ground_rings, motion_correlation, patch_ring
+from stap_core.physics.rings import (
+    Ring,
+    cell_rings,
+    distinct_cells,
+    motion_correlation,
+    points_per_ring,
+)
 from stap_core.running.cost import Cost
 from stap_core.scenario import Scenario
 
@@ -87,9 +93,8 @@ class Scene:
 
     def setup_cost(self) -> Cost:
         scenario = self.scenario
-        rings = len(scenario.ambiguities) if scenario.physical else len(scenario.ring_lags) + 1
-        points = azimuth_count(scenario, _FINENESS) if scenario.physical else scenario.clutter.patches
-        candidates = rings * points * scenario.radar.pulses
+        rings = len(distinct_cells(scenario)) * len(scenario.ambiguities)
+        candidates = rings * points_per_ring(scenario, _FINENESS) * scenario.radar.pulses
         return Cost.of(2000 * candidates + 10 * scenario.radar.pulses**3, 2 * candidates)
 
     def draw_cost(self) -> Cost:
@@ -124,14 +129,13 @@ class Scene:
         """The cells that each ring lies in, and which of its points × motions are strong enough to matter."""
         scenario, radar = self.scenario, self.scenario.radar
         lags = np.arange(self.cells + 2 * self._margin) - self._margin - self.cells // 2
-        if scenario.physical:
-            placed = [
-                (np.arange(lags.size), ring) for ring in ground_rings(scenario, azimuth_count(scenario, _FINENESS))
-            ]
-        else:
-            placed = [(np.flatnonzero(lags == lag), patch_ring(scenario, lag)) for lag in scenario.ring_lags]
-            if self.is_filled:
-                placed.append((np.flatnonzero(np.abs(lags) > self._margin), patch_ring(scenario, 0)))
+        if self.is_filled:
+            lags[np.abs(lags) > self._margin] = 0  # the ground goes on, like the target's
+        placed = [
+            (np.flatnonzero(np.isin(lags, alike)), ring)
+            for alike in distinct_cells(scenario)
+            for ring in cell_rings(scenario, alike[0], _FINENESS)
+        ]
         gain = radar.transmitters * radar.receivers * radar.energy / radar.noise_power
         powers = [np.outer(gain * ring.powers, (self._motions**2).sum(axis=1)) for _, ring in placed]
         ascending = np.sort(powers, axis=None)
