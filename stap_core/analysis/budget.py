@@ -49,8 +49,8 @@ def noise_only_sinr_db(scenario: Scenario) -> float:
 
 def jamming_loss_db(scenario: Scenario) -> float:
     """What nulling the jammers costs in the target's direction."""
-    radar, arriving = scenario.radar, space_time_steering(scenario, [0], [scenario.target_sine])[0]
-    return float(-to_db(radar.noise_power * power_of(whitener(scenario) @ arriving).sum() / radar.receivers))
+    whitened = space_time_steering(scenario, [0], [scenario.target_sine], whitener(scenario))
+    return float(-to_db(scenario.radar.noise_power * power_of(whitened).mean()))
 
 
 def off_beam_loss_db(scenario: Scenario) -> float:

@@ -15,11 +15,19 @@ def transmit_steering(scenario: Scenario, sines: ArrayLike | None = None) -> Com
     return steering(scenario.radar.transmitters, scenario.radar.tx_spacing_wavelengths * np.asarray(sines))
 
 
-def space_time_steering(scenario: Scenario, velocities_mps: ArrayLike, sines: ArrayLike) -> Complex:
-    """d ⊗ a_R, as pulses × receivers × points."""
+def space_time_steering(
+    scenario: Scenario,
+    velocities_mps: ArrayLike,
+    sines: ArrayLike,
+    whitener: Complex | None = None,
+    *,
+    centred: bool = False,
+) -> Complex:
+    """d ⊗ a_R, as pulses × receivers × points, and behind the whitener if one is given."""
     radar = scenario.radar
-    pulses = steering(radar.pulses, np.divide(velocities_mps, scenario.blind_speed_mps))
-    return pulses[:, None] * steering(radar.receivers, radar.rx_spacing_wavelengths * np.asarray(sines))
+    pulses = steering(radar.pulses, np.divide(velocities_mps, scenario.blind_speed_mps), centred=centred)
+    receivers = steering(radar.receivers, radar.rx_spacing_wavelengths * np.asarray(sines), centred=centred)
+    return pulses[:, None] * (receivers if whitener is None else whitener @ receivers)
 
 
 def jammer_steering(scenario: Scenario) -> Complex:

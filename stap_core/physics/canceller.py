@@ -156,7 +156,7 @@ class _DataSystem:
 
     def weights(self, echoes: Echoes) -> Complex:
         count = echoes.receive.shape[1]
-        targets = ((self._streams @ echoes.transmit)[:, None] * echoes.receive).reshape(-1, count)
+        targets = echoes.samples(self._streams).reshape(-1, count)
         filters = lapack.zpotrs(self._factor, targets, lower=True)[0]
         return self._root @ (self._clutter.T @ filters.conj()).conj().reshape(len(self._root), -1, count)
 

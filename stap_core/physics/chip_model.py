@@ -37,6 +37,10 @@ class Echoes:
         """streams × channels × echoes."""
         return self.transmit[:, None] * self.receive
 
+    def samples(self, streams: Complex) -> Complex:
+        """samples × channels × echoes."""
+        return (streams @ self.transmit)[:, None] * self.receive
+
 
 @dataclass(frozen=True)
 class Fit:
@@ -67,14 +71,8 @@ class ChipModel(Model):
     most_layers = 4  # enough for a tight bound
 
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
-        self.shape = scenario.code_shape
-        self.amplitude = math.sqrt(scenario.radar.energy / math.prod(self.shape))
+        super().__init__(scenario)
         self.lags = np.array(scenario.ring_lags)
-
-    @abstractmethod
-    def receive_echoes(self, velocities_mps: Reals, sines: Reals) -> Complex:
-        """Whitened d ⊗ a_R, as channels × points."""
 
     @abstractmethod
     def interference(self, code: Complex) -> Interference: ...
@@ -86,10 +84,6 @@ class ChipModel(Model):
     @abstractmethod
     def clutter_response(self, whitened: Complex) -> Complex:
         """H, such that the clutter power that a code s puts through this filter is sᴴ·H·Hᴴ·s."""
-
-    @abstractmethod
-    def physical_filter(self, whitened: Complex) -> Complex:
-        """Turn a filter over chips × channels into one over pulses × chips × receivers."""
 
     @property
     @abstractmethod
@@ -174,16 +168,15 @@ class ChipModel(Model):
 
 class _ChipReceiver(Receiver):
     def __init__(self, model: ChipModel, interference: Interference) -> None:
-        self.scenario, self._model, self._interference = model.scenario, model, interference
-        self.elements_per_target = (max(*interference.streams.shape) + 1) * len(model.target.receive)
+        super().__init__(model, (max(*interference.streams.shape) + 1) * len(model.target.receive))
+        self._model, self._interference = model, interference
 
     def sinr(self, velocities_mps: Reals, sines: Reals) -> Reals:
         return self._interference.sinr(self._model.echoes(velocities_mps, sines))
 
-    def optimal_filter(self) -> Complex:
+    def target_fit(self) -> tuple[Complex, float]:
         fit = self._interference.fit(self._model.target)
-        scale = math.sqrt(self.scenario.target_power) / max(fit.sinr[0], SMALLEST_POWER)
-        return scale * self._model.physical_filter(fit.residual[..., 0])
+        return fit.residual[..., 0], fit.sinr[0]
 
 
 @dataclass(frozen=True)

@@ -68,6 +68,10 @@ def shape_of(scenario: Scenario, family: Family) -> tuple[int, int]:
     return scenario.code_shape if family == "chip" else (scenario.radar.transmitters, scenario.radar.pulses)
 
 
+def pulses_spanned(scenario: Scenario, family: Family) -> int:
+    return 1 if family == "chip" else scenario.radar.pulses
+
+
 def quantize(samples: Complex, alphabet: int) -> Integers:
     """The index of the nearest phase of the alphabet."""
     return np.rint(np.angle(samples) * (alphabet / (2 * np.pi))).astype(np.int64) % alphabet
@@ -75,8 +79,7 @@ def quantize(samples: Complex, alphabet: int) -> Integers:
 
 def at_energy(scenario: Scenario, samples: Complex, family: Family = "chip") -> Complex:
     """Scaled so that the mean pulse has the scenario's energy."""
-    pulses = 1 if family == "chip" else scenario.radar.pulses
-    return samples * (math.sqrt(pulses * scenario.radar.energy) / np.linalg.norm(samples))
+    return samples * (math.sqrt(pulses_spanned(scenario, family) * scenario.radar.energy) / np.linalg.norm(samples))
 
 
 def steered(scenario: Scenario, sequence: Complex) -> Complex:

@@ -18,7 +18,7 @@ from scipy.linalg import blas, lapack
 
 from stap_core.basics.numerics import Complex, Reals, cholesky, column_products, power_of
 from stap_core.errors import InputError
-from stap_core.physics.arrays import space_time_steering, whitener
+from stap_core.physics.arrays import whitener
 from stap_core.physics.chip_model import ChipModel, Echoes, Fit
 from stap_core.physics.kernel import cell_kernel, kernel_cost, toeplitz
 from stap_core.running.cost import Cost
@@ -34,9 +34,6 @@ class GroundModel(ChipModel):
     def interference(self, code: Complex) -> "_Covariance":
         return _Covariance(self, code)
 
-    def receive_echoes(self, velocities_mps: Reals, sines: Reals) -> Complex:
-        return (self._whitener @ space_time_steering(self.scenario, velocities_mps, sines)).reshape(-1, sines.size)
-
     def shared_filters(self, layers: Complex) -> tuple[Complex, Complex]:
         pulses = self.streams(layers).reshape(len(layers), self.shape[1], -1) @ self.target.transmit
         targets = pulses.T[0][:, None] * self.target.receive
@@ -51,36 +48,32 @@ class GroundModel(ChipModel):
         powers, directions = np.linalg.eigh(form)
         return directions * np.sqrt(np.maximum(powers, 0))
 
-    def physical_filter(self, whitened: Complex) -> Complex:
-        by_receiver = whitened.reshape(len(whitened), self.scenario.radar.pulses, -1)
-        return (by_receiver @ self._whitener.conj()).transpose(1, 0, 2)
-
     @property
     def clutter_rank(self) -> int:
         return math.prod(self.shape)
 
     def setup_cost(self) -> Cost:
-        scenario, samples = self.scenario, self.shape[1] * self._channels
+        scenario, samples = self.scenario, self.shape[1] * self.channels
         if samples > MAX_SAMPLES:
             raise InputError(
                 f"radar.code_length × radar.pulses × radar.receivers is {samples:,}, and on real ground a chip code "
                 f"may have {MAX_SAMPLES:,}. Reduce them, or use a pulse code, by the refined method, or one "
                 "steered sequence; those work at any length"
             )
-        entries = 2 * self.shape[0] * self._channels**2
+        entries = 2 * self.shape[0] * self.channels**2
         blocks = Cost.of(entries * (16 * scenario.radar.receivers + 100), 3 * entries)
         return kernel_cost(scenario).plus(blocks)
 
     def fit_cost(self, layers: int = 1, echoes: int = 1) -> Cost:
-        (transmitters, length), channels = self.shape, self._channels
+        (transmitters, length), channels = self.shape, self.channels
         streams = len(self.lags) * transmitters
         per_echo = 8 * streams * channels * (transmitters * channels + 2 * length + streams)
         mixing = Cost.of(echoes * per_echo + 8 * length * streams**2, 2 * streams**2 + 4 * echoes * streams * channels)
         return self.receiver_cost(echoes).plus(mixing)
 
     def receiver_cost(self, targets: int = 1) -> Cost:
-        samples = self.shape[1] * self._channels
-        blocks = 2 * self.shape[1] * self._channels**2
+        samples = self.shape[1] * self.channels
+        blocks = 2 * self.shape[1] * self.channels**2
         flops = samples**3 / 3 + samples**2 * (60 + 4 * targets) + 16 * self.shape[0] * blocks
         return Cost.of(flops, samples**2 / 2 + 2 * blocks + 2 * self.shape[0] * self.shape[1] ** 2, 3e-4)
 
@@ -92,17 +85,13 @@ class GroundModel(ChipModel):
     def blocks(self) -> Complex:
         """The whitened kernel as channels × transmitter differences × channels. Every ring hears the same code."""
         by_receivers = toeplitz(cell_kernel(self.scenario), 2)
-        by_pulses = toeplitz(self._whitener @ by_receivers @ self._whitener.conj().T, 0)
-        return by_pulses.transpose(0, 2, 1, 4, 3).reshape(self._channels, -1, self._channels)
+        by_pulses = toeplitz(self.whitener @ by_receivers @ self.whitener.conj().T, 0)
+        return by_pulses.transpose(0, 2, 1, 4, 3).reshape(self.channels, -1, self.channels)
 
     @cached_property
-    def _whitener(self) -> Complex:
+    def whitener(self) -> Complex:
         root = whitener(self.scenario, hermitian=True)
         return (root + root[::-1, ::-1].conj()) / 2  # to the last digit, since strong clutter magnifies the rest
-
-    @property
-    def _channels(self) -> int:
-        return self.scenario.radar.pulses * self.scenario.radar.receivers
 
 
 class _Covariance:
@@ -137,12 +126,12 @@ class _Covariance:
         return ((solved + 1j * solved[::-1]) / math.sqrt(2)).reshape(targets.shape)
 
     def sinr(self, echoes: Echoes) -> Reals:
-        whitened = blas.dtrsm(1, self._factor, _to_real(self._targets(echoes)), lower=True)
+        whitened = blas.dtrsm(1, self._factor, _to_real(echoes.samples(self.streams)), lower=True)
         return (whitened**2).sum(axis=0).reshape(-1, 2).sum(axis=1)
 
     def fit(self, echoes: Echoes) -> Fit:
         (transmitters, length), blocks = self._model.shape, self._model.blocks
-        channels, targets = len(blocks), self._targets(echoes)
+        channels, targets = len(blocks), echoes.samples(self.streams)
         filters = self.solve(targets)
         # With x = Bᴴ·filter, these are the streams' correlations with the filter, and what clutter makes of them.
         seen = (self.streams.conj().T @ filters.reshape(length, -1)).reshape(-1, transmitters, *filters.shape[1:])
@@ -151,9 +140,6 @@ class _Covariance:
         clutter = np.reshape(rows, (transmitters, channels, len(seen), -1)).transpose(2, 0, 1, 3)
         mixing = echoes.signatures - clutter.reshape(echoes.signatures.shape)
         return Fit(seen, mixing, filters, column_products(seen, clutter), column_products(targets, filters))
-
-    def _targets(self, echoes: Echoes) -> Complex:
-        return (self.streams @ echoes.transmit)[:, None] * echoes.receive
 
 
 def _to_real(vectors: Complex) -> Reals:

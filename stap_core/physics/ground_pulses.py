@@ -87,7 +87,7 @@ class GroundPulses(PulseModel):
 
 class _QuadratureReceiver(PulseReceiver):
     def __init__(self, model: GroundPulses, code: Complex) -> None:
-        super().__init__(model, code)
+        super().__init__(model, code, 3 * model.channels)
         self._values, self._shares, self._ritz_vectors = model.quadrature
         clutter = model.whitened_cell(code)
         self._factors = []

@@ -1,12 +1,15 @@
 """The narrow view that methods and analyses have of a radar, whatever its ground and its family of codes."""
 
+import math
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stap_core.basics.numerics import Complex, Reals, phasors, to_db
-from stap_core.physics.codes import Family
+from stap_core.basics.numerics import SMALLEST_POWER, Complex, Reals, phasors, to_db
+from stap_core.physics.arrays import space_time_steering, whitener
+from stap_core.physics.codes import Family, pulses_spanned, shape_of
 from stap_core.running.cost import Cost
 from stap_core.scenario import Scenario
 
@@ -16,16 +19,22 @@ _ELEMENTS_PER_BATCH = 2**21
 class Receiver(ABC):
     """One code's interference, factored once for any number of targets."""
 
-    scenario: Scenario
-    elements_per_target: int
+    def __init__(self, model: "Model", elements_per_target: int) -> None:
+        self.scenario, self._physical_filter = model.scenario, model.physical_filter
+        self._elements_per_target = elements_per_target
 
     @abstractmethod
     def sinr(self, velocities_mps: Reals, sines: Reals) -> Reals:
         """For targets as strong as the scenario's, each with its own optimal filter."""
 
     @abstractmethod
+    def target_fit(self) -> tuple[Complex, float]:
+        """For the scenario's target: R_u⁻¹ times its whitened echo, as chips × channels, and its SINR."""
+
     def optimal_filter(self) -> Complex:
         """The MVDR filter (12) for the scenario's target, pulses × chips × receivers, with wᴴ·v_t = 1."""
+        whitened, sinr = self.target_fit()
+        return self._physical_filter(whitened) * (math.sqrt(self.scenario.target_power) / max(sinr, SMALLEST_POWER))
 
     def sinr_db(self) -> float:
         return float(self.curve_db(self.scenario.target.velocity_mps)[0])
@@ -37,7 +46,7 @@ class Receiver(ABC):
             np.atleast_1d(velocities_mps), scenario.target.azimuth_deg if azimuths_deg is None else azimuths_deg
         )
         sines = scenario.depression_cosine() * np.sin(np.radians(azimuths))
-        batch = max(1, _ELEMENTS_PER_BATCH // self.elements_per_target)
+        batch = max(1, _ELEMENTS_PER_BATCH // self._elements_per_target)
         parts = [slice(start, start + batch) for start in range(0, velocities.size, batch)]
         sinr = np.concatenate([self.sinr(velocities[part], sines[part]) for part in parts])
         return to_db(sinr * scenario.target_power_at(azimuths) / scenario.target_power)
@@ -47,9 +56,14 @@ class Model(ABC):
     """Making a model is free: it is set up on first use, so its costs can be asked beforehand."""
 
     family: Family
-    scenario: Scenario
-    shape: tuple[int, int]  # of a code
-    amplitude: float  # of each of its entries
+
+    def __init__(self, scenario: Scenario) -> None:
+        radar = scenario.radar
+        self.scenario = scenario
+        self.shape = shape_of(scenario, self.family)
+        entries_per_pulse = math.prod(self.shape) / pulses_spanned(scenario, self.family)
+        self.amplitude = math.sqrt(radar.energy / entries_per_pulse)
+        self.channels = radar.pulses * radar.receivers
 
     @abstractmethod
     def receiver(self, code: Complex) -> Receiver: ...
@@ -59,6 +73,19 @@ class Model(ABC):
 
     @abstractmethod
     def receiver_cost(self, targets: int = 1) -> Cost: ...
+
+    @cached_property
+    def whitener(self) -> Complex:
+        return whitener(self.scenario)
+
+    def receive_echoes(self, velocities_mps: ArrayLike, sines: ArrayLike) -> Complex:
+        """Whitened d ⊗ a_R, as channels × points."""
+        return space_time_steering(self.scenario, velocities_mps, sines, self.whitener).reshape(self.channels, -1)
+
+    def physical_filter(self, whitened: Complex) -> Complex:
+        """Turn a filter over chips × channels into one over pulses × chips × receivers."""
+        by_receiver = whitened.reshape(len(whitened), self.scenario.radar.pulses, -1)
+        return (by_receiver @ self.whitener.conj()).swapaxes(0, 1)
 
     def sinr_db(self, code: Complex) -> float:
         return self.receiver(code).sinr_db()
@@ -76,5 +103,5 @@ class Model(ABC):
     def filter_cost(self) -> Cost:
         """The optimal filter is the one thing that has all L·M·N_R entries."""
         radar = self.scenario.radar
-        entries = radar.code_length * radar.pulses * radar.receivers
+        entries = radar.code_length * self.channels
         return self.evaluation_cost().plus(Cost.of(8 * entries * (radar.transmitters + 100), 4 * entries))

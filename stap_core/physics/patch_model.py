@@ -20,7 +20,7 @@ from stap_core.basics.numerics import (
     to_db,
 )
 from stap_core.physics import skeleton
-from stap_core.physics.arrays import whitener
+from stap_core.physics.arrays import space_time_steering
 from stap_core.physics.canceller import Canceller, Patches, system_cost
 from stap_core.physics.chip_model import ChipModel, Echoes, Tangent
 from stap_core.running.cost import Cost
@@ -114,22 +114,20 @@ class PatchModel(ChipModel):
             for ring in echoes[near & ~summed]:
                 covariance = blas.zherk(1, ring, 1, covariance, lower=True, overwrite_c=True)
             summed = near
-            echo = np.outer(streams @ self.target.transmit, self.target.receive).reshape(-1, 1)
+            echo = self.target.samples(streams).reshape(-1, 1)
             sinr.append(power_of(solve_triangle(cholesky(covariance.copy(order="F")), echo)).sum())
         return to_db(sinr)
 
-    def receive_echoes(self, velocities_mps: Reals, sines: Reals) -> Complex:
-        inside, outside = self._split(self._receive_steering(velocities_mps, sines))
+    def receive_echoes(self, velocities_mps: ArrayLike, sines: ArrayLike) -> Complex:
+        inside, outside = self._split(super().receive_echoes(velocities_mps, sines))
         # Whatever lies outside the clutter's channels is as good as one more channel, free of clutter.
         return np.vstack([inside, np.linalg.norm(outside, axis=0)])
 
     def physical_filter(self, whitened: Complex) -> Complex:
-        scenario = self.scenario
-        target = self._receive_steering(np.array([scenario.target.velocity_mps]), [scenario.target_sine])
+        target = super().receive_echoes([self.scenario.target.velocity_mps], [self.scenario.target_sine])
         outside = self._split(target)[1]
         axes = np.hstack([self._reduced[0], outside / max(np.linalg.norm(outside), np.finfo(float).tiny)])
-        by_receiver = (whitened @ axes.T).reshape(len(whitened), scenario.radar.pulses, -1)
-        return (by_receiver @ self._whitener.conj()).transpose(1, 0, 2)
+        return super().physical_filter(whitened @ axes.T)
 
     @cached_property
     def clutter_rank(self) -> int:
@@ -138,11 +136,10 @@ class PatchModel(ChipModel):
     def setup_cost(self) -> Cost:
         radar, rings, width = self.scenario.radar, len(self.lags), self.clutter_rank
         probes, ground = 2 * skeleton.probe_count(self.scenario), self.scenario.clutter.patches
-        space_time = radar.pulses * radar.receivers
         flops = rings * probes * ground * (12 * min(probes, ground) + 600)
-        flops += space_time * width * (40 * min(space_time, width) + 8 * radar.receivers)
-        elements = 2 * probes * ground + width * (5 * space_time + 6 * width / rings)
-        elements += radar.transmitters * (4 * self._channel_count * width + 2 * rings * radar.code_length)
+        flops += self.channels * width * (40 * min(self.channels, width) + 8 * radar.receivers)
+        elements = 2 * probes * ground + width * (5 * self.channels + 6 * width / rings)
+        elements += radar.transmitters * (4 * self._reduced_channels * width + 2 * rings * radar.code_length)
         return Cost.of(flops, elements, 2e-3 + 3e-4 * rings)
 
     def fit_cost(self, layers: int = 1, echoes: int = 1) -> Cost:
@@ -159,27 +156,16 @@ class PatchModel(ChipModel):
     def _system_cost(self, samples: int, copies: int, echoes: int) -> Cost:
         """With this many independent copies of every ring."""
         rings, width = copies * len(self.lags), copies * self.clutter_rank
-        return system_cost(samples, self._channel_count, rings, self.shape[0], width, echoes)
+        return system_cost(samples, self._reduced_channels, rings, self.shape[0], width, echoes)
 
     @cached_property
-    def _channel_count(self) -> int:
+    def _reduced_channels(self) -> int:
         return skeleton.expected_size(self.scenario, with_transmit=False) + 1
 
     def _split(self, vectors: Complex) -> tuple[Complex, Complex]:
         channels = self._reduced[0]
         inside = channels.conj().T @ vectors
         return inside, vectors - channels @ inside
-
-    def _receive_steering(self, velocities_mps: Reals, sines: ArrayLike, *, centred: bool = False) -> Complex:
-        """Whitened d ⊗ a_R, one column per point."""
-        radar = self.scenario.radar
-        pulses = steering(radar.pulses, velocities_mps / self.scenario.blind_speed_mps, centred=centred)
-        array = steering(radar.receivers, radar.rx_spacing_wavelengths * np.asarray(sines), centred=centred)
-        return (pulses[:, None] * (self._whitener @ array)).reshape(-1, velocities_mps.size)
-
-    @cached_property
-    def _whitener(self) -> Complex:
-        return whitener(self.scenario)
 
     @cached_property
     def whole_patches(self) -> Patches:
@@ -197,7 +183,8 @@ class PatchModel(ChipModel):
 
         # The skeleton's real weights hold for phases counted from the middle of each axis.
         transmit = steering(radar.transmitters, radar.tx_spacing_wavelengths * sines, centred=True) * amplitudes
-        receive = self._receive_steering(scenario.platform.speed_mps * sines.ravel(), sines.ravel(), centred=True)
+        velocities_mps = scenario.platform.speed_mps * sines.ravel()
+        receive = space_time_steering(scenario, velocities_mps, sines.ravel(), self.whitener, centred=True)
         by_ring = receive.reshape(-1, *sines.shape).swapaxes(0, 1)
         return Patches.with_covariance(transmit.swapaxes(0, 1).copy(), by_ring, covariance)
 

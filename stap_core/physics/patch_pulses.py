@@ -36,16 +36,15 @@ class PatchPulses(PulseModel):
 
 class _PatchReceiver(PulseReceiver):
     def __init__(self, model: PatchPulses, code: Complex) -> None:
-        super().__init__(model, code)
         patches, lags, length = model.chips.whole_patches, model.chips.lags, model.sequence.size
         rings, _, size = patches.transmit.shape
+        super().__init__(model, code, model.channels * (length + rings))
         lit = (code.T @ patches.transmit)[:, :, None] * patches.receive.reshape(rings, code.shape[1], -1, size)
         weighted = Patches(
             np.ones((rings, 1, size), complex), lit.reshape(rings, -1, size), patches.root, patches.precision
         )
         streams = np.pad(model.sequence, length)[length + np.arange(length)[:, None] - lags]
         self._canceller, self._own_ring = Canceller(weighted, streams), np.where(lags == 0, 1 + 0j, 0)[:, None]
-        self.elements_per_target = model.channels * (length + rings)
 
     def sinr_of(self, echoes: Complex) -> Reals:
         return self._canceller.sinr(Echoes(np.tile(self._own_ring, echoes.shape[1]), echoes))

@@ -23,7 +23,7 @@ from stap_core.basics.numerics import (
     solve_triangle,
     to_db,
 )
-from stap_core.physics.arrays import jammer_steering, space_time_steering, transmit_steering, whitener
+from stap_core.physics.arrays import jammer_steering, space_time_steering, transmit_steering
 from stap_core.physics.codes import correlation_powers
 from stap_core.physics.kernel import kernels_by_delay
 from stap_core.physics.model import Model, Receiver
@@ -40,12 +40,10 @@ class PulseModel(Model):
     family = "pulse"
 
     def __init__(self, scenario: Scenario, sequence: Complex) -> None:
-        radar = scenario.radar
-        self.scenario, self.sequence = scenario, sequence
-        self.shape = radar.transmitters, radar.pulses
-        self.amplitude = math.sqrt(radar.energy / radar.transmitters)
-        self.channels = radar.pulses * radar.receivers
-        self.beams = min(len(scenario.ambiguities), radar.pulses) * (2 * radar.transmitters - 1)
+        super().__init__(scenario)
+        transmitters, pulses = self.shape
+        self.sequence = sequence
+        self.beams = min(len(scenario.ambiguities), pulses) * (2 * transmitters - 1)
 
     @abstractmethod
     def receiver(self, code: Complex) -> "PulseReceiver": ...
@@ -65,10 +63,6 @@ class PulseModel(Model):
             for delay, kernel in kernels.items():
                 total[delay] = total.get(delay, 0) + sidelobes[np.abs(lags)].sum() * kernel
         return PulseCovariance(total, scenario.integrated_cnr_db)
-
-    @cached_property
-    def whitener(self) -> Complex:
-        return whitener(self.scenario)
 
     @cached_property
     def transmit(self) -> Complex:
@@ -126,8 +120,8 @@ class PulseModel(Model):
 class PulseReceiver(Receiver):
     """The exact optimal filter over all L·M·N_R samples. Echoes are whitened, channels × targets, less the sequence."""
 
-    def __init__(self, model: PulseModel, code: Complex) -> None:
-        self.scenario, self.elements_per_target = model.scenario, 3 * model.channels
+    def __init__(self, model: PulseModel, code: Complex, elements_per_target: int) -> None:
+        super().__init__(model, elements_per_target)
         self._model, self._code = model, code
 
     @abstractmethod
@@ -138,18 +132,11 @@ class PulseReceiver(Receiver):
         """R_u⁻¹·(c ⊗ echo), as chips × channels."""
 
     def sinr(self, velocities_mps: Reals, sines: Reals) -> Reals:
-        gains = math.sqrt(self.scenario.target_power) * self._code.T @ transmit_steering(self.scenario, sines)
-        echoes = gains[:, None] * (self._model.whitener @ space_time_steering(self.scenario, velocities_mps, sines))
-        return self.sinr_of(echoes.reshape(-1, sines.size))
+        return self.sinr_of(self._echoes(self._code, velocities_mps, sines))
 
-    def optimal_filter(self) -> Complex:
-        model, echo = self._model, self._target_echo(self._code)
-        by_receiver = (
-            self.whitened_filter(echo).reshape(model.sequence.size, model.shape[1], -1) @ model.whitener.conj()
-        )
-        return by_receiver.swapaxes(0, 1) * (
-            math.sqrt(self.scenario.target_power) / max(self.sinr_of(echo)[0], SMALLEST_POWER)
-        )
+    def target_fit(self) -> tuple[Complex, float]:
+        echo = self._target_echo(self._code)
+        return self.whitened_filter(echo), self.sinr_of(echo)[0]
 
     def misled_sinr_db(self, assumed_code: Complex) -> float:
         """Of a filter that has learned the true interference, but expects the target's echo of another code."""
@@ -158,9 +145,12 @@ class PulseReceiver(Receiver):
         return float(to_db(abs(response) ** 2 / max(self.sinr_of(assumed)[0], SMALLEST_POWER)))
 
     def _target_echo(self, code: Complex) -> Complex:
-        model = self._model
-        steering = model.whitener @ model.echoes(self.scenario.target.velocity_mps)
-        return ((model.transmit @ code)[:, None, None] * steering).reshape(-1, 1)
+        return self._echoes(code, [self.scenario.target.velocity_mps], [self.scenario.target_sine])
+
+    def _echoes(self, code: Complex, velocities_mps: ArrayLike, sines: ArrayLike) -> Complex:
+        by_pulse = math.sqrt(self.scenario.target_power) * code.T @ transmit_steering(self.scenario, sines)
+        by_channel = by_pulse.repeat(self.scenario.radar.receivers, axis=0)
+        return by_channel * self._model.receive_echoes(velocities_mps, sines)
 
 
 def _mean_log(half_solved: Complex) -> float:

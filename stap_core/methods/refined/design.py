@@ -68,12 +68,12 @@ class Refined(Method[Model, RefinedOptions]):
 
     def cost(self, model: Model, options: RefinedOptions, *, worst_case: bool = False) -> Cost:
         """The search grows toward its worst case only on a rugged landscape."""
-        search, radar = _SEARCHES[model.family](model, options, UNWATCHED), model.scenario.radar
+        search = _SEARCHES[model.family](model, options, UNWATCHED)
         if (count := _codes_to_try(search)) is None:
             work = search.search_cost(search.budget.most if worst_case else search.budget.least)
         else:
             work = search.exact_cost().times(count)
-        echoes = Cost.of(0, 4 * search.speeds * radar.pulses * radar.receivers)
+        echoes = Cost.of(0, 4 * search.speeds * model.channels)
         return in_sequence([echoes, work, search.bound_cost(), model.receiver_cost()])
 
 
