@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from stap_core.basics.numerics import to_db
+from stap_core.basics.numerics import from_db, to_db
 from stap_core.basics.records import Real, Record, quantity
 from stap_core.physics.model import Receiver
 
@@ -45,8 +45,8 @@ class SlowestDetected(NamedTuple):
 def detection_probability(sinr_db: float, false_alarm_probability: float, fluctuation: Fluctuation) -> float:
     """For one look with a square-law detector and an exactly known threshold."""
     if fluctuation == "swerling1":
-        return float(false_alarm_probability ** (1 / (1 + 10 ** (min(sinr_db, 300) / 10))))
-    sinr = 10 ** (min(sinr_db, _CERTAIN_DB) / 10)
+        return float(false_alarm_probability ** (1 / (1 + from_db(min(sinr_db, 300)))))
+    sinr = from_db(min(sinr_db, _CERTAIN_DB))
     return 1 - float(special.chndtr(-2 * math.log(false_alarm_probability), 2, 2 * sinr))
 
 

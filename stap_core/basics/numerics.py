@@ -19,6 +19,7 @@ Integers = NDArray[np.int64]
 
 # Keeps a null finite, so that it can be plotted and written as JSON.
 SMALLEST_POWER = 1e-300
+ELEMENTS_PER_BATCH = 2**21
 
 
 def to_db(power: ArrayLike) -> Any:
@@ -44,6 +45,17 @@ def steering(count: int, cycles_per_step: ArrayLike, *, centred: bool = False) -
     """exp(+j·2π·k·cycles) with k along a new first axis, counted from element 0 or from the middle."""
     steps = np.arange(count) - ((count - 1) / 2 if centred else 0)
     return np.exp(2j * np.pi * np.multiply.outer(steps, np.asarray(cycles_per_step)))
+
+
+def complex_normal(rng: np.random.Generator, *shape: int, scale: float = 1) -> Complex:
+    """With this standard deviation in each of the real and the imaginary part."""
+    return rng.normal(scale=scale, size=(*shape, 2)).view(complex)[..., 0]
+
+
+def batches(count: int, elements_each: int) -> list[slice]:
+    """Slices that cover `count` items, few enough at a time to keep the memory small."""
+    size = max(1, ELEMENTS_PER_BATCH // elements_each)
+    return [slice(start, start + size) for start in range(0, count, size)]
 
 
 _blas = functools.cache(ThreadpoolController)
@@ -85,6 +97,12 @@ def cholesky(matrix: np.ndarray) -> np.ndarray:
     if failed:
         raise SolverError("The clutter is too strong to compute accurately. Lower its strength or the power sent.")
     return factor
+
+
+def solve_factored(factor: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+    """(L·Lᴴ)⁻¹ times these columns."""
+    solve = lapack.zpotrs if np.iscomplexobj(factor) else lapack.dpotrs
+    return solve(factor, vectors, lower=True)[0]
 
 
 def solve_triangle(factor: Complex, vectors: Complex, *, adjoint: bool = False) -> Complex:

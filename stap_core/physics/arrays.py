@@ -30,18 +30,17 @@ def space_time_steering(
     return pulses[:, None] * (receivers if whitener is None else whitener @ receivers)
 
 
-def jammer_steering(scenario: Scenario) -> Complex:
-    """Receivers × jammers, each as strong as it is over the noise."""
+def noise_sources(scenario: Scenario) -> Complex:
+    """Receivers × sources, over the noise: each jammer, then each receiver's own noise."""
     radar = scenario.radar
     sines = np.sin(np.radians([jammer.doa_deg for jammer in scenario.jammers]))
     amplitudes = 10 ** (np.array([jammer.jnr_db for jammer in scenario.jammers]) / 20)
-    return steering(radar.receivers, radar.rx_spacing_wavelengths * sines) * amplitudes
+    jammers = steering(radar.receivers, radar.rx_spacing_wavelengths * sines) * amplitudes
+    return np.hstack([jammers, np.eye(radar.receivers)])
 
 
 def whitener(scenario: Scenario, *, hermitian: bool = False) -> Complex:
     """W with W·R_Jn·Wᴴ = I on the receive axis, from the square-root form so that strong jammers stay exact."""
-    radar = scenario.radar
-    root = np.hstack([jammer_steering(scenario), np.eye(radar.receivers)])
-    directions, strengths, _ = np.linalg.svd(root, full_matrices=False)
-    rotated = (directions / (strengths * math.sqrt(radar.noise_power))).conj().T
+    directions, strengths, _ = np.linalg.svd(noise_sources(scenario), full_matrices=False)
+    rotated = (directions / (strengths * math.sqrt(scenario.radar.noise_power))).conj().T
     return directions @ rotated if hermitian else rotated

@@ -9,9 +9,9 @@ from functools import cached_property
 from typing import Protocol
 
 import numpy as np
-from scipy.linalg import blas, block_diag, lapack
+from scipy.linalg import blas, block_diag
 
-from stap_core.basics.numerics import Complex, Reals, cholesky, column_products, power_of
+from stap_core.basics.numerics import Complex, Reals, cholesky, column_products, power_of, solve_factored
 from stap_core.physics.chip_model import Echoes, Fit
 from stap_core.running.cost import Cost
 
@@ -135,7 +135,7 @@ class _PatchSystem:
 
     def weights(self, echoes: Echoes) -> Complex:
         projections = (self._seen @ echoes.transmit) * (self._patches.receive_adjoint @ echoes.receive)
-        weights = lapack.zpotrs(self._factor, projections.conj(), lower=True)[0].conj()
+        weights = solve_factored(self._factor, projections.conj()).conj()
         return weights.reshape(len(self._patches.transmit), -1, weights.shape[1])
 
     def inverse_form(self, vectors: Complex) -> Reals:
@@ -157,7 +157,7 @@ class _DataSystem:
     def weights(self, echoes: Echoes) -> Complex:
         count = echoes.receive.shape[1]
         targets = echoes.samples(self._streams).reshape(-1, count)
-        filters = lapack.zpotrs(self._factor, targets, lower=True)[0]
+        filters = solve_factored(self._factor, targets)
         return self._root @ (self._clutter.T @ filters.conj()).conj().reshape(len(self._root), -1, count)
 
     def inverse_form(self, vectors: Complex) -> Reals:

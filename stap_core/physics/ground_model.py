@@ -14,9 +14,9 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
-from scipy.linalg import blas, lapack
+from scipy.linalg import blas
 
-from stap_core.basics.numerics import Complex, Reals, cholesky, column_products, power_of
+from stap_core.basics.numerics import Complex, Reals, cholesky, column_products, power_of, solve_factored
 from stap_core.errors import InputError
 from stap_core.physics.arrays import whitener
 from stap_core.physics.chip_model import ChipModel, Echoes, Fit
@@ -121,7 +121,7 @@ class _Covariance:
 
     def solve(self, targets: Complex) -> Complex:
         """R_u⁻¹ times targets, which are chips × channels × echoes."""
-        solved = lapack.dpotrs(self._factor, _to_real(targets), lower=True)[0]
+        solved = solve_factored(self._factor, _to_real(targets))
         solved = np.ascontiguousarray(solved).view(complex)
         return ((solved + 1j * solved[::-1]) / math.sqrt(2)).reshape(targets.shape)
 

@@ -15,9 +15,17 @@ from functools import cached_property
 
 import numpy as np
 from scipy import fft
-from scipy.linalg import eigh, eigh_tridiagonal, lapack
+from scipy.linalg import eigh, eigh_tridiagonal
 
-from stap_core.basics.numerics import Complex, Reals, cholesky, column_products, power_of, solve_triangle
+from stap_core.basics.numerics import (
+    Complex,
+    Reals,
+    cholesky,
+    column_products,
+    power_of,
+    solve_factored,
+    solve_triangle,
+)
 from stap_core.physics.kernel import kernel_cost
 from stap_core.physics.pulse_covariance import PulseCovariance
 from stap_core.physics.pulse_model import PulseModel, PulseReceiver
@@ -108,7 +116,7 @@ class _QuadratureReceiver(PulseReceiver):
 
     def whitened_filter(self, echo: Complex) -> Complex:
         if self._factors:
-            solved = np.hstack([lapack.zpotrs(factor, echo, lower=True)[0] for factor in self._factors]).T
+            solved = np.hstack([solve_factored(factor, echo) for factor in self._factors]).T
         else:
             solved = self._passed * (self._directions.conj().T @ echo).T @ self._directions.T
         return self._ritz_vectors.T * self._shares @ solved

@@ -12,12 +12,10 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from stap_core.basics.numerics import Complex, Reals
+from stap_core.basics.numerics import ELEMENTS_PER_BATCH, Complex, Reals, batches
 from stap_core.physics.rings import Ring, cell_rings, motion_correlation, points_per_ring
 from stap_core.running.cost import Cost
 from stap_core.scenario import Scenario
-
-_ELEMENTS_PER_BATCH = 2**20
 
 
 def cell_kernel(scenario: Scenario, lag: int = 0) -> Complex:
@@ -38,7 +36,7 @@ def kernel_cost(scenario: Scenario, cells: int = 1) -> Cost:
     radar = scenario.radar
     spatial = 4 * radar.transmitters * radar.receivers
     flops = rings * points * (8 * radar.pulses * spatial + 60 * (radar.pulses + spatial) + 8000)
-    return Cost.of(flops, 6 * radar.pulses * spatial + 3 * min(points * spatial, _ELEMENTS_PER_BATCH), 4e-4 * rings)
+    return Cost.of(flops, 6 * radar.pulses * spatial + 3 * min(points * spatial, ELEMENTS_PER_BATCH / 2), 4e-4 * rings)
 
 
 def toeplitz(table: np.ndarray, axis: int) -> np.ndarray:
@@ -50,10 +48,9 @@ def _kernel(scenario: Scenario, rings: Iterable[Ring]) -> Complex:
     radar = scenario.radar
     spatial_shape = 2 * radar.transmitters - 1, 2 * radar.receivers - 1
     later = np.zeros((radar.pulses, math.prod(spatial_shape)), complex)
-    batch = max(1, _ELEMENTS_PER_BATCH // max(later.shape))
     for ring in rings:
-        for start in range(0, ring.sines.size, batch):
-            sines, velocities_mps, powers = (values[start : start + batch] for values in ring[:3])
+        for part in batches(ring.sines.size, 2 * max(later.shape)):
+            sines, velocities_mps, powers = ring.sines[part], ring.velocities_mps[part], ring.powers[part]
             transmit = _two_sided(_powers(radar.transmitters, radar.tx_spacing_wavelengths * sines))
             receive = _two_sided(_powers(radar.receivers, radar.rx_spacing_wavelengths * sines)) * powers
             spatial = (transmit[:, None] * receive).reshape(-1, sines.size)

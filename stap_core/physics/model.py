@@ -7,13 +7,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stap_core.basics.numerics import SMALLEST_POWER, Complex, Reals, phasors, to_db
+from stap_core.basics.numerics import SMALLEST_POWER, Complex, Reals, batches, phasors, to_db
 from stap_core.physics.arrays import space_time_steering, whitener
 from stap_core.physics.codes import Family, pulses_spanned, shape_of
 from stap_core.running.cost import Cost
 from stap_core.scenario import Scenario
-
-_ELEMENTS_PER_BATCH = 2**21
 
 
 class Receiver(ABC):
@@ -46,8 +44,7 @@ class Receiver(ABC):
             np.atleast_1d(velocities_mps), scenario.target.azimuth_deg if azimuths_deg is None else azimuths_deg
         )
         sines = scenario.depression_cosine() * np.sin(np.radians(azimuths))
-        batch = max(1, _ELEMENTS_PER_BATCH // self._elements_per_target)
-        parts = [slice(start, start + batch) for start in range(0, velocities.size, batch)]
+        parts = batches(velocities.size, self._elements_per_target)
         sinr = np.concatenate([self.sinr(velocities[part], sines[part]) for part in parts])
         return to_db(sinr * scenario.target_power_at(azimuths) / scenario.target_power)
 

@@ -23,7 +23,7 @@ from stap_core.basics.numerics import (
     solve_triangle,
     to_db,
 )
-from stap_core.physics.arrays import jammer_steering, space_time_steering, transmit_steering
+from stap_core.physics.arrays import noise_sources, space_time_steering, transmit_steering
 from stap_core.physics.codes import correlation_powers
 from stap_core.physics.kernel import kernels_by_delay
 from stap_core.physics.model import Model, Receiver
@@ -110,11 +110,10 @@ class PulseModel(Model):
 
     @cached_property
     def _noise(self) -> Complex:
-        scenario, jammers = self.scenario, jammer_steering(self.scenario)
-        strongest = from_db(scenario.integrated_cnr_db) + power_of(jammers).sum()
-        return scenario.radar.noise_power * (
-            jammers @ jammers.conj().T + (1 + ROUNDING * strongest) * np.eye(len(jammers))
-        )
+        sources = noise_sources(self.scenario)
+        strongest = from_db(self.scenario.integrated_cnr_db) + power_of(sources).sum()
+        covariance = sources @ sources.conj().T + ROUNDING * strongest * np.eye(len(sources))
+        return self.scenario.radar.noise_power * covariance
 
 
 class PulseReceiver(Receiver):

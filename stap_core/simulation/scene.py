@@ -13,8 +13,8 @@ import numpy as np
 from scipy import fft
 from scipy.linalg import toeplitz
 
-from stap_core.basics.numerics import Complex, Reals, from_db
-from stap_core.physics.arrays import jammer_steering, space_time_steering, transmit_steering
+from stap_core.basics.numerics import ELEMENTS_PER_BATCH, Complex, Reals, batches, complex_normal, from_db
+from stap_core.physics.arrays import noise_sources, space_time_steering, transmit_steering
 from stap_core.physics.codes import Code
 from stap_core.physics.rings import (
     Ring,
@@ -29,7 +29,6 @@ from stap_core.scenario import Scenario
 _FINENESS = 0.25  # of the model's grid, whose 0.01 dB no number of trials would resolve
 _NEGLECTED_POWER = 0.1  # of all the scatterers left out, over the noise, with the full gain of arrays and burst
 _RANK_TOLERANCE = 1e-6
-_ELEMENTS_PER_BATCH = 2**21
 
 
 class Mover(NamedTuple):
@@ -70,11 +69,9 @@ class Scene:
         radar, rng = self.scenario.radar, np.random.default_rng(seed)
         reflected = np.zeros((self.cells + 2 * self._margin, self.size), complex)
         for cells, signatures in self._scatterers:
-            batch = max(1, _ELEMENTS_PER_BATCH // cells.size)
-            for start in range(0, len(signatures), batch):
-                part = signatures[start : start + batch]
-                reflected[cells] += _gaussian(rng, cells.size, len(part)) @ part
-        sources = np.hstack([jammer_steering(self.scenario), np.eye(radar.receivers)]) * math.sqrt(radar.noise_power)
+            for part in batches(len(signatures), cells.size):
+                reflected[cells] += _gaussian(rng, cells.size, len(signatures[part])) @ signatures[part]
+        sources = noise_sources(self.scenario) * math.sqrt(radar.noise_power)
         echoes = self._spread_over_chips(reflected)
         return echoes + _gaussian(rng, len(echoes), radar.pulses, sources.shape[1]) @ sources.T
 
@@ -103,7 +100,7 @@ class Scene:
         draws = sum(cells.size * kept.sum() for cells, _, kept in self._chosen)
         held = sum(kept.sum() for *_, kept in self._chosen) * self.size
         return Cost.of(
-            draws * (8 * self.size + 800) + 3000 * samples, 1.5 * held + 6 * samples + _ELEMENTS_PER_BATCH, 1e-3
+            draws * (8 * self.size + 800) + 3000 * samples, 1.5 * held + 6 * samples + ELEMENTS_PER_BATCH, 1e-3
         )
 
     def _spread_over_chips(self, reflected: Complex) -> Complex:
@@ -157,7 +154,7 @@ class Scene:
 
 def _gaussian(rng: np.random.Generator, *shape: int) -> Complex:
     """Circular, of unit power."""
-    return rng.normal(scale=math.sqrt(0.5), size=(*shape, 2)).view(complex)[..., 0]
+    return complex_normal(rng, *shape, scale=math.sqrt(0.5))
 
 
 def target_amplitudes(rng: np.random.Generator, count: int, *, fluctuating: bool) -> Complex:

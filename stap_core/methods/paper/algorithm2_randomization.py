@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stap_core.basics.numerics import Integers
+from stap_core.basics.numerics import Integers, complex_normal
 from stap_core.methods.paper.options import CycleOptions
 from stap_core.methods.paper.relaxation import Relaxation
 from stap_core.physics.chip_model import ChipModel
@@ -13,8 +13,7 @@ from stap_core.running.monitor import Monitor
 def randomize(model: ChipModel, relaxation: Relaxation, options: CycleOptions, monitor: Monitor) -> Integers:
     """The best of the draws. They depend on the seed alone, so alphabets and selections share them."""
     rng = np.random.default_rng([options.seed, 2])
-    rank = len(relaxation.factor)
-    gaussians = rng.normal(size=(options.draws, 2 * rank)).view(complex)
+    gaussians = complex_normal(rng, options.draws, len(relaxation.factor))
     best, best_score = np.zeros(0, int), -np.inf
     for draw, gaussian in enumerate(gaussians, start=1):
         indices = quantize(gaussian @ relaxation.factor.conj(), options.alphabet)

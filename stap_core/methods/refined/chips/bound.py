@@ -14,7 +14,7 @@ import math
 import numpy as np
 from scipy.linalg import lapack
 
-from stap_core.basics.numerics import Complex, Reals, power_of, to_db
+from stap_core.basics.numerics import Complex, Reals, complex_normal, power_of, to_db
 from stap_core.methods.refined.ascent import Stop, ascend_normalized
 from stap_core.physics.chip_model import ChipModel
 from stap_core.physics.codes import classical_code
@@ -88,8 +88,7 @@ def energy_constrained(model: ChipModel, monitor: Monitor = UNWATCHED) -> Comple
         return tangent.value, tangent.gradient()[0]
 
     # The steered baseline alone can be a saddle point, so it is shaken, gently and then hard.
-    rng = np.random.default_rng(0)
-    noise = model.amplitude * rng.normal(size=(2, *model.shape, 2)).view(complex)[..., 0]
+    noise = model.amplitude * complex_normal(np.random.default_rng(0), 2, *model.shape)
     starts = classical_code(model.scenario).samples + noise * np.array([0.1, 2])[:, None, None]
     norm = math.sqrt(model.scenario.radar.energy)
     ends = [ascend_normalized(smooth, start, norm, None, ENERGY_ONLY_EVALUATIONS, tolerance=1e-9) for start in starts]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import fft
 
-from stap_core.basics.numerics import SMALLEST_POWER, Complex, Reals, power_of
+from stap_core.basics.numerics import SMALLEST_POWER, Complex, Reals, from_db, power_of
 from stap_core.physics.arrays import transmit_steering
 from stap_core.physics.codes import correlation_powers
 from stap_core.scenario import Scenario
@@ -19,7 +19,7 @@ class SidelobePenalty:
 
     def __init__(self, scenario: Scenario, limit_db: float) -> None:
         self.steering = transmit_steering(scenario)
-        self._limit = 10 ** (limit_db / 10)
+        self._limit = from_db(limit_db)
         # Aim a little inside the limit: a penalty method settles just outside its aim.
         self._aim = 0.97 * self._limit
 

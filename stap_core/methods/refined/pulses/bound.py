@@ -13,9 +13,8 @@ A good x and y only make it tighter. docs/methods.md derives it.
 
 import numpy as np
 from scipy import fft
-from scipy.linalg import lapack
 
-from stap_core.basics.numerics import SMALLEST_POWER, Complex, from_db, power_of, to_db
+from stap_core.basics.numerics import SMALLEST_POWER, Complex, complex_normal, from_db, power_of, solve_factored, to_db
 from stap_core.methods.refined.ascent import Stop, ascend_normalized
 from stap_core.physics.pulse_covariance import PulseCovariance
 from stap_core.physics.pulse_model import ROUNDING, PulseModel
@@ -50,7 +49,7 @@ def any_waveform_bound_db(model: PulseModel, code: Complex, evaluations: int, mo
         return np.log(value), 2 * pull / value
 
     if evaluations:
-        start = np.random.default_rng(0).normal(size=(_LAYERS, *model.shape, 2)).view(complex)[..., 0]
+        start = complex_normal(np.random.default_rng(0), _LAYERS, *model.shape)
         start[0] += _FIRST_LAYER_WEIGHT * code / model.amplitude
         ascend_normalized(smooth, start, model.amplitude, 0, evaluations, tolerance=1e-13)
     return float(to_db(bound * (1 + ROUNDING * from_db(model.scenario.integrated_cnr_db)))) + _MARGIN_DB
@@ -80,7 +79,7 @@ class _Relaxation:
             clutter[:, column, :, :, row] = lower.T.reshape(2 * (pulses, receivers))
         factor = self._model.factor_with_noise(clutter.reshape(count * pulses * receivers, -1).T)
         weights = layers.transpose(2, 0, 1)
-        filters = lapack.zpotrs(factor, (weights @ self.target).ravel(), lower=True)[0]
+        filters = solve_factored(factor, (weights @ self.target).ravel())
         seen = weights.conj().mT @ filters.reshape(pulses, count, receivers)
         imitated = fft.ifftn(self._spectrum * fft.fftn(seen, self._spectrum.shape))[:pulses, :transmitters, :receivers]
         residual = (self.target - imitated) @ self._model.whitener.T
