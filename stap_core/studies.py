@@ -11,7 +11,7 @@ from stap_core.errors import InputError
 from stap_core.evaluation import evaluate_code
 from stap_core.methods.paper.algorithm2_randomization import randomize
 from stap_core.methods.paper.algorithm3_cycle import Proposed
-from stap_core.methods.refined.chips.bound import ENERGY_ONLY_EVALUATIONS, energy_constrained
+from stap_core.methods.refined.chips.energy_only import ENERGY_ONLY_EVALUATIONS, energy_constrained
 from stap_core.physics.chip_model import ChipModel
 from stap_core.physics.codes import Code, baseline_name, classical_code, peak_sidelobe_db
 from stap_core.physics.models import chip_model, model_for

@@ -13,7 +13,7 @@ from stap_core.errors import InputError
 from stap_core.methods.method import MAX_ALPHABET
 from stap_core.methods.paper.algorithm2_randomization import randomize
 from stap_core.methods.paper.algorithm3_cycle import Proposed
-from stap_core.methods.refined.chips.bound import ENERGY_ONLY_EVALUATIONS, energy_constrained
+from stap_core.methods.refined.chips.energy_only import ENERGY_ONLY_EVALUATIONS, energy_constrained
 from stap_core.physics.models import chip_model
 from stap_core.running.monitor import Monitor
 from stap_core.running.parallel import Plan, Rows, Task

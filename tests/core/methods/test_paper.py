@@ -7,7 +7,7 @@ from stap_core import InputError, Monitor, Settings, SolverError, design, evalua
 from stap_core.methods.paper import algorithm1_code_step as dinkelbach
 from stap_core.methods.paper import cycsdr
 from stap_core.methods.paper.relaxation import FixedFilter, filter_step, unit_columns
-from stap_core.methods.refined.chips.bound import energy_constrained
+from stap_core.methods.refined.chips.energy_only import energy_constrained
 from stap_core.physics.codes import classical_code
 from stap_core.physics.models import chip_model
 from tests import dense

@@ -1,4 +1,4 @@
-"""A proof of how high the SINR of any code can be, and the best waveform under the energy constraint alone.
+"""A proof of how high the SINR of any code can be.
 
 Notes
 -----
@@ -14,18 +14,16 @@ import math
 import numpy as np
 from scipy.linalg import lapack
 
-from stap_core.basics.numerics import Complex, Reals, complex_normal, power_of, to_db
+from stap_core.basics.numerics import Complex, Reals, power_of, to_db
 from stap_core.methods.refined.ascent import Stop, ascend_normalized
 from stap_core.physics.chip_model import ChipModel
-from stap_core.physics.codes import classical_code
 from stap_core.running.cost import Cost
-from stap_core.running.monitor import UNWATCHED, Monitor
+from stap_core.running.monitor import Monitor
 
 # Covers what the reduced clutter model drops, which is far less.
 _MARGIN_DB = 2e-4
 _TIGHT_ENOUGH_DB = 3e-3  # between the bound and the relaxed code, below which no bound can lie
 _EVALUATIONS_PER_CHECK = 20  # a certificate costs about as much as these
-ENERGY_ONLY_EVALUATIONS = 400
 _BISECTION_TOLERANCE = 2e-5  # relative; 0.0001 dB
 
 
@@ -76,23 +74,6 @@ def cost(model: ChipModel, evaluations: int) -> Cost:
     certificate = Cost.of(100 * chips * band_width**2, chips * (7 * band_width + 120))
     ascent = model.fit_cost(layers=model.most_layers if evaluations else 1).times(evaluations / 4)
     return ascent.plus(certificate.times(1 + evaluations / (3 * _EVALUATIONS_PER_CHECK)))
-
-
-def energy_constrained(model: ChipModel, monitor: Monitor = UNWATCHED) -> Complex:
-    """The best waveform when amplitudes are free too: the paper's benchmark."""
-
-    def smooth(code: Complex) -> tuple[float, Complex]:
-        if monitor.cancelled():
-            raise Stop
-        tangent = model.tangent(code)
-        return tangent.value, tangent.gradient()[0]
-
-    # The steered baseline alone can be a saddle point, so it is shaken, gently and then hard.
-    noise = model.amplitude * complex_normal(np.random.default_rng(0), 2, *model.shape)
-    starts = classical_code(model.scenario).samples + noise * np.array([0.1, 2])[:, None, None]
-    norm = math.sqrt(model.scenario.radar.energy)
-    ends = [ascend_normalized(smooth, start, norm, None, ENERGY_ONLY_EVALUATIONS, tolerance=1e-9) for start in starts]
-    return max(ends, key=model.sinr_db)
 
 
 def largest_eigenvalue_ceiling(bands: np.ndarray, known: float = np.inf) -> float:

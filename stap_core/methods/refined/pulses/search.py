@@ -13,9 +13,9 @@ import numpy as np
 
 from stap_core.basics.numerics import Complex, Integers, phasors
 from stap_core.methods.refined.ascent import ascend_phases
-from stap_core.methods.refined.landscape import Exhausted, Landscape, Point
-from stap_core.methods.refined.options import RefinedOptions
+from stap_core.methods.refined.landscape import Exhausted, Point
 from stap_core.methods.refined.pulses import bound
+from stap_core.methods.refined.pulses.landscape import PulseLandscape
 from stap_core.methods.refined.search import Budget, Restart, Search, affordable
 from stap_core.physics.arrays import transmit_steering
 from stap_core.physics.codes import quantize
@@ -24,7 +24,6 @@ from stap_core.running.cost import Cost
 from stap_core.running.monitor import Monitor
 
 _NEAR_BEAM_RAD = 0.3  # scatter that leaves the steered beam's saddle point but keeps its order
-_GRADIENT_COST = 1.5  # in evaluations of the value alone
 _CHOOSING_A_STEP = Cost(seconds=1.4e-4, memory_bytes=0)  # spent in Python between evaluations
 _QUICK_ASCENT = 25  # evaluations
 _LONGEST_PERIOD = 8  # pulses
@@ -37,27 +36,6 @@ _HEAT_SAMPLES = 15  # steps from which that median is taken
 _ANNEALING_SHARE = 0.15  # of the budget, for one run
 _REAL_GAIN = 1e-7  # in ln SINR
 _CONTENDER_MARGIN = 0.25  # in ln SINR (1.1 dB): what the exact filter might make up on the matched one
-
-
-class PulseLandscape(Landscape[Point]):
-    def __init__(
-        self, model: PulseModel, options: RefinedOptions, budget: float, monitor: Monitor, exact: bool
-    ) -> None:
-        super().__init__(model, options, budget, monitor)
-        self._model, self._is_exact, self._velocities_mps = model, exact, options.velocities_mps(model.scenario)
-        self._echoes = model.echoes(self._velocities_mps)
-
-    def measure(self, indices: Integers, code: Complex) -> Point:
-        return Point(
-            indices, code, self.exact_value(code) if self._is_exact else self._model.value(code, self._echoes), 1
-        )
-
-    def exact_value(self, code: Complex) -> float:
-        return float(self._model.receiver(code).curve_db(self._velocities_mps).mean()) * math.log(10) / 10
-
-    def smooth(self, code: Complex) -> tuple[float, Complex]:
-        self.spend(_GRADIENT_COST)
-        return self._model.value_and_gradient(code, self._echoes)
 
 
 class PulseSearch(Search):
