@@ -39,7 +39,7 @@ with st.container(horizontal=True):
     size_help = "Short uses fewer starts and points; each chart says how many."
     size_name = fields.page_segments("Size", {name: name for name in SIZES}, "paper-size", size_help, "Short")
     wanted = fields.page_choice(st.selectbox, "Experiment", [ALL, *titles], "paper-experiment", help="Run one, or all.")
-scenario, size = PRESETS[source].scenario if source in PRESETS else current.physics(), SIZES[size_name]
+scenario, size = PRESETS[source] if source in PRESETS else current.physics(), SIZES[size_name]
 keys = tuple(titles.values()) if wanted == ALL else (titles[wanted],)
 for omission in reproduction.omissions(scenario, keys):
     st.warning(plain_markdown(f"{in_page_words(omission)}."))

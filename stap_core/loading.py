@@ -16,7 +16,7 @@ from stap_core.scenario.presets import PRESETS
 def load_scenario(source: str | Path) -> Scenario:
     """A preset by its name, or the scenario in a scenario or result file."""
     if isinstance(source, str) and source.lower() in PRESETS:
-        return PRESETS[source.lower()].scenario
+        return PRESETS[source.lower()]
     with naming(source):
         try:
             data = read_bytes(Path(source))

@@ -92,11 +92,7 @@ def begin_run(page: str) -> None:
 
 def load(new: Workspace, *, is_edit: bool = True) -> None:
     current = session()
-    if (
-        is_edit
-        and current.has_edited
-        and current.workspace.scenario not in [each.scenario for each in PRESETS.values()]
-    ):
+    if is_edit and current.has_edited and current.workspace.scenario not in PRESETS.values():
         current.visit += 1
     current.workspace, current.rejected, current.unread, current.is_ahead_of_link = new, {}, {}, True
     current.loads += 1

@@ -68,7 +68,7 @@ class Workspace(Document):
 
 def first_screen() -> Workspace:
     """What a visitor without a link sees: real ground, and one code for slow targets in both directions."""
-    scenario = PRESETS["farmland"].scenario
+    scenario = PRESETS["farmland"]
     return Workspace(scenario=scenario, settings=Settings(alphabet=16, band_mps=slow_band_mps(scenario)))
 
 
@@ -83,7 +83,7 @@ def slow_band_mps(scenario: Scenario) -> tuple[float, float] | None:
 
 def titled(scenario: Scenario) -> Scenario:
     """A preset's name belongs to that preset's numbers alone. A name that the user gave stays."""
-    presets = [preset.scenario for preset in PRESETS.values()]
+    presets = list(PRESETS.values())
     if scenario.name not in (_EDITED_NAME, *(preset.name for preset in presets)):
         return scenario
     same = (preset for preset in presets if scenario.model_copy(update={"name": preset.name}) == preset)

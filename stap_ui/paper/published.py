@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def _is_paper_scenario(scenario: Scenario) -> bool:
-    papers = (PRESETS[key].scenario for key in ("paper-published", "paper-as-printed"))
+    papers = (PRESETS[key] for key in ("paper-published", "paper-as-printed"))
     return any(scenario.replace({"name": paper.name}) == paper for paper in papers)
 
 

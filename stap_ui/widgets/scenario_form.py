@@ -12,6 +12,7 @@ from stap_ui.computations import Waveform
 from stap_ui.formats.workspace import terrain_of
 from stap_ui.widgets import display, fields
 from stap_ui.wording.fields import in_page_words, numeric_paths
+from stap_ui.wording.presets import LESSONS
 
 _OWN, _OWN_TERRAIN = "own", "Your own value"
 _MODELS = ("Real radar", "The paper's model")
@@ -31,11 +32,11 @@ _COMMON = {
 
 
 def _present_preset() -> str | None:
-    return next((key for key, preset in PRESETS.items() if preset.scenario == state.scenario()), None)
+    return next((key for key, preset in PRESETS.items() if preset == state.scenario()), None)
 
 
 def _open_preset(key: str) -> None:
-    state.load(state.workspace().with_preset(PRESETS[key].scenario))
+    state.load(state.workspace().with_preset(PRESETS[key]))
 
 
 def preset_button(label: str, key: str) -> None:
@@ -47,13 +48,13 @@ def preset_picker() -> None:
         if (key := st.session_state["preset"]) in PRESETS:
             _open_preset(key)
 
-    names = {key: preset.scenario.name for key, preset in PRESETS.items()} | {_OWN: "Your own scenario"}
+    names = {key: preset.name for key, preset in PRESETS.items()} | {_OWN: "Your own scenario"}
     st.session_state["preset"] = _present_preset() or _OWN
     st.selectbox(
         "Preset",
         list(PRESETS if _present_preset() else names),
         format_func=names.__getitem__,
-        help="\n".join(f"- **{preset.scenario.name}.** {preset.lesson}" for preset in PRESETS.values()),
+        help="\n".join(f"- **{preset.name}.** {LESSONS[key]}" for key, preset in PRESETS.items()),
         key="preset",
         on_change=load,
     )
@@ -61,7 +62,7 @@ def preset_picker() -> None:
 
 def lesson() -> str:
     key = _present_preset()
-    return PRESETS[key].lesson if key else "Your own scenario. Picking a preset replaces all of it."
+    return LESSONS[key] if key else "Your own scenario. Picking a preset replaces all of it."
 
 
 def model_choice() -> None:
