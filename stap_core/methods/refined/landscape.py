@@ -2,6 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -43,7 +45,8 @@ class Landscape(ABC, Generic[PointT]):
         self.history = History()
         self.known_values: dict[int, float] = {}
         self.best: PointT
-        self._monitor = monitor
+        self._monitor, self._progress = monitor, 0.0
+        self._pause_at = math.inf
         self._key_weights = self.rng.integers(2**63, size=math.prod(model.shape))
 
     @abstractmethod
@@ -56,9 +59,19 @@ class Landscape(ABC, Generic[PointT]):
     def spend(self, evaluations: float) -> None:
         """Charge for work before doing it."""
         self.spent += evaluations
-        if self.spent > self.budget or self._monitor.cancelled():
+        if self.spent > min(self.budget, self._pause_at) or self._monitor.cancelled():
             raise Exhausted
-        self._monitor.report(self.spent / self.budget, f"Searching: {self.history.values_db[-1]:.2f} dB so far")
+        # As a share of what is left, so that the bar slows down when the budget grows, and never falls back.
+        self._progress += (1 - self._progress) * evaluations / (self.budget - self.spent + evaluations)
+        self._monitor.report(self._progress, f"Searching: {self.history.values_db[-1]:.2f} dB so far")
+
+    @contextmanager
+    def within(self, evaluations: float) -> Iterator[None]:
+        """Leave this block early once it has spent so much."""
+        self._pause_at = self.spent + evaluations
+        with suppress(Exhausted):
+            yield
+        self._pause_at = math.inf
 
     def key(self, indices: Integers) -> int:
         """A 64-bit hash, the same for codes that differ by a common phase."""

@@ -119,3 +119,18 @@ def test_studies_take_pulse_codes():
     assert len(compared) == 4
     redesigned = studies.doppler_redesign(SMALL_GROUND, QUICK, [4], [SMALL_GROUND.target_doppler]).run()
     assert redesigned.sinr_db[0] == pytest.approx(result.sinr_db)
+
+
+def test_a_quick_design_says_whether_it_settled_or_ran_out():
+    assert design(SMALL_GROUND, QUICK).stop_reason.startswith("One pass ended")
+    assert design(FARMLAND, QUICK.replace({"alphabet": 16})).stop_reason == "Used its budget of 200 evaluations."
+
+
+def test_progress_never_falls_back():
+    reports = []
+    scenario = SMALL_GROUND.replace({"radar.transmitters": 3, "physical.gamma_db": 5})
+    result = design(scenario, monitor=Monitor(reports.append, cancelled=lambda: len(reports) > 3000))
+    fractions = [report.fraction for report in reports]
+    assert result.cancelled
+    assert fractions == sorted(fractions)
+    assert 0 < fractions[-1] < 0.9

@@ -6,14 +6,13 @@ so where it is strong the best codes repeat or turn steadily. Some restarts ther
 
 import heapq
 import math
-from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 
 from stap_core.basics.numerics import Complex, Integers, phasors
 from stap_core.methods.refined.ascent import ascend_phases
-from stap_core.methods.refined.landscape import Exhausted, Point
+from stap_core.methods.refined.landscape import Point
 from stap_core.methods.refined.pulses import bound
 from stap_core.methods.refined.pulses.landscape import PulseLandscape
 from stap_core.methods.refined.search import Budget, Restart, Search, affordable
@@ -78,25 +77,21 @@ class PulseSearch(Search):
         self._ends: list[Point] = []
 
     def run(self) -> None:
-        landscape = self.landscape
-        landscape.budget = self.quick_budget().least
-        with suppress(Exhausted):
-            rounded = self._rounded(self._ascended(self._beam, _QUICK_ASCENT))
-            if rounded is not landscape.best and self._is_ambiguous:
-                self._descend(landscape.best, self._pattern_moves(period=2))
-            self._descend(landscape.best, self._single_moves)
-        if self.options.effort != "quick":
-            self._kept.append(landscape.best)
-            landscape.budget = self.budget.least
-            shares: dict[Restart, float] = {
-                self._from_phases: 2,
-                self.from_best: 3,
-                self._by_annealing: 2,
-                self._by_stages: 2,
-            }
-            if self._is_ambiguous:
-                shares[self._from_patterns] = 2
-            self.restart_until_exhausted(shares, self._ends.append)
+        if self.options.effort == "quick":
+            self._first_pass()
+            return
+        with self.landscape.within(self.quick_budget().least):
+            self._first_pass()
+        self._kept.append(self.landscape.best)
+        shares: dict[Restart, float] = {
+            self._from_phases: 2,
+            self.from_best: 3,
+            self._by_annealing: 2,
+            self._by_stages: 2,
+        }
+        if self._is_ambiguous:
+            shares[self._from_patterns] = 2
+        self.restart_until_exhausted(shares, self._ends.append)
 
     def winner(self) -> Integers:
         """By the exact SINR, among the codes that ended highest."""
@@ -122,6 +117,13 @@ class PulseSearch(Search):
             for pulse in rng.integers(indices.shape[1], size=_KICKED_PULSES):
                 indices[:, pulse] += rng.integers(-1, 2, size=len(indices))
         return self._descend(landscape.visit(indices), moves)
+
+    def _first_pass(self) -> None:
+        landscape = self.landscape
+        rounded = self._rounded(self._ascended(self._beam, _QUICK_ASCENT))
+        if rounded is not landscape.best and self._is_ambiguous:
+            self._descend(landscape.best, self._pattern_moves(period=2))
+        self._descend(landscape.best, self._single_moves)
 
     def _from_phases(self) -> Point:
         start = self.landscape.best.code if self.landscape.rng.random() < 0.25 else self._beam
