@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stap_core.basics.numerics import Complex, steering
+from stap_core.basics.numerics import Complex, Reals, steering
 from stap_core.scenario import Scenario
 
 
@@ -39,8 +39,21 @@ def noise_sources(scenario: Scenario) -> Complex:
     return np.hstack([jammers, np.eye(radar.receivers)])
 
 
-def whitener(scenario: Scenario, *, hermitian: bool = False) -> Complex:
-    """W with W·R_Jn·Wᴴ = I on the receive axis, from the square-root form so that strong jammers stay exact."""
+def noise_modes(scenario: Scenario) -> tuple[Complex, Reals]:
+    """R_Jn's eigenvectors and the roots of its eigenvalues, from its square root so that strong jammers stay exact."""
     directions, strengths, _ = np.linalg.svd(noise_sources(scenario), full_matrices=False)
-    rotated = (directions / (strengths * math.sqrt(scenario.radar.noise_power))).conj().T
+    return directions, strengths * math.sqrt(scenario.radar.noise_power)
+
+
+def whitener(scenario: Scenario, *, hermitian: bool = False) -> Complex:
+    """W with W·R_Jn·Wᴴ = I on the receive axis."""
+    directions, amplitudes = noise_modes(scenario)
+    rotated = (directions / amplitudes).conj().T
     return directions @ rotated if hermitian else rotated
+
+
+def whitened(covariance: Complex, whitener: Complex) -> Complex:
+    """W·R·Wᴴ on the receivers, which are the innermost axis. Quickest in Fortran order, which it returns."""
+    size, receivers = len(covariance), len(whitener)
+    one_side = covariance.T.reshape(-1, receivers) @ whitener.T
+    return (whitener.conj() @ one_side.reshape(-1, receivers, size)).reshape(size, size).T

@@ -26,6 +26,7 @@ from stap_core.basics.numerics import (
     solve_factored,
     solve_triangle,
 )
+from stap_core.physics.arrays import whitened
 from stap_core.physics.kernel import kernel_cost
 from stap_core.physics.pulse_covariance import PulseCovariance
 from stap_core.physics.pulse_model import PulseModel, PulseReceiver
@@ -41,15 +42,9 @@ class GroundPulses(PulseModel):
     def receiver(self, code: Complex) -> "_QuadratureReceiver":
         return _QuadratureReceiver(self, code)
 
-    def whitened_cell(self, code: Complex) -> Complex:
-        """The lower triangle of R(w)."""
-        # Transposed, and so in C order, the receivers of each block are the last axis and the second.
-        one_side = self._cell.lower(code).T.reshape(-1, len(self.whitener)) @ self.whitener.T
-        both_sides = self.whitener.conj() @ one_side.reshape(self.shape[1], -1, self.channels)
-        return both_sides.reshape(self.channels, -1).T
-
     @cached_property
-    def _cell(self) -> PulseCovariance:
+    def cell_clutter(self) -> PulseCovariance:
+        """R(w), before it is whitened."""
         return PulseCovariance(self.kernels)
 
     @cached_property
@@ -97,7 +92,7 @@ class _QuadratureReceiver(PulseReceiver):
     def __init__(self, model: GroundPulses, code: Complex) -> None:
         super().__init__(model, code, 3 * model.channels)
         self._values, self._shares, self._ritz_vectors = model.quadrature
-        clutter = model.whitened_cell(code)
+        clutter = whitened(model.cell_clutter.lower(code), model.whitener)
         self._factors = []
         if self._values.size <= _MOST_FACTORIZATIONS:
             for value in self._values:

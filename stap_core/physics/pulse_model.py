@@ -19,11 +19,10 @@ from stap_core.basics.numerics import (
     cholesky,
     column_products,
     from_db,
-    power_of,
     solve_triangle,
     to_db,
 )
-from stap_core.physics.arrays import noise_sources, space_time_steering, transmit_steering
+from stap_core.physics.arrays import noise_modes, space_time_steering, transmit_steering
 from stap_core.physics.codes import correlation_powers
 from stap_core.physics.kernel import kernels_by_delay
 from stap_core.physics.model import Model, Receiver
@@ -34,6 +33,7 @@ from stap_core.scenario import Scenario
 
 # Against the strongest interference: what rounding may take from the noise, and so what is added to it.
 ROUNDING = 1e-14
+_SURELY_NULLED = 1e10  # a jammer's power over that of the quietest direction
 
 
 class PulseModel(Model):
@@ -86,8 +86,9 @@ class PulseModel(Model):
         return _mean_log(half), 2 * np.outer(self.transmit.conj(), by_target) - by_clutter
 
     def factor_with_noise(self, clutter: Complex) -> Complex:
-        """The Cholesky factor of this clutter plus jammers and noise, in place. Receivers are its innermost axis."""
-        receivers = len(self._noise)
+        """The Cholesky factor of this clutter plus jammers and noise. Receivers are its innermost axis."""
+        clutter, receivers = np.asfortranarray(clutter), len(self._noise)
+        # A view of the blocks along the diagonal.
         blocks = np.einsum("aiaj->aji", clutter.T.reshape(-1, receivers, len(clutter) // receivers, receivers))
         blocks += self._noise
         return cholesky(clutter)
@@ -110,10 +111,11 @@ class PulseModel(Model):
 
     @cached_property
     def _noise(self) -> Complex:
-        sources = noise_sources(self.scenario)
-        strongest = from_db(self.scenario.integrated_cnr_db) + power_of(sources).sum()
-        covariance = sources @ sources.conj().T + ROUNDING * strongest * np.eye(len(sources))
-        return self.scenario.radar.noise_power * covariance
+        """R_Jn. A jammer far above all else is nulled just the same if it is weaker, and then drowns no digits."""
+        directions, amplitudes = noise_modes(self.scenario)
+        clutter_power = self.scenario.radar.noise_power * from_db(self.scenario.integrated_cnr_db)
+        powers = np.minimum(amplitudes**2, clutter_power + _SURELY_NULLED * amplitudes.min() ** 2)
+        return directions * (powers + ROUNDING * (clutter_power + powers.max())) @ directions.conj().T
 
 
 class PulseReceiver(Receiver):

@@ -2,13 +2,12 @@
 
 import numpy as np
 from scipy import special
-from scipy.linalg import cho_solve
 
-from stap_core.basics.numerics import Complex
-from stap_core.physics.codes import baseline_name
+from stap_core.basics.numerics import Complex, cholesky, from_db, solve_factored
+from stap_core.physics.arrays import whitened, whitener
 from stap_core.physics.kernel import kernels_by_delay
-from stap_core.physics.models import pulse_model
 from stap_core.physics.pulse_covariance import PulseCovariance
+from stap_core.physics.pulse_model import ROUNDING
 from stap_core.physics.rings import distinct_cells
 from stap_core.simulation.processor import kelly_threshold
 from stap_core.simulation.scene import Scene
@@ -29,11 +28,13 @@ def known_filter(scene: Scene) -> tuple[Complex, float]:
         mixing = np.einsum("pij,pkl->ikjl", leaks, leaks.conj())
         mixed = np.tensordot(mixing, between, axes=((0, 1), (0, 1)))
         clutter += mixed.reshape(count, count, pulses, receivers, pulses, receivers).transpose(2, 0, 3, 4, 1, 5)
-    model = pulse_model(scenario, baseline_name(scenario))
-    factor = model.factor_with_noise(np.asfortranarray(clutter.reshape(scene.size, -1)))
-    target = scene.steering(np.array([scenario.speed_over_ground_mps]))[0]
-    weights = cho_solve((factor, True), target, check_finite=False)
-    return weights, np.vdot(target, weights).real
+
+    to_white = whitener(scenario)
+    system = whitened(clutter.reshape(scene.size, -1), to_white)
+    system[np.diag_indices(scene.size)] += 1 + ROUNDING * from_db(scenario.integrated_cnr_db)
+    target = scene.steering(np.array([scenario.speed_over_ground_mps])).reshape(-1, receivers) @ to_white.T
+    weights = solve_factored(cholesky(system), target.ravel()).reshape(target.shape)
+    return (weights @ to_white.conj()).ravel(), np.vdot(target, weights).real
 
 
 def learning_loss(training_cells: int, weight_count: int) -> float:

@@ -7,7 +7,7 @@ from stap_core.basics.numerics import to_db
 from stap_core.physics.codes import Code
 from stap_core.physics.models import pulse_model
 from tests.dense_burst import DenseBurst
-from tests.scenarios import ground_scenarios, random_weights, seeds, small_scenarios
+from tests.scenarios import FARMLAND, ground_scenarios, random_weights, seeds, small_scenarios
 
 scenarios, sequences = ground_scenarios | small_scenarios, st.sampled_from(["P4", "P3", "Zadoff–Chu"])
 
@@ -51,3 +51,10 @@ def test_a_misled_filter_matches_the_oracle(scenario, seed):
     w = np.linalg.solve(covariance, dense.target_echo(assumed_burst))
     expected = dense.target[1] * abs(np.vdot(w, dense.target_echo(true_burst))) ** 2 / np.vdot(w, covariance @ w).real
     assert model.receiver(sent).misled_sinr_db(assumed) == pytest.approx(to_db(expected), abs=0.01)
+
+
+def test_the_search_sees_the_strongest_jammer_as_it_sees_a_strong_one():
+    """Both are nulled, so the reference is the same scenario at 60 dB."""
+    strong, strongest = (pulse_model(FARMLAND.replace({"jammers.0.jnr_db": db}), "Barker") for db in (60, 150))
+    code, echoes = random_weights(FARMLAND), strong.echoes(3)
+    assert strongest.value(code, echoes) == pytest.approx(strong.value(code, echoes), abs=1e-3)

@@ -117,3 +117,12 @@ def test_too_few_cells_and_too_large_a_scene_are_refused():
     huge = load_scenario("x-band").replace({"radar.pulses": 512, "radar.receivers": 32})
     with pytest.raises(InputError, match=r"over the limit.*training cells"):
         Processor(huge, classical_code(huge)).checked_cost()
+
+
+def test_the_strongest_jammer_is_predicted_to_cost_no_more_than_a_strong_one():
+    """Both are nulled, so the reference is the same scenario at 60 dB."""
+    strong, strongest = (FARMLAND.replace({"jammers.0.jnr_db": level_db}) for level_db in (60, 150))
+    expected, predicted = (
+        prediction.known_filter(Processor(each, classical_code(each)).scene)[1] for each in (strong, strongest)
+    )
+    assert predicted == pytest.approx(expected, rel=1e-4)
