@@ -5,10 +5,12 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
-from stap_core.basics.numerics import Complex
+import numpy as np
+from numpy.typing import ArrayLike
+
 from stap_core.designer import checked_cost, design
 from stap_core.errors import InputError
-from stap_core.evaluation import evaluate_code
+from stap_core.evaluation import evaluate_code, fit_to, fits
 from stap_core.methods.paper.algorithm2_randomization import randomize
 from stap_core.methods.paper.algorithm3_cycle import Proposed
 from stap_core.methods.refined.chips.energy_only import ENERGY_ONLY_EVALUATIONS, energy_constrained
@@ -52,11 +54,11 @@ def compare_alphabets(scenario: Scenario, settings: Settings, alphabets: Sequenc
     families = {REFINED: "chip", REFINED_PULSE: "pulse"}
     if settings.family_for(scenario) == "chip":
         del families[REFINED_PULSE]
+    paper.rank_for(scenario)  # a wrong rank is the user's to mend, and no reason to leave curves out
     try:
         draws = chip_model(scenario).evaluation_cost(2 * len(alphabets) * paper.draws)
-        tasks.append(
-            Task(partial(_selections, scenario, paper, alphabets), in_sequence([checked_cost(scenario, paper), draws]))
-        )
+        cost = in_sequence([checked_cost(scenario, paper), draws])
+        tasks.append(Task(partial(_selections, scenario, paper, alphabets), cost))
     except InputError:
         del families[REFINED]
         if not families:
@@ -86,7 +88,7 @@ def sweep(
     settings: Settings,
     field: str,
     values: Iterable[float],
-    fixed_codes: Mapping[str, Complex | Scored | Code] | None = None,
+    fixed_codes: Mapping[str, ArrayLike | Scored | Code] | None = None,
     baseline: str | None = None,
     *,
     over_ground: bool = False,
@@ -97,7 +99,7 @@ def sweep(
     that still fit. With `over_ground`, the target and the band keep their speeds over the ground, and the field
     may be `speed_over_ground_mps`.
     """
-    tasks, codes = [], {label: _as_code(each) for label, each in (fixed_codes or {}).items()}
+    tasks, codes = [], {label: _as_code(scenario, each) for label, each in (fixed_codes or {}).items()}
     for value in values:
         point = scenario.replace_over_ground({field: value}) if over_ground else scenario.replace({field: value})
         each = settings.following_notch(scenario, point) if over_ground else settings
@@ -207,10 +209,13 @@ def _baseline(scenario: Scenario, wanted: str | None) -> dict[str, Code]:
     return {name: classical_code(scenario, name)}
 
 
-def _as_code(given: Complex | Scored | Code) -> Code:
+def _as_code(scenario: Scenario, given: ArrayLike | Scored | Code) -> Code:
     if isinstance(given, Scored):
         return given.waveform
-    return given if isinstance(given, Code) else Code.of(given)
+    if isinstance(given, Code):
+        return given
+    # An array of another size may be meant for one of the swept values.
+    return fit_to(scenario, given)[0] if fits(np.shape(given), scenario.code_shape) else Code.of(np.asarray(given))
 
 
 def _limited_point(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:

@@ -125,9 +125,13 @@ CLASSICAL_NAMES = (*SEQUENCE_NAMES, ORTHOGONAL, DDMA)
 def spelled(name: str) -> str:
     """A sequence's name in any letter case, and with any dash or none."""
     for known in SEQUENCE_NAMES:
-        if re.sub(r"[\W_]", "", name).lower() == re.sub(r"\W", "", known).lower():
+        if _letters(name) == _letters(known):
             return known
     raise InputError(f"the sequence must be one of {', '.join(SEQUENCE_NAMES)} (got {excerpt(name)})")
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\W_]", "", name).lower()
 
 
 SequenceName = Annotated[str, AfterValidator(spelled)]
@@ -153,7 +157,8 @@ def classical_names(scenario: Scenario, family: Family | None = None) -> list[st
 
 def baseline_name(scenario: Scenario, wanted: str | None = None) -> str:
     """The wanted code if it exists at this size, and otherwise the default sequence."""
-    return wanted if wanted in classical_names(scenario) else sequence_names(scenario)[0]
+    names = classical_names(scenario)
+    return next((name for name in names if wanted and _letters(name) == _letters(wanted)), names[0])
 
 
 def classical_sequence(scenario: Scenario, name: str) -> Complex:

@@ -1,7 +1,7 @@
 import pytest
 
-from stap_core import Settings, design, evaluate, studies
-from tests.scenarios import SLOW, SMALL
+from stap_core import InputError, Settings, design, evaluate, studies
+from tests.scenarios import SLOW, SMALL, SMALL_GROUND
 
 QUICK = Settings(effort="quick")
 
@@ -37,3 +37,21 @@ def test_the_tradeoff_never_rises_as_the_limit_tightens():
     assert table.met.tolist() == [True, True, True, False]
     assert table.sinr_db[:3].is_monotonic_decreasing
     assert (table.peak_sidelobe_db <= table.limit_db)[:3].all()
+
+
+def test_a_sweep_takes_any_array_that_evaluate_takes():
+    code = design(SMALL, QUICK).code
+    given = {"One row": code[0], "Transposed": code.T, "Lists": code.tolist()}
+    table = studies.sweep(SMALL, QUICK, "radar.pulses", [SMALL.radar.pulses], given).run().set_index("code")
+    for label, samples in given.items():
+        assert table.sinr_db[label] == pytest.approx(evaluate(SMALL, samples).sinr_db)
+
+
+def test_a_baseline_is_named_in_any_letter_case():
+    table = studies.sweep(SMALL, QUICK, "radar.pulses", [6], baseline="zadoff-chu").run()
+    assert table.code.tolist() == [studies.REDESIGNED, "Zadoff–Chu"]
+
+
+def test_a_wrong_rank_is_refused_on_real_ground_too():
+    with pytest.raises(InputError, match="rank: must be at most"):
+        studies.compare_alphabets(SMALL_GROUND, Settings(rank=100))
