@@ -35,6 +35,11 @@ def speed_grid_mps(scenario: Scenario) -> Reals:
     return np.unique(grid[np.abs(grid) <= 0.5].round(12)) * scenario.blind_speed_mps
 
 
+def is_fast(scenario: Scenario, speeds_mps: Reals) -> np.ndarray:
+    """Whether each speed of that grid is nearer to half the blind speed than to the clutter notch."""
+    return np.abs(speeds_mps) >= scenario.blind_speed_mps / 4
+
+
 def wrap_doppler(doppler: float) -> float:
     """The alias that lies in −0.5 … 0.5 cycles per pulse."""
     return doppler - round(doppler)

@@ -12,6 +12,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from stap_core.analysis.patterns import is_fast, speed_grid_mps
 from stap_core.basics.numerics import Complex, Reals, single_threaded
 from stap_core.errors import InputError
 from stap_core.physics.codes import Code, baseline_name, classical_code, peak_sidelobe_db
@@ -167,9 +168,8 @@ def _other_targets(ours: Receiver, theirs: Receiver) -> dict[Condition, Trend]:
 
 
 def _fast_targets(ours: Receiver, theirs: Receiver) -> Trend:
-    """From a quarter to half of the blind speed, either way."""
-    scenario, half = ours.scenario, np.linspace(0.25, 0.5, _SAMPLES // 2)
-    speeds = np.append(-half[::-1], half) * scenario.blind_speed_mps
+    scenario, grid_mps = ours.scenario, speed_grid_mps(ours.scenario)
+    speeds = grid_mps[is_fast(scenario, grid_mps)]
     code_db, baseline_db = (each.curve_db(scenario.notch_velocity_mps + speeds) for each in (ours, theirs))
     return Trend(speeds, code_db, baseline_db, scenario.speed_over_ground_mps)
 

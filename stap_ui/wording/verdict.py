@@ -3,11 +3,10 @@
 import math
 from collections.abc import Mapping
 
-import numpy as np
-
 from stap_core import Scenario
 from stap_core.analysis import budget
 from stap_core.analysis.detection import Fluctuation, Requirement, required_sinr_db
+from stap_core.analysis.patterns import is_fast
 from stap_core.physics.codes import peak_sidelobe_db
 from stap_ui.computations import Performance, Waveform
 from stap_ui.wording import readings
@@ -95,8 +94,8 @@ def _vehicles(slowest_mps: float | None, *, again: bool = False) -> str:
 
 
 def _price(scenario: Scenario, ours: Waveform, baseline: Waveform, mine: Performance, theirs: Performance) -> str:
-    prices, is_fast = [], np.abs(mine.speeds_mps) >= scenario.blind_speed_mps / 4
-    if (loss_db := (theirs.curve_db - mine.curve_db)[is_fast].max()) > _NOTICEABLE_DB:
+    prices, fast = [], is_fast(scenario, mine.speeds_mps)
+    if (loss_db := (theirs.curve_db - mine.curve_db)[fast].max()) > _NOTICEABLE_DB:
         prices.append(f"up to {loss_db:.1f} dB less signal from fast ones")
     if (rise_db := peak_sidelobe_db(scenario, ours.code) - peak_sidelobe_db(scenario, baseline.code)) > _NOTICEABLE_DB:
         prices.append(f"false echoes in range that are {rise_db:.0f} dB stronger")

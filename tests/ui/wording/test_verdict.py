@@ -1,10 +1,14 @@
+import re
+
 import pytest
 
 from stap_core import Monitor, Settings, design, evaluate, load_scenario
 from stap_core.analysis.detection import Requirement
+from stap_core.analysis.reality import reality_check
 from stap_core.physics.codes import classical_code
 from stap_ui.computations import Waveform, performance
 from stap_ui.formats.workspace import first_screen
+from stap_ui.wording.reality import price
 from stap_ui.wording.verdict import obstacle, verdict
 from tests.scenarios import FARMLAND, PAPER
 
@@ -41,3 +45,11 @@ def test_a_code_that_helps_in_one_direction_says_which():
 )
 def test_a_preset_opens_with_goals_that_suit_it(preset, band_mps):
     assert first_screen().with_preset(load_scenario(preset)).settings.band_mps == band_mps
+
+
+def test_the_verdict_and_the_reality_check_name_one_price():
+    code = design(FARMLAND, Settings(alphabet=16, effort="quick", band_mps=(-10, 10))).waveform
+    pair, check = (Waveform("ours", code), Waveform.classical(FARMLAND, "Barker")), reality_check(FARMLAND, code)
+    performances = performance(FARMLAND, pair, 13.18, Monitor())
+    loss = re.search(r"up to [\d.]+ dB", verdict(FARMLAND, *pair, performances))[0]
+    assert f"lose {loss} against Barker" in price(check)
