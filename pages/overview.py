@@ -43,10 +43,8 @@ with notes:
     if why := obstacle(scenario, performances[waveforms[0].label].sinr_db, state.workspace().requirement):
         st.info(why)
 with picture:
-    title, required_db = (
-        "How well a target stands out (higher is better)",
-        required_sinr_db(state.workspace().requirement),
-    )
+    title = "How well a target stands out (higher is better)"
+    required_db = required_sinr_db(state.workspace().requirement)
     curves, reach = fixed_curves(performances), telling_reach(scenario, performances)
     display.chart(doppler_chart(title, scenario, curves, current.baseline(), reach, required_db, compact=True))
     settings_form.active_goals()

@@ -61,5 +61,6 @@ def show(table: pd.DataFrame) -> None:
         display.csv_button("Reproduction", pd.DataFrame(summary))
 
 
-plan, name = reproduction.reproduction_plan(scenario, size, keys), f"paper-{source}-{'-'.join(keys)}"
+plan = reproduction.reproduction_plan(scenario, size, keys)
+name = f"paper-{source}-{'-'.join(keys)}"
 jobs.offer(name, "Reproduce", (scenario, size), plan.run, plan.cost, show)

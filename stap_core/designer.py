@@ -24,7 +24,8 @@ _ROUNDING_DB = 1e-8
 
 def checked_cost(scenario: Scenario, settings: Settings, *, worst_case: bool = False) -> Cost:
     """The estimated cost of a design, or `InputError` if it cannot or may not run."""
-    method, model = METHODS[settings.method], model_for(scenario, settings.sequence_for(scenario))
+    method = METHODS[settings.method]
+    model = model_for(scenario, settings.sequence_for(scenario))
     cost = model.setup_cost().plus(method.cost(model, settings))
     require_affordable(cost, scenario, *method.savings)
     return model.setup_cost().plus(method.cost(model, settings, worst_case=True)) if worst_case else cost
@@ -56,7 +57,8 @@ def _result(scenario: Scenario, settings: Settings, find: Callable[[Model], Outc
         model = model_for(scenario, sequence)
         outcome = find(model)
         code = model.polyphase(outcome.indices, settings.alphabet)
-        sidelobe_db, limit_db = peak_sidelobe_db(scenario, Code.of(code, sequence)), settings.max_sidelobe_db
+        sidelobe_db = peak_sidelobe_db(scenario, Code.of(code, sequence))
+        limit_db = settings.max_sidelobe_db
         receiver, band = model.receiver(code), settings.band_mps
         band_mean_db, band_worst_db = (None, None) if band is None else band_figures_db(receiver, band)
         return Result(

@@ -99,7 +99,8 @@ def sweep(
     that still fit. With `over_ground`, the target and the band keep their speeds over the ground, and the field
     may be `speed_over_ground_mps`.
     """
-    tasks, codes = [], {label: _as_code(scenario, each) for label, each in (fixed_codes or {}).items()}
+    tasks = []
+    codes = {label: _as_code(scenario, each) for label, each in (fixed_codes or {}).items()}
     for value in values:
         point = scenario.replace_over_ground({field: value}) if over_ground else scenario.replace({field: value})
         each = settings.following_notch(scenario, point) if over_ground else settings
@@ -162,7 +163,8 @@ def _selections(scenario: Scenario, settings: Settings, alphabets: Sequence[int]
     shared, rows = {"relaxation_seconds": time.perf_counter() - started}, []
     for alphabet in alphabets:
         for selection, label in SELECTIONS.items():
-            each, started = (settings.replace({"alphabet": alphabet, "selection": selection}), time.perf_counter())
+            each = settings.replace({"alphabet": alphabet, "selection": selection})
+            started = time.perf_counter()
             indices = randomize(model, relaxation, each, monitor)
             seconds = time.perf_counter() - started
             sinr_db = model.sinr_db(model.polyphase(indices, alphabet))

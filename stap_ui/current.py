@@ -135,10 +135,8 @@ def performance(
     codes: list[Waveform], scenario: Scenario | None = None, name: str = "curves"
 ) -> dict[str, Performance]:
     scenario = scenario or physics()
-    cost, required_db = (
-        computations.performance_cost(scenario, codes),
-        required_sinr_db(state.workspace().requirement),
-    )
+    cost = computations.performance_cost(scenario, codes)
+    required_db = required_sinr_db(state.workspace().requirement)
     return jobs.compute(name, "Doppler curves", cost, computations.performance, scenario, tuple(codes), required_db)
 
 

@@ -13,7 +13,8 @@ _FEWEST_SAMPLES = 65
 def band_figures_db(receiver: Receiver, band_mps: tuple[float, float]) -> tuple[float, float]:
     """The mean and the worst SINR in dB, on a grid that also resolves the clutter notch."""
     scenario, (low, high) = receiver.scenario, band_mps
-    period_mps, cell_mps = scenario.blind_speed_mps, scenario.blind_speed_mps / scenario.radar.pulses
+    period_mps = scenario.blind_speed_mps
+    cell_mps = scenario.blind_speed_mps / scenario.radar.pulses
     end = min(high, low + period_mps)
     count = max(_FEWEST_SAMPLES, math.ceil((end - low) / cell_mps * _SAMPLES_PER_DOPPLER_CELL))
     notches = low + (scenario.notch_velocity_mps - low) % period_mps - np.array([[0], [period_mps]])

@@ -27,7 +27,9 @@ class LinkBudget(NamedTuple):
 
 
 def link_budget(scenario: Scenario) -> LinkBudget:
-    radar, physical, azimuth_rad = scenario.radar, scenario.physical, math.radians(scenario.target.azimuth_deg)
+    radar = scenario.radar
+    physical = scenario.physical
+    azimuth_rad = math.radians(scenario.target.azimuth_deg)
     assert physical
     return LinkBudget(
         to_db(physical.peak_power_w * scenario.pulse_seconds),

@@ -211,11 +211,13 @@ def _other_ground(
 
 
 def _wider_clutter(scenario: Scenario, pair: tuple[Code, Code]) -> dict[Condition, Trend]:
-    widest, expected = min(_widest_rings(scenario, each) for each in pair), scenario.ring_lags[-1]
+    widest = min(_widest_rings(scenario, each) for each in pair)
+    expected = scenario.ring_lags[-1]
     # Chip codes share one model for all counts, where a pulse code needs one for each.
     most = _MOST_RING_COUNTS if all(each.family == "chip" for each in pair) else _RING_COUNTS_OF_PULSE_CODES
     sampled = np.union1d(np.geomspace(1, widest + 1, most).round() - 1, expected)
-    counts, wide = np.arange(widest + 1.0) if widest < 2 * most else sampled, PatchModel(_with_rings(scenario, widest))
+    counts = np.arange(widest + 1.0) if widest < 2 * most else sampled
+    wide = PatchModel(_with_rings(scenario, widest))
 
     def by_count_db(code: Code) -> Reals:
         if code.family == "chip":

@@ -58,7 +58,8 @@ class GroundPulses(PulseModel):
         beside: list[float] = []
         vector, pivot, residual = self.sequence, math.inf, 1.0
         for step in range(len(basis)):
-            basis[step], vector = vector, fft.ifft(spectrum * fft.fft(vector, spectrum.size))[:length]
+            basis[step] = vector
+            vector = fft.ifft(spectrum * fft.fft(vector, spectrum.size))[:length]
             diagonal.append(np.vdot(basis[step], vector).real)
             for _ in range(2):  # once leaves rounding errors that grow
                 vector = vector - (basis[: step + 1] @ vector.conj()).conj() @ basis[: step + 1]

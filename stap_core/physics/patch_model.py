@@ -107,10 +107,8 @@ class PatchModel(ChipModel):
                 continue
             # Among the data, each count only adds its new rings to the covariance of the last.
             if covariance is None:
-                echoes, covariance = (
-                    self.patches.echoes(streams),
-                    np.eye(len(streams) * channels, dtype=complex, order="F"),
-                )
+                echoes = self.patches.echoes(streams)
+                covariance = np.eye(len(streams) * channels, dtype=complex, order="F")
             for ring in echoes[near & ~summed]:
                 covariance = blas.zherk(1, ring, 1, covariance, lower=True, overwrite_c=True)
             summed = near

@@ -44,7 +44,8 @@ class _PatchReceiver(PulseReceiver):
             np.ones((rings, 1, size), complex), lit.reshape(rings, -1, size), patches.root, patches.precision
         )
         streams = np.pad(model.sequence, length)[length + np.arange(length)[:, None] - lags]
-        self._canceller, self._own_ring = Canceller(weighted, streams), np.where(lags == 0, 1 + 0j, 0)[:, None]
+        self._canceller = Canceller(weighted, streams)
+        self._own_ring = np.where(lags == 0, 1 + 0j, 0)[:, None]
 
     def sinr_of(self, echoes: Complex) -> Reals:
         return self._canceller.sinr(Echoes(np.tile(self._own_ring, echoes.shape[1]), echoes))

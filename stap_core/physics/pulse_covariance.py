@@ -29,7 +29,9 @@ class PulseCovariance:
             np.complex64 if dynamic_range_db < _SINGLE_PRECISION_DB else np.complex128
         )
         tables = np.stack(list(kernels.values()), axis=1)
-        pulses, beams, receivers = (len(tables) + 1) // 2, tables.shape[2], (tables.shape[3] + 1) // 2
+        pulses = (len(tables) + 1) // 2
+        beams = tables.shape[2]
+        receivers = (tables.shape[3] + 1) // 2
         self._to_beams = steering((beams + 1) // 2, np.arange(beams) / beams)
         spectra = np.fft.fft(np.fft.ifftshift(tables[pulses - 1 :], axes=2), axis=2) / beams
         self._table = spectra.reshape(pulses, -1, tables.shape[-1])

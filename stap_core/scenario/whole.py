@@ -176,7 +176,8 @@ class Scenario(Document):
 
     def depression_cosine(self, lag: float = 0) -> float:
         """For the ground `lag` chips beyond the target."""
-        height_m, range_m = self.platform.height_m, self.target.range_m + lag * self.ring_spacing_m
+        height_m = self.platform.height_m
+        range_m = self.target.range_m + lag * self.ring_spacing_m
         if self.physical:
             return math.cos(ground.depression_rad(height_m, range_m))
         return math.sqrt(1 - (height_m / range_m) ** 2) if range_m > height_m else float(height_m == 0)

@@ -45,10 +45,8 @@ def raw_echoes(processor: Processor, movers: Sequence[Mover], requirement: Requi
 def maps(processor: Processor, movers: Sequence[Mover], requirement: Requirement, seed: int) -> tuple[Map, Map]:
     """Without and with the adaptive filter."""
     scenario = processor.scene.scenario
-    cell_mps, own_mps = (
-        scenario.blind_speed_mps / scenario.radar.pulses,
-        [shown_speed_mps(scenario, each) for each in movers],
-    )
+    cell_mps = scenario.blind_speed_mps / scenario.radar.pulses
+    own_mps = [shown_speed_mps(scenario, each) for each in movers]
     reach_mps = min(
         max(_LEAST_REACH * cell_mps, *(abs(each) + cell_mps / 2 for each in own_mps), 0), scenario.blind_speed_mps / 2
     )
@@ -61,7 +59,8 @@ def maps(processor: Processor, movers: Sequence[Mover], requirement: Requirement
         is_peak = tried == tried.max(axis=1, keepdims=True)
         found = []
         for number, (mover, speed_mps) in enumerate(zip(movers, own_mps, strict=True)):
-            row, near = SWATH_CELLS // 2 + mover.cells_beyond, np.abs(speeds_mps - speed_mps) < cell_mps / 2
+            row = SWATH_CELLS // 2 + mover.cells_beyond
+            near = np.abs(speeds_mps - speed_mps) < cell_mps / 2
             found.append(bool(own[row, number] > 1 or (tried[row, near] > 1).any()))
         return Map(speeds_mps, to_db(output.power[:, :_SPEEDS]), np.argwhere((tried > 1) & is_peak), found)
 

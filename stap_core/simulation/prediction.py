@@ -46,7 +46,8 @@ def detection_probability(
     sinr: float, training_cells: int, weight_count: int, false_alarms: float, *, fluctuating: bool
 ) -> float:
     """Of Kelly's test: that of a threshold learned from K − N + 1 cells, averaged over the Beta-distributed loss."""
-    spare, threshold = training_cells - weight_count + 1, kelly_threshold(training_cells, weight_count, false_alarms)
+    spare = training_cells - weight_count + 1
+    threshold = kelly_threshold(training_cells, weight_count, false_alarms)
     levels = (np.arange(_QUANTILES) + 0.5) / _QUANTILES
     kept = min(sinr, _CERTAIN_SINR) * (
         special.betaincinv(spare + 1, weight_count - 1, levels) if weight_count > 1 else 1

@@ -65,7 +65,8 @@ class Processor:
         return fft.ifft(spectra, axis=0, overwrite_x=True)[: self.scene.cells].reshape(self.scene.cells, -1)
 
     def adaptive(self, cells: Complex, speeds_mps: Reals, false_alarms: float) -> Output:
-        learned, steering = LearnedFilter(cells[self.training]), self.scene.steering(speeds_mps).T
+        learned = LearnedFilter(cells[self.training])
+        steering = self.scene.steering(speeds_mps).T
         filters = learned.filters(steering)
         return Output(
             self._over_noise(cells[self.swath], filters), learned.margins(cells[self.swath], steering, false_alarms)
@@ -76,10 +77,8 @@ class Processor:
         pulses, count = self.scene.scenario.radar.pulses, self.training_cells
         taper = np.repeat(np.hanning(pulses + 2)[1:-1], self.weight_count // pulses)
         filters = (self.scene.steering(speeds_mps) * taper).T
-        power, level = (
-            self._over_noise(cells[self.swath], filters),
-            self._over_noise(cells[self.training], filters).mean(axis=0),
-        )
+        power = self._over_noise(cells[self.swath], filters)
+        level = self._over_noise(cells[self.training], filters).mean(axis=0)
         return Output(power, power / (level * count * (false_alarms ** (-1 / count) - 1) + SMALLEST_POWER))
 
     def _over_noise(self, cells: Complex, filters: Complex) -> Reals:
@@ -99,7 +98,8 @@ class LearnedFilter:
         return solve_triangle(self._factor, solve_triangle(self._factor, steering), adjoint=True)
 
     def margins(self, cells: Complex, steering: Complex, false_alarms: float) -> Reals:
-        data, sought = solve_triangle(self._factor, cells.T), solve_triangle(self._factor, steering)
+        data = solve_triangle(self._factor, cells.T)
+        sought = solve_triangle(self._factor, steering)
         along = power_of(data.T @ sought.conj()) / (column_products(sought, sought) + SMALLEST_POWER)
         across = 1 + np.maximum(column_products(data, data)[:, None] - along, 0)
         return along / across / kelly_threshold(self._cells, len(steering), false_alarms)

@@ -85,7 +85,8 @@ class Scene:
     def steering(self, speeds_mps: Reals) -> Complex:
         """The scenario's target at these speeds over the ground, as speeds × (pulses·shapes·receivers)."""
         scenario = self.scenario
-        sines, powers = np.full(speeds_mps.size, scenario.target_sine), np.full(speeds_mps.size, scenario.target_power)
+        sines = np.full(speeds_mps.size, scenario.target_sine)
+        powers = np.full(speeds_mps.size, scenario.target_power)
         return self._signatures(Ring(sines, scenario.notch_velocity_mps + speeds_mps, powers)).reshape(sines.size, -1)
 
     def setup_cost(self) -> Cost:

@@ -32,10 +32,8 @@ def phase_table(waveform: Waveform) -> pd.DataFrame:
 
 
 def phase_chart(waveform: Waveform) -> Chart:
-    figure, phases = (
-        axes(_column_title(waveform.code), "Transmitter (number)", height=300),
-        phases_deg(waveform),
-    )
+    figure = axes(_column_title(waveform.code), "Transmitter (number)", height=300)
+    phases = phases_deg(waveform)
     rows, chips = phases.shape
     add_heatmap(figure, np.arange(chips), np.arange(rows), phases, "Phase (deg)", (0, 360), cyclical.Twilight)
     figure.update_traces(colorbar_tickvals=[0, 90, 180, 270, 360], xgap=int(chips <= 64), ygap=int(rows <= 32))
@@ -99,10 +97,8 @@ def autocorrelation_chart(scenario: Scenario, waveform: Waveform) -> Chart:
 
 
 def pulse_power_chart(scenario: Scenario, waveform: Waveform) -> Chart:
-    figure, gains = (
-        axes("Pulse (number)", "Power on the target (of one antenna's)", height=320),
-        patterns.pulse_powers(scenario, waveform.code),
-    )
+    figure = axes("Pulse (number)", "Power on the target (of one antenna's)", height=320)
+    gains = patterns.pulse_powers(scenario, waveform.code)
     add_line(
         figure, waveform.label, np.arange(gains.size), gains, (style(waveform.label)[0], "solid"), mode="lines+markers"
     )
@@ -152,7 +148,8 @@ def convergence_charts(result: Result) -> list[Chart]:
     if settings.method != "refined":
         label, look = "Relaxed solution, after each cycle", style(PAPER)
     else:
-        label, look = ("Best code so far" + (", mean over the band" if settings.band_mps else ""), style(DESIGNED))
+        label = "Best code so far" + (", mean over the band" if settings.band_mps else "")
+        look = style(DESIGNED)
     figure = axes("Time (s)", SINR_AXIS, height=300)
     shape = "hv" if settings.method == "refined" else "linear"
     add_line(

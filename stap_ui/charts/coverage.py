@@ -22,10 +22,8 @@ def detection_range(scenario: Scenario, coverage: Coverage) -> str:
 
 def coverage_charts(scenario: Scenario, coverages: Mapping[str, Coverage], requirement: Requirement) -> list[Chart]:
     sinr, chance = axes(_RANGE_AXIS, SINR_AXIS), axes(_RANGE_AXIS, "Chance of detection (%)")
-    required_db, detector = (
-        required_sinr_db(requirement),
-        (requirement.false_alarm_probability, requirement.fluctuation),
-    )
+    required_db = required_sinr_db(requirement)
+    detector = (requirement.false_alarm_probability, requirement.fluctuation)
     for label, each in coverages.items():
         chances = [100 * detection_probability(sinr_db, *detector) for sinr_db in each.sinr_db]
         add_line(sinr, label, each.ranges_m / 1e3, each.sinr_db, mode="lines+markers", marker_size=5)

@@ -14,10 +14,8 @@ from stap_ui.computations import Performance
 from stap_ui.wording import readings
 
 Curves = Mapping[str, tuple[Reals, Reals]]
-_SPEED_AXIS, _DOPPLER_AXIS = (
-    "Ground speed (m/s, + is closing)",
-    "Normalized Doppler (cycles per pulse)",
-)
+_SPEED_AXIS = "Ground speed (m/s, + is closing)"
+_DOPPLER_AXIS = "Normalized Doppler (cycles per pulse)"
 
 
 def fixed_curves(performances: Mapping[str, Performance]) -> Curves:
@@ -43,8 +41,11 @@ def doppler_chart(
     compact: bool = False,
 ) -> Chart:
     """Over ±`reach` cycles per pulse around the clutter notch. The reading is of the first curve."""
-    blind_mps, figure = scenario.blind_speed_mps, axes(_SPEED_AXIS, SINR_AXIS, height=340 if compact else 440)
-    edge_mps, notch, shown = reach * blind_mps * (1 + 1e-9), scenario.notch_velocity_mps / blind_mps, {}
+    blind_mps = scenario.blind_speed_mps
+    figure = axes(_SPEED_AXIS, SINR_AXIS, height=340 if compact else 440)
+    edge_mps = reach * blind_mps * (1 + 1e-9)
+    notch = scenario.notch_velocity_mps / blind_mps
+    shown = {}
     for label, (speeds, values_db) in curves.items():
         inside = np.abs(speeds) <= edge_mps
         shown[label] = speeds[inside], values_db[inside]

@@ -68,7 +68,8 @@ def _selections(scenario: Scenario, table: pd.DataFrame) -> list[Chart]:
 
 
 def _by_rank(rows: pd.DataFrame, column: str, y_title: str) -> go.Figure:
-    figure, medians = axes("Rank r (rows of U)", y_title), rows.groupby("rank")[column].median()
+    figure = axes("Rank r (rows of U)", y_title)
+    medians = rows.groupby("rank")[column].median()
     add_line(figure, "Each start", rows["rank"], rows[column], mode="markers", opacity=0.5)
     add_line(figure, "Median", medians.index, medians, style(PAPER), mode="lines+markers")
     return figure.update_xaxes(tickvals=medians.index)

@@ -32,11 +32,9 @@ def reality_charts(check: RealityCheck, label: str) -> list[Chart]:
 
 
 def _add_ground_depth(figure: go.Figure, check: RealityCheck) -> None:
-    title, counts, depths_m = (
-        "Depth of ground (m)",
-        check.trends["rings"].x,
-        np.array([ground_depth_m(check.scenario, each) for each in check.trends["rings"].x]),
-    )
+    title = "Depth of ground (m)"
+    counts = check.trends["rings"].x
+    depths_m = np.array([ground_depth_m(check.scenario, each) for each in counts])
     hover = "%{y:.2f} dB with %{x} rings (%{customdata:,.0f} m)"
     figure.update_traces(customdata=depths_m, meta=title, hovertemplate=hover)
     ticks = sorted({int(abs(counts - share * counts[-1]).argmin()) for share in (0, 0.5, 1)})

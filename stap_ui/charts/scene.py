@@ -34,7 +34,8 @@ def _joined(curves: list[tuple[Reals, Reals]]) -> tuple[Reals, Reals]:
 
 
 def geometry_chart(scenario: Scenario) -> Chart:
-    figure, crab_rad = axes("Along the flight path (km)", "Out to the side (km)", height=420), scenario.crab_rad
+    figure = axes("Along the flight path (km)", "Out to the side (km)", height=420)
+    crab_rad = scenario.crab_rad
     front = np.linspace(-np.pi / 2, np.pi / 2, 91)
 
     def ground_km(lag: float) -> float:
@@ -106,10 +107,8 @@ def ridge_chart(scenario: Scenario) -> Chart:
 
 
 def eigenvalue_chart(scenario: Scenario, eigenvalues: Reals) -> Chart:
-    figure, rank = (
-        axes("Eigenvalue (number)", "Clutter plus noise, over the noise (dB)", height=340),
-        brennan_rank(scenario),
-    )
+    figure = axes("Eigenvalue (number)", "Clutter plus noise, over the noise (dB)", height=340)
+    rank = brennan_rank(scenario)
     numbers = np.arange(eigenvalues.size) + 1
     add_line(figure, "Clutter", numbers, to_db(1 + eigenvalues), (GREEN, "solid"), mode="lines+markers", marker_size=4)
     add_mark(figure, f"Brennan's rule: {rank}", x=rank)

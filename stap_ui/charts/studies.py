@@ -14,7 +14,8 @@ _ALPHABET_AXIS = "Alphabet D (phases)"
 
 def alphabet_charts(table: pd.DataFrame, levels_db: Mapping[str, float]) -> list[Chart]:
     """SINR and time against D. `levels_db` are fixed codes to draw across."""
-    quality, time = axes(_ALPHABET_AXIS, SINR_AXIS, height=420), axes(_ALPHABET_AXIS, "Time (s)", height=420)
+    quality = axes(_ALPHABET_AXIS, SINR_AXIS, height=420)
+    time = axes(_ALPHABET_AXIS, "Time (s)", height=420)
     add_series(quality, table, "alphabet")
     add_series(time, table, "alphabet", "seconds")
     ends = [table.alphabet.min(), table.alphabet.max()]

@@ -114,7 +114,8 @@ def simulate(arguments: argparse.Namespace) -> int:
     seed = Settings.parse({"seed": arguments.seed}).seed
     requirement = Requirement.parse({"false_alarm_probability": arguments.false_alarms})
     evaluation = _evaluation(arguments)
-    scenario, processor = evaluation.scenario, Processor(evaluation.scenario, evaluation.waveform, arguments.training)
+    scenario = evaluation.scenario
+    processor = Processor(scenario, evaluation.waveform, arguments.training)
     count = usual_trials(processor) if arguments.trials is None else arguments.trials
     plan = trials(scenario, {"code": evaluation.waveform}, requirement, arguments.training, count, seed)
     require_affordable(plan.cost, scenario, "--trials", "--training")
@@ -181,7 +182,8 @@ def _deliver(arguments: argparse.Namespace, scored: Scored, remarks: Sequence[st
 
 
 def reproduce(arguments: argparse.Namespace) -> int:
-    scenario, size = (_scenario(arguments.scenario), reproduction.FULL if arguments.full else reproduction.SHORT)
+    scenario = _scenario(arguments.scenario)
+    size = reproduction.FULL if arguments.full else reproduction.SHORT
     for omission in reproduction.omissions(scenario, reproduction.EXPERIMENTS):
         print(f"stap-designer: {omission}", file=sys.stderr)
     with terminal.monitored() as monitor:

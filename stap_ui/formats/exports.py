@@ -36,7 +36,8 @@ class Context(NamedTuple):
 def to_csv(scored: Scored) -> bytes:
     """One row per transmitter: phases in degrees, or complex samples for a code that was brought in."""
     if isinstance(scored, Result):
-        unit, cells = ("deg", [[f"{360 * index / scored.alphabet:.12g}" for index in row] for row in scored.indices])
+        unit = "deg"
+        cells = [[f"{360 * index / scored.alphabet:.12g}" for index in row] for row in scored.indices]
     else:
         # Parentheses keep a spreadsheet from taking a leading minus for a formula.
         unit, cells = "complex", [[f"({chip:.12g})" for chip in row] for row in scored.code]
@@ -164,10 +165,8 @@ def to_snippet(scored: Scored) -> bytes:
         if scored.cancelled:
             subject += "\n# The original run was cancelled early; this one runs to the end."
     else:
-        names, call = (
-            "Scenario, evaluate",
-            f"evaluate(scenario, code, family={scored.family!r}, sequence={scored.sequence!r})",
-        )
+        names = "Scenario, evaluate"
+        call = f"evaluate(scenario, code, family={scored.family!r}, sequence={scored.sequence!r})"
         subject = f"code = {literal(scored.code.tolist())}"
     return (
         f"from stap_core import {names}\n\n"

@@ -74,7 +74,8 @@ def first_screen() -> Workspace:
 
 def slow_band_mps(scenario: Scenario) -> tuple[float, float] | None:
     """A Doppler cell each way, or twice the target's speed. None if the target is not slow."""
-    cell_mps, speed_mps = scenario.blind_speed_mps / scenario.radar.pulses, abs(scenario.speed_over_ground_mps)
+    cell_mps = scenario.blind_speed_mps / scenario.radar.pulses
+    speed_mps = abs(scenario.speed_over_ground_mps)
     if speed_mps > _SLOW_CELLS * cell_mps:
         return None
     reach_mps = math.ceil(max(cell_mps, 2 * speed_mps))

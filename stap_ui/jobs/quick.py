@@ -32,7 +32,8 @@ class QuickWork:
         """`function(*arguments, monitor=…)`. Where others are waiting too, the lowest rank goes first."""
         key = function, arguments
         with self._lock:
-            is_new, is_alone = key not in self._results, all(other == owner for other in self._busy)
+            is_new = key not in self._results
+            is_alone = all(other == owner for other in self._busy)
             future = self._results.setdefault(key, Future())
             self._results.move_to_end(key)
             if len(self._results) > _KEPT_RESULTS:

@@ -34,11 +34,14 @@ def summary(scenario: Scenario, table: "pd.DataFrame") -> Rows:
     def less(value: float | None, other: float | None) -> float | None:
         return None if value is None or other is None else value - other
 
-    free, binary, baseline = median("starts", "refined"), median("ranks", "refined"), baseline_name(scenario)
+    free = median("starts", "refined")
+    binary = median("ranks", "refined")
+    baseline = baseline_name(scenario)
     gain_doppler = round(GAIN_DOPPLER + scenario.notch_velocity_mps / scenario.blind_speed_mps, 12)
     reference = median("doppler", "curve", code=baseline, doppler=gain_doppler)
     compared = partial(median, "selections", "compare", alphabet=2)
-    relaxed, timed = (partial(median, "starts", column="relaxed_sinr_db"), partial(median, "starts", column="seconds"))
+    relaxed = partial(median, "starts", column="relaxed_sinr_db")
+    timed = partial(median, "starts", column="seconds")
     # The paper's values are from the text of its section V; it gives none for figures 3 and 4.
     lines: list[tuple[int, str, str, float | None, float | None, float | None]] = [
         (1, "Proposed algorithm, before randomization", "dB", 20.97, relaxed("paper"), free),

@@ -99,7 +99,8 @@ def slider(path: str, low: float, high: float, step: float) -> None:
     """Over a handy range, stretched to hold every value it has had."""
     description, value = describe(path), state.workspace().get(path)
     low, high = st.session_state.get(f"range-{path}", (low, high))
-    low, high = float(min(low, step * math.floor(value / step))), float(max(high, step * math.ceil(value / step)))
+    low = float(min(low, step * math.floor(value / step)))
+    high = float(max(high, step * math.ceil(value / step)))
     st.session_state[f"range-{path}"] = low, high
     st.slider(
         description.label,

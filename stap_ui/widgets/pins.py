@@ -30,7 +30,8 @@ def add(new: list[Pin]) -> None:
 
 
 def pin_form() -> None:
-    scored, fallback = current.scored(verdict.code_choice("pinned-code")), f"Result {len(state.session().pins) + 1}"
+    scored = current.scored(verdict.code_choice("pinned-code"))
+    fallback = f"Result {len(state.session().pins) + 1}"
 
     def pin() -> None:
         try:

@@ -159,7 +159,8 @@ def goals() -> None:
 
 
 def _band_ends() -> None:
-    rejected, notch_mps = state.session().rejected.get(_BAND), state.scenario().notch_velocity_mps
+    rejected = state.session().rejected.get(_BAND)
+    notch_mps = state.scenario().notch_velocity_mps
     ends = list(state.workspace().get(_BAND) if rejected is None else rejected.value)
 
     def take(end: int, speed_mps: float) -> None:

@@ -37,7 +37,9 @@ def headline(
     count: int = 4,
 ) -> None:
     """The gain over the baseline never appears without its reality check."""
-    scenario, baseline, requirement = state.scenario(), current.baseline(), state.workspace().requirement
+    scenario = state.scenario()
+    baseline = current.baseline()
+    requirement = state.workspace().requirement
     sinr_db = performances[waveform.label].sinr_db
     gain_db = sinr_db - performances[baseline].sinr_db
     chance = detection_probability(sinr_db, requirement.false_alarm_probability, requirement.fluctuation)

@@ -46,7 +46,8 @@ def obstacle(scenario: Scenario, sinr_db: float, need: Requirement) -> str | Non
     required_db, free_db = required_sinr_db(need), budget.noise_only_sinr_db(scenario)
     if sinr_db >= required_db:
         return None
-    off_beam_db, jamming_db = budget.off_beam_loss_db(scenario), budget.jamming_loss_db(scenario)
+    off_beam_db = budget.off_beam_loss_db(scenario)
+    jamming_db = budget.jamming_loss_db(scenario)
     causes = [f"The target is {required_db - sinr_db:.1f} dB short of being seen."]
     if off_beam_db > _CAUSE_DB:
         causes.append(f"It lies outside the antennas' beam, which costs {off_beam_db:.0f} dB.")

@@ -38,7 +38,8 @@ def shifted_products(fixed: FixedFilter) -> Callable[[float], Product]:
     columns = np.column_stack([fixed.target, fixed.clutter])
     is_long = len(columns) > 2 * columns.shape[1]
     basis, inside = np.linalg.qr(columns) if is_long else (None, columns)
-    signal, clutter = np.outer(inside[:, 0], inside[:, 0].conj()), inside[:, 1:] @ inside[:, 1:].conj().T
+    signal = np.outer(inside[:, 0], inside[:, 0].conj())
+    clutter = inside[:, 1:] @ inside[:, 1:].conj().T
 
     def for_ratio(ratio: float) -> Product:
         core = signal - ratio * clutter

@@ -68,7 +68,8 @@ def solve_program(fixed: FixedFilter, factor: Complex, amplitude: float) -> Comp
     q_t = np.outer(fixed.target, fixed.target.conj()) / signal
     r_u = (fixed.clutter @ fixed.clutter.conj().T + fixed.noise * np.eye(chips)) / interference
 
-    scaled, diagonal = cvxpy.Variable((chips, chips), hermitian=True), cvxpy.Variable(nonneg=True)
+    scaled = cvxpy.Variable((chips, chips), hermitian=True)
+    diagonal = cvxpy.Variable(nonneg=True)
 
     def trace_with(matrix: Complex) -> cvxpy.Expression:
         return cvxpy.real(cvxpy.sum(cvxpy.multiply(chips * matrix.T, scaled)))

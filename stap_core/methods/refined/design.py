@@ -42,7 +42,8 @@ class Refined(Method[Model, RefinedOptions]):
         except Exhausted:
             stop_reason = f"Used its budget of {search.landscape.budget:,.0f} evaluations."
 
-        indices, history = search.landscape.best.indices if is_settled else search.winner(), search.landscape.history
+        indices = search.landscape.best.indices if is_settled else search.winner()
+        history = search.landscape.history
         proven_db = bound_db = search.bound_db(0 if monitor.cancelled() else search.budget.bound, monitor.part(0.9, 1))
         if is_settled and options.band_mps is None and options.max_sidelobe_db is None:
             bound_db = min(proven_db, float(to_db(math.exp(search.landscape.best.value))) + _ROUNDING_DB)

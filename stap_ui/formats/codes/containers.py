@@ -53,7 +53,8 @@ def read_npy(data: bytes) -> Arrays:
         shape, _, dtype = read_header(stream)
         if dtype.hasobject:
             return {"": UNREAD}  # Python objects, which only unpickling could read
-        promised, present = math.prod(shape) * max(dtype.itemsize, 1), len(data) - stream.tell()
+        promised = math.prod(shape) * max(dtype.itemsize, 1)
+        present = len(data) - stream.tell()
         if promised > present:
             raise InputError(f"the array is cut short: it should hold {promised:,} bytes but has {present:,}")
         return {"": np.load(io.BytesIO(data), allow_pickle=False)}

@@ -135,7 +135,9 @@ def _literal(start: re.Match[str], lines: Lines) -> _Block:
         before, after = before[: wrapper.start()], _WRAPPER_END.sub("", after, count=1)
     block, flip = _Block(start["name"] or "", is_literal=True), re.match(r"\.?'|\.T", after)
     if flip:
-        block.is_transposed, block.is_conjugated, after = True, flip[0] == "'", after[flip.end() :]
+        block.is_transposed = True
+        block.is_conjugated = flip[0] == "'"
+        after = after[flip.end() :]
     if before or after:
         product = (
             f"{before}{'' if before else '1'}{after}".replace(" ", "").replace("**", "*").replace("*/", "/").rstrip("*")
@@ -143,7 +145,8 @@ def _literal(start: re.Match[str], lines: Lines) -> _Block:
         factor = number(product) or number(product.removeprefix("1*"))
         if not factor or (before and not before.endswith("*")) or after.strip()[:1] not in "*/":
             raise InputError(f"line {first_line}: {excerpt(f'{before}[…]{after}')} is a formula. Paste its result")
-        block.factor, block.words = factor, unit_of(product) or unit_of(product.removeprefix("1*")) or ""
+        block.factor = factor
+        block.words = unit_of(product) or unit_of(product.removeprefix("1*")) or ""
 
     if re.search(r"\.\.\.[ \t]*+[^ \t\n]|\n\s*+\.\.\.", inside):
         raise InputError(f"line {first_line}: “...” stands for values that were not printed. Print or save them all")

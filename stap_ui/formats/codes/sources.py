@@ -29,7 +29,8 @@ _SPARE_CELLS = 100_000
 
 def tables_in(data: bytes, name: str, shapes: list[tuple[int, int]]) -> list[Table | InputError]:
     """With the reason wherever a part, or a way of reading it, failed. `shapes` are those that a code could have."""
-    suffix, most_cells = PurePath(name).suffix.lower(), 5 * max(map(math.prod, shapes)) + _SPARE_CELLS
+    suffix = PurePath(name).suffix.lower()
+    most_cells = 5 * max(map(math.prod, shapes)) + _SPARE_CELLS
     if data.startswith(b"\x93NUMPY"):
         return _from_arrays(containers.read_npy(data))
     if data.startswith(_OLD_EXCEL_MARK) or (data.startswith(_ZIP_MARKS) and containers.is_workbook(data)):
@@ -136,7 +137,8 @@ def _from_json(fields: dict[str, Any]) -> Table:
         alphabet = re.fullmatch(r"(\d{1,9})(?:\.0)?", str(fields["alphabet"]).strip(), re.ASCII)
         if alphabet is None:
             raise InputError(f"alphabet: must be a whole number (got {excerpt(fields['alphabet'])})")
-        values, words = _json_table(fields, "indices"), f"{words}\nindices, alphabet={alphabet[1]}"
+        values = _json_table(fields, "indices")
+        words = f"{words}\nindices, alphabet={alphabet[1]}"
     elif "real" in fields and "imag" in fields:
         real, imag = _json_table(fields, "real"), _json_table(fields, "imag")
         if real.shape != imag.shape:

@@ -61,7 +61,9 @@ def interpret(table: Table, units: Units | None, alphabet: int | None) -> tuple[
 
     if table.assumes.get("spelling") == "digits" and units not in (None, "index"):
         raise InputError(f"units: a string of digits holds indices, not {UNIT_NAMES[units]}")
-    values, stated, radians_per_unit = values.real.astype(float), stated_units(words), _multiple_of_pi(words)
+    values = values.real.astype(float)
+    stated = stated_units(words)
+    radians_per_unit = _multiple_of_pi(words)
     if radians_per_unit is not None:
         if units not in (None, "rad", "pi"):
             raise InputError(f"units: the file gives its phases in multiples of π, not as {UNIT_NAMES[units]}")

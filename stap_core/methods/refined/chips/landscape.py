@@ -32,7 +32,8 @@ class ChipLandscape(Landscape[ChipPoint]):
         self.chosen: ChipPoint  # the best, unless that buys next to nothing with a higher peak sidelobe
 
     def measure(self, indices: Integers, code: Complex) -> ChipPoint:
-        tangent, (penalty, overshoot) = self.model.tangent(code, self.echoes), self.penalty(code)
+        tangent = self.model.tangent(code, self.echoes)
+        penalty, overshoot = self.penalty(code)
         return ChipPoint(indices, code, tangent.value, overshoot, tangent, penalty)
 
     def improve(self, point: ChipPoint) -> None:

@@ -16,7 +16,9 @@ class PulseLandscape(Landscape[Point]):
         self, model: PulseModel, options: RefinedOptions, budget: float, monitor: Monitor, exact: bool
     ) -> None:
         super().__init__(model, options, budget, monitor)
-        self._model, self._is_exact, self._velocities_mps = model, exact, options.velocities_mps(model.scenario)
+        self._model = model
+        self._is_exact = exact
+        self._velocities_mps = options.velocities_mps(model.scenario)
         self._echoes = model.echoes(self._velocities_mps)
 
     def measure(self, indices: Integers, code: Complex) -> Point:

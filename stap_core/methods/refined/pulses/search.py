@@ -132,7 +132,8 @@ class PulseSearch(Search):
     def _by_stages(self) -> Point:
         """Round the phases that lie nearest first, and let the others mend the nulls that this spoils."""
         landscape, alphabet = self.landscape, self.options.alphabet
-        code, is_free = self._ascended(self._beam, self._full_ascent), np.ones(self.model.shape, bool)
+        code = self._ascended(self._beam, self._full_ascent)
+        is_free = np.ones(self.model.shape, bool)
 
         def smooth(code: Complex) -> tuple[float, Complex]:
             value, gradient = landscape.smooth(code)
@@ -182,7 +183,8 @@ class PulseSearch(Search):
 
     def _rounded(self, code: Complex) -> Point:
         """First turned onto the alphabet as well as can be: each pulse by itself, or all as one."""
-        alphabet, powers = self.options.alphabet, np.exp(1j * self.options.alphabet * np.angle(code))
+        alphabet = self.options.alphabet
+        powers = np.exp(1j * alphabet * np.angle(code))
         offsets = [np.angle(powers.sum(axis=0)), np.angle(powers.sum())]
         points = [self.landscape.visit(quantize(code * np.exp(-1j * each / alphabet), alphabet)) for each in offsets]
         return max(points, key=lambda point: point.value)
