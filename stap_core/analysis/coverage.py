@@ -34,7 +34,7 @@ def coverage_cost(scenario: Scenario, code: Code) -> Cost:
 
 def coverage(scenario: Scenario, code: Code, required_db: float, monitor: Monitor = UNWATCHED) -> Coverage:
     rows = []
-    points = list(filter(None, (_moved(scenario, range_m) for range_m in _ranges_m(scenario, required_db))))
+    points = [point for range_m in _ranges_m(scenario, required_db) if (point := _moved(scenario, range_m))]
     for done, point in enumerate(points):
         monitor.report(done / len(points), f"{point.target.range_m / 1e3:.3g} km")
         rows.append([point.target.range_m, receiver_of(point, code).sinr_db(), noise_only_sinr_db(point)])

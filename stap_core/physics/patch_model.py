@@ -76,6 +76,7 @@ class PatchModel(ChipModel):
         length, ring, heard = len(streams), np.arange(rings), self.heard[chips].T
         samples = np.where(heard, chips + self.lags[:, None], length)
         system = Canceller(patches, streams).system
+        # Over samples × rings × patches: how the code lights each patch, and the residual matched to its receive part.
         # One more row, of zeros, stands for samples outside the pulse.
         lit, matched = np.zeros((2, length + 1, rings, size), complex)
         lit[:-1] = (streams.reshape(length, rings, -1).swapaxes(0, 1) @ patches.transmit).swapaxes(0, 1).conj()
@@ -87,10 +88,11 @@ class PatchModel(ChipModel):
         for echo in (2 * np.arange(count) + 1) * fit.sinr.size // (2 * count):
             mixing = fit.mixing[..., echo] @ patches.receive_adjoint.T
             matched[:-1] = (streams @ mixing).reshape(length, rings, size)
-            residual_change = changes @ mixing.reshape(rings, transmitters, -1)
-            own = residual_change.reshape(rings, -1, rings, size)[ring, :, ring] + matched[samples, ring[:, None]]
-            residual_change *= lit_by_move
-            gradients = residual_change.sum(axis=0) + (lit_change * own).swapaxes(0, 1).reshape(len(chips), -1)
+            # r sums lit × matched. A move changes both, so r gains lit × Δmatched + Δlit × (matched + Δmatched).
+            matched_change = changes @ mixing.reshape(rings, transmitters, -1)
+            after = matched_change.reshape(rings, -1, rings, size)[ring, :, ring] + matched[samples, ring[:, None]]
+            matched_change *= lit_by_move
+            gradients = matched_change.sum(axis=0) + (lit_change * after).swapaxes(0, 1).reshape(len(chips), -1)
             losses += system.inverse_form(gradients) / (count * fit.sinr[echo] + SMALLEST_POWER)
         return losses
 

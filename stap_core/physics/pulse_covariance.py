@@ -80,9 +80,8 @@ class PulseCovariance:
     @cached_property
     def _receive_table(self) -> Complex:
         """K with its receiver differences transformed too, as d × frequencies × beams."""
-        return (np.fft.fft(np.fft.ifftshift(self._table, axes=2)) / self._table.shape[2]).mT.astype(
-            self._gradient_type, order="C"
-        )
+        spectra = np.fft.fft(np.fft.ifftshift(self._table, axes=2)) / self._table.shape[2]
+        return spectra.mT.astype(self._gradient_type, order="C")
 
     def _beams(self, weights: Complex) -> Complex:
         return (weights.T @ self._to_beams)[self._sent_in].reshape(len(self._table), -1)
@@ -91,5 +90,6 @@ class PulseCovariance:
 def _earlier_rows(rows: Complex) -> Complex:
     """A view of rows[m − d] by d and m, with zeros where d > m."""
     padded = np.concatenate([np.zeros_like(rows), rows])
+    # Each further d starts one row earlier. `sliding_window_view` does the same, with far more overhead.
     step, within = padded.strides
     return np.ndarray((len(rows), *rows.shape), rows.dtype, padded, len(rows) * step, (-step, step, within))

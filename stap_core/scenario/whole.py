@@ -43,7 +43,9 @@ class Scenario(Document):
     def _oldest_format_that_holds_it(cls, data: Any) -> Any:
         if not isinstance(data, Mapping) or data.get("format", 1) not in (1, 2):
             return data
-        return {**data, "format": 1} if data.get("physical") is None else {"name": "Real radar", **data, "format": 2}
+        if data.get("physical") is None:
+            return {**data, "format": 1}
+        return {"name": "Real radar", **data, "format": 2}  # the default name is the paper's
 
     @model_serializer(mode="wrap")
     def _fields_in_use(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
@@ -51,10 +53,9 @@ class Scenario(Document):
 
     def replace(self, changes: Mapping[str, Any]) -> Self:
         """As for any record. Setting `physical` to a block, or to None, changes the model."""
-        if self.physical is None and changes.get("physical") is not None:
-            data = _without(self.model_dump(mode="json"), PAPER_ONLY)
-        else:
-            data = self.model_dump(mode="json")
+        data = self.model_dump(mode="json")
+        if changes.get("physical") is not None:
+            data = _without(data, PAPER_ONLY)
         for path in changes:
             if self.physical and changes.get("physical", self.physical) and path.startswith(PAPER_ONLY):
                 raise InputError(_replaced(path))

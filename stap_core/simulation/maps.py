@@ -47,9 +47,8 @@ def maps(processor: Processor, movers: Sequence[Mover], requirement: Requirement
     scenario = processor.scene.scenario
     cell_mps = scenario.blind_speed_mps / scenario.radar.pulses
     own_mps = [shown_speed_mps(scenario, each) for each in movers]
-    reach_mps = min(
-        max(_LEAST_REACH * cell_mps, *(abs(each) + cell_mps / 2 for each in own_mps), 0), scenario.blind_speed_mps / 2
-    )
+    fastest_mps = max(map(abs, own_mps), default=0)
+    reach_mps = min(max(_LEAST_REACH * cell_mps, fastest_mps + cell_mps / 2), scenario.blind_speed_mps / 2)
     speeds_mps = np.linspace(-reach_mps, reach_mps, _SPEEDS)
     cells = processor.compress(raw_echoes(processor, movers, requirement, seed))
 

@@ -56,6 +56,10 @@ class Landscape(ABC, Generic[PointT]):
     def smooth(self, code: Complex) -> tuple[float, Complex]:
         """The score of a code with free phases, and its gradient."""
 
+    @property
+    def is_empty(self) -> bool:
+        return not self.known_values
+
     def spend(self, evaluations: float) -> None:
         """Charge for work before doing it."""
         self.spent += evaluations
@@ -85,7 +89,7 @@ class Landscape(ABC, Generic[PointT]):
         """Score a code free of charge, and keep it if it is the best."""
         indices = indices % self.alphabet
         point = self.measure(indices, self.symbols[indices])
-        if not self.known_values or point.merit > self.best.merit:
+        if self.is_empty or point.merit > self.best.merit:
             self.improve(point)
         self.known_values[self.key(indices)] = point.value
         return point

@@ -42,11 +42,11 @@ def affordable(each: Cost, seconds: float, fewest: int, most: int) -> int:
 
 
 class Search(ABC):
-    """Making one is free, so that its cost can be asked."""
+    """Making one is free, so that its cost can be asked. Then: `begin`, `run`, `winner` and `bound_db`."""
 
     landscape: Landscape
     leader: Restart  # the kind that has ended highest
-    free_code: Complex | None = None  # where the latest ascent ended
+    free_code: Complex | None = None  # where the latest ascent ended; a bound taken there is tighter than at `best`
     bounds_any_waveform = False  # or only the codes of its own family
 
     def __init__(self, model: Any, options: RefinedOptions, monitor: Monitor) -> None:

@@ -1,7 +1,7 @@
 """Chip codes as a search sees them: each with its tangent, and a penalty on its sidelobes."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from stap_core.basics.numerics import Complex, Integers
 from stap_core.methods.refined.chips.sidelobes import SidelobePenalty
@@ -38,14 +38,15 @@ class ChipLandscape(Landscape[ChipPoint]):
 
     def improve(self, point: ChipPoint) -> None:
         self.best = point
-        if self.known_values and point.merit < (self.chosen.merit[0], self.chosen.value + _WORTH_A_SIDELOBE):
-            new_db, old_db = (
-                peak_sidelobe_db(self.model.scenario, Code.of(each.code)) for each in (point, self.chosen)
-            )
-            if new_db > old_db + _SAME_SIDELOBE_DB:
-                return
-        self.chosen = point
-        self.history.add(math.exp(point.value))
+        if self.is_empty or not self._is_poor_trade(point):
+            self.chosen = point
+            self.history.add(math.exp(point.value))
+
+    def _is_poor_trade(self, point: ChipPoint) -> bool:
+        if point.merit >= replace(self.chosen, value=self.chosen.value + _WORTH_A_SIDELOBE).merit:
+            return False
+        new_db, old_db = (peak_sidelobe_db(self.model.scenario, Code.of(each.code)) for each in (point, self.chosen))
+        return new_db > old_db + _SAME_SIDELOBE_DB
 
     def score(self, point: ChipPoint) -> float:
         return point.value - self.penalty_weight * point.penalty

@@ -6,6 +6,8 @@ With x held, a move's gain is a cheap upper bound (`Tangent`). Less what the mod
 back, that is a forecast. It only orders the moves: every step is scored exactly.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from stap_core.basics.numerics import Integers, Reals, phasors
@@ -33,6 +35,15 @@ def step_cost(model: ChipModel, echoes: int) -> Cost:
     return scored.plus(held).plus(model.refit_cost(min(moves, _FORECAST_MOVES), echoes))
 
 
+class Moves(NamedTuple):
+    """The promising ones, best first."""
+
+    chips: Integers
+    turns: Integers  # moves × transmitters, in steps of the alphabet
+    ceilings: Reals  # on their gains
+    forecasts: Reals
+
+
 class TabuSearch:
     def __init__(self, landscape: ChipLandscape) -> None:
         self._landscape = landscape
@@ -52,8 +63,10 @@ class TabuSearch:
         joint = point.indices.size // _CHIPS_PER_JOINT_MOVE
         while step - last_gain < patience:
             step += 1
-            chips, turns, ceilings, forecasts = self.forecast(point)
-            if (joint := min(joint, int(np.count_nonzero(forecasts > 0)))) > 1:
+            moves = self.forecast(point)
+            chips, turns, _, forecasts = moves
+            joint = min(joint, int(np.count_nonzero(forecasts > 0)))
+            if joint > 1:
                 # A long code has too many chips to mend one at a time.
                 trial = landscape.visit(_moved(point, chips[:joint], turns[:joint]))
                 if score(trial) > score(point):
@@ -62,30 +75,40 @@ class TabuSearch:
                     continue
                 joint //= 2
             banned = ((free_at[chips] > step) & (turns != 0)).any(axis=1)
-            chosen, chosen_move, trials = None, 0, 0
-            for move in np.flatnonzero(~banned | (forecasts > score(top) - score(point))).tolist():
-                if chosen is not None and score(point) + ceilings[move] <= score(chosen):
-                    continue
-                indices = _moved(point, chips[move], turns[move])
-                if landscape.key(indices) in visited:
-                    continue
-                trial, trials = landscape.visit(indices), trials + 1
-                if chosen is None or score(trial) > score(chosen):
-                    chosen, chosen_move = trial, move
-                if trials == _TRIALS_PER_STEP or score(chosen) > score(point):
-                    break
-            if chosen is None:
+            # A banned move is allowed if it promises a new best.
+            allowed = np.flatnonzero(~banned | (forecasts > score(top) - score(point)))
+            taken = self._step(point, moves, allowed, visited)
+            if taken is None:
                 break
-            point = chosen
+            point, move = taken
             visited.add(landscape.key(point.indices))
             tenure = landscape.rng.integers(1, _LONGEST_TENURE + 1)
-            free_at[chips[chosen_move], turns[chosen_move] != 0] = step + tenure
+            free_at[chips[move], turns[move] != 0] = step + tenure
             if score(point) > score(top) + _REAL_GAIN:
                 top, last_gain = point, step
         return top
 
-    def forecast(self, point: ChipPoint) -> tuple[Integers, Integers, Reals, Reals]:
-        """Promising moves, best first: their chips and turns, and a bound and a forecast of their gains."""
+    def _step(
+        self, point: ChipPoint, moves: Moves, allowed: Integers, visited: set[int]
+    ) -> tuple[ChipPoint, int] | None:
+        """The first move that gains, or else the least bad of a few, and where it leads."""
+        landscape, score = self._landscape, self._landscape.score
+        best, trials = None, 0
+        for move in allowed.tolist():
+            if best is not None and score(point) + moves.ceilings[move] <= score(best[0]):
+                continue
+            indices = _moved(point, moves.chips[move], moves.turns[move])
+            if landscape.key(indices) in visited:
+                continue
+            trial = landscape.visit(indices)
+            trials += 1
+            if best is None or score(trial) > score(best[0]):
+                best = trial, move
+            if trials == _TRIALS_PER_STEP or score(trial) > score(point):
+                break
+        return best
+
+    def forecast(self, point: ChipPoint) -> Moves:
         landscape, sidelobes = self._landscape, self._landscape.sidelobes
         landscape.spend(_FORECAST_COST)
         ceilings = promise = self._held_gains(point)
@@ -103,7 +126,7 @@ class TabuSearch:
             ceilings -= landscape.penalty_weight * (sidelobes.measure(pulses)[0] - point.penalty)
         forecasts = ceilings - landscape.model.refit_losses(point.tangent, chips, changes, self._step_power)
         order = np.argsort(-forecasts, kind="stable")
-        return chips[order], self._turns[kinds[order]], ceilings[order], forecasts[order]
+        return Moves(chips[order], self._turns[kinds[order]], ceilings[order], forecasts[order])
 
     def _held_gains(self, point: ChipPoint) -> Reals:
         """The gain of every move if x did not follow it."""

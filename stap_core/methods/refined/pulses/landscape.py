@@ -22,9 +22,8 @@ class PulseLandscape(Landscape[Point]):
         self._echoes = model.echoes(self._velocities_mps)
 
     def measure(self, indices: Integers, code: Complex) -> Point:
-        return Point(
-            indices, code, self.exact_value(code) if self._is_exact else self._model.value(code, self._echoes), 1
-        )
+        value = self.exact_value(code) if self._is_exact else self._model.value(code, self._echoes)
+        return Point(indices, code, value, overshoot=1)
 
     def exact_value(self, code: Complex) -> float:
         return float(self._model.receiver(code).curve_db(self._velocities_mps).mean()) * math.log(10) / 10

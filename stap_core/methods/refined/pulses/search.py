@@ -216,9 +216,8 @@ class PulseSearch(Search):
             pulses // period,
             pulses * (pulses - 1) // 2,
         ]
-        return self._moves(
-            np.array(patterns), {1, alphabet - 1, *range(0, alphabet, math.ceil(alphabet / _PATTERN_STEPS))} - {0}
-        )
+        stride = math.ceil(alphabet / _PATTERN_STEPS)
+        return self._moves(np.array(patterns), {1, alphabet - 1, *range(stride, alphabet, stride)})
 
     def _moves(self, patterns: Integers, steps: set[int]) -> list[tuple[Integers, Integers]]:
         movers = list(np.eye(self.model.shape[0], dtype=int))
