@@ -9,7 +9,7 @@ import numpy as np
 from stap_core.errors import InputError
 from stap_ui.formats.codes.readings import UNREAD, Arrays
 
-_VARIABLE = re.compile(r"^# name: (.*)\n# type: (.*)\n((?:(?!# name: ).*\n?)*+)", re.MULTILINE)
+_VARIABLE = re.compile(r"^# name: (.*)\n# type: (.*)\n((?s:.*?))(?=^# name: |\Z)", re.MULTILINE)
 
 
 def is_octave_text(text: str) -> bool:

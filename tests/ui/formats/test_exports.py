@@ -82,7 +82,8 @@ def test_the_filter_has_the_axes_it_declares(write, load):
 @pytest.mark.parametrize("write", [exports.to_sigmf, exports.to_sigmf_collection])
 def test_sigmf_unpacks_to_a_valid_recording_per_antenna(write, quick_result, tmp_path):
     with tarfile.open(fileobj=io.BytesIO(write(quick_result))) as archive:
-        archive.extractall(tmp_path, filter="data")
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # which came with Python 3.11.4
+        archive.extractall(tmp_path)
     collection = sigmf.fromfile(str(next(tmp_path.rglob("*.sigmf-collection"))))
     collection.verify_stream_hashes()
     assert len(collection.get_stream_names()) == 4
