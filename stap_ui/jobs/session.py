@@ -22,6 +22,7 @@ T = TypeVar("T")
 INLINE_SECONDS = 1.2  # quicker work is done in the page's own run
 LONG_SECONDS = 20  # slower work is announced, and waits for a click
 _REFRESH_SECONDS = 0.4
+_CHART_REFRESH_SECONDS = 1.2  # drawing takes the cores that the study needs
 
 
 class Pending(Exception):
@@ -126,7 +127,8 @@ def _watch(name: str, show_partial: Callable[[Any], None] | None = None) -> None
     run = runs()[name]
     run.shown = True
     if run.active:
-        st.fragment(_live, run_every=_REFRESH_SECONDS)(name, run, show_partial)
+        every_seconds = _REFRESH_SECONDS if show_partial is None else _CHART_REFRESH_SECONDS
+        st.fragment(_live, run_every=every_seconds)(name, run, show_partial)
         return
     if run.job.error:
         st.error(plain_markdown(sentence(run.job.error)))
