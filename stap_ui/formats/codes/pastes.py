@@ -26,7 +26,7 @@ _LITERAL_START = re.compile(
     rf"{_NAME}(?P<before>[^\[\],;=\"]{{0,40}})\[(?=[\[\s]*+(?:$|[-+(\d.]|pi|np\.|[ij]\b))", re.IGNORECASE
 )
 _WRAPPER = re.compile(r"(?:np\.|numpy\.|torch\.)?(?:array|asarray|matrix|tensor)\(")
-_WRAPPER_END = re.compile(r"(?:, *+(?:dtype *+= *+)?[a-z'\"][\w.'\"]*+|, *+shape=\([\d, ]++\))*+ *+\)")
+_WRAPPER_END = re.compile(r"(?:, *+(?:dtype *+= *+)?[a-z'\"][\w.'\"]*+|, *+shape=\([\d, ]++\))* *+\)")
 _COLUMNS = re.compile(r"\s*+columns? (\d++)(?: (?:through|and|to) (\d++))?:?\s*+", re.IGNORECASE)
 _COMMON_FACTOR = re.compile(r"\s*+(\d[\d.]*+e[+-]?\d++) *+\*\s*+", re.IGNORECASE)
 
