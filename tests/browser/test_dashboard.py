@@ -173,24 +173,13 @@ def test_a_job_survives_page_switches_does_not_stack_and_cancels(server, visit):
     ],
 )
 def test_studies_fill_their_charts(server, visit, route, choice, button, trace):
-    page = visit(link(server, route, scenario=PAPER.replace({"radar.pulses": 6}), settings=QUICK))
+    page = visit(link(server, route, scenario=SMALL, settings=QUICK))
     if choice:
         page.get_by_text(choice).click()
     click(page, button)
     expect(page.locator(".legendtext", has_text=trace).first).to_be_visible()
     expect(page.get_by_role("button", name="Cancel")).to_have_count(0)
     expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
-
-
-def test_the_paper_page_ends_in_its_table(server, visit):
-    page = visit(link(server, "paper", scenario=SMALL))
-    page.get_by_role("radio", name="My scenario").click()
-    page.get_by_role("combobox", name="Experiment").click()
-    page.get_by_role("option", name="Figure 4").click()
-    settle(page)
-    click(page, "Reproduce")
-    expect(page.get_by_role("cell", name="Binary code, rank 2")).to_be_visible()
-    expect(page.get_by_text("5 starts per rank").first).to_be_visible()
 
 
 def test_back_undoes_a_remedy(server, visit):

@@ -12,7 +12,7 @@ from stap_ui.formats.link import Codes, Link, decode_link, encode_link
 from stap_ui.formats.workspace import Workspace
 from tests.browser import driver
 from tests.browser.driver import click, dashboard, enter, field, go_to, link, metric, plotted, settle
-from tests.scenarios import DATA, FARMLAND, PAPER, SLOW
+from tests.scenarios import DATA, FARMLAND, PAPER, SLOW, SMALL
 
 LONG = {"scenario": PAPER.replace({"radar.code_length": 400}), "settings": Settings(effort="thorough")}
 # Lets a test cut the page off from its server, by sending its sockets to a path that the server refuses.
@@ -180,20 +180,18 @@ def test_a_link_shows_its_own_code_with_figures_computed_here(server, visit):
     assert stored(page) == []
 
 
-def test_a_link_carries_the_pages_choices_and_its_study(server, visit):
-    page = visit(link(server, "doppler", scenario=SLOW))
-    page.get_by_text("A new design at each Doppler").click()
+def test_a_link_carries_the_pages_choice_and_its_study(server, visit):
+    """tests/ui/test_pages.py tries more kinds of choice, without the cost of a browser."""
+    page = visit(link(server, "paper", scenario=SMALL))
+    page.get_by_role("radio", name="My scenario").click()
+    page.get_by_role("combobox", name="Experiment").click()
+    page.get_by_role("option", name="Figure 4").click()
     settle(page)
-    expect(visit(page.url).get_by_role("button", name="Design at each Doppler")).to_be_visible()
-    go_to(page, "Inspect")
-    page.get_by_role("combobox", name="Code").click()
-    page.get_by_role("option", name="P4").click()
+    click(page, "Reproduce")
+    expect(page.get_by_role("cell", name="Binary code, rank 2")).to_be_visible()
+    expect(page.get_by_text("5 starts per rank").first).to_be_visible()
     settle(page)
-    expect(metric(visit(page.url), "SINR")).to_have_text(metric(page, "SINR").inner_text())
-    go_to(page, "Compare")
-    click(page, "Compare alphabets")
-    settle(page)
-    expect(visit(page.url).locator(".legendtext", has_text="Paper, selection 2").first).to_be_visible()
+    expect(visit(page.url).get_by_role("cell", name="Binary code, rank 2")).to_be_visible()
 
 
 def test_one_back_press_undoes_one_step(server, visit):
@@ -212,9 +210,8 @@ def test_one_back_press_undoes_one_step(server, visit):
     page.go_forward()
     expect(field(page, "Pulses")).to_have_value("16")
 
-
-def test_a_page_that_gets_its_link_while_the_user_types_adds_no_step(server, visit):
-    page = mended(visit(server.url))
+    # A page that gets its link while the user types adds no step.
+    go_to(page, "Files")
     page.evaluate("history.replaceState(null, '', '/')")
     steps = page.evaluate("history.length")
     page.keyboard.press("Shift")
