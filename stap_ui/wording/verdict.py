@@ -26,8 +26,9 @@ def verdict(scenario: Scenario, ours: Waveform, baseline: Waveform, performances
     at_target = f"at the target's {scenario.speed_over_ground_mps:z.3g} m/s this code is {gain}"
     if slowest is None and before is None:
         return f"This radar detects the target at no speed, with {baseline.label} or with this code; {at_target}."
-    now = _vehicles(slowest, again=before is not None)
-    seen = f"With {baseline.label} this radar sees {_vehicles(before)}, and with this code {now}"
+    noun = "target" if scenario.physical and scenario.physical.spread_mps else "vehicle"  # at sea, or in rain
+    now = _seen(noun, slowest, again=before is not None)
+    seen = f"With {baseline.label} this radar sees {_seen(noun, before)}, and with this code {now}"
     if slowest is None or (before is not None and slowest >= _SLOWER * before):
         return f"{seen}{_one_way(mine)}; {at_target}."
     return f"{seen}, {_price(scenario, ours, baseline, mine, theirs)}."
@@ -83,15 +84,15 @@ def _either_way(performance: Performance) -> float | None:
     return None if closing is None or opening is None else max(closing, opening)
 
 
-def _vehicles(slowest_mps: float | None, *, again: bool = False) -> str:
+def _seen(noun: str, slowest_mps: float | None, *, again: bool = False) -> str:
     if slowest_mps is None:
-        return "no vehicle in both directions"
+        return f"no {noun} in both directions"
     if slowest_mps == 0:
-        return "even a standing vehicle"
+        return f"even a standing {noun}"
     speed_mps, speed_kmh = (
         f"{each:.0f}" if each >= 10 else f"{each:#.2g}" for each in (slowest_mps, _KMH_PER_MPS * slowest_mps)
     )
-    return f"{'' if again else 'vehicles '}down to {speed_mps} m/s ({speed_kmh} km/h)"
+    return f"{'' if again else f'{noun}s '}down to {speed_mps} m/s ({speed_kmh} km/h)"
 
 
 def _price(scenario: Scenario, ours: Waveform, baseline: Waveform, mine: Performance, theirs: Performance) -> str:

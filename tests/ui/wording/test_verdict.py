@@ -53,3 +53,9 @@ def test_the_verdict_and_the_reality_check_name_one_price():
     performances = performance(FARMLAND, pair, 13.18, Monitor())
     loss = re.search(r"up to [\d.]+ dB", verdict(FARMLAND, *pair, performances))[0]
     assert f"lose {loss} against Barker" in price(check)
+
+
+def test_no_vehicles_drive_at_sea():
+    sea = load_scenario("sea")
+    pair = Waveform.classical(sea, "P4"), Waveform.classical(sea, "Barker")
+    assert "this radar sees targets down to" in verdict(sea, *pair, performance(sea, pair, 13.18, Monitor()))
