@@ -2,7 +2,7 @@
 
 Every transmitter sends one sequence c of unit energy. A code is its weights, N_T × M, and each pulse has the
 scenario's energy. The search sees the SINR after a matched filter for c, which is never above the exact one,
-is usually within 0.2 dB of it, and takes one Cholesky factorization of size M·N_R.
+is usually within 0.3 dB of it, and takes one Cholesky factorization of size M·N_R.
 """
 
 import math
