@@ -54,15 +54,15 @@ def test_the_first_screen_gives_the_verdict_fits_the_window_and_leads_to_the_map
     click(page, "Run the trials")
     expect(page.get_by_text("Barker, 8 trials")).to_be_visible()
     expect(page.get_by_role("button", name="Cancel")).to_have_count(0)
+    settle(page)  # the report holds only the charts that were drawn
 
     go_to(page, "Files")
     with page.expect_download() as started:
         click(page, "Report (HTML)")
     report = started.value.path().read_text(encoding="utf-8")
     assert started.value.suggested_filename == "farmland-report.html"
-    assert all(
-        words in report for words in ("down to 4.2 m/s", "Simulated maps", "Simulated trials", f"{server.url}/?s=")
-    )
+    for words in ("down to 4.2 m/s", "Simulated maps", "Simulated trials", f"{server.url}/?s="):
+        assert words in report
 
 
 def test_the_papers_example_follows_its_controls(server, visit):
