@@ -27,8 +27,8 @@ from stap_core.basics.numerics import (
     solve_triangle,
 )
 from stap_core.physics.arrays import whitened
+from stap_core.physics.codes import correlation_powers
 from stap_core.physics.kernel import kernel_cost
-from stap_core.physics.pulse_covariance import PulseCovariance
 from stap_core.physics.pulse_model import PulseModel, PulseReceiver
 from stap_core.physics.rings import points_per_ring
 from stap_core.running.cost import Cost
@@ -42,10 +42,10 @@ class GroundPulses(PulseModel):
     def receiver(self, code: Complex) -> "_QuadratureReceiver":
         return _QuadratureReceiver(self, code)
 
-    @cached_property
-    def cell_clutter(self) -> PulseCovariance:
-        """R(w), before it is whitened."""
-        return PulseCovariance(self.kernels)
+    def cell_clutter(self, code: Complex) -> Complex:
+        """R(w). All cells are alike, so it is the compressed clutter less what the sidelobes add."""
+        leakage = 1 + 2 * correlation_powers(self.sequence)[1:].sum()
+        return whitened(self.compressed_clutter.lower(code / math.sqrt(leakage)), self.whitener)
 
     @cached_property
     def quadrature(self) -> tuple[Reals, Reals, Complex]:
@@ -93,7 +93,7 @@ class _QuadratureReceiver(PulseReceiver):
     def __init__(self, model: GroundPulses, code: Complex) -> None:
         super().__init__(model, code, 3 * model.channels)
         self._values, self._shares, self._ritz_vectors = model.quadrature
-        clutter = whitened(model.cell_clutter.lower(code), model.whitener)
+        clutter = model.cell_clutter(code)
         self._factors = []
         if self._values.size <= _MOST_FACTORIZATIONS:
             for value in self._values:
