@@ -19,7 +19,7 @@ def is_octave_text(text: str) -> bool:
 def read(text: str) -> Arrays:
     arrays: Arrays = {}
     open_containers: list[list[Any]] = []  # each with its name, and its members so far and in all
-    for name, kind, body in _VARIABLE.findall(text):
+    for name, kind, body in _VARIABLE.findall("\n".join(line.rstrip() for line in text.split("\n"))):
         sizes = {key: int(size) for key, size in re.findall(r"^# (\w+): (\d{1,9})$", body, re.MULTILINE)}
         while open_containers and open_containers[-1][1] >= open_containers[-1][2]:
             open_containers.pop()

@@ -14,6 +14,7 @@ from scipy.io import savemat
 from stap_core import InputError
 from stap_core.evaluation import fit_to
 from stap_ui.cli import main
+from stap_ui.formats.codes import octave
 from stap_ui.formats.codes.reader import read_code
 from stap_ui.formats.codes.readings import Choices, Question, UnitsNeeded
 from tests.scenarios import PAPER, seeds
@@ -185,3 +186,8 @@ def test_what_octave_really_writes(tmp_path):
     expected = np.exp(1j * np.pi / 8 * np.arange(1, 53).reshape(13, 4).T)
     for name, data in {"": shown.stdout, **{path.name: path.read_bytes() for path in tmp_path.iterdir()}}.items():
         assert is_code(read(data, name), PAPER, expected), name
+
+
+def test_octaves_text_survives_trailing_spaces():
+    text = "# name: code \n# type: matrix \n# rows: 1 \n# columns: 3 \n 1 1 -1 \n"
+    np.testing.assert_array_equal(octave.read(text)["code"], [[1, 1, -1]])
