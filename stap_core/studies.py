@@ -100,10 +100,10 @@ def sweep(
     may be `speed_over_ground_mps`.
     """
     tasks = []
-    codes = {label: _as_code(scenario, each) for label, each in (fixed_codes or {}).items()}
     for value in values:
         point = scenario.replace_over_ground({field: value}) if over_ground else scenario.replace({field: value})
         each = settings.following_notch(scenario, point) if over_ground else settings
+        codes = {label: _as_code(point, given) for label, given in (fixed_codes or {}).items()}
         work = partial(_sweep_point, each, field, codes, baseline, point)
         tasks.append(Task(work, checked_cost(point, each)))
     return Plan(tasks)
@@ -216,7 +216,7 @@ def _as_code(scenario: Scenario, given: ArrayLike | Scored | Code) -> Code:
         return given.waveform
     if isinstance(given, Code):
         return given
-    # An array of another size may be meant for one of the swept values.
+    # An array of another size may be meant for another of the swept values.
     return fit_to(scenario, given)[0] if fits(np.shape(given), scenario.code_shape) else Code.of(np.asarray(given))
 
 

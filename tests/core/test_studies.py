@@ -47,6 +47,13 @@ def test_a_sweep_takes_any_array_that_evaluate_takes():
         assert table.sinr_db[label] == pytest.approx(evaluate(SMALL, samples).sinr_db)
 
 
+def test_a_sweep_fits_an_array_at_each_value():
+    row = design(SMALL, QUICK).code[:1]
+    table = studies.sweep(SMALL, QUICK, "radar.transmitters", [1, 3], {"Mine": row}).run()
+    expected_db = [evaluate(SMALL.replace({"radar.transmitters": count}), row).sinr_db for count in (1, 3)]
+    assert table.sinr_db[table.code == "Mine"].tolist() == pytest.approx(expected_db)
+
+
 def test_a_baseline_is_named_in_any_letter_case():
     table = studies.sweep(SMALL, QUICK, "radar.pulses", [6], baseline="zadoff-chu").run()
     assert table.code.tolist() == [studies.REDESIGNED, "Zadoff–Chu"]
