@@ -44,8 +44,11 @@ class GroundPulses(PulseModel):
 
     def cell_clutter(self, code: Complex) -> Complex:
         """R(w). All cells are alike, so it is the compressed clutter less what the sidelobes add."""
-        leakage = 1 + 2 * correlation_powers(self.sequence)[1:].sum()
-        return whitened(self.compressed_clutter.lower(code / math.sqrt(leakage)), self.whitener)
+        return whitened(self.compressed_clutter.lower(code / math.sqrt(self._leakage)), self.whitener)
+
+    @cached_property
+    def _leakage(self) -> float:
+        return 1 + 2 * correlation_powers(self.sequence)[1:].sum()
 
     @cached_property
     def quadrature(self) -> tuple[Reals, Reals, Complex]:
