@@ -167,9 +167,11 @@ class ChipModel(Model):
 
 
 class _ChipReceiver(Receiver):
+    _model: ChipModel
+
     def __init__(self, model: ChipModel, interference: Interference) -> None:
         super().__init__(model, (max(*interference.streams.shape) + 1) * len(model.target.receive))
-        self._model, self._interference = model, interference
+        self._interference = interference
 
     def sinr(self, velocities_mps: Reals, sines: Reals) -> Reals:
         return self._interference.sinr(self._model.echoes(velocities_mps, sines))

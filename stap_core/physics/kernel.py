@@ -18,9 +18,9 @@ from stap_core.running.cost import Cost
 from stap_core.scenario import Scenario
 
 
-def cell_kernel(scenario: Scenario, lag: int = 0) -> Complex:
-    """Of one range cell, when every pulse is the same."""
-    return _kernel(scenario, cell_rings(scenario, lag))
+def cell_kernel(scenario: Scenario) -> Complex:
+    """Of the target's range cell, when every pulse is the same."""
+    return _kernel(scenario, cell_rings(scenario))
 
 
 def kernels_by_delay(scenario: Scenario, lag: int = 0) -> dict[int, Complex]:

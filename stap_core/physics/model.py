@@ -18,7 +18,7 @@ class Receiver(ABC):
     """One code's interference, factored once for any number of targets."""
 
     def __init__(self, model: "Model", elements_per_target: int) -> None:
-        self.scenario, self._physical_filter = model.scenario, model.physical_filter
+        self.scenario, self._model = model.scenario, model
         self._elements_per_target = elements_per_target
 
     @abstractmethod
@@ -32,7 +32,8 @@ class Receiver(ABC):
     def optimal_filter(self) -> Complex:
         """The MVDR filter (12) for the scenario's target, pulses × chips × receivers, with wᴴ·v_t = 1."""
         whitened, sinr = self.target_fit()
-        return self._physical_filter(whitened) * (math.sqrt(self.scenario.target_power) / max(sinr, SMALLEST_POWER))
+        scale = math.sqrt(self.scenario.target_power) / max(sinr, SMALLEST_POWER)
+        return scale * self._model.physical_filter(whitened)
 
     def sinr_db(self) -> float:
         return float(self.curve_db(self.scenario.target.velocity_mps)[0])
@@ -57,9 +58,9 @@ class Model(ABC):
     def __init__(self, scenario: Scenario) -> None:
         radar = scenario.radar
         self.scenario = scenario
-        self.shape = shape_of(scenario, self.family)
+        self.shape = shape_of(scenario, self.family)  # of a code
         entries_per_pulse = math.prod(self.shape) / pulses_spanned(scenario, self.family)
-        self.amplitude = math.sqrt(radar.energy / entries_per_pulse)
+        self.amplitude = math.sqrt(radar.energy / entries_per_pulse)  # of each of its entries
         self.channels = radar.pulses * radar.receivers
 
     @abstractmethod

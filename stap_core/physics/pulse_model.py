@@ -121,9 +121,11 @@ class PulseModel(Model):
 class PulseReceiver(Receiver):
     """The exact optimal filter over all L·M·N_R samples. Echoes are whitened, channels × targets, less the sequence."""
 
+    _model: PulseModel
+
     def __init__(self, model: PulseModel, code: Complex, elements_per_target: int) -> None:
         super().__init__(model, elements_per_target)
-        self._model, self._code = model, code
+        self._code = code
 
     @abstractmethod
     def sinr_of(self, echoes: Complex) -> Reals: ...
