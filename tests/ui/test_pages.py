@@ -23,8 +23,12 @@ def _restore_main(monkeypatch):
 
 
 def open_app(page="overview", **workspace):
+    return open_link(encode_link(Workspace(**workspace)), page)
+
+
+def open_link(token, page):
     app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
-    app.query_params["s"] = encode_link(Workspace(**workspace))
+    app.query_params["s"] = token
     return go_to(app.run(), page)
 
 
@@ -172,17 +176,10 @@ def test_the_first_screen_gives_a_verdict_and_marks_only_requirements_that_were_
     assert (workspace_of(app).scenario, workspace_of(app).settings) == (PAPER, Settings())
 
 
-def follow_link(app, page):
-    """As someone else, who has only the address."""
-    other = AppTest.from_file(ROOT / "app.py", default_timeout=120)
-    other.query_params["s"] = app.query_params["s"]
-    return go_to(other.run(), page)
-
-
 def test_a_link_carries_the_pages_choices():
     app = open_app("doppler", scenario=SMALL)
     app.radio[0].set_value("A new design at each Doppler").run()
-    assert "Design at each Doppler" in [button.label for button in follow_link(app, "doppler").button]
+    assert "Design at each Doppler" in [button.label for button in open_link(app.query_params["s"], "doppler").button]
     designed = go_to(app, "inspect").metric[0].value
     next(each for each in app.selectbox if each.label == "Code").set_value("P4").run()
-    assert follow_link(app, "inspect").metric[0].value == app.metric[0].value != designed
+    assert open_link(app.query_params["s"], "inspect").metric[0].value == app.metric[0].value != designed
