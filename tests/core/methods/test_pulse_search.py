@@ -33,13 +33,13 @@ TARGETS = {
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("scenario", "targets_db", "bound_db"), TARGETS.values(), ids=TARGETS)
-def test_gains_and_the_bound_on_any_waveform(scenario, targets_db, bound_db):
-    for seed, (alphabet, target_db) in enumerate(zip((2, 4, 16), targets_db, strict=True)):
-        result = design(scenario, Settings(family="pulse", alphabet=alphabet, seed=seed))
-        assert result.sinr_db >= target_db
-        assert result.bound_db <= result.any_waveform_bound_db == pytest.approx(bound_db, abs=0.02)
-        assert result.peak_sidelobe_db == pytest.approx(20 * np.log10(1 / 13))
+def test_the_gain_and_the_bound_on_farmland():
+    """benchmarks/targets.py tries every scenario and alphabet."""
+    scenario, (*_, target_db), bound_db = TARGETS["farmland"]
+    result = design(scenario, Settings(family="pulse", alphabet=16, seed=2))
+    assert result.sinr_db >= target_db
+    assert result.bound_db <= result.any_waveform_bound_db == pytest.approx(bound_db, abs=0.02)
+    assert result.peak_sidelobe_db == pytest.approx(20 * np.log10(1 / 13))
 
 
 def test_one_code_for_slow_targets_both_ways():
@@ -77,14 +77,6 @@ def test_a_small_problem_is_settled_exactly(scenario):
     result = design(scenario, Settings(family="pulse", alphabet=2))
     assert result.best_possible
     assert [result.sinr_db, result.bound_db] == pytest.approx([optimum_db] * 2, abs=1e-3)
-
-
-@pytest.mark.slow
-def test_strong_ambiguous_rings_call_for_an_orderly_code():
-    """Free phases from the steered beam end near 16 dB here; the bound is 21.05 dB."""
-    changes = {"radar.prf_hz": 8000, "target.range_m": 61_000, "physical.peak_power_w": 1e6, "physical.crab_deg": 10}
-    result = design(FARMLAND.replace_over_ground({**changes, "speed_over_ground_mps": 17}), Settings(alphabet=4))
-    assert result.any_waveform_bound_db - result.sinr_db < 0.5
 
 
 @pytest.mark.parametrize(

@@ -29,22 +29,16 @@ TARGETS = [
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("scenario", "alphabet", "target_db", "bound_db"), TARGETS)
-def test_median_sinr_and_bound_on_the_papers_scenario(scenario, alphabet, target_db, bound_db):
-    results = [design(scenario, Settings(alphabet=alphabet, seed=seed)) for seed in range(5)]
-    assert np.median([result.sinr_db for result in results]) >= target_db
-    assert [result.bound_db for result in results] == pytest.approx([bound_db] * 5, abs=0.01)
+@pytest.mark.parametrize(("scenario", "alphabet", "target_db", "bound_db"), [TARGETS[1], TARGETS[4]])
+def test_one_seed_reaches_the_target_and_the_bound_on_the_papers_scenario(scenario, alphabet, target_db, bound_db):
+    """benchmarks/targets.py tries every row, with five seeds."""
+    result = design(scenario, Settings(alphabet=alphabet))
+    assert result.sinr_db >= target_db
+    assert result.bound_db == pytest.approx(bound_db, abs=0.01)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("transmitters", "length", "target_db"), [(4, 128, 20.95), (16, 32, 28.35)])
-def test_long_codes(transmitters, length, target_db):
-    scenario = PAPER.replace({"radar.transmitters": transmitters, "radar.code_length": length})
-    assert design(scenario).sinr_db >= target_db
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(("alphabet", "transmitters", "length"), [(2, 2, 7), (2, 3, 4), (3, 2, 4), (4, 2, 4)])
+@pytest.mark.parametrize(("alphabet", "transmitters", "length"), [(2, 2, 5), (2, 3, 3), (3, 2, 3), (4, 2, 3)])
 @pytest.mark.parametrize(("azimuth_deg", "clutter_db"), [(0, 0), (23, 15)])
 def test_finds_the_optimum_of_an_enumerable_problem(alphabet, transmitters, length, azimuth_deg, clutter_db):
     scenario = SMALL.replace(

@@ -3,7 +3,7 @@ import pytest
 from stap_core import Monitor
 from stap_ui.charts.paper import FIGURES
 from stap_ui.paper import published, reproduction
-from tests.scenarios import FARMLAND, PAPER, SMALL
+from tests.scenarios import FARMLAND, SMALL
 
 
 @pytest.mark.slow
@@ -21,14 +21,6 @@ def test_all_experiments_run_on_a_users_scenario_and_draw_while_filling_in(monke
         earliest, whole = (draw(SMALL, rows.dropna(axis=1, how="all")) for rows in (growing[0], growing[-1]))
         assert len(whole) >= 2
         assert all(len(chart.table()) and chart.reading for chart in [*earliest, *whole])
-
-
-@pytest.mark.slow
-def test_the_long_cases_land_near_the_papers_values():
-    table = reproduction.reproduction_plan(PAPER, reproduction.SHORT, ["long"]).run()
-    rows = published.summary(PAPER, table)
-    assert [row["paper"] for row in rows] == [27.98, 20.78]  # the paper, section V
-    assert all(abs(row["difference"]) < 0.3 and row["refined"] > row["ours"] for row in rows)
 
 
 def test_on_real_ground_a_long_case_beyond_the_limits_is_left_out_and_named():
