@@ -21,7 +21,7 @@ FARMLAND, OLDER_RELEASE = load_scenario("farmland"), "f6adad6"
 _START = """
 import sys, time
 from stap_core import load_scenario
-from stap_core.analysis.detection import Requirement
+from stap_core.analysis.requirement import Requirement
 from stap_core.basics.numerics import single_threaded
 from stap_core.physics.codes import classical_code
 from stap_core.simulation import maps

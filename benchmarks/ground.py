@@ -10,8 +10,8 @@ import numpy as np
 
 from benchmarks.measuring import alone, cholesky_seconds, fastest
 from stap_core import Monitor, Scenario, Settings, design, load_scenario, studies
-from stap_core.analysis.detection import Requirement
 from stap_core.analysis.patterns import speed_grid_mps
+from stap_core.analysis.requirement import Requirement
 from stap_core.basics.numerics import single_threaded
 from stap_core.physics.codes import baseline_name, classical_code
 from stap_core.physics.models import optimal_filter_of, pulse_model

@@ -2,7 +2,7 @@ import pandas as pd
 import streamlit as st
 
 from stap_core import studies
-from stap_ui.charts.doppler import detection_chart, doppler_chart, redesigned_curves, telling_reach
+from stap_ui.charts.doppler import detection_chart, doppler_chart, redesigned_curves, slow_target_span
 from stap_ui.paper.reproduction import doppler_points
 from stap_ui.session import code, figures, jobs, state
 from stap_ui.shell import begin_page
@@ -43,7 +43,7 @@ with results:
         shown += figures.compute_rivals() if has_rivals else []
         shown += figures.compute_alphabet_waveforms(settings, others) if chosen else ()
         performances = figures.compute_performance(shown)
-        reach = telling_reach(scenario, performances) if is_zoomed else 0.5
+        reach = slow_target_span(scenario, performances) if is_zoomed else 0.5
         display.chart(detection_chart(scenario, performances, baseline, state.workspace().requirement, reach))
         verdict.cautions(performances)
     else:

@@ -1,6 +1,6 @@
 import streamlit as st
 
-from stap_ui.charts.doppler import detection_chart, telling_reach
+from stap_ui.charts.doppler import detection_chart, slow_target_span
 from stap_ui.session import code, figures, state
 from stap_ui.shell import begin_page
 from stap_ui.widgets import advice, design_tabs, detection, display, fields, scenario_form, verdict
@@ -34,7 +34,7 @@ with headline:
     performances = figures.compute_performance(waveforms)
     verdict.headline(performances, advice.instead_of_a_code)
 with picture:
-    need, reach = state.workspace().requirement, telling_reach(scenario, performances)
+    need, reach = state.workspace().requirement, slow_target_span(scenario, performances)
     display.chart(detection_chart(scenario, performances, code.baseline(), need, reach, is_compact=True))
     verdict.cautions(performances)
     verdict.sinr_line(performances)

@@ -6,7 +6,7 @@ The names in `__all__`, here and in `studies`, are the public interface. All els
 from stap_core import studies
 from stap_core.advice import advise
 from stap_core.analysis.budget import link_budget
-from stap_core.analysis.detection import Requirement
+from stap_core.analysis.requirement import Requirement
 from stap_core.assessment import assess, check_sensitivity
 from stap_core.designer import design
 from stap_core.echoes import simulate

@@ -8,8 +8,8 @@ import numpy as np
 
 from stap_core.analysis.budget import jamming_loss_db
 from stap_core.analysis.cautions import eclipsed_share
-from stap_core.analysis.detection import MOST_TRAINING_CELLS, Requirement
-from stap_core.analysis.mdv import Detection, Detector
+from stap_core.analysis.requirement import MOST_TRAINING_CELLS, Requirement
+from stap_core.analysis.survey import Performance, Surveyor
 from stap_core.basics.quantities import show_quantity
 from stap_core.designer import checked_cost, design
 from stap_core.errors import InputError
@@ -50,7 +50,7 @@ class _Case(NamedTuple):
     settings: Settings  # of a code, with the requirement
     baseline: str | None
     code: Code | None  # for the radar as it is, if one is known
-    detector: Detector  # of the radar as it is. Changes that leave the radar alone share its work.
+    surveyor: Surveyor  # of the radar as it is. Changes that leave the radar alone share its work.
 
 
 def advise(
@@ -78,8 +78,8 @@ def advise(
 
 def advice_plan(scenario: Scenario, settings: Settings, baseline: str | None = None, code: Code | None = None) -> Plan:
     """The changes that need no search come first."""
-    case = _Case(scenario, settings, baseline, code, Detector(scenario, settings.detection_goal, baseline))
-    require_affordable(case.detector.cost(), scenario)
+    case = _Case(scenario, settings, baseline, code, Surveyor(scenario, settings.detection_goal, baseline))
+    require_affordable(case.surveyor.cost(), scenario)
     changes = _changes(scenario, settings.detection_goal)
     return Plan([Task(partial(_tried, case, each), _cost(case, each)) for each in changes], _ranked)
 
@@ -125,7 +125,7 @@ def _cost(case: _Case, change: _Change) -> Cost:
         scenario, settings = _changed(case, change)
         if _needs_a_search(case, change):
             return checked_cost(scenario, settings)
-        require_affordable(cost := Detector(scenario, settings.detection_goal, case.baseline).cost(), scenario)
+        require_affordable(cost := Surveyor(scenario, settings.detection_goal, case.baseline).cost(), scenario)
         return cost
     except InputError:  # which its row will say
         return Cost(1e-3, 0)
@@ -145,22 +145,22 @@ def _tried(case: _Case, change: _Change, monitor: Monitor) -> Rows:
     return [{**row, "remark": remark, "scenario_changes": change.scenario, "requirement_changes": change.requirement}]
 
 
-def _detection(case: _Case, change: _Change, scenario: Scenario, settings: Settings, monitor: Monitor) -> Detection:
+def _detection(case: _Case, change: _Change, scenario: Scenario, settings: Settings, monitor: Monitor) -> Performance:
     if _needs_a_search(case, change):
         found = design(scenario, settings, monitor=monitor).detection
         assert found
         return found
-    kernels = None if change.scenario else case.detector.kernels
+    kernels = None if change.scenario else case.surveyor.kernels
     is_changed = change.scenario or change.requirement
-    detector = Detector(scenario, settings.detection_goal, case.baseline, kernels) if is_changed else case.detector
-    require_affordable(detector.cost(), scenario)
+    surveyor = Surveyor(scenario, settings.detection_goal, case.baseline, kernels) if is_changed else case.surveyor
+    require_affordable(surveyor.cost(), scenario)
     if change.waveform == "halves":
-        return detector.detection(alternating_halves(scenario))
+        return surveyor.detection(alternating_halves(scenario))
     plain = classical_code(scenario, baseline_name(scenario, case.baseline))
-    return detector.detection(case.code if case.code and change.waveform == "code" else plain)
+    return surveyor.detection(case.code if case.code and change.waveform == "code" else plain)
 
 
-def _remark(case: _Case, scenario: Scenario, detection: Detection) -> str:
+def _remark(case: _Case, scenario: Scenario, detection: Performance) -> str:
     """What spoils a change, or else what it costs."""
     before, remarks = case.scenario, []
     if (share := eclipsed_share(scenario)) > eclipsed_share(before):

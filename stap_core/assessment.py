@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stap_core.analysis import sensitivity
-from stap_core.analysis.detection import Requirement
-from stap_core.analysis.mdv import Detection, Detector, TooFewCells
 from stap_core.analysis.patterns import speed_grid_mps
+from stap_core.analysis.requirement import Requirement
 from stap_core.analysis.sensitivity import SensitivityCheck
+from stap_core.analysis.survey import Performance, Surveyor, TooFewCells
 from stap_core.basics.numerics import Reals, single_threaded
 from stap_core.evaluation import CodeLike, code_for
 from stap_core.physics.codes import Code, baseline_name
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 class Assessment(NamedTuple):
     """One code behind the user's processor."""
 
-    detection: Detection
+    detection: Performance
     speeds_mps: Reals  # over the ground; none if the filter cannot be trained
     curve_db: Reals  # the expected SINR at each
 
@@ -67,20 +67,20 @@ def assess(
         >>> round(barker.detection.mdv_mps, 1), barker.sinr_curve().sinr_db.round().tolist()
         (5.1, [10.0])
     """
-    detector = Detector(scenario, requirement or Requirement(), baseline)
+    surveyor = Surveyor(scenario, requirement or Requirement(), baseline)
     fitted = {label: code_for(scenario, code) for label, code in codes.items()}
-    require_affordable(detector.cost(*fitted.values()), scenario)
+    require_affordable(surveyor.cost(*fitted.values()), scenario)
     speeds = speed_grid_mps(scenario) if speeds_mps is None else np.atleast_1d(np.asarray(speeds_mps, float))
     with single_threaded():
-        return {label: _assessed(detector, code, speeds) for label, code in fitted.items()}
+        return {label: _assessed(surveyor, code, speeds) for label, code in fitted.items()}
 
 
-def _assessed(detector: Detector, code: Code, speeds_mps: Reals) -> Assessment:
+def _assessed(surveyor: Surveyor, code: Code, speeds_mps: Reals) -> Assessment:
     try:
-        survey = detector.best_survey(code)
+        survey = surveyor.best_survey(code)
     except TooFewCells:
-        return Assessment(detector.nothing_detected(code), speeds_mps[:0], speeds_mps[:0])
-    curve_db = survey.filter.curve_db(detector.scenario.notch_velocity_mps + speeds_mps)
+        return Assessment(surveyor.nothing_detected(code), speeds_mps[:0], speeds_mps[:0])
+    curve_db = survey.filter.curve_db(surveyor.scenario.notch_velocity_mps + speeds_mps)
     return Assessment(survey.detection, speeds_mps, curve_db)
 
 
@@ -89,7 +89,7 @@ def check_sensitivity(
     code: CodeLike,
     requirement: Requirement | None = None,
     baseline: str | None = None,
-    detection: Detection | None = None,
+    detection: Performance | None = None,
 ) -> SensitivityCheck:
     """Whether a code's gain over the baseline survives wind, crab, phase errors, and another speed or azimuth.
 
@@ -119,12 +119,12 @@ def check_sensitivity(
     return sensitivity.sensitivity_check(*case)
 
 
-def check_cost(scenario: Scenario, code: Code, need: Requirement, baseline: str, detection: Detection | None) -> Cost:
+def check_cost(scenario: Scenario, code: Code, need: Requirement, baseline: str, detection: Performance | None) -> Cost:
     return sensitivity.sensitivity_cost(*_case(scenario, code, need, baseline, detection))
 
 
 def _case(
-    scenario: Scenario, code: Code, need: Requirement, baseline: str | None, ours: Detection | None
+    scenario: Scenario, code: Code, need: Requirement, baseline: str | None, ours: Performance | None
 ) -> tuple[Scenario, Code, str, tuple[Processing, Processing]]:
     """A code that lowers the MDV is tried at that speed, since that is where its claim is boldest."""
     baseline = baseline_name(scenario, baseline)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from stap_core.analysis.band import band_figures_db
 from stap_core.analysis.budget import noise_only_sinr_db
 from stap_core.analysis.cautions import cautions
-from stap_core.analysis.mdv import Detection, Detector, checked_detection
+from stap_core.analysis.survey import Performance, Surveyor, checked_detection
 from stap_core.basics.numerics import single_threaded
 from stap_core.methods.method import Outcome
 from stap_core.physics.codes import Code, classical_code, peak_sidelobe_db
@@ -37,7 +37,7 @@ def checked_cost(scenario: Scenario, settings: Settings, *, worst_case: bool = F
     if settings.goal == "sinr" and settings.requirement is not None:
         # Such a code is not made to repeat, and a refusal is more use before the search than after it.
         is_pulse = model.family == "pulse"
-        Detector(scenario, settings.requirement).bin_choices(scenario.radar.pulses if is_pulse else 1)
+        Surveyor(scenario, settings.requirement).bin_choices(scenario.radar.pulses if is_pulse else 1)
     return model.setup_cost().plus(method.cost(model, settings, worst_case=True)) if worst_case else cost
 
 
@@ -63,7 +63,9 @@ def design(scenario: Scenario, settings: Settings | None = None, *, monitor: Mon
 def restore(scenario: Scenario, settings: Settings, indices: ArrayLike, *, monitor: Monitor = UNWATCHED) -> Result:
     """The result of a code that is said to come from these settings. Nothing is searched for or taken on trust."""
     method = METHODS[settings.method]
-    return _result(scenario, settings, lambda model: method.vouch(model, settings, np.array(indices), monitor))
+    return _result(
+        scenario, settings, lambda model: method.score_given_code(model, settings, np.array(indices), monitor)
+    )
 
 
 def at_other_speed(result: Result, scenario: Scenario, *, monitor: Monitor = UNWATCHED) -> Result:
@@ -71,7 +73,7 @@ def at_other_speed(result: Result, scenario: Scenario, *, monitor: Monitor = UNW
     code, kernels, ours, requirement = result.waveform, Kernels(scenario), result.detection, result.requirement
     assert ours and ours.baseline and requirement
 
-    def moved(detection: Detection, code: Code, **others: Detection) -> Detection:
+    def moved(detection: Performance, code: Code, **others: Performance) -> Performance:
         sinr_db = filter_of(scenario, code, detection.processing(requirement), kernels).sinr_db()
         return detection.model_copy(update={"sinr_db": sinr_db, **others})
 
@@ -88,7 +90,7 @@ def at_other_speed(result: Result, scenario: Scenario, *, monitor: Monitor = UNW
 
 def restore_cost(scenario: Scenario, settings: Settings) -> Cost:
     if settings.goal == "mdv":
-        return Detector(scenario, settings.detection_goal).cost().times(4)
+        return Surveyor(scenario, settings.detection_goal).cost().times(4)
     return settings.model_for(scenario).evaluation_cost(count=10)
 
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from stap_core.analysis.detection import Requirement
-from stap_core.analysis.mdv import checked_detection
+from stap_core.analysis.requirement import Requirement
+from stap_core.analysis.survey import checked_detection
 from stap_core.basics.numerics import single_threaded
 from stap_core.errors import InputError
 from stap_core.evaluation import CodeLike, code_for

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stap_core.analysis.cautions import cautions
-from stap_core.analysis.detection import Requirement
-from stap_core.analysis.mdv import checked_detection
+from stap_core.analysis.requirement import Requirement
+from stap_core.analysis.survey import checked_detection
 from stap_core.basics.numerics import single_threaded
 from stap_core.errors import InputError, excerpt
 from stap_core.physics.arrays import transmit_steering

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from stap_core.analysis.detection import Requirement
-from stap_core.analysis.mdv import Detection
+from stap_core.analysis.requirement import Requirement
+from stap_core.analysis.survey import Performance
 from stap_core.basics.numerics import Complex, phasors
 from stap_core.basics.records import Document, Name, Real, Row, Whole
 from stap_core.methods.method import CANCELLED, MAX_ALPHABET
@@ -29,7 +29,7 @@ class _ScoredCode(Document):
     sequence: SequenceName | None = None
     sinr_db: _Decibels
     peak_sidelobe_db: _Decibels
-    detection: Detection | None = None  # where a requirement was given, or the goal was mdv
+    detection: Performance | None = None  # where a requirement was given, or the goal was mdv
 
     @model_validator(mode="before")
     @classmethod

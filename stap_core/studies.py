@@ -11,8 +11,8 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stap_core.analysis.detection import Requirement
-from stap_core.analysis.mdv import Detection, Detector, TooFewCells
+from stap_core.analysis.requirement import Requirement
+from stap_core.analysis.survey import Performance, Surveyor, TooFewCells
 from stap_core.designer import checked_cost, design
 from stap_core.errors import InputError
 from stap_core.evaluation import evaluate, fit_to, fits
@@ -192,7 +192,7 @@ def loss_tradeoff(scenario: Scenario, settings: Settings, losses_db: Iterable[fl
     return Plan(tasks, _inherit_from_smaller_losses)
 
 
-def telling_limits_db(scenario: Scenario) -> list[int]:
+def usual_sidelobe_limits_db(scenario: Scenario) -> list[int]:
     """Sidelobe limits from loose to a little past the baseline's own level."""
     baseline_db = max(peak_sidelobe_db(scenario, classical_code(scenario)), -60)
     return sorted({round(share * baseline_db) for share in (0.25, 0.45, 0.6, 0.7, 0.8, 0.9, 0.98, 1.15)}, reverse=True)
@@ -295,17 +295,17 @@ def _sweep_point(
     requirement = settings.requirement or (settings.detection_goal if settings.goal == "mdv" else None)
     result = design(scenario, settings.essential(), monitor=monitor)
     rows = []
-    detector = requirement and Detector(scenario, requirement)
+    surveyor = requirement and Surveyor(scenario, requirement)
     for label, code in {REDESIGNED: result.waveform, **codes}.items():
         sinr_db = result.sinr_db if label == REDESIGNED else evaluate(scenario, code).sinr_db
         rows.append({"code": label, "value": scenario.get(field), "sinr_db": sinr_db})
-        if detector:
+        if surveyor:
             with suppress(TooFewCells):
-                rows[-1] |= _detection_figures(detector.detection(code), detector.requirement)
+                rows[-1] |= _detection_figures(surveyor.detection(code), surveyor.requirement)
     return rows
 
 
-def _detection_figures(detection: Detection, requirement: Requirement) -> dict[str, float]:
+def _detection_figures(detection: Performance, requirement: Requirement) -> dict[str, float]:
     return {
         "expected_sinr_db": detection.sinr_db,
         "mdv_mps": math.nan if detection.mdv_mps is None else detection.mdv_mps,

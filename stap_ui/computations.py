@@ -7,8 +7,8 @@ from stap_core import Evaluation, Monitor, Scenario, Settings, assess, check_sen
 from stap_core.advice import advice_plan
 from stap_core.analysis import budget, patterns, sensitivity
 from stap_core.analysis.coverage import Coverage, coverage
-from stap_core.analysis.detection import Requirement
-from stap_core.analysis.mdv import Detection, Detector
+from stap_core.analysis.requirement import Requirement
+from stap_core.analysis.survey import Performance, Surveyor
 from stap_core.assessment import Assessment
 from stap_core.basics.numerics import Reals, single_threaded
 from stap_core.evaluation import evaluate
@@ -45,7 +45,7 @@ class LabelledCode(NamedTuple):
 def performance_cost(
     scenario: Scenario, waveforms: Sequence[LabelledCode], requirement: Requirement, baseline: str
 ) -> Cost:
-    return Detector(scenario, requirement, baseline).cost(*(each.code for each in waveforms)).times(1.5)
+    return Surveyor(scenario, requirement, baseline).cost(*(each.code for each in waveforms)).times(1.5)
 
 
 def performance(
@@ -82,7 +82,7 @@ def evaluated(scenario: Scenario, waveform: LabelledCode, monitor: Monitor) -> E
 
 
 def checked(
-    scenario: Scenario, code: Code, need: Requirement, baseline: str, detection: Detection, monitor: Monitor
+    scenario: Scenario, code: Code, need: Requirement, baseline: str, detection: Performance, monitor: Monitor
 ) -> sensitivity.SensitivityCheck:
     return check_sensitivity(scenario, code, need, baseline, detection)
 

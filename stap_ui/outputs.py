@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from stap_core.analysis.mdv import Detector
+from stap_core.analysis.survey import Surveyor
 from stap_core.physics.codes import baseline_name
 from stap_core.physics.models import model_of
 from stap_core.result import Scored
@@ -31,7 +31,7 @@ def _filter_cost(scored: Scored, context: Context) -> Cost:
 def _report_cost(scored: Scored, context: Context) -> Cost:
     """Its sensitivity check is left out, with a word, where that does not fit."""
     baseline = baseline_name(scored.scenario, context.baseline)
-    return Detector(scored.scenario, context.requirement, baseline).cost(scored.waveform)
+    return Surveyor(scored.scenario, context.requirement, baseline).cost(scored.waveform)
 
 
 def _report(scored: Scored, context: Context) -> bytes:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stap_core.analysis.detection import required_sinr_db
+from stap_core.analysis.requirement import required_sinr_db
 from stap_core.physics.codes import classical_code
 from stap_core.physics.models import filter_of
 

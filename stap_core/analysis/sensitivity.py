@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
-from stap_core.analysis.mdv import MOST_BINS
 from stap_core.analysis.patterns import is_fast, speed_grid_mps
+from stap_core.analysis.survey import MOST_BINS
 from stap_core.basics.numerics import Complex, Reals, single_threaded
 from stap_core.errors import InputError
 from stap_core.physics.codes import Code, baseline_name, classical_code, peak_sidelobe_db

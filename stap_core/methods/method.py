@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
-from stap_core.analysis.detection import Requirement
-from stap_core.analysis.mdv import Detection
+from stap_core.analysis.requirement import Requirement
+from stap_core.analysis.survey import Performance
 from stap_core.basics.numerics import Integers, to_db
 from stap_core.basics.records import Record, Whole, quantity
 from stap_core.physics.codes import Family, SequenceName
@@ -52,7 +52,7 @@ class Outcome:
     bound_db: float | None = None
     any_waveform_bound_db: float | None = None
     best_possible: bool | None = None
-    detection: Detection | None = None  # if the method had to work it out anyway
+    detection: Performance | None = None  # if the method had to work it out anyway
     mdv_bound_mps: float | None = None
 
 
@@ -73,7 +73,7 @@ class Method(ABC, Generic[ModelT, OptionsT]):
     @abstractmethod
     def design(self, model: ModelT, options: OptionsT, monitor: Monitor) -> Outcome: ...
 
-    def vouch(self, model: ModelT, options: OptionsT, indices: Integers, monitor: Monitor) -> Outcome:
+    def score_given_code(self, model: ModelT, options: OptionsT, indices: Integers, monitor: Monitor) -> Outcome:
         """What can be proven about a code that was found elsewhere."""
         return Outcome(indices, History(), GIVEN)
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from stap_core.analysis.detection import USUAL_TRAINING_CELLS, Requirement
+from stap_core.analysis.requirement import USUAL_TRAINING_CELLS, Requirement
 from stap_core.basics.numerics import (
     SMALLEST_POWER,
     Complex,
@@ -158,7 +158,7 @@ class _Search:
         processor, echoes = self._processor, self._recording.echoes
         self._cells = processor.compress(echoes / np.abs(echoes).max())
         powers = power_of(self._cells).sum(axis=1)
-        self._usable = np.flatnonzero(powers > 1e-24 * powers.max())  # a blanked cell teaches nothing
+        self._usable = np.flatnonzero(powers > 1e-24 * powers.max())  # a blanked cell cannot train a filter
         notes = self._plan_training()
         self._noise_power = self._estimated_noise_power()
         power, margins = np.zeros((2, len(self._cells), self._speeds_mps.size))
@@ -192,7 +192,7 @@ class _Search:
                 else "that is too few cells"
             )
             raise InputError(
-                f"training: {cause} to teach a filter of {weights:,} weights. Give more cells, or use fewer bins"
+                f"training: {cause} to train a filter of {weights:,} weights. Give more cells, or use fewer bins"
             )
         self._spare_cells = int(min(_MOST_CENSORED * self._usable.size, available - weights - 1))
         self._stride = min(self._processor.independent_stride, available // self._training)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stap_core.analysis.detection import MOST_TRAINING_CELLS, USUAL_TRAINING_CELLS, Requirement
+from stap_core.analysis.requirement import MOST_TRAINING_CELLS, USUAL_TRAINING_CELLS, Requirement
 from stap_core.errors import InputError
 from stap_core.physics.codes import Code
 from stap_core.running.cost import Cost
@@ -39,7 +39,7 @@ class Simulator:
         self.training_cells = usual_cells if training_cells is None else training_cells
         if not self.weight_count < self.training_cells <= MOST_TRAINING_CELLS:
             raise InputError(
-                f"training: {self.training_cells:,} range cells cannot teach a filter of {self.weight_count:,} "
+                f"training: {self.training_cells:,} range cells cannot train a filter of {self.weight_count:,} "
                 f"weights. Give more than that, and at most {MOST_TRAINING_CELLS:,}, or use fewer bins"
             )
         first = SWATH_CELLS // 2 + min(scenario.radar.code_length, _LONGEST_GUARD)

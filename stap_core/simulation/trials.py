@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from stap_core.analysis.detection import Requirement
+from stap_core.analysis.requirement import Requirement
 from stap_core.basics.numerics import SMALLEST_POWER, Complex, Reals, power_of, to_db
 from stap_core.errors import InputError
 from stap_core.physics.post_doppler import training_loss

@@ -156,11 +156,7 @@ def convergence_charts(result: Result) -> list[Chart]:
         figure, label, result.history_seconds, history_db, look, mode="lines+markers", line_shape=shape, showlegend=True
     )
     figure.update_xaxes(range=[0, 1.02 * result.seconds])
-    if (
-        result.bound_db is not None
-        and settings.band_mps is None
-        and readings.is_telling(result.bound_db, result.sinr_db)
-    ):
+    if result.bound_db is not None and settings.band_mps is None and readings.is_tight(result.bound_db, result.sinr_db):
         add_line(figure, "Proven bound", [0, result.seconds], [result.bound_db] * 2)
     course = f"From {history_db[0]:.2f} to {history_db[-1]:.2f} dB. "
     if settings.band_mps or (result.family == "pulse" and not result.best_possible):

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from stap_core import Scenario
 from stap_core.analysis.cautions import blind_half_width_m
 from stap_core.analysis.coverage import Coverage
-from stap_core.analysis.detection import Requirement, detection_probability, required_sinr_db
+from stap_core.analysis.requirement import Requirement, detection_probability, required_sinr_db
 from stap_ui.charts.base import GREY, SINR_AXIS, Chart, add_line, add_mark, axes
 
 _RANGE_AXIS = "Target range (km)"
@@ -33,9 +33,9 @@ def _blind_ranges_km(scenario: Scenario, nearest_m: float, farthest_m: float) ->
 def coverage_charts(scenario: Scenario, coverages: Mapping[str, Coverage], requirement: Requirement) -> list[Chart]:
     sinr, chance = axes(_RANGE_AXIS, SINR_AXIS), axes(_RANGE_AXIS, "Chance of detection (%)")
     required_db = required_sinr_db(requirement)
-    detector = (requirement.false_alarm_probability, requirement.fluctuation)
+    threshold = (requirement.false_alarm_probability, requirement.fluctuation)
     for label, each in coverages.items():
-        chances = [100 * detection_probability(sinr_db, *detector) for sinr_db in each.sinr_db]
+        chances = [100 * detection_probability(sinr_db, *threshold) for sinr_db in each.sinr_db]
         add_line(sinr, label, each.ranges_m / 1e3, each.sinr_db, mode="lines+markers", marker_size=5)
         add_line(chance, label, each.ranges_m / 1e3, chances, mode="lines+markers", marker_size=5)
     add_line(sinr, "In noise alone", each.ranges_m / 1e3, each.noise_only_db)

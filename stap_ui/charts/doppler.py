@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from stap_core import Scenario
-from stap_core.analysis.detection import Requirement, required_sinr_db
-from stap_core.analysis.mdv import Detection
 from stap_core.analysis.patterns import wrap_doppler
+from stap_core.analysis.requirement import Requirement, required_sinr_db
+from stap_core.analysis.survey import Performance
 from stap_core.assessment import Assessment
 from stap_core.basics.numerics import Reals
 from stap_ui.charts.base import GREY, SINR_AXIS, Chart, add_line, add_top_axis, axes, pin_style, shown_name, style
@@ -143,7 +143,7 @@ def _margin_label(text: str, y: float, colour: str) -> dict[str, Any]:
     return {"text": text, "font": {"color": colour}, "showarrow": False, **place}
 
 
-def _strip(row: int, colour: str, detection: Detection, fastest_mps: float) -> list[dict[str, Any]]:
+def _strip(row: int, colour: str, detection: Performance, fastest_mps: float) -> list[dict[str, Any]]:
     box = {"type": "rect", "yref": "y2", "y0": row - 0.35, "y1": row + 0.35, "line": {"width": 0}}
     ends = np.concatenate([[-fastest_mps], np.ravel(detection.missed_mps), [fastest_mps]])
     seen = [{"x0": low, "x1": high, "fillcolor": colour, **box} for low, high in ends.reshape(-1, 2)]
@@ -161,7 +161,7 @@ def _reading(curves: Curves, baseline: str) -> str:
     return f"{shown_name(label)}: from {worst} to {best}, which it reaches at {speeds[gains_db.argmax()]:z.3g} m/s."
 
 
-def telling_reach(scenario: Scenario, performances: Mapping[str, Assessment]) -> float:
+def slow_target_span(scenario: Scenario, performances: Mapping[str, Assessment]) -> float:
     """In cycles per pulse: the notch, the target and the slowest speeds detected, with some room."""
     slowest_mps = max(each.detection.mdv_mps or each.detection.notch_reach_mps for each in performances.values())
     farthest = max(

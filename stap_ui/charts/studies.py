@@ -42,7 +42,7 @@ def alphabet_charts(table: pd.DataFrame, levels_db: Mapping[str, float]) -> list
     add_series(time, table, "alphabet", "seconds")
     ends = [table.alphabet.min(), table.alphabet.max()]
     if "bound_db" in table:
-        for label, rows in table[readings.is_telling(table.bound_db, table.sinr_db)].groupby("code"):
+        for label, rows in table[readings.is_tight(table.bound_db, table.sinr_db)].groupby("code"):
             name = "No chip code can exceed" if label == studies.REFINED else "No waveform can exceed"
             add_line(quality, name, rows.alphabet, rows.bound_db)
     for label, level_db in levels_db.items():

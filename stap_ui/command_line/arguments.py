@@ -5,7 +5,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any, NoReturn, get_args
 
-from stap_core.analysis.detection import Fluctuation
+from stap_core.analysis.requirement import Fluctuation
 from stap_core.methods.method import MAX_ALPHABET
 from stap_core.methods.refined.options import Effort, Goal
 from stap_core.physics.codes import Family

@@ -17,7 +17,7 @@ from stap_core import (
     design,
 )
 from stap_core.analysis.cautions import cautions, eclipse
-from stap_core.analysis.detection import IDEAL, Requirement
+from stap_core.analysis.requirement import IDEAL, Requirement
 from stap_core.assessment import check_cost
 from stap_core.basics.numerics import single_threaded
 from stap_core.loading import naming, read_bytes

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stap_core.analysis.detection import IDEAL, Requirement
+from stap_core.analysis.requirement import IDEAL, Requirement
 from stap_core.basics.numerics import Complex, single_threaded
 from stap_core.physics.arrays import GEOMETRY
 from stap_core.physics.models import optimal_filter_of

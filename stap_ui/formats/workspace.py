@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from stap_core import InputError
-from stap_core.analysis.detection import IDEAL, USUAL_TRAINING_CELLS, Requirement
+from stap_core.analysis.requirement import IDEAL, USUAL_TRAINING_CELLS, Requirement
 from stap_core.basics.records import Document, Name, Record
 from stap_core.methods.refined.options import Goal
 from stap_core.physics.codes import CLASSICAL_NAMES, sequence_names

@@ -34,7 +34,7 @@ class Ledger:
     visits: list[Kept] = field(default_factory=list)  # earlier ones, the latest first
     held: dict[str, Any] = field(default_factory=dict)  # what this tab has stored or loaded, by key
     changes: dict[str, str | None] = field(default_factory=dict)  # JSON to store by key, or None to delete
-    forgettings: int = 0  # each time it rises, the browser wipes all that it holds
+    wipe_count: int = 0  # each time it rises, the browser wipes all that it holds
 
 
 def ledger() -> Ledger:
@@ -70,7 +70,7 @@ def orders() -> dict[str, Any]:
     # An empty browser stays silent unless its answer is awaited. A link's jobs do wait for it, since after a reload
     # they may be running already.
     is_awaited = known.arrival is not None and bool(known.arrival.page.started)
-    return {"token": owner.token, "changes": known.changes, "forgettings": known.forgettings, "isAwaited": is_awaited}
+    return {"token": owner.token, "changes": known.changes, "wipe_count": known.wipe_count, "isAwaited": is_awaited}
 
 
 def take_problem(problem: Any) -> None:
@@ -108,7 +108,7 @@ def open_visit(visit: Visit) -> None:
 def forget() -> None:
     jobs.cancel_all()
     st.session_state["session"] = state.Session(is_ahead_of_link=True, loads=state.session().loads + 1)
-    st.session_state["storage-ledger"] = Ledger(has_answer=True, forgettings=ledger().forgettings + 1)
+    st.session_state["storage-ledger"] = Ledger(has_answer=True, wipe_count=ledger().wipe_count + 1)
     for key in ("other-model", "goals"):
         st.session_state.pop(key, None)
     state.notify("success", "This browser has forgotten all your work")

@@ -5,8 +5,8 @@ from contextlib import suppress
 from stap_core import Evaluation, InputError, Requirement, Scenario, Settings, design, studies
 from stap_core.analysis.budget import eigenvalues_cost
 from stap_core.analysis.coverage import Coverage, coverage_cost
-from stap_core.analysis.detection import required_sinr_db
 from stap_core.analysis.patterns import Surface
+from stap_core.analysis.requirement import required_sinr_db
 from stap_core.assessment import Assessment
 from stap_core.basics.numerics import Reals
 from stap_core.designer import checked_cost

@@ -49,5 +49,5 @@ def saved_work() -> None:
                     on_click=browser_storage.open_visit,
                     args=(item.visit,),
                 )
-        if st.checkbox("Remove all of it from this browser", key=f"sure-{browser_storage.ledger().forgettings}"):
+        if st.checkbox("Remove all of it from this browser", key=f"sure-{browser_storage.ledger().wipe_count}"):
             st.button("Forget everything", icon=":material/delete:", on_click=browser_storage.forget)

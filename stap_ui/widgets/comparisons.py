@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from stap_core import studies
-from stap_core.analysis.detection import IDEAL
+from stap_core.analysis.requirement import IDEAL
 from stap_ui.charts.studies import alphabet_charts, alphabet_table
 from stap_ui.computations import LabelledCode
 from stap_ui.session import code, figures, jobs, state

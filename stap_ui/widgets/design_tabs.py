@@ -5,8 +5,8 @@ from functools import partial
 import streamlit as st
 
 from stap_core import Result, studies
-from stap_core.analysis.mdv import Detection
 from stap_core.analysis.sensitivity import SensitivityCheck
+from stap_core.analysis.survey import Performance
 from stap_core.physics.codes import baseline_name, classical_names
 from stap_ui.charts import code as charts
 from stap_ui.charts.scene import filter_chart
@@ -32,7 +32,7 @@ def chosen_waveform() -> LabelledCode:
     return next((each for each in ours if each.label == label), None) or LabelledCode.classical(scenario, label)
 
 
-def tabs(result: Result, waveform: LabelledCode, detection: Detection) -> None:
+def tabs(result: Result, waveform: LabelledCode, detection: Performance) -> None:
     shows = {
         "The code": partial(_phases, result, waveform),
         SENSITIVITY: partial(verdict.when_checked, waveform, detection, partial(_sensitivity, waveform)),
@@ -80,7 +80,7 @@ def _tradeoff(result: Result) -> None:
         levels = baseline_name(scenario), result.detection.baseline.mdv_mps, result.mdv_bound_mps
         name, show = "losses", display.drawing("The price of slower targets", loss_tradeoff_chart, *levels)
     elif result.family == "chip":
-        plan = studies.sidelobe_tradeoff(scenario, settings, studies.telling_limits_db(scenario))
+        plan = studies.sidelobe_tradeoff(scenario, settings, studies.usual_sidelobe_limits_db(scenario))
         name, show = "tradeoff", display.drawing("The price of low sidelobes", tradeoff_chart, bool(settings.band_mps))
     else:
         st.info(

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from stap_core import InputError, Result
-from stap_core.analysis.detection import IDEAL
+from stap_core.analysis.requirement import IDEAL
 from stap_core.assessment import Assessment
 from stap_core.basics.records import leaves
 from stap_core.result import Scored
@@ -83,7 +83,7 @@ def comparison_table(pins: dict[str, Pin]) -> pd.DataFrame:
         dtype=float,
     )
     bounds = scores[_FIGURES["bound_db"]]
-    scores[bounds.name] = bounds.where(readings.is_telling(bounds, scores[_FIGURES["sinr_db"]]))
+    scores[bounds.name] = bounds.where(readings.is_tight(bounds, scores[_FIGURES["sinr_db"]]))
     inputs = pd.DataFrame([_inputs(each) for each in results]).fillna("—")
     parts = [
         pd.DataFrame({"Name": list(pins)}),

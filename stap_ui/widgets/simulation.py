@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from stap_core import Scenario
-from stap_core.analysis.detection import Requirement
+from stap_core.analysis.requirement import Requirement
 from stap_core.basics.numerics import single_threaded
 from stap_core.running.cost import in_sequence
 from stap_core.simulation.detections import detection_cost

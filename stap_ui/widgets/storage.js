@@ -4,14 +4,14 @@ const PREFIX = "stap-designer/";
 export default function ({ data, setTriggerValue }) {
   const earlier = window.stapStorage;
   const isNew = earlier?.token !== data.token;
-  const tab = (window.stapStorage = isNew ? { token: data.token, applied: {}, forgettings: 0 } : earlier);
+  const tab = (window.stapStorage = isNew ? { token: data.token, applied: {}, wipeCount: 0 } : earlier);
   let items = {};
   let problem = null;
   try {
     const keys = Object.keys(localStorage).filter((key) => key.startsWith(PREFIX));
-    if (data.forgettings > tab.forgettings) {
+    if (data.wipe_count > tab.wipeCount) {
       keys.forEach((key) => localStorage.removeItem(key));
-      Object.assign(tab, { applied: {}, forgettings: data.forgettings });
+      Object.assign(tab, { applied: {}, wipeCount: data.wipe_count });
     } else if (isNew) {
       items = Object.fromEntries(keys.map((key) => [key.slice(PREFIX.length), localStorage.getItem(key)]));
     }

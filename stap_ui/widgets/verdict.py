@@ -7,8 +7,8 @@ from functools import cache, partial
 import streamlit as st
 
 from stap_core import Result, StapError
-from stap_core.analysis.mdv import Detection
 from stap_core.analysis.sensitivity import SensitivityCheck
+from stap_core.analysis.survey import Performance
 from stap_core.assessment import Assessment, check_cost
 from stap_core.methods.method import CANCELLED, GIVEN
 from stap_core.methods.refined.mdv.mdv_design import LOSS_NOT_KEPT
@@ -67,7 +67,7 @@ def check_rows(check: SensitivityCheck) -> None:
     st.markdown("  \n".join(f"{marks[holds]} {words}" for holds, words in rows(check)))
 
 
-def when_checked(waveform: LabelledCode, detection: Detection, show: Callable[[SensitivityCheck], None]) -> None:
+def when_checked(waveform: LabelledCode, detection: Performance, show: Callable[[SensitivityCheck], None]) -> None:
     """Fills this place once the rest of the page is on screen."""
     if not detection.is_trainable:
         return

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from stap_core import Scenario
 from stap_core.advice import AS_IS, CODE
 from stap_core.analysis.budget import noise_only_sinr_db
-from stap_core.analysis.detection import Requirement, required_sinr_db
+from stap_core.analysis.requirement import Requirement, required_sinr_db
 from stap_ui.wording.verdict import WORTH_A_CODE, kmh
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple, get_args
 
 from stap_core import InputError, Scenario, Settings
-from stap_core.analysis.detection import Requirement
+from stap_core.analysis.requirement import Requirement
 from stap_core.basics.quantities import read_quantity, show_quantity
 from stap_core.basics.records import Whole, leaves
 from stap_core.scenario import Clutter, Element, Jammer, Physical, Platform, Radar, Target

@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from stap_core import Result, Scenario, Settings
-from stap_core.analysis.mdv import Detection
+from stap_core.analysis.survey import Performance
 from stap_core.basics.quantities import show_quantity
 from stap_core.physics.codes import baseline_name
 from stap_core.physics.interpolative import patches_needed
@@ -66,7 +66,7 @@ def headline(scored: Scored) -> str:
     return f"{origin(scored) if isinstance(scored, Result) else 'Your code'}: {figure}."
 
 
-def is_telling(bound_db: Any, sinr_db: Any) -> Any:
+def is_tight(bound_db: Any, sinr_db: Any) -> Any:
     return bound_db - sinr_db <= _LOOSEST_BOUND_DB
 
 
@@ -93,7 +93,7 @@ def _speed_bound(result: Result) -> str | None:
 def _gap(result: Result) -> str | None:
     if (bound_db := result.any_waveform_bound_db or result.bound_db) is None:
         return None
-    if not is_telling(bound_db, result.sinr_db):
+    if not is_tight(bound_db, result.sinr_db):
         return "The proven bound is too loose here to say whether a better code exists."
     rivals = (
         f"{alphabet_name(result.alphabet)} chip code"
@@ -183,7 +183,7 @@ def gain(gain_db: float, baseline: str, digits: int = 2) -> str:
     return f"{abs(gain_db):.{digits}f} dB {'above' if gain_db > 0 else 'below'} {baseline}"
 
 
-def mdv(detection: Detection) -> str:
+def mdv(detection: Performance) -> str:
     return "none" if detection.mdv_mps is None else f"{detection.mdv_mps:.3g} m/s"
 
 

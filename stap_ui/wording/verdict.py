@@ -1,4 +1,4 @@
-"""The verdict, in a manager's words. All of it is read from a `Detection`."""
+"""The verdict, in a manager's words. All of it is read from a `Performance`."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -6,8 +6,8 @@ from typing import NamedTuple
 from stap_core import Scenario
 from stap_core.analysis import budget
 from stap_core.analysis.cautions import eclipse, eclipsed_share, unmeasured_wind
-from stap_core.analysis.detection import Fluctuation, Requirement, detection_probability, required_sinr_db
-from stap_core.analysis.mdv import Detection
+from stap_core.analysis.requirement import Fluctuation, Requirement, detection_probability, required_sinr_db
+from stap_core.analysis.survey import Performance
 from stap_core.basics.numerics import from_db, to_db
 from stap_ui.wording import readings
 
@@ -25,7 +25,7 @@ class Card(NamedTuple):
     meaning: str
 
 
-def is_worth_a_code(ours: Detection) -> bool:
+def is_worth_a_code(ours: Performance) -> bool:
     assert ours.baseline
     if ours.mdv_mps is None:
         return ours.baseline.mdv_mps is None and ours.detected_share > ours.baseline.detected_share + WORTH_A_CODE
@@ -33,7 +33,7 @@ def is_worth_a_code(ours: Detection) -> bool:
 
 
 def verdict(
-    scenario: Scenario, ours: Detection, baseline: str, need: Requirement, *, is_best_found: bool = False
+    scenario: Scenario, ours: Performance, baseline: str, need: Requirement, *, is_best_found: bool = False
 ) -> str:
     """What the radar sees with each code. Only of the best code found can it say that a code is not worth having."""
     share, comparison = round(eclipsed_share(scenario), 2), _comparison(scenario, ours, baseline, is_best_found)
@@ -48,7 +48,7 @@ def verdict(
     return comparison
 
 
-def _comparison(scenario: Scenario, ours: Detection, baseline: str, is_best_found: bool) -> str:
+def _comparison(scenario: Scenario, ours: Performance, baseline: str, is_best_found: bool) -> str:
     theirs = ours.baseline
     assert theirs
     noun = "vehicles" if scenario.physical and not scenario.physical.spread_mps else "targets"
@@ -69,7 +69,7 @@ def _comparison(scenario: Scenario, ours: Detection, baseline: str, is_best_foun
     return f"{mine} With {baseline} it {_sees(theirs, noun)}."
 
 
-def warnings(scenario: Scenario, detections: Mapping[str, Detection], need: Requirement) -> list[str]:
+def warnings(scenario: Scenario, detections: Mapping[str, Performance], need: Requirement) -> list[str]:
     """What goes with the verdict wherever it is given. The first detection is the code's."""
     ours = next(iter(detections.values()))
     why_missed = obstacle(scenario, ours.sinr_db, need) if ours.is_trainable else None
@@ -86,7 +86,7 @@ def warnings(scenario: Scenario, detections: Mapping[str, Detection], need: Requ
     )
 
 
-def blind_speeds(label: str, detection: Detection) -> str | None:
+def blind_speeds(label: str, detection: Performance) -> str | None:
     """Those that are missed although slower ones are seen."""
     if not (blind := sorted(detection.blind_speeds_mps, key=lambda ends: ends[0] - ends[1])):
         return None
@@ -95,7 +95,7 @@ def blind_speeds(label: str, detection: Detection) -> str | None:
     return f"{label} is blind from {readings.listed(named)} m/s{more} (+ is closing)."
 
 
-def cards(scenario: Scenario, ours: Detection, baseline: str, need: Requirement) -> list[Card]:
+def cards(scenario: Scenario, ours: Performance, baseline: str, need: Requirement) -> list[Card]:
     """What the code buys, what that means for this target, and what it costs."""
     theirs = ours.baseline
     assert theirs
@@ -141,7 +141,7 @@ def requirement(need: Requirement) -> str:
     )
 
 
-def processor(detection: Detection, need: Requirement) -> str:
+def processor(detection: Performance, need: Requirement) -> str:
     if need.is_ideal:
         return "ideal, with the clutter known"
     learning = "clutter known" if need.training_cells is None else f"learned from {need.training_cells:,} range cells"
@@ -150,7 +150,7 @@ def processor(detection: Detection, need: Requirement) -> str:
     return f"{bins}{lines}, {detection.weights:,} weights, {learning}"
 
 
-def table_column(detection: Detection, need: Requirement) -> dict[str, str]:
+def table_column(detection: Performance, need: Requirement) -> dict[str, str]:
     """One code's column in a table."""
     return {
         "Slowest speed seen (MDV)": readings.mdv(detection),
@@ -191,7 +191,7 @@ def obstacle(scenario: Scenario, sinr_db: float, need: Requirement) -> str | Non
     return " ".join(causes)
 
 
-def _sees(detection: Detection, noun: str) -> str:
+def _sees(detection: Performance, noun: str) -> str:
     if not detection.detected_share:
         return f"sees no {noun}"
     if detection.mdv_mps is None:
@@ -201,11 +201,11 @@ def _sees(detection: Detection, noun: str) -> str:
     return f"sees {'all ' * bool(detection.blind_speeds_mps)}{noun} down to {kmh(detection.mdv_mps)} km/h"
 
 
-def _slowest(detection: Detection) -> str:
+def _slowest(detection: Performance) -> str:
     return "none" if detection.mdv_mps is None else f"{kmh(detection.mdv_mps)} km/h = {readings.mdv(detection)}"
 
 
-def _little_gain(ours: Detection, theirs: Detection) -> str:
+def _little_gain(ours: Performance, theirs: Performance) -> str:
     if not ours.beats(theirs):
         return "no code found does better"
     if ours.mdv_mps is None or not theirs.mdv_mps:

@@ -102,7 +102,7 @@ def test_a_limit_that_is_not_met_is_said_on_standard_error(run, tmp_path):
         ("design farmland --sequence Frank", "no Frank sequence of 13 chips"),
         ("design farmland --sequence Gold", "must be one of Barker"),
         ("design x-band --family chip", "use a pulse code"),
-        ("simulate small.json phases.csv --units deg --training 9", "cannot teach a filter of 24 weights"),
+        ("simulate small.json phases.csv --units deg --training 9", "cannot train a filter of 24 weights"),
         ("simulate small.json phases.csv --units deg --trials 0", "trials: must be from 2"),
         ("simulate small.json phases.csv --units deg --out echoes.csv", "must end in one of .npz, .mat"),
         ("serve --port 70000", "--port"),
@@ -189,7 +189,7 @@ def test_without_the_new_flags_a_result_stays_in_format_2(run):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("design x-band --training 200", "cannot teach a filter of 512 weights"),
+        ("design x-band --training 200", "cannot train a filter of 512 weights"),
         ("design farmland --training lots", "training_cells"),
         ("design farmland --period 4", "applies only to the goal mdv"),
         ("design farmland --goal mdv --method paper", "--goal"),

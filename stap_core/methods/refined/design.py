@@ -20,8 +20,8 @@ from stap_core.running.monitor import UNWATCHED, Monitor
 _SEARCHES: dict[str, type[Search]] = {"chip": ChipSearch, "pulse": PulseSearch}
 _MOST_CODES_TO_TRY = 20_000
 _LONGEST_TRIAL_SECONDS = 1800
-_LONGEST_VOUCHING_SECONDS = 0.7  # beyond which a given code gets the quick bound
-_VOUCHING_ASCENT = 6  # evaluations, toward the free phases at which a bound is tighter
+_LONGEST_GIVEN_BOUND_SECONDS = 0.7  # beyond which a given code gets the quick bound
+_GIVEN_CODE_ASCENT = 6  # evaluations, toward the free phases at which a bound is tighter
 _ROUNDING_DB = 2e-4
 
 
@@ -61,14 +61,16 @@ class Refined(Method[Model, RefinedOptions]):
             best_possible=is_settled or None,
         )
 
-    def vouch(self, model: Model, options: RefinedOptions, indices: Integers, monitor: Monitor) -> Outcome:
+    def score_given_code(self, model: Model, options: RefinedOptions, indices: Integers, monitor: Monitor) -> Outcome:
         if options.goal == "mdv":
-            return mdv_design.vouch(cast(PulseModel, model), options, indices, monitor)
+            return mdv_design.score_given_code(cast(PulseModel, model), options, indices, monitor)
         search = _SEARCHES[model.family](model, options, UNWATCHED)
-        if search.bound_cost().seconds > _LONGEST_VOUCHING_SECONDS:
+        if search.bound_cost().seconds > _LONGEST_GIVEN_BOUND_SECONDS:
             search = _SEARCHES[model.family](model, options.replace({"effort": "quick"}), UNWATCHED)
         search.begin(exact=False)
-        search.free_code = ascend_phases(search.state.smooth, search.state.admit(indices).code, _VOUCHING_ASCENT, 1e-7)
+        search.free_code = ascend_phases(
+            search.state.smooth, search.state.admit(indices).code, _GIVEN_CODE_ASCENT, 1e-7
+        )
         bound_db = search.bound_db(search.budget.bound, monitor)
         return Outcome(indices, History(), GIVEN, None, bound_db, bound_db if search.bounds_any_waveform else None)
 

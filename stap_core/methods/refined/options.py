@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from stap_core.analysis.detection import Requirement
+from stap_core.analysis.requirement import Requirement
 from stap_core.basics.numerics import Reals
 from stap_core.basics.records import Real, Whole, quantity
 from stap_core.methods.method import Options

@@ -12,7 +12,7 @@ from typing import get_args
 import numpy as np
 
 from stap_core import Evaluation, InputError, Scenario, evaluate
-from stap_core.analysis.detection import Requirement
+from stap_core.analysis.requirement import Requirement
 from stap_core.errors import excerpt
 from stap_core.evaluation import misfit_message
 from stap_core.physics.codes import Code, Family, shape_of, spelled

@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stap_core import InputError, Monitor, Requirement, Settings, design, evaluate, load_scenario, studies
-from stap_core.analysis.detection import IDEAL, required_sinr_db
-from stap_core.analysis.mdv import Detector
+from stap_core.analysis.requirement import IDEAL, required_sinr_db
+from stap_core.analysis.survey import Surveyor
 from stap_core.designer import restore
 from stap_core.methods.refined.mdv.objective import Layout, Objective
 from stap_core.physics.arrays import transmit_steering
@@ -78,7 +78,7 @@ def test_normal_effort_meets_its_target_on_farmland_and_the_bound_is_where_the_s
 @pytest.mark.parametrize("for_share", [False, True])
 def test_the_gradient_matches_differences(layout, for_share):
     scenario = FARMLAND.replace({"radar.prf_hz": 4000, "physical.crab_deg": 10})
-    objective = Objective(Detector(scenario, Requirement()), "Barker", layout, 1, for_share)
+    objective = Objective(Surveyor(scenario, Requirement()), "Barker", layout, 1, for_share)
     objective.aim_at(6)
     weights, step = (random_weights(scenario, seed)[:, : layout.period] for seed in (1, 2))
     ahead, behind = (objective.value(weights + size * step)[0] for size in (1e-6, -1e-6))
@@ -130,7 +130,7 @@ def test_more_loss_allowed_buys_a_lower_mdv():
     ("changes", "message"),
     [
         ({"period": 5}, "period: must divide the 16 pulses"),
-        ({"period": 16, "requirement": {"training_cells": 64}}, "cannot teach a filter of 64 weights"),
+        ({"period": 16, "requirement": {"training_cells": 64}}, "cannot train a filter of 64 weights"),
         ({"family": "chip"}, "family: the goal mdv designs pulse codes"),
         ({"method": "paper"}, "goal: only the refined method"),
         ({"band_mps": [1, 2]}, "band_mps"),

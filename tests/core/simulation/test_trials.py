@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from stap_core import InputError, Monitor, Settings, design, load_scenario
-from stap_core.analysis.detection import Requirement
+from stap_core.analysis.requirement import Requirement
 from stap_core.basics.numerics import to_db
 from stap_core.physics.codes import Code, classical_code
 from stap_core.simulation import maps, prediction
@@ -119,7 +119,7 @@ def test_a_seed_repeats_and_another_differs():
     assert (first.measured_sinr_db != other.measured_sinr_db).all()
 
 
-def test_three_rings_teach_a_receiver_nothing():
+def test_three_rings_cannot_train_a_filter():
     row = measure(SLOW, classical_code(SLOW), count=40).iloc[-1]
     assert row.measured_sinr_db < row.predicted_sinr_db - 10
 
@@ -154,7 +154,7 @@ def test_each_imperfection_costs_sinr_or_false_alarms(harder):
 
 
 def test_too_few_cells_and_too_large_a_scene_are_refused():
-    with pytest.raises(InputError, match="40 range cells cannot teach a filter of 64 weights"):
+    with pytest.raises(InputError, match="40 range cells cannot train a filter of 64 weights"):
         Simulator(FARMLAND, classical_code(FARMLAND), 40)
     huge = load_scenario("x-band").replace({"radar.pulses": 512, "radar.receivers": 32})
     with pytest.raises(InputError, match=r"over the limit.*training cells"):

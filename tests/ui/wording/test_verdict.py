@@ -3,7 +3,7 @@ import re
 import pytest
 
 from stap_core import Monitor, Settings, design, evaluate, load_scenario
-from stap_core.analysis.detection import IDEAL, Requirement
+from stap_core.analysis.requirement import IDEAL, Requirement
 from stap_core.physics.codes import baseline_name, classical_code
 from stap_ui.computations import LabelledCode, performance
 from stap_ui.formats.exports import Context

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from stap_core.analysis.mdv import Detection
+from stap_core.analysis.survey import Performance
 from stap_core.basics.numerics import Complex, Integers, phasors
 from stap_core.methods.refined.ascent import ascend_phases
 from stap_core.methods.refined.mdv.objective import Objective
@@ -23,7 +23,7 @@ _SHAKE_RAD = 0.1  # so that each rounding of one code ends somewhere else
 
 
 class Climb:
-    detection: Detection  # of the free phases, as of the latest ascent
+    detection: Performance  # of the free phases, as of the latest ascent
 
     def __init__(self, objective: Objective, start: Complex, step: Callable[[], None]) -> None:
         """`step` is called before each evaluation, and may raise to end the search."""

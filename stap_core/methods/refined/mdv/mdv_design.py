@@ -20,14 +20,14 @@ _FEWEST_EVALUATIONS = 18
 def design(model: PulseModel, options: RefinedOptions, monitor: Monitor) -> Outcome:
     search = MdvSearch(model, options, monitor.part(0, 0.85))
     found = search.run()
-    reason = _SEARCHED if found.detection.beats(search.detector.baseline.detection) else _KEEP_PLAIN
+    reason = _SEARCHED if found.detection.beats(search.surveyor.baseline.detection) else _KEEP_PLAIN
     if found.detection.max_loss_db > options.max_loss_db:
         reason = LOSS_NOT_KEPT
     evaluations = 0 if monitor.cancelled() else _proof_evaluations(model, options.effort)
     return _proven(search, found, CANCELLED if monitor.cancelled() else reason, evaluations, monitor.part(0.85, 1))
 
 
-def vouch(model: PulseModel, options: RefinedOptions, indices: Integers, monitor: Monitor) -> Outcome:
+def score_given_code(model: PulseModel, options: RefinedOptions, indices: Integers, monitor: Monitor) -> Outcome:
     search = MdvSearch(model, options, UNWATCHED)
     return _proven(search, search.judged(indices), GIVEN, _proof_evaluations(model, "quick"), monitor)
 
@@ -41,7 +41,7 @@ def _proven(search: MdvSearch, found: Found, stop_reason: str, evaluations: int,
     model, detection = search.model, found.detection
     code = model.polyphase(found.indices, search.options.alphabet)
     sinr_db, mdv_mps = mdv_bound.bounds(
-        model, code, detection.mdv_mps, search.detector.required_db, evaluations, monitor
+        model, code, detection.mdv_mps, search.surveyor.required_db, evaluations, monitor
     )
     return Outcome(
         found.indices,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stap_core.analysis.budget import noise_only_sinr_db
-from stap_core.analysis.mdv import Detection, Detector
+from stap_core.analysis.survey import Performance, Surveyor
 from stap_core.basics.numerics import Integers, divisors
 from stap_core.errors import InputError
 from stap_core.methods.refined.mdv.climb import Climb
@@ -58,7 +58,7 @@ _FEWEST_EVALUATIONS = 20
 
 class Found(NamedTuple):
     indices: Integers  # transmitters × pulses
-    detection: Detection
+    detection: Performance
 
 
 class _Cancelled(Exception):
@@ -71,7 +71,7 @@ class MdvSearch:
     def __init__(self, model: PulseModel, options: RefinedOptions, monitor: Monitor) -> None:
         self.model, self.options, self._monitor = model, options, monitor
         self._sequence = options.sequence or baseline_name(model.scenario)
-        self.detector = Detector(model.scenario, options.detection_goal, kernels=model.kernels)
+        self.surveyor = Surveyor(model.scenario, options.detection_goal, kernels=model.kernels)
         self._rng = np.random.default_rng(options.seed)
         self._beam = model.amplitude * transmit_steering(model.scenario).conj()[:, None]
         quick = _QUICK if self._evaluations(_QUICK) > _QUICK.evaluations / 2 else _QUICK_WHERE_DEAR
@@ -81,13 +81,13 @@ class MdvSearch:
 
     def cost(self) -> Cost:
         rounds = [self._evaluation_cost(each).times(each.ascents * self._evaluations(each)) for each in self._rounds]
-        return self.detector.cost().plus(in_sequence(rounds))
+        return self.surveyor.cost().plus(in_sequence(rounds))
 
     def run(self) -> Found:
         """The steered beam, unless a code within the loss beats the baseline."""
         self._expected_evaluations = sum(each.ascents * self._evaluations(each) for each in self._rounds)
         self._best = steered = self.judged(quantize(self._beam, self.options.alphabet))
-        if noise_only_sinr_db(self.model.scenario) >= self.detector.required_db:
+        if noise_only_sinr_db(self.model.scenario) >= self.surveyor.required_db:
             with suppress(_Cancelled):
                 for each in self._rounds:
                     self._search(each, for_share=False)
@@ -98,14 +98,14 @@ class MdvSearch:
                     if not self._is_allowed(self._best.detection):
                         cautious = _QUICK._replace(longest=longest, roundings=2, finalists=2)
                         self._search(cautious, for_share=self._best.detection.mdv_mps is None)
-        is_a_gain = self._best.detection.beats(self.detector.baseline.detection)
+        is_a_gain = self._best.detection.beats(self.surveyor.baseline.detection)
         return self._best if is_a_gain or not self._is_allowed(steered.detection) else steered
 
     def judged(self, indices: Integers) -> Found:
         """One period of a code as a whole burst, with the bins that serve it best."""
         indices = np.tile(indices, self.model.shape[1] // indices.shape[1])
         code = Code.of(self.model.polyphase(indices, self.options.alphabet), self._sequence)
-        return Found(indices, self.detector.detection(code))
+        return Found(indices, self.surveyor.detection(code))
 
     def _search(self, plan: Round, for_share: bool) -> None:
         evaluations = self._evaluations(plan)
@@ -134,11 +134,11 @@ class MdvSearch:
                     climb.ascend(evaluations)
 
     def _begin(self, layout: Layout, for_share: bool, evaluations: int) -> Climb:
-        objective = Objective(self.detector, self._sequence, layout, self.options.max_loss_db, for_share)
+        objective = Objective(self.surveyor, self._sequence, layout, self.options.max_loss_db, for_share)
         # An edge beyond reach would tell nothing about which layout is best.
-        hoped_mps = _FIRST_EDGE * self.detector.baseline.detection.notch_reach_mps
+        hoped_mps = _FIRST_EDGE * self.surveyor.baseline.detection.notch_reach_mps
         edge_mps = min(hoped_mps, self._best.detection.mdv_mps or math.inf)
-        objective.aim_at(edge_mps or self.detector.fastest_mps / self.detector.grid_size)
+        objective.aim_at(edge_mps or self.surveyor.fastest_mps / self.surveyor.grid_size)
         objective.headroom = 0.3 / self.options.alphabet
         scatter = self._rng.normal(scale=_SCATTER_RAD, size=(len(self._beam), layout.period))
         climb = Climb(objective, self._beam * np.exp(1j * scatter), self._step)
@@ -177,33 +177,33 @@ class MdvSearch:
         excess_db = max(detection.max_loss_db - self.options.max_loss_db, 0)
         return (climb.objective.edge_mps + 0.1 * holes_mps) * (1 + 0.03 * excess_db)
 
-    def _standing(self, detection: Detection) -> tuple[float, ...]:
+    def _standing(self, detection: Performance) -> tuple[float, ...]:
         return not self._is_allowed(detection), *detection.rank
 
-    def _is_allowed(self, detection: Detection) -> bool:
+    def _is_allowed(self, detection: Performance) -> bool:
         return detection.max_loss_db <= self.options.max_loss_db
 
     def _layouts(self, plan: Round) -> list[Layout]:
-        """The longest periods that the training can teach well, each well short of the one before."""
+        """The longest periods that the training can support well, each well short of the one before."""
         radar, wanted = self.model.scenario.radar, self.options.period
         if wanted is not None:
             if radar.pulses % wanted:
                 usable = ", ".join(map(str, divisors(radar.pulses)))
                 raise InputError(f"period: must divide the {radar.pulses} pulses; use {usable} (got {wanted})")
-            return [Layout(wanted, bins) for bins in self.detector.bin_choices(wanted)[: plan.periods]]
+            return [Layout(wanted, bins) for bins in self.surveyor.bin_choices(wanted)[: plan.periods]]
         by_period: dict[int, list[int]] = {}
         for period in reversed(divisors(radar.pulses)):
             is_apart = 1.5 * period <= min(by_period, default=math.inf)
             if is_apart and period <= plan.longest and (choices := self._useful_bins(period)):
                 by_period[period] = choices[: plan.bins_per_period]
-        by_period = by_period or {1: self.detector.bin_choices(1)[:1]}
+        by_period = by_period or {1: self.surveyor.bin_choices(1)[:1]}
         return [Layout(period, bins) for period in list(by_period)[: plan.periods] for bins in by_period[period]]
 
     def _useful_bins(self, period: int) -> list[int]:
-        radar, requirement = self.model.scenario.radar, self.detector.requirement
+        radar, requirement = self.model.scenario.radar, self.surveyor.requirement
         most = min((requirement.training_cells or math.inf) / 2, _MOST_WEIGHTS) / (period * radar.receivers)
         try:
-            choices = [bins for bins in self.detector.bin_choices(period) if bins <= most]
+            choices = [bins for bins in self.surveyor.bin_choices(period) if bins <= most]
         except InputError:  # no room for the user's bins, or too few cells
             return []
         # Bins that span every pulse would serve a code that never repeats just as well.

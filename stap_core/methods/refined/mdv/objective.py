@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from stap_core.analysis.curves import Samples
-from stap_core.analysis.mdv import REFINEMENTS, Detection, Detector, Survey
+from stap_core.analysis.survey import REFINEMENTS, Performance, Survey, Surveyor
 from stap_core.basics.numerics import SMALLEST_POWER, Complex, Reals, from_db
 from stap_core.methods.refined.mdv.probes import Probes
 from stap_core.physics.codes import Code, classical_sequence
@@ -36,12 +36,12 @@ class Layout(NamedTuple):
 class Objective:
     """With `for_share` it counts the detected speeds instead, for a radar on which no code may have an MDV."""
 
-    def __init__(self, detector: Detector, sequence: str, layout: Layout, max_loss_db: float, for_share: bool) -> None:
-        scenario = detector.scenario
-        self.layout, self.for_share, self._detector, self._sequence = layout, for_share, detector, sequence
+    def __init__(self, surveyor: Surveyor, sequence: str, layout: Layout, max_loss_db: float, for_share: bool) -> None:
+        scenario = surveyor.scenario
+        self.layout, self.for_share, self._surveyor, self._sequence = layout, for_share, surveyor, sequence
         self.max_loss_db, self._least_ratio = max_loss_db, from_db(-max_loss_db)
         self._bank = DopplerBins(scenario, *layout)
-        compressed = detector.kernels.compressed(classical_sequence(scenario, sequence))
+        compressed = surveyor.kernels.compressed(classical_sequence(scenario, sequence))
         self._clutter = PeriodicClutter(compressed, self._bank.period)
         self._weak_velocities_mps: list[float] = []
         self.penalty, self.softness = 1.0, 0.1
@@ -49,14 +49,14 @@ class Objective:
         self.loss_headroom = _SLACK
 
     def aim_at(self, edge_mps: float) -> None:
-        detector = self._detector
-        self.edge_mps = min(edge_mps, detector.fastest_mps)
-        self._probes = Probes(detector, self._bank, self._clutter, self._probed_dopplers())
+        surveyor = self._surveyor
+        self.edge_mps = min(edge_mps, surveyor.fastest_mps)
+        self._probes = Probes(surveyor, self._bank, self._clutter, self._probed_dopplers())
         speeds_mps = np.abs(self._probes.speeds_mps)
-        is_wanted = speeds_mps <= detector.fastest_mps * (1 + _SAME_SPEED)
+        is_wanted = speeds_mps <= surveyor.fastest_mps * (1 + _SAME_SPEED)
         self._is_counted = is_wanted & (self.for_share | (speeds_mps > self.edge_mps * (1 - _SAME_SPEED)))
         self._is_beyond = speeds_mps[self._is_counted] > self.edge_mps * (1 + _SAME_SPEED)
-        baseline = detector.baseline.margins[0].at(self._probes.speeds_mps[:, 0])
+        baseline = surveyor.baseline.margins[0].at(self._probes.speeds_mps[:, 0])
         is_limited = is_wanted[:, 0] & (baseline >= 1 - _SLACK)
         self._floors = np.log(baseline * self._least_ratio * is_limited + SMALLEST_POWER)  # in the look direction
 
@@ -71,22 +71,22 @@ class Objective:
         merit, derivatives = self._merit(margins)
         return merit, pullback(derivatives).reshape(len(weights), -1, self.layout.period).sum(axis=1)
 
-    def review(self, weights: Complex, *, is_final: bool = False) -> Detection:
+    def review(self, weights: Complex, *, is_final: bool = False) -> Performance:
         """Survey the code at every speed, and aim anew. A final review is exact, and leaves the edge where it is."""
-        detector, repeats = self._detector, self._detector.scenario.radar.pulses // self.layout.period
+        surveyor, repeats = self._surveyor, self._surveyor.scenario.radar.pulses // self.layout.period
         refinements = REFINEMENTS if is_final else 1
-        survey = detector.survey(Code.of(np.tile(weights, repeats), self._sequence), self.layout.bins, refinements)
-        over_baseline = detector.over_baseline(survey, refinements - 1)
+        survey = surveyor.survey(Code.of(np.tile(weights, repeats), self._sequence), self.layout.bins, refinements)
+        over_baseline = surveyor.over_baseline(survey, refinements - 1)
         edge_mps = self.edge_mps if self.for_share or is_final else self._next_edge_mps(weights, survey)
-        dips = _dips(over_baseline._replace(values=over_baseline.values / self._least_ratio), detector.notches_mps[0])
+        dips = _dips(over_baseline._replace(values=over_baseline.values / self._least_ratio), surveyor.notches_mps[0])
         if not self.for_share:
-            for (speeds_mps, ratios), notch_mps in zip(survey.margins, detector.notches_mps, strict=True):
+            for (speeds_mps, ratios), notch_mps in zip(survey.margins, surveyor.notches_mps, strict=True):
                 is_beyond = np.abs(speeds_mps) > max(edge_mps, survey.detection.notch_reach_mps)
                 dips += _dips(Samples(speeds_mps, np.where(is_beyond, ratios, np.inf)), notch_mps)
         weakest = [velocity_mps for _, velocity_mps in sorted(dips)[:_MOST_ADDED]]
         self._weak_velocities_mps = (weakest + self._weak_velocities_mps)[:_MOST_KEPT]
         self.aim_at(edge_mps)
-        return detector.compared(survey, over_baseline).detection
+        return surveyor.compared(survey, over_baseline).detection
 
     def _next_edge_mps(self, weights: Complex, survey: Survey) -> float:
         """A step of Newton's method. The minimum follows the edge's margin by the edge's share in it."""
@@ -120,10 +120,10 @@ class Objective:
 
     def _probed_dopplers(self) -> Reals:
         """A fine grid where one covariance serves all; otherwise each Doppler is dear, and a few must do."""
-        detector, blind_mps = self._detector, self._detector.scenario.blind_speed_mps
-        notches = detector.notches_mps / blind_mps
+        surveyor, blind_mps = self._surveyor, self._surveyor.scenario.blind_speed_mps
+        notches = surveyor.notches_mps / blind_mps
         if self._bank.repeats == 1:
-            spread = np.arange(0, 1, 1 / detector.grid_size)[::2]
+            spread = np.arange(0, 1, 1 / surveyor.grid_size)[::2]
         elif self.for_share:
             spread = notches[0] + (np.arange(8) + 0.5) / (8 * self._bank.period)
         else:

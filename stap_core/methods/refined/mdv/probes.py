@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stap_core.analysis.mdv import Detector
+from stap_core.analysis.survey import Surveyor
 from stap_core.basics.numerics import SMALLEST_POWER, Complex, Reals, from_db, solve_triangle, steering
 from stap_core.physics.arrays import transmit_steering
 from stap_core.physics.doppler_bins import DopplerBins
@@ -22,19 +22,19 @@ class Probes:
     Arrays over targets are covariances × azimuths × Dopplers.
     """
 
-    def __init__(self, detector: Detector, bank: DopplerBins, clutter: PeriodicClutter, dopplers: Reals) -> None:
-        scenario, period = detector.scenario, bank.period
+    def __init__(self, surveyor: Surveyor, bank: DopplerBins, clutter: PeriodicClutter, dopplers: Reals) -> None:
+        scenario, period = surveyor.scenario, bank.period
         self._bank, self._clutter = bank, clutter
         cycles = np.unique(bank.cycles_per_period(dopplers * scenario.blind_speed_mps))
         dopplers = dopplers[None] if bank.repeats == 1 else (cycles[:, None] + np.arange(period)) / period
         radial_mps, blind_mps = dopplers[:, None] * scenario.blind_speed_mps, scenario.blind_speed_mps
-        self.speeds_mps = (radial_mps - detector.notches_mps[:, None] + blind_mps / 2) % blind_mps - blind_mps / 2
+        self.speeds_mps = (radial_mps - surveyor.notches_mps[:, None] + blind_mps / 2) % blind_mps - blind_mps / 2
 
-        kept = training_loss(detector.requirement.training_cells, bank.size) / from_db(detector.required_db)
-        amplitudes = np.sqrt(kept * scenario.target_power_at(detector.azimuths_deg))
-        self._transmit = (transmit_steering(scenario, detector.sines) * amplitudes).T  # azimuths × N_T
+        kept = training_loss(surveyor.requirement.training_cells, bank.size) / from_db(surveyor.required_db)
+        amplitudes = np.sqrt(kept * scenario.target_power_at(surveyor.azimuths_deg))
+        self._transmit = (transmit_steering(scenario, surveyor.sines) * amplitudes).T  # azimuths × N_T
         self._turns = np.moveaxis(steering(period, dopplers), 0, -1)[:, None]  # of each target's echo, by slot
-        self._transform, self._echoes = bank.transform(cycles), bank.unit_echoes(detector.sines)
+        self._transform, self._echoes = bank.transform(cycles), bank.unit_echoes(surveyor.sines)
 
     def margins(self, weights: Complex) -> tuple[Reals, Pullback]:
         """ln of the expected SINR over the required, for weights of N_T × P."""

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 
 from stap_core import InputError, Requirement, Scenario, Settings, design, evaluate
-from stap_core.analysis.detection import IDEAL
-from stap_core.analysis.mdv import Detector
+from stap_core.analysis.requirement import IDEAL
+from stap_core.analysis.survey import Surveyor
 from stap_core.basics.numerics import phasors
 from stap_core.physics.codes import DDMA, Code, classical_code
 from tests.fine_grid import assert_detection_holds
@@ -29,7 +29,7 @@ def test_the_reference_codes(case):
     assert detection.mdv_mps == (case["mdv_mps"] and pytest.approx(case["mdv_mps"], rel=0.01))
     assert detection.baseline.mdv_mps == pytest.approx(case["baseline_mdv_mps"], rel=0.01)
     assert detection.max_loss_db == pytest.approx(case["max_loss_db"], abs=0.01)
-    survey = Detector(scenario, Requirement()).survey(evaluation.waveform)
+    survey = Surveyor(scenario, Requirement()).survey(evaluation.waveform)
     np.testing.assert_allclose(survey.filter.curve_db(case["speeds_mps"]), case["sinr_db"], atol=0.01)
 
 
@@ -41,14 +41,14 @@ def test_what_any_code_is_said_to_detect_holds_on_another_grid(scenario, seed):
     requirement = (IDEAL if seed % 2 else Requirement()).replace(
         {"detection_probability": 0.3, "false_alarm_probability": 0.1}
     )
-    assert_detection_holds(scenario, code, requirement, Detector(scenario, requirement).detection(code))
+    assert_detection_holds(scenario, code, requirement, Surveyor(scenario, requirement).detection(code))
 
 
 def test_a_code_for_slow_targets_alone_has_no_low_mdv_and_its_blind_speeds_are_named():
     scenario = FARMLAND.replace({"target.range_m": 40_000})
     code = design(scenario, Settings(alphabet=16, band_mps=(-10, 10), effort="quick")).waveform
     requirement = IDEAL.replace({"sector_deg": 0})
-    detection = Detector(scenario, requirement).detection(code)
+    detection = Surveyor(scenario, requirement).detection(code)
     assert detection.detected_share < 0.5 < detection.baseline.detected_share
     assert detection.blind_speeds_mps
     assert not detection.meets(IDEAL.replace({"slowest_mps": 30}))
@@ -57,12 +57,12 @@ def test_a_code_for_slow_targets_alone_has_no_low_mdv_and_its_blind_speeds_are_n
 
 def test_speeds_count_from_each_azimuths_own_notch_and_a_sector_can_only_raise_the_mdv():
     scenario = PAPER.replace({"target.azimuth_deg": -25})
-    narrow, wide = (Detector(scenario, IDEAL.replace({"sector_deg": each})).baseline.detection for each in (0, 3))
+    narrow, wide = (Surveyor(scenario, IDEAL.replace({"sector_deg": each})).baseline.detection for each in (0, 3))
     assert 0 < narrow.mdv_mps < wide.mdv_mps < 2 * narrow.mdv_mps
 
 
 def test_targets_faster_than_the_blind_speed_meet_the_notch_again():
-    detection = Detector(FARMLAND, Requirement(fastest_mps=200)).baseline.detection
+    detection = Surveyor(FARMLAND, Requirement(fastest_mps=200)).baseline.detection
     assert detection.mdv_mps == pytest.approx(FARMLAND.blind_speed_mps + 5.11, abs=0.02)
     assert len(detection.blind_speeds_mps) == 2
 
@@ -70,11 +70,11 @@ def test_targets_faster_than_the_blind_speed_meet_the_notch_again():
 @pytest.mark.parametrize(
     ("requirement", "message"),
     [
-        (Requirement(training_cells=16), "training_cells: 16 range cells cannot teach a filter of 16 weights"),
+        (Requirement(training_cells=16), "training_cells: 16 range cells cannot train a filter of 16 weights"),
         (Requirement(bins=5), "bins: a code that repeats every 4 of 16 pulses has room for 4"),
         (Requirement(fastest_mps=9000), "fastest_mps"),
     ],
 )
 def test_an_impossible_processor_is_refused(requirement, message):
     with pytest.raises(InputError, match=message):
-        Detector(FARMLAND, requirement).detection(classical_code(FARMLAND, DDMA))
+        Surveyor(FARMLAND, requirement).detection(classical_code(FARMLAND, DDMA))

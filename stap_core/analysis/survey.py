@@ -1,6 +1,6 @@
 """What a code detects at every speed: its minimum detectable velocity (MDV), its blind speeds and its loss.
 
-`Detector.detection` is the one place that decides this. docs/model.md has the definitions.
+`Surveyor.detection` is the one place that decides this. docs/model.md has the definitions.
 """
 
 import math
@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import Field
 
 from stap_core.analysis.curves import Samples
-from stap_core.analysis.detection import Requirement, detection_probability, required_sinr_db
+from stap_core.analysis.requirement import Requirement, detection_probability, required_sinr_db
 from stap_core.basics.numerics import SMALLEST_POWER, Reals, from_db, to_db
 from stap_core.basics.records import Real, Record, Whole
 from stap_core.errors import InputError
@@ -38,7 +38,7 @@ class TooFewCells(InputError):
     """A filter needs more training cells than it has weights."""
 
 
-class Detection(Record):
+class Performance(Record):
     """What one code detects behind one processor. Speeds are over the ground."""
 
     training_cells: Whole | None  # None where the clutter is taken as known
@@ -50,7 +50,7 @@ class Detection(Record):
     detected_share: Real
     max_loss_db: Real = 0
     missed_mps: tuple[tuple[_Speed, _Speed], ...]  # every interval, the clutter notch among them
-    baseline: "Detection | None" = None
+    baseline: "Performance | None" = None
 
     @property
     def is_trainable(self) -> bool:
@@ -75,7 +75,7 @@ class Detection(Record):
             else (self.mdv_mps, 0, -self.sinr_db)
         )
 
-    def beats(self, other: "Detection") -> bool:
+    def beats(self, other: "Performance") -> bool:
         """By more than the surveys' own error."""
         if self.mdv_mps is None:
             return other.mdv_mps is None and self.detected_share > other.detected_share + _TIE
@@ -97,10 +97,10 @@ class Survey(NamedTuple):
 
     filter: AdaptiveFilter
     margins: list[Samples]  # SINR over the required, for each azimuth; the look direction is first
-    detection: Detection
+    detection: Performance
 
 
-class Detector:
+class Surveyor:
     """Holds what all codes in one scenario share: the clutter's kernels, and the baseline's survey."""
 
     def __init__(
@@ -121,14 +121,14 @@ class Detector:
         pulses = scenario.radar.pulses
         self.grid_size = 2 * pulses * math.ceil(max(_SAMPLES_PER_DOPPLER_CELL, _FEWEST_SAMPLES / pulses) / 2)
 
-    def detection(self, code: Code) -> Detection:
+    def detection(self, code: Code) -> Performance:
         """Of the code with its best bins, beside the baseline with its own."""
         return self.best_survey(code).detection
 
-    def nothing_detected(self, code: Code) -> Detection:
+    def nothing_detected(self, code: Code) -> Performance:
         """What stands for a code that raises `TooFewCells`, where it is shown among others."""
         bins = self.requirement.bins or 1
-        return Detection(
+        return Performance(
             training_cells=self.requirement.training_cells,
             period=code.period,
             bins=bins,
@@ -190,7 +190,7 @@ class Detector:
         return samples
 
     def bin_choices(self, period: int, shapes: int = 1) -> list[int]:
-        """Those that the training can teach, the likeliest first."""
+        """Those that the training can support, the likeliest first."""
         cells, fixed, radar = self.requirement.training_cells, self.requirement.bins, self.scenario.radar
         most, per_bin = radar.pulses // period, period * shapes * radar.receivers
         if fixed is not None and fixed > most:
@@ -200,7 +200,7 @@ class Detector:
         choices = [fixed] if fixed else sorted({*range(1, min(MOST_BINS, most) + 1), most})
         if cells is not None and choices[0] * per_bin >= cells:
             raise TooFewCells(
-                f"training_cells: {cells:,} range cells cannot teach a filter of {choices[0] * per_bin:,} weights. "
+                f"training_cells: {cells:,} range cells cannot train a filter of {choices[0] * per_bin:,} weights. "
                 "Give more cells than that, or use fewer bins or a code that repeats sooner"
             )
         usable = [count for count in choices if cells is None or count * per_bin < cells]
@@ -237,7 +237,7 @@ class Detector:
             wanted = [speeds[np.argsort(-np.abs(speeds))[:_MOST_ADDED]] for speeds in wanted]
         reaches = [each.reach_below_one() for each in margins]
         missed = _union(np.vstack([each.below_one() for each in margins]))
-        detection = Detection(
+        detection = Performance(
             training_cells=self.requirement.training_cells,
             period=coded.period,
             bins=bins,
@@ -281,7 +281,7 @@ class Detector:
             known = known.joined(others, self.margins_at(survey.filter, others, 0))
         return known.values[np.searchsorted(known.speeds_mps, speeds_mps)]
 
-    def _margin_at_mdv(self, adaptive: AdaptiveFilter, best: Detection) -> float:
+    def _margin_at_mdv(self, adaptive: AdaptiveFilter, best: Performance) -> float:
         """Below 1, this filter misses a target at the MDV to beat, and needs no survey."""
         if best.mdv_mps is None:
             return math.inf
@@ -297,10 +297,10 @@ class Detector:
         return bool(abs(np.vdot(ours, theirs)) > (1 - 1e-12) * period * self.scenario.radar.energy)
 
 
-def checked_detection(scenario: Scenario, code: Code, requirement: Requirement) -> Detection:
-    detector = Detector(scenario, requirement)
-    require_affordable(detector.cost(code), scenario)
-    return detector.detection(code)
+def checked_detection(scenario: Scenario, code: Code, requirement: Requirement) -> Performance:
+    surveyor = Surveyor(scenario, requirement)
+    require_affordable(surveyor.cost(code), scenario)
+    return surveyor.detection(code)
 
 
 def _rank(survey: Survey) -> tuple[float, float, float]:
