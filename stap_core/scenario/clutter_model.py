@@ -2,14 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
 from stap_core.basics.numerics import Reals
-
-if TYPE_CHECKING:
-    from stap_core.scenario.whole import Scenario
+from stap_core.scenario.fields import ScenarioFields
 
 
 class Ring(NamedTuple):
@@ -29,7 +27,7 @@ class ClutterModel(ABC):
     power_field: str  # that sets the power sent
     size_fields: tuple[str, ...]  # that make it dear to compute
 
-    def __init__(self, scenario: "Scenario") -> None:
+    def __init__(self, scenario: ScenarioFields) -> None:
         self.scenario = scenario
 
     @property

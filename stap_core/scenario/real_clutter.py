@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,9 +9,7 @@ from numpy.typing import ArrayLike
 from stap_core.basics.numerics import Reals, from_db, to_db
 from stap_core.scenario import ground
 from stap_core.scenario.clutter_model import ClutterModel, Ring
-
-if TYPE_CHECKING:
-    from stap_core.scenario.whole import Scenario
+from stap_core.scenario.fields import ScenarioFields
 
 _AZIMUTHS_PER_WAVELENGTH = 7  # of the virtual aperture; 2π would only just sample its fastest phase
 _AZIMUTHS_PER_BEAMWIDTH = 12
@@ -24,7 +21,7 @@ class RealClutter(ClutterModel):
     strength_field, power_field = "physical.gamma_db", "physical.peak_power_w"
     size_fields = ("radar.prf_hz",)
 
-    def __init__(self, scenario: "Scenario", physical: ground.Physical) -> None:
+    def __init__(self, scenario: ScenarioFields, physical: ground.Physical) -> None:
         super().__init__(scenario)
         self._physical, self._height_m, self._range_m = physical, scenario.platform.height_m, scenario.target.range_m
 
@@ -59,6 +56,11 @@ class RealClutter(ClutterModel):
         return range(-int(nearer), int(farther) + 1)
 
     @property
+    def ring_ranges_m(self) -> Reals:
+        """The slant range of each ambiguous ring."""
+        return self._range_m + np.array(self.ambiguities) * self.scenario.unambiguous_range_m
+
+    @property
     def ring_lags(self) -> range:
         return range(1 - self.scenario.radar.code_length, self.scenario.radar.code_length)
 
@@ -75,7 +77,7 @@ class RealClutter(ClutterModel):
     @property
     def cell_cnr_db(self) -> float:
         azimuths_rad = self.scenario.beam_centre_rad + np.pi * np.linspace(-1, 1, 401) ** 3  # dense in a narrow beam
-        by_azimuth = self.clutter_per_rad(self.scenario.ring_ranges_m[:, None], azimuths_rad).sum(axis=0)
+        by_azimuth = self.clutter_per_rad(self.ring_ranges_m[:, None], azimuths_rad).sum(axis=0)
         return float(to_db(np.trapezoid(by_azimuth, azimuths_rad)))
 
     def depression_cosine(self, lag: float) -> float:
@@ -95,11 +97,12 @@ class RealClutter(ClutterModel):
     def rings(self, lag: int = 0, fineness: float = 1) -> Iterator[Ring]:
         scenario, count = self.scenario, self.points_per_ring(fineness)
         azimuths_rad = 2 * np.pi * (np.arange(count) + 0.5) / count
-        for pulses_late, range_m in zip(self.ambiguities, scenario.ring_ranges_m, strict=True):
+        for pulses_late, range_m in zip(self.ambiguities, self.ring_ranges_m, strict=True):
             chips_beyond = (range_m - self._range_m) / scenario.ring_spacing_m
             powers = self.clutter_per_rad(range_m, azimuths_rad) * (2 * np.pi / count)
             sines = self.depression_cosine(chips_beyond) * np.sin(azimuths_rad)
-            yield Ring(sines, scenario.ground_velocities_mps(azimuths_rad, chips_beyond), powers, pulses_late)
+            along_flight = self.depression_cosine(chips_beyond) * np.sin(azimuths_rad + self.crab_rad)
+            yield Ring(sines, scenario.platform.speed_mps * along_flight, powers, pulses_late)
 
     def motion_correlation(self) -> Reals:
         radar = self.scenario.radar

@@ -6,25 +6,24 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field, SerializerFunctionWrapHandler, field_validator, model_serializer, model_validator
+from pydantic import SerializerFunctionWrapHandler, field_validator, model_serializer, model_validator
 
 from stap_core.basics.numerics import Reals
-from stap_core.basics.records import FORMAT, Document, Name, Whole, with_changes
+from stap_core.basics.records import FORMAT, with_changes
 from stap_core.errors import InputError
 from stap_core.scenario.clutter_model import ClutterModel
+from stap_core.scenario.fields import ScenarioFields
 from stap_core.scenario.ground import Element, Physical
 from stap_core.scenario.paper_clutter import PaperClutter
-from stap_core.scenario.parts import LIGHT_SPEED_MPS, Clutter, Jammer, Platform, Radar, Target
 from stap_core.scenario.real_clutter import RealClutter
 
-MAX_JAMMERS = 200
 MAX_AMBIGUOUS_RINGS = 5000
 # What the `physical` block replaces.
 PAPER_ONLY = ("clutter", "radar.energy", "radar.noise_power", "target.power_db")
 OVER_GROUND = "speed_over_ground_mps"
 
 
-class Scenario(Document):
+class Scenario(ScenarioFields):
     """Everything that decides the SINR of a code. It is immutable; docs/files.md lists every field.
 
     `Scenario.parse(dict)` builds one and `.replace({dotted path: value})` copies one. Both raise `InputError`.
@@ -45,15 +44,6 @@ class Scenario(Document):
         >>> scenario.replace({"radar.pulses": 32}).radar.pulses
         32
     """
-
-    format: Whole = Field(default=1, ge=1, le=FORMAT)
-    name: Name = "Paper, published results"
-    radar: Radar = Radar()
-    platform: Platform = Platform()
-    target: Target = Target()
-    clutter: Clutter = Clutter()
-    jammers: tuple[Jammer, ...] = Field(default=(Jammer(),), max_length=MAX_JAMMERS)
-    physical: Physical | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -128,54 +118,11 @@ class Scenario(Document):
                 f"limit of {MAX_AMBIGUOUS_RINGS:,}. Lower it"
             )
 
-    # The radar
-
-    @property
-    def code_shape(self) -> tuple[int, int]:
-        """Transmitters × chips."""
-        return self.radar.transmitters, self.radar.code_length
-
-    @property
-    def wavelength_m(self) -> float:
-        return LIGHT_SPEED_MPS / self.radar.carrier_hz
-
-    @property
-    def pulse_seconds(self) -> float:
-        return self.radar.code_length / self.radar.bandwidth_hz
-
-    @property
-    def blind_speed_mps(self) -> float:
-        """The radial speed that turns the echo by one cycle per pulse."""
-        return self.wavelength_m * self.radar.prf_hz / 2
-
-    @property
-    def virtual_axes(self) -> list[tuple[int, float]]:
-        """Count and spacing in wavelengths of the transmitters, the receivers and the pulses along the flight."""
-        radar = self.radar
-        return [
-            (radar.transmitters, radar.tx_spacing_wavelengths),
-            (radar.receivers, radar.rx_spacing_wavelengths),
-            (radar.pulses, self.platform.speed_mps / self.blind_speed_mps),
-        ]
-
-    @property
-    def virtual_aperture_wavelengths(self) -> float:
-        return sum((count - 1) * spacing for count, spacing in self.virtual_axes)
-
     # Geometry
 
     @property
     def clutter_model(self) -> ClutterModel:
         return PaperClutter(self) if self.physical is None else RealClutter(self, self.physical)
-
-    @property
-    def ring_spacing_m(self) -> float:
-        """One chip of slant range."""
-        return LIGHT_SPEED_MPS / (2 * self.radar.bandwidth_hz)
-
-    @property
-    def unambiguous_range_m(self) -> float:
-        return LIGHT_SPEED_MPS / (2 * self.radar.prf_hz)
 
     @property
     def horizon_m(self) -> float:
@@ -185,11 +132,6 @@ class Scenario(Document):
     def ambiguities(self) -> range:
         """Each k for which there is ground at the target's range + k unambiguous ranges. The paper has only 0."""
         return self.clutter_model.ambiguities
-
-    @property
-    def ring_ranges_m(self) -> Reals:
-        """Of each ambiguity."""
-        return self.target.range_m + np.array(self.ambiguities) * self.unambiguous_range_m
 
     @property
     def ring_lags(self) -> range:
@@ -205,24 +147,10 @@ class Scenario(Document):
         return self.clutter_model.crab_rad
 
     def ground_velocities_mps(self, azimuths_rad: ArrayLike, lag: float = 0) -> Reals:
-        """At which the ground closes on the radar."""
+        """The speeds at which the ground closes on the radar."""
         return self.platform.speed_mps * (self.depression_cosine(lag) * np.sin(np.add(azimuths_rad, self.crab_rad)))
 
     # The target
-
-    @property
-    def target_doppler(self) -> float:
-        """In cycles per pulse."""
-        return self.target.velocity_mps / self.blind_speed_mps
-
-    @property
-    def look_rad(self) -> float:
-        return math.radians(self.target.azimuth_deg)
-
-    @property
-    def beam_centre_rad(self) -> float:
-        """Of one transmit antenna."""
-        return self.look_rad if self.physical and self.physical.tx_element.steered else 0
 
     @property
     def target_sine(self) -> float:

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stap_core import Evaluation, InputError, Result, Scenario, Settings, evaluate, load_scenario
-from stap_core.scenario.whole import MAX_JAMMERS
+from stap_core.scenario.fields import MAX_JAMMERS
 from stap_ui.formats.documents import read_document, to_json
 from stap_ui.formats.link import MAX_TOKEN_CHARACTERS, Codes, Link, decode_link, encode_link, fitted
 from stap_ui.formats.workspace import PinSet, Workspace
