@@ -26,8 +26,8 @@ _SAME_PLACE_DECIMALS = 11
 class Kernels:
     """Of all the ground that overlaps the target's echo. Worked out on first use, and shared by all codes."""
 
-    def __init__(self, scenario: Scenario, *, merges_mirrors: bool = True) -> None:
-        self.scenario, self._merges_mirrors = scenario, merges_mirrors
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
 
     @cached_property
     def own_cell(self) -> dict[int, Complex]:
@@ -57,12 +57,15 @@ class Kernels:
         by_delay: dict[int, list[Ring]] = {}
         for ring in scenario.clutter_model.rings(lag):
             delay = ring.pulses_late % scenario.radar.pulses
-            by_delay.setdefault(delay, []).append(_with_mirrors_merged(ring) if self._merges_mirrors else ring)
+            by_delay.setdefault(delay, []).append(_with_mirrors_merged(ring))
         return {delay: _kernel(scenario, rings) for delay, rings in by_delay.items()}
 
 
 def cell_kernel(scenario: Scenario) -> Complex:
-    """Of the target's range cell, when every pulse is the same."""
+    """The kernel of the target's range cell, when every pulse is the same.
+
+    Mirror images are not merged here: a search turns on the last digits, and chip codes must keep their seeds.
+    """
     require_memory(kernel_cost(scenario), scenario)
     return _kernel(scenario, scenario.clutter_model.rings())
 

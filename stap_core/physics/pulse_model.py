@@ -36,8 +36,7 @@ class PulseModel(Model):
     def __init__(self, scenario: Scenario, sequence: Complex) -> None:
         super().__init__(scenario)
         transmitters, pulses = self.shape
-        # A search turns on the last digits, and a seed must keep giving the code that it gave in earlier releases.
-        self.sequence, self.kernels = sequence, Kernels(scenario, merges_mirrors=False)
+        self.sequence, self.kernels = sequence, Kernels(scenario)
         self.beams = min(len(scenario.ambiguities), pulses) * (2 * transmitters - 1)
 
     @abstractmethod
