@@ -19,7 +19,9 @@ def phasors(count, cycles):
 
 
 class DenseBurst:
-    def __init__(self, scenario, azimuths=3000):
+    def __init__(self, scenario, azimuths=3000, cells_beyond=0):
+        """The clutter is that of the range cell so far beyond the target's. The antennas keep their tilt."""
+        self.cell_range = scenario.target.range_m + cells_beyond * C / (2 * scenario.radar.bandwidth_hz)
         self.scenario, self.radar = scenario, scenario.radar
         self.wavelength = C / self.radar.carrier_hz
         self.motion = np.ones((self.radar.pulses,) * 2)
@@ -64,9 +66,17 @@ class DenseBurst:
 
         R_t, phi_t = scenario.target.range_m, np.radians(scenario.target.azimuth_deg)
         self.target = np.cos(depression(R_t)) * np.sin(phi_t), echo(R_t, phi_t, block.target_rcs_m2)
+        crab, u = np.radians(block.crab_deg), self.target[0]
+        outward = np.sqrt(max(np.cos(depression(self.cell_range)) ** 2 - u**2, 0))
+        self.cone_doppler = (
+            2
+            * scenario.platform.speed_mps
+            * (u * np.cos(crab) + outward * np.sin(crab))
+            / (self.wavelength * radar.prf_hz)
+        )
         phi = np.linspace(-np.pi, np.pi, azimuths, endpoint=False) + 1e-4
         for k in range(-100, 100):
-            if h <= (R := R_t + k * C / (2 * radar.prf_hz)) <= np.sqrt(q):
+            if h <= (R := self.cell_range + k * C / (2 * radar.prf_hz)) <= np.sqrt(q):
                 sigma = (
                     linear(block.gamma_db) * (q - R**2) / (2 * R * A) * R * C / (2 * radar.bandwidth_hz) * A / (A + h)
                 )
@@ -119,19 +129,46 @@ class DenseBurst:
         v = self.target_echo(burst)
         return 10 * np.log10(self.target[1] * np.vdot(v, np.linalg.solve(self.covariance(burst), v)).real)
 
-    def post_doppler_sinr_db(self, burst, period, bins, sent=None):
-        """With known clutter, on the bins exp(j·2π·m·(f + p/P + (k − (K − 1)/2)/M)) behind the matched filters."""
+    def training_covariance(self, burst, cells, aligned):
+        """The mean over the nearest cells beyond a guard of 5, one by one."""
+        scenario, radar = self.scenario, self.radar
+        if not scenario.physical:
+            return self.covariance(burst)
+        h, spacing = scenario.platform.height_m, C / (2 * radar.bandwidth_hz)
+        lags = [side * distance for distance in range(6, 6 + cells) for side in (-1, 1)]
+        lags = [each for each in lags if h <= scenario.target.range_m + each * spacing <= np.sqrt(h * (h + 2 * A))]
+        total = 0
+        for lag in lags[:cells]:
+            cell = DenseBurst(scenario, 900, lag)
+            ramp = phasors(radar.pulses, aligned * (self.cone_doppler - cell.cone_doppler)).repeat(
+                radar.code_length * radar.receivers
+            )
+            total = total + ramp[:, None] * cell.covariance(burst) * ramp.conj()
+        return total / cells
+
+    def post_doppler_sinr_db(
+        self, burst, period, bins, oversampling=1, cells=None, aligned=True, sent=None, window=None
+    ):
+        """The expected SINR in the better of the target's two windows of the fixed bank, or in this window."""
         radar, sent = self.radar, burst if sent is None else sent
         doppler = 2 * self.scenario.target.velocity_mps / (self.wavelength * radar.prf_hz)
-        offsets = np.add.outer(np.arange(period) / period, (np.arange(bins) - (bins - 1) / 2) / radar.pulses)
         _, strengths, shapes = np.linalg.svd(burst.reshape(-1, radar.code_length), full_matrices=False)
-        shapes = shapes[strengths > 1e-6 * strengths[0]]
-        basis = np.kron(
-            orth(phasors(radar.pulses, doppler + offsets.ravel())), np.kron(shapes.T, np.eye(radar.receivers))
-        )
-        expected, true = (basis.conj().T @ self.target_echo(each) for each in (burst, sent))
-        w = np.linalg.solve(basis.conj().T @ self.covariance(sent) @ basis, expected)
-        return 10 * np.log10(self.target[1] * abs(np.vdot(w, true)) ** 2 / np.vdot(w, expected).real)
+        matched = np.kron(shapes[strengths > 1e-6 * strengths[0]].T, np.eye(radar.receivers))
+        own = self.covariance(sent)
+        training = own if cells is None else self.training_covariance(sent, cells, aligned)
+
+        def sinr(j):
+            filters = np.add.outer(np.arange(period) / period, (j / oversampling + np.arange(bins)) / radar.pulses)
+            basis = np.kron(orth(phasors(radar.pulses, filters.ravel())), matched)
+            expected, true = (basis.conj().T @ self.target_echo(each) for each in (burst, sent))
+            a, b = (basis.conj().T @ each @ basis for each in (own, training))
+            w = np.linalg.solve(b, expected)
+            g, q = np.vdot(expected, w).real, np.vdot(w, a @ w).real
+            learning = 0 if cells is None else (g * np.trace(np.linalg.solve(b, a)).real - q) / (cells + 2 - len(w))
+            return abs(np.vdot(w, true)) ** 2 / (q + learning)
+
+        below = int(np.floor(oversampling * (doppler * radar.pulses - (bins - 1) / 2)))
+        return 10 * np.log10(self.target[1] * max(map(sinr, [below, below + 1] if window is None else [window])))
 
 
 def repeated(scenario, chips):

@@ -205,6 +205,11 @@ def spelled(name: str) -> str:
     raise InputError(f"the sequence must be one of {', '.join(SEQUENCE_NAMES)} (got {excerpt(name)})")
 
 
+def classical_name(name: str) -> str | None:
+    """A classical code's name in any letter case, as it is spelled here, or None if it is no such name."""
+    return next((known for known in CLASSICAL_NAMES if _letters(name) == _letters(known)), None)
+
+
 def _letters(name: str) -> str:
     return re.sub(r"[\W_]", "", name).lower()
 
@@ -250,7 +255,8 @@ def classical_code(scenario: Scenario, name: str | None = None) -> Code:
     name = name or baseline_name(scenario)
     transmitters, length = scenario.code_shape
     if name not in classical_names(scenario):
-        raise InputError(f"baseline: there is no {name} code for {transmitters} × {length} chips")
+        usable = ", ".join(classical_names(scenario))
+        raise InputError(f"there is no {name[:40]} code for {transmitters} × {length} chips; use {usable}")
     if name == DDMA:
         weights = phasors(np.outer(np.arange(transmitters), np.arange(scenario.radar.pulses)), transmitters)
         return Code.of(at_energy(scenario, weights, "pulse"), baseline_name(scenario))

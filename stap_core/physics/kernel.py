@@ -50,12 +50,15 @@ class Kernels:
                 total[delay] = total.get(delay, 0) + sidelobes[np.abs(lags)].sum() * kernel
         return total
 
+    def _rings(self, lag: int) -> Iterable[Ring]:
+        return self.scenario.clutter_model.rings(lag)
+
     def _by_delay(self, lag: int) -> dict[int, Complex]:
         """Of one range cell, apart by how many pulses earlier its ground was lit."""
         scenario = self.scenario
         require_memory(kernel_cost(scenario), scenario)
         by_delay: dict[int, list[Ring]] = {}
-        for ring in scenario.clutter_model.rings(lag):
+        for ring in self._rings(lag):
             delay = ring.pulses_late % scenario.radar.pulses
             by_delay.setdefault(delay, []).append(_with_mirrors_merged(ring))
         return {delay: _kernel(scenario, rings) for delay, rings in by_delay.items()}

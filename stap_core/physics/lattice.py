@@ -18,7 +18,8 @@ import numpy as np
 from stap_core.basics.numerics import TOO_STRONG, Complex, Reals, power_of
 from stap_core.errors import SolverError
 from stap_core.physics.ground_pulses import GroundPulses
-from stap_core.physics.periodic_clutter import PeriodicClutter
+from stap_core.physics.kernel import toeplitz
+from stap_core.physics.pulse_covariance import PulseCovariance
 from stap_core.physics.pulse_model import PulseFilter
 from stap_core.running.cost import Cost
 from stap_core.scenario import Scenario
@@ -50,12 +51,10 @@ class PeriodicPulses(GroundPulses):
         return GroundPulses(self.scenario, self.sequence).weights_cost()
 
     def clutter_blocks(self, code: Complex) -> Complex:
-        """Of one range cell, whitened, between periods 0 … Q − 1 apart."""
-        clutter = PeriodicClutter(self.kernels.own_cell, self.period).covariance(code[:, : self.period])
-        receivers = self.scenario.radar.receivers
-        slot, receiver = np.indices((self.period, receivers)).reshape(2, -1, 1)
-        half = clutter[:, np.maximum(slot - slot.T, 0), slot, receiver - receiver.T + receivers - 1]
-        blocks = np.where(slot >= slot.T, half, half[::-1].conj().mT)[len(half) // 2 :]
+        """The whitened covariance of one range cell, between periods 0 … Q − 1 apart."""
+        half = PulseCovariance(self.kernels.own_cell, self.period).half_blocks(code[:, : self.period])
+        blocks = np.einsum("dqprs->dqrps", toeplitz(half, 3)).reshape(-1, self.block, self.block).copy()
+        blocks[0] += blocks[0].conj().T
         whitener = np.kron(np.eye(self.period), self.whitener)
         return whitener @ blocks @ whitener.conj().T
 

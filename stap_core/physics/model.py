@@ -21,6 +21,7 @@ class AdaptiveFilter(ABC):
 
     def __init__(self, scenario: Scenario, elements_per_target: int) -> None:
         self.scenario = scenario
+        self.heard_share = 1.0  # of the target's echo; a verdict's filter has less where the target is eclipsed
         self._elements_per_target = elements_per_target
 
     @abstractmethod
@@ -41,7 +42,8 @@ class AdaptiveFilter(ABC):
             np.atleast_1d(velocities_mps), scenario.target.azimuth_deg if azimuths_deg is None else azimuths_deg
         )
         sines = scenario.depression_cosine() * np.sin(np.radians(azimuths))
-        return to_db(self._in_batches(velocities, sines) * scenario.target_power_at(azimuths) / scenario.target_power)
+        strengths = self.heard_share * scenario.target_power_at(azimuths) / scenario.target_power
+        return to_db(self._in_batches(velocities, sines) * strengths)
 
     def _in_batches(self, velocities_mps: Reals, sines: Reals) -> Reals:
         parts = batches(velocities_mps.size, self._elements_per_target)

@@ -1,10 +1,9 @@
 """The one place that picks a model: two grounds by two families."""
 
-from typing import NamedTuple
-
 from stap_core.basics.numerics import Complex
 from stap_core.physics.chip_model import ChipModel
 from stap_core.physics.codes import Code, Family, baseline_name, classical_sequence
+from stap_core.physics.doppler_bank import DopplerBank
 from stap_core.physics.ground_model import GroundModel
 from stap_core.physics.ground_pulses import GroundPulses
 from stap_core.physics.kernel import Kernels, kernel_cost
@@ -12,7 +11,8 @@ from stap_core.physics.lattice import PeriodicPulses, is_worth_a_lattice
 from stap_core.physics.model import AdaptiveFilter, Model, OptimalFilter
 from stap_core.physics.patch_model import PatchModel
 from stap_core.physics.patch_pulses import PatchPulses
-from stap_core.physics.post_doppler import CodedClutter, PostDopplerFilter, post_doppler_cost
+from stap_core.physics.post_doppler import CodedClutter, Ground, PostDopplerFilter, post_doppler_cost
+from stap_core.physics.processing import Processing
 from stap_core.physics.pulse_model import PulseModel
 from stap_core.running.cost import Cost
 from stap_core.scenario import Scenario
@@ -24,13 +24,6 @@ _MODELS: dict[type[ClutterModel], tuple[type[ChipModel], type[PulseModel]]] = {
     RealClutter: (GroundModel, GroundPulses),
     PaperClutter: (PatchModel, PatchPulses),
 }
-
-
-class Processing(NamedTuple):
-    """Post-Doppler STAP within this many bins, or by default the ideal filter."""
-
-    bins: int | None = None
-    training_cells: int | None = None  # None where the clutter is taken as known
 
 
 def chip_model(scenario: Scenario) -> ChipModel:
@@ -66,18 +59,22 @@ def optimal_filter_of(scenario: Scenario, code: Code, kernels: Kernels | None = 
     return model.optimal_filter(samples)
 
 
-def filter_of(scenario: Scenario, code: Code, processing: Processing, kernels: Kernels | None = None) -> AdaptiveFilter:
+def filter_of(scenario: Scenario, code: Code, processing: Processing, ground: Ground | None = None) -> AdaptiveFilter:
+    """The filter of a verdict, which allows for eclipsing."""
+    ground = ground or Ground(scenario, processing)
+    adaptive: AdaptiveFilter
     if processing.bins is None:
-        return optimal_filter_of(scenario, code, kernels)
-    coded = CodedClutter(kernels or Kernels(scenario), code)
-    return PostDopplerFilter(coded, processing.bins, processing.training_cells)
+        adaptive = optimal_filter_of(scenario, code, ground.own)
+    else:
+        adaptive = PostDopplerFilter(CodedClutter(ground, code), processing.bins)
+    adaptive.heard_share = scenario.clutter_model.heard_share
+    return adaptive
 
 
 def filter_cost(scenario: Scenario, code: Code, processing: Processing, targets: int = 1) -> Cost:
+    """Only the ideal filter's cost grows with the targets: behind a processor every window is counted."""
     if processing.bins is None:
         return model_of(scenario, code)[0].evaluation_cost(targets=targets)
-    shapes, kernels = (
-        len(code.pulse_shapes(scenario)[0]),
-        kernel_cost(scenario, len(scenario.clutter_model.distinct_cells)),
-    )
-    return kernels.plus(post_doppler_cost(scenario, code.period, processing.bins, shapes, targets))
+    shapes, cells = len(code.pulse_shapes(scenario)[0]), len(scenario.clutter_model.distinct_cells)
+    bank = DopplerBank(scenario, code.period, processing.bins, processing.oversampling, shapes)
+    return kernel_cost(scenario, cells).times(2).plus(post_doppler_cost(bank, bank.window_count).times(2))

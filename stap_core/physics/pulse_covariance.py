@@ -1,116 +1,154 @@
-"""The clutter of one range cell over pulses and receivers, when each pulse has its own transmit weights.
+"""The clutter of one range cell over pulses and receivers, under transmit weights that repeat every P pulses.
 
 Notes
 -----
-A sum over pairs of transmitters that depends only on their difference becomes a plain sum over 2N_T − 1
-*beams*, the DFT of the weights. With W the beams of every ambiguous ring side by side, each as late as its ring,
+Number the pulses m = q + n·P, where q < P is the *slot* within the period. A code that never repeats has P = M.
 
-    R[(m, r), (m − d, r − e)] = Σ_b W[m, b]·conj(W[m − d, b])·K[d, b, e].
+A sum over pairs of transmitters that depends only on their difference becomes a plain sum over 2N_T − 1 *beams*, the
+DFT of the weights. Let W[q, b] be the beams of every ambiguous ring side by side, each as late as its ring, and K the
+kernel behind the same DFT. Then
 
-Here m is a pulse and r a receiver, d and e are pulses and receivers apart, b is a beam, and K is the kernel behind the
-same DFT. Only d ≥ 0 is formed, which is the half that a Cholesky factorization reads.
+    table[s, q, d, e] = Σ_b W[q, b]·conj(W[q − s, b])·K[s + d·P, b, e]
+
+is the covariance between a pulse in slot q and the one s + d·P pulses before it, on receivers that are e apart. The
+covariance is Hermitian, so later pulses need no entries.
 """
 
 from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
+from scipy import fft
 
-from stap_core.basics.numerics import Complex, Integers, steering
+from stap_core.basics.numerics import Complex, Integers, Reals, steering
 
 _PAIRS_PER_BATCH = 2**15  # few enough to stay in the processor's cache
 
 
 class PulseCovariance:
-    def __init__(self, kernels: Mapping[int, Complex]) -> None:
-        """From the kernel of each delay, in pulses."""
-        tables = np.stack(list(kernels.values()), axis=1)  # pulses apart × delays × transmitters × receivers apart
-        pulses, beams, receivers = (len(tables) + 1) // 2, tables.shape[2], (tables.shape[3] + 1) // 2
+    def __init__(self, kernels: Mapping[int, Complex], period: int | None = None) -> None:
+        """`kernels` are by delay in pulses. The period is the whole burst unless it is given."""
+        lags, beams, receiver_lags = next(iter(kernels.values())).shape
+        pulses = (lags + 1) // 2
+        self._period = period = period or pulses
+        self._repeats, self._receivers = pulses // period, (receiver_lags + 1) // 2
+        by_delay: dict[int, Complex] = {}
+        for delay, kernel in kernels.items():  # rings that are whole periods apart hear the same weights
+            by_delay[delay % period] = by_delay.get(delay % period, 0) + kernel[pulses - 1 :]
+        spectra = fft.fft(fft.ifftshift(np.stack(list(by_delay.values()), axis=1), axes=2), axis=2) / beams
+        by_slot = spectra.reshape(self._repeats, period, -1, receiver_lags)
+        self._kernel = np.einsum("dsbe->sbde", by_slot).reshape(period, by_slot.shape[2], -1)
         self._to_beams = steering((beams + 1) // 2, np.arange(beams) / beams)
-        spectra = np.fft.fft(np.fft.ifftshift(tables[pulses - 1 :], axes=2), axis=2) / beams
-        self._table = spectra.reshape(pulses, -1, tables.shape[-1])  # K, as d × b × e
-        self._sent_in = (np.arange(pulses)[:, None] - np.array(list(kernels), int)) % pulses  # m × delays
-        # A pulse m < d has no partner d earlier. Each batch is a few d, and the m from its first d on.
-        step = max(1, _PAIRS_PER_BATCH // self._table[..., 0].size)
-        self._batches = [(slice(start, start + step), slice(start, None)) for start in range(0, pulses, step)]
-        self._matrix_from_table = _matrix_from_table(pulses, receivers)
-        self._table_from_matrices = _table_from_matrices(pulses, 2 * receivers - 1)
+        self._sent_in = (np.arange(period)[:, None] - np.array(list(by_delay))) % period  # slots × delays
+        # Each batch is a few s. Without repeats, a slot q < s has no pulse s before it, and is left out.
+        step = max(1, _PAIRS_PER_BATCH // self._kernel[..., 0].size)
+        self._batches = [
+            (slice(start, start + step), slice(start if self._repeats == 1 else 0, None))
+            for start in range(0, period, step)
+        ]
+
+    def half_blocks(self, weights: Complex, other: Complex | None = None) -> Complex:
+        """X, such that the covariance is X + Xᴴ, as periods apart × slot × other slot × receivers apart.
+
+        The weights are N_T × P. With `other`, it is the covariance between the clutter of two codes.
+        """
+        places, shares = self._half_blocks_in_table
+        return self._table(weights, other).reshape(-1, 2 * self._receivers - 1)[places] * shares
+
+    def half_blocks_gradient(self, weights: Complex, factors: Complex) -> Complex:
+        """The gradient in the weights of Re Σ factors·X."""
+        places, shares = self._half_blocks_in_table
+        by_entry = np.empty((places.size, factors.shape[-1]), complex)
+        by_entry[places] = factors * shares
+        return self._gradient(weights, by_entry.reshape(self._period, self._period, -1))
 
     def lower(self, weights: Complex, other: Complex | None = None) -> Complex:
-        """R, M·N_R square and in Fortran order, for weights of N_T × M. Blocks above the diagonal mean nothing.
+        """For P = M: the covariance, M·N_R square and in Fortran order. Blocks above the diagonal mean nothing."""
+        return self._table(weights, other).take(self._matrix_in_table, mode="clip").T
 
-        With `other`, it is the covariance between the clutter of two codes.
-        """
+    def leak_gradient(self, weights: Complex, filters: Complex) -> Complex:
+        """For P = M: the gradient of Σ xᴴ·R·x, the clutter that passes filters x of pulses × receivers × any number."""
+        lags = 2 * self._receivers - 1
+        # The factor of each entry is a correlation over the receivers. Behind a DFT that is a plain product.
+        spectra = np.fft.fft(filters, lags, axis=1).swapaxes(0, 1)
+        products = (spectra.conj() @ spectra.mT).take(self._table_in_matrices)
+        return self._gradient(weights, products @ self._to_receivers_apart * self._mirrored_entries)
+
+    def _table(self, weights: Complex, other: Complex | None) -> Complex:
         beams = self._beams(weights)
         earlier = _earlier_rows((beams if other is None else self._beams(other)).conj())
-        table = np.zeros((len(beams), len(beams), self._table.shape[2]), complex)  # d × m × e
+        table = np.zeros((self._period, self._period, self._kernel.shape[2]), complex)
         for apart, later in self._batches:
-            np.matmul(earlier[apart, later] * beams[later], self._table[apart], out=table[apart, later])
-        return table.take(self._matrix_from_table, mode="clip").T
+            np.matmul(earlier[apart, later] * beams[later], self._kernel[apart], out=table[apart, later])
+        return table
 
-    def gradient(self, weights: Complex, filters: Complex) -> Complex:
-        """2·∂J/∂conj(weights), N_T × M, of J = Σ xᴴ·R·x, for filters x of pulses × receivers × any number.
-
-        J is a Hermitian form in the beams: J = 2·Re Σ W[m, b]·conj(W[m − d, b])·F[d, m, b], where the *forms* F hold
-        the filters' correlations times K. So each beam has one term as the later of a pair, and one as the earlier.
-        """
-        pulses, receivers, _ = filters.shape
-        beams = self._beams(weights)
-        # The sum over e pairs K with a correlation over the receivers. Behind a DFT that is a plain product.
-        spectra = np.fft.fft(filters, 2 * receivers - 1, axis=1).swapaxes(0, 1)  # f × m × filters
-        correlations = (spectra.conj() @ spectra.mT).take(self._table_from_matrices)  # d × m × f
-        correlations[0] /= 2  # a pulse paired with itself would count as both the later and the earlier
-        as_later, as_earlier = np.zeros((2, *beams.shape), complex)
+    def _gradient(self, weights: Complex, factors: Complex) -> Complex:
+        """The gradient of Re Σ factors·table. Each beam has a term as the later of a pair, and one as the earlier."""
+        period, beams = self._period, self._beams(weights)
         earlier = _earlier_rows(beams.conj())
+        as_later, as_earlier = np.zeros_like(beams), np.zeros((2 * period, beams.shape[1]), complex)
         for apart, later in self._batches:
-            forms = correlations[apart, later] @ self._receive_table[apart]
+            forms = factors[apart, later] @ self._kernel[apart].mT
             as_later[later] += (forms * earlier[apart, later]).sum(axis=0)
             forms *= beams[later]
-            for offset, form in enumerate(forms):
-                as_earlier[: len(form) - offset] += form[offset:]
-        # Back from beams to transmitters, and from each ring's pulse to the one in which it was sent.
-        by_ring = (as_later.conj() + as_earlier).reshape(pulses, -1, self._to_beams.shape[1]) @ self._to_beams.conj().T
+            for slots_apart, form in enumerate(forms, apart.start):
+                as_earlier[2 * period - slots_apart - len(form) : 2 * period - slots_apart] += form
+        by_beam = as_later.conj() + as_earlier[:period] + as_earlier[period:]
+
+        # Back from beams to transmitters, and from each ring's slot to the one in which its pulse was sent.
+        by_ring = by_beam.reshape(period, -1, self._to_beams.shape[1]) @ self._to_beams.conj().T
         gradient = np.zeros(weights.T.shape, complex)
         np.add.at(gradient, self._sent_in, by_ring)
-        return 2 * gradient.T
-
-    @cached_property
-    def _receive_table(self) -> Complex:
-        """K with its receiver differences transformed too, as d × f × b."""
-        return (np.fft.fft(np.fft.ifftshift(self._table, axes=2)) / self._table.shape[2]).mT.copy()
+        return gradient.T
 
     def _beams(self, weights: Complex) -> Complex:
-        """W, as m × b."""
-        return (weights.T @ self._to_beams)[self._sent_in].reshape(len(self._table), -1)
+        """W, as slots × beams."""
+        return (weights.T @ self._to_beams)[self._sent_in].reshape(self._period, -1)
 
+    @cached_property
+    def _half_blocks_in_table(self) -> tuple[Integers, Reals]:
+        """For each row of X, its row in the table and its share: ½ on the diagonal, and 0 above it."""
+        periods_apart, slot, other_slot = np.ogrid[: self._repeats, : self._period, : self._period]
+        pulses_apart = periods_apart * self._period + slot - other_slot
+        whole_periods, slots_apart = np.divmod(pulses_apart, self._period)
+        places = (slots_apart * self._period + slot) * self._repeats + whole_periods % self._repeats
+        return places, np.heaviside(pulses_apart, 0.5)[..., None]
 
-def _matrix_from_table(pulses: int, receivers: int) -> Integers:
-    """Where each entry of Rᵀ lies in a flattened table of d × m × e: Rᵀ[m′, r′, m, r] is table[m − m′, m, r − r′].
+    @cached_property
+    def _matrix_in_table(self) -> Integers:
+        """Rᵀ[m′, r′, m, r] is table[m − m′, m, r − r′]. Where m′ > m this points at s = 0, and nothing reads it."""
+        pulses, receivers = self._period, self._receivers
+        earlier, earlier_receiver, later, later_receiver = np.ogrid[:pulses, :receivers, :pulses, :receivers]
+        rows = np.maximum(later - earlier, 0) * pulses + later
+        places = rows * (2 * receivers - 1) + (later_receiver - earlier_receiver + receivers - 1)
+        return places.reshape(pulses * receivers, -1)
 
-    Where m′ > m it points at d = 0, since nothing reads that half.
-    """
-    earlier, earlier_receiver, later, later_receiver = np.ogrid[:pulses, :receivers, :pulses, :receivers]
-    pulses_apart, lags = np.maximum(later - earlier, 0), 2 * receivers - 1
-    places = (pulses_apart * pulses + later) * lags + (later_receiver - earlier_receiver + receivers - 1)
-    return places.reshape(pulses * receivers, -1)
+    @cached_property
+    def _table_in_matrices(self) -> Integers:
+        """Entry [s, m, f] of a table is entry [f, m, m − s] of a stack of matrices."""
+        pulses = self._period
+        apart, later, matrix = np.ogrid[:pulses, :pulses, : 2 * self._receivers - 1]
+        return (matrix * pulses + later) * pulses + np.maximum(later - apart, 0)
 
+    @cached_property
+    def _mirrored_entries(self) -> Reals:
+        """How often the covariance holds each entry: twice below the diagonal blocks, once on them, or never."""
+        apart, later = np.ogrid[: self._period, : self._period]
+        return ((1.0 + (apart > 0)) * (apart <= later))[..., None]
 
-def _table_from_matrices(pulses: int, count: int) -> Integers:
-    """Where each entry of a table lies in a flattened stack of matrices: table[d, m, f] is matrices[f, m, m − d].
-
-    Where d > m it points at the first column, and `gradient` leaves those entries out.
-    """
-    apart, later, matrix = np.ogrid[:pulses, :pulses, :count]
-    return (later * pulses + np.maximum(later - apart, 0)) + matrix * pulses**2
+    @cached_property
+    def _to_receivers_apart(self) -> Complex:
+        lags = 2 * self._receivers - 1
+        return steering(lags, -np.arange(lags) / lags, centred=True).T / lags
 
 
 def _earlier_rows(rows: Complex) -> Complex:
-    """view[d, m] is rows[m − d], or zeros where d > m. No entry is copied.
+    """view[s, q] is rows[q − s], counted around the period. No entry is copied.
 
-    Behind M rows of zeros, view[0] starts at the first real row, and each further d starts one row sooner: hence the
-    negative stride. `sliding_window_view` gives the same, but its overhead slows a small design by a sixth.
+    The rows stand twice, one after the other. view[0] starts at the second copy, and each further s starts one row
+    sooner: hence the negative stride. `sliding_window_view` gives the same, but slows a small design by a sixth.
     """
-    padded = np.concatenate([np.zeros_like(rows), rows])
-    row_bytes, entry_bytes = padded.strides
+    twice = np.concatenate([rows, rows])
+    row_bytes, entry_bytes = twice.strides
     start, strides = len(rows) * row_bytes, (-row_bytes, row_bytes, entry_bytes)
-    return np.ndarray((len(rows), *rows.shape), rows.dtype, buffer=padded, offset=start, strides=strides)
+    return np.ndarray((len(rows), *rows.shape), rows.dtype, buffer=twice, offset=start, strides=strides)

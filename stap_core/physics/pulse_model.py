@@ -65,7 +65,7 @@ class PulseModel(Model):
         sinr = column_products(half, half) + SMALLEST_POWER
         filters = solve_triangle(factor, half, adjoint=True).reshape(echoes.shape)
         by_target = (echoes.conj() * filters).sum(axis=1) @ (1 / (sinr * sinr.size))
-        by_clutter = self.compressed_clutter.gradient(code, filters / np.sqrt(sinr * sinr.size))
+        by_clutter = self.compressed_clutter.leak_gradient(code, filters / np.sqrt(sinr * sinr.size))
         return _mean_log(half), 2 * np.outer(self.transmit.conj(), by_target) - by_clutter
 
     def factor_with_noise(self, clutter: Complex) -> Complex:

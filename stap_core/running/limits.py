@@ -2,6 +2,9 @@
 
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 
 from stap_core.errors import InputError, excerpt
@@ -9,6 +12,8 @@ from stap_core.running.cost import Cost
 from stap_core.scenario import Scenario
 
 MEGABYTE = 10**6
+_MEMORY_PER_ECHO_BYTE = 4
+_is_reading_echoes = ContextVar("is_reading_echoes", default=False)
 
 
 @dataclass(frozen=True)
@@ -30,7 +35,7 @@ class Limits:
     def require_unpacked(self, size_bytes: int) -> None:
         if size_bytes > self.unpacked_bytes:
             limit_mb = self.unpacked_bytes // MEGABYTE
-            raise InputError(f"the file unpacks to more than the limit of {limit_mb} MB; save only the code")
+            raise InputError(f"the file unpacks to more than the limit of {limit_mb} MB; save only what is needed")
 
 
 LOCAL = Limits(4000 * MEGABYTE, 4 * 3600, 50 * MEGABYTE, 200 * MEGABYTE, 4, 32, None)
@@ -43,11 +48,24 @@ def is_hosted() -> bool:
 
 def current_limits() -> Limits:
     limits, memory_mb = HOSTED if is_hosted() else LOCAL, os.environ.get("STAP_MEMORY_MB", "").strip()
-    if not memory_mb:
-        return limits
-    if not re.fullmatch(r"\d+(\.\d+)?", memory_mb):
-        raise InputError(f"STAP_MEMORY_MB: must be a number of megabytes (got {excerpt(memory_mb)})")
-    return replace(limits, memory_bytes=float(memory_mb) * MEGABYTE)
+    if memory_mb:
+        if not re.fullmatch(r"\d+(\.\d+)?", memory_mb):
+            raise InputError(f"STAP_MEMORY_MB: must be a number of megabytes (got {excerpt(memory_mb)})")
+        limits = replace(limits, memory_bytes=float(memory_mb) * MEGABYTE)
+    if _is_reading_echoes.get() and not is_hosted():
+        size_bytes = int(limits.memory_bytes / _MEMORY_PER_ECHO_BYTE)
+        return replace(limits, file_bytes=size_bytes, unpacked_bytes=size_bytes)
+    return limits
+
+
+@contextmanager
+def reading_echoes() -> Iterator[None]:
+    """Raw echoes are large by nature, so on one's own machine the memory limit alone decides how large."""
+    before = _is_reading_echoes.set(True)
+    try:
+        yield
+    finally:
+        _is_reading_echoes.reset(before)
 
 
 def worker_environment() -> dict[str, str]:

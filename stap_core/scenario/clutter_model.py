@@ -4,10 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from stap_core.basics.numerics import Reals
+from stap_core.basics.numerics import Integers, Reals
 from stap_core.scenario.fields import ScenarioFields
+
+GUARD_CELLS = 5  # on each side, between a cell under test and its training
 
 
 class Ring(NamedTuple):
@@ -25,7 +28,8 @@ class ClutterModel(ABC):
     most_cnr_db: float  # after integration; past it, double precision no longer resolves the noise
     strength_field: str  # that sets the clutter's power
     power_field: str  # that sets the power sent
-    size_fields: tuple[str, ...]  # that make it dear to compute
+    size_fields: tuple[str, ...]  # that make it costly to compute
+    changes_with_range: bool  # or every training cell is taken to be like the target's
 
     def __init__(self, scenario: ScenarioFields) -> None:
         self.scenario = scenario
@@ -53,10 +57,14 @@ class ClutterModel(ABC):
     def distinct_cells(self) -> list[list[int]]:
         """The same lags, in groups whose ground is alike."""
 
+    @abstractmethod
+    def training_lags(self, count: int, stride: int = 1) -> Integers:
+        """Up to so many range cells beyond the guard that hold ground, the nearest first and `stride` cells apart."""
+
     @property
     @abstractmethod
-    def cell_count(self) -> int:
-        """How many range cells hold ground that a filter could learn from."""
+    def heard_share(self) -> float:
+        """The share of the target's echo that does not arrive while the radar transmits."""
 
     @property
     @abstractmethod
@@ -79,3 +87,8 @@ class ClutterModel(ABC):
     @abstractmethod
     def motion_correlation(self) -> Reals:
         """Of one point of ground, between pulses 0 … M − 1 apart."""
+
+
+def lags_beyond_the_guard(each_side: int) -> Integers:
+    """In turns on the near and the far side, the nearest first."""
+    return np.outer(GUARD_CELLS + 1 + np.arange(each_side), [-1, 1]).ravel()

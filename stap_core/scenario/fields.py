@@ -77,3 +77,8 @@ class ScenarioFields(Document):
     def beam_centre_rad(self) -> float:
         """Of one transmit antenna."""
         return self.look_rad if self.physical and self.physical.tx_element.steered else 0
+
+    @property
+    def tilt_range_m(self) -> float:
+        """The range of the ground at which the antennas' elevation beams point."""
+        return self.target.range_m

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stap_core.basics.numerics import Reals, from_db
-from stap_core.scenario.clutter_model import ClutterModel, Ring
+from stap_core.basics.numerics import Integers, Reals, from_db
+from stap_core.scenario.clutter_model import ClutterModel, Ring, lags_beyond_the_guard
 
 
 class PaperClutter(ClutterModel):
@@ -15,6 +15,7 @@ class PaperClutter(ClutterModel):
     strength_field, power_field = "clutter.patch_power_db", "radar.energy"
     size_fields = ("clutter.rings_each_side", "clutter.patches")
     horizon_m, crab_rad, ambiguities = math.inf, 0.0, range(1)
+    changes_with_range, heard_share = False, 1.0
 
     @property
     def ring_lags(self) -> range:
@@ -25,10 +26,8 @@ class PaperClutter(ClutterModel):
     def distinct_cells(self) -> list[list[int]]:
         return [[lag] for lag in self.ring_lags]
 
-    @property
-    def cell_count(self) -> int:
-        each_side = self.scenario.clutter.rings_each_side
-        return each_side + 1 + min(each_side, self._cells_to_nadir)
+    def training_lags(self, count: int, stride: int = 1) -> Integers:
+        return stride * lags_beyond_the_guard(count)[:count]
 
     @property
     def cell_cnr_db(self) -> float:
