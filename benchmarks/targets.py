@@ -13,6 +13,7 @@ from stap_core.methods.refined.chips.energy_only import energy_constrained
 from stap_core.physics.codes import classical_code
 from stap_core.physics.models import chip_model
 from stap_ui.paper import published, reproduction
+from tests.core.methods.test_mdv_search import TARGETS_MPS
 from tests.core.methods.test_pulse_search import TARGETS as PULSE_TARGETS
 from tests.core.methods.test_refined import TARGETS as CHIP_TARGETS
 from tests.scenarios import FARMLAND, PAPER, SLOW
@@ -63,6 +64,16 @@ def test_the_long_cases_land_near_the_papers_values():
     rows = published.summary(PAPER, table)
     assert [row["paper"] for row in rows] == [27.98, 20.78]  # the paper, section V
     assert all(abs(row["difference"]) < 0.3 and row["refined"] > row["ours"] for row in rows)
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize(("scenario", "target_mps"), TARGETS_MPS.values(), ids=TARGETS_MPS)
+def test_every_seed_reaches_the_mdv(scenario, target_mps, seed):
+    quick, normal = (
+        design(scenario, Settings(goal="mdv", alphabet=16, seed=seed, effort=each)) for each in ("quick", "normal")
+    )
+    assert normal.detection.mdv_mps <= target_mps
+    assert quick.detection.mdv_mps <= 1.1 * target_mps
 
 
 if __name__ == "__main__":

@@ -13,8 +13,8 @@ _CLOSE_DB = 0.01
 def assert_detection_holds(scenario, code, requirement, detection):
     required_db, fastest_mps = required_sinr_db(requirement), requirement.fastest_for(scenario)
     speeds_mps = np.sort(np.random.default_rng(0).uniform(-fastest_mps, fastest_mps, SPEEDS))
-    ours = filter_of(scenario, code, detection.processing(requirement))
-    theirs = filter_of(scenario, classical_code(scenario), detection.baseline.processing(requirement))
+    ours = filter_of(scenario, code, requirement.processing(detection.bins))
+    theirs = filter_of(scenario, classical_code(scenario), requirement.processing(detection.baseline.bins))
     azimuths_deg = scenario.target.azimuth_deg + np.array([0, -1, 1]) * requirement.sector_for(scenario)
     notches_mps = scenario.ground_velocities_mps(np.radians(azimuths_deg))
     curves_db = np.array(

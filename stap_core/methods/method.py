@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
+from stap_core.analysis.performance import Performance
 from stap_core.analysis.requirement import Requirement
-from stap_core.analysis.survey import Performance
 from stap_core.basics.numerics import Integers, to_db
 from stap_core.basics.records import Record, Whole, quantity
 from stap_core.physics.codes import Family, SequenceName
@@ -17,7 +17,7 @@ from stap_core.running.monitor import Monitor
 
 MAX_ALPHABET = 1024
 CANCELLED = "Cancelled; this is the best code found so far."
-GIVEN = "This code came with a link or a file; its figures were computed here."
+GIVEN = "This code was found earlier, and its figures were computed anew."
 
 
 class Options(Record):

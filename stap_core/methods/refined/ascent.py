@@ -17,16 +17,18 @@ class Stop(Exception):
     """Raised by a function being maximized, to end the ascent at the best point so far."""
 
 
-def ascend_phases(smooth: Smooth, start: Complex, evaluations: int, tolerance: float, memory: int = _MEMORY) -> Complex:
-    """Maximize over the phases of `start`, keeping its moduli."""
+def ascend_phases(
+    smooth: Smooth, start: Complex, evaluations: int, tolerance: float, memory: int = _MEMORY, first_step_rad: float = 1
+) -> Complex:
+    """Maximize over the phases of `start`, keeping its moduli. The first step has this length, over all phases."""
     moduli = np.abs(start)
 
-    def evaluate(phases: Reals) -> tuple[float, Reals, Complex]:
-        code = moduli * np.exp(1j * phases.reshape(start.shape))
+    def evaluate(steps: Reals) -> tuple[float, Reals, Complex]:
+        code = moduli * np.exp(1j * (first_step_rad * steps).reshape(start.shape))
         value, gradient = smooth(code)
-        return value, (gradient * code.conj()).imag.ravel(), code
+        return value, first_step_rad * (gradient * code.conj()).imag.ravel(), code
 
-    return _maximize(evaluate, np.angle(start).ravel(), start, evaluations, tolerance, memory)
+    return _maximize(evaluate, np.angle(start).ravel() / first_step_rad, start, evaluations, tolerance, memory)
 
 
 def ascend_normalized(

@@ -4,7 +4,7 @@ import math
 from typing import cast
 
 from stap_core.basics.numerics import Integers, to_db
-from stap_core.methods.method import CANCELLED, GIVEN, History, Method, Outcome
+from stap_core.methods.method import GIVEN, History, Method, Outcome
 from stap_core.methods.refined.ascent import ascend_phases
 from stap_core.methods.refined.chips.chip_search import ChipSearch
 from stap_core.methods.refined.mdv import mdv_design
@@ -55,7 +55,7 @@ class Refined(Method[Model, RefinedOptions]):
         return Outcome(
             indices,
             history,
-            CANCELLED if monitor.cancelled() else stop_reason,
+            stop_reason,
             bound_db=bound_db,
             any_waveform_bound_db=proven_db if search.bounds_any_waveform else None,
             best_possible=is_settled or None,

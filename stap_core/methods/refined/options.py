@@ -35,8 +35,8 @@ class RefinedOptions(Options):
 
     @property
     def detection_goal(self) -> Requirement:
-        """What the goal mdv designs for. How slow a target the user hopes to see changes no design."""
-        return Requirement.parse((self.requirement or Requirement()).model_dump(exclude={"slowest_mps"}))
+        """What the goal mdv designs for."""
+        return (self.requirement or Requirement()).at_one_place()
 
     @model_validator(mode="after")
     def _ordered_band(self) -> Self:

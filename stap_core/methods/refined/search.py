@@ -37,7 +37,7 @@ class Budget(NamedTuple):
 
 
 def affordable(each: Cost, seconds: float, fewest: int, most: int) -> int:
-    """A fixed count, cut back where one evaluation is so dear that a design would take many minutes."""
+    """A fixed count, cut back where one evaluation is so costly that a design would take many minutes."""
     return min(max(math.floor(seconds / each.seconds), fewest), most)
 
 

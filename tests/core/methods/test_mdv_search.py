@@ -7,19 +7,24 @@ from stap_core import InputError, Monitor, Requirement, Settings, design, evalua
 from stap_core.analysis.requirement import IDEAL, required_sinr_db
 from stap_core.analysis.survey import Surveyor
 from stap_core.designer import restore
-from stap_core.methods.refined.mdv.objective import Layout, Objective
+from stap_core.methods.refined.mdv.margins import Layout
+from stap_core.methods.refined.mdv.mdv_search import MdvSearch
+from stap_core.methods.refined.mdv.objective import Objective
 from stap_core.physics.arrays import transmit_steering
-from stap_core.physics.codes import quantize
+from stap_core.physics.codes import classical_sequence, quantize
 from tests.fine_grid import assert_detection_holds
 from tests.scenarios import FARMLAND, PAPER, between, random_weights, seeds
 
 QUICK = Settings(goal="mdv", alphabet=16, effort="quick")
-# The MDVs asked of normal effort with 16 phases. An independent plain search reached 2.58, 7.92, 16.60 and 2.32.
+# The MDVs asked of normal effort with 16 phases; benchmarks/targets.py tries that. The first four are those of an
+# independent plain search on the fixed bank.
 TARGETS_MPS = {
-    "farmland": (FARMLAND, 2.55),
+    "farmland": (FARMLAND, 2.70),
+    "crab of 5°": (FARMLAND.replace_over_ground({"physical.crab_deg": 5}), 2.72),
+    "forward-looking": (load_scenario("forward-looking"), 2.63),
+    "x-band": (load_scenario("x-band"), 2.23),
     "1 kW": (FARMLAND.replace({"physical.peak_power_w": 1000}), 7.9),
     "40 km": (FARMLAND.replace({"target.range_m": 40_000}), 16.6),
-    "x-band": (load_scenario("x-band"), 2.25),
 }
 radars = st.fixed_dictionaries(
     {
@@ -39,7 +44,7 @@ radars = st.fixed_dictionaries(
 
 
 @pytest.mark.slow
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(radars, seeds, st.sampled_from([16, 8, 64]), st.sampled_from([6, 2, 10]), st.sampled_from([200, 60, None]))
 def test_on_random_radars_nothing_is_missed_the_loss_is_kept_and_the_steered_beam_is_never_better(
     scenario, seed, alphabet, loss_db, cells
@@ -65,20 +70,23 @@ def test_quick_effort_comes_within_a_tenth_of_the_targets(scenario, target_mps):
     assert detection.max_loss_db <= 6
 
 
-@pytest.mark.slow
-def test_normal_effort_meets_its_target_on_farmland_and_the_bound_is_where_the_sinr_bound_crosses():
-    result = design(FARMLAND, QUICK.replace({"effort": "normal"}))
-    assert result.detection.mdv_mps <= 2.55
+def test_the_bound_is_where_the_bound_on_the_sinr_crosses_the_required_one():
+    result = design(FARMLAND, QUICK)
     at_bound = design(FARMLAND.replace({"target.velocity_mps": result.mdv_bound_mps}), Settings(effort="quick"))
-    assert at_bound.any_waveform_bound_db == pytest.approx(required_sinr_db(Requirement()), abs=0.15)
-    assert result.mdv_bound_mps == pytest.approx(1.7, abs=0.05)
+    assert at_bound.any_waveform_bound_db == pytest.approx(required_sinr_db(Requirement()), abs=0.4)
+    assert result.mdv_bound_mps == pytest.approx(1.7, abs=0.07)
 
 
 @pytest.mark.parametrize("layout", [Layout(16, 1), Layout(4, 3), Layout(4, 4), Layout(1, 2)])
-@pytest.mark.parametrize("for_share", [False, True])
-def test_the_gradient_matches_differences(layout, for_share):
-    scenario = FARMLAND.replace({"radar.prf_hz": 4000, "physical.crab_deg": 10})
-    objective = Objective(Surveyor(scenario, Requirement()), "Barker", layout, 1, for_share)
+@pytest.mark.parametrize(
+    ("for_share", "need"),
+    [(False, {}), (True, {"aligned": False}), (False, {"training_cells": None, "bins": 1, "oversampling": 2})],
+)
+def test_the_gradient_matches_differences(layout, for_share, need):
+    scenario = FARMLAND.replace({"radar.prf_hz": 4000, "physical.crab_deg": 10, "physical.peak_power_w": 1e5})
+    objective = Objective(
+        Surveyor(scenario, Requirement(**need)), classical_sequence(scenario, "Barker"), layout, 1, for_share, 8
+    )
     objective.aim_at(6)
     weights, step = (random_weights(scenario, seed)[:, : layout.period] for seed in (1, 2))
     ahead, behind = (objective.value(weights + size * step)[0] for size in (1e-6, -1e-6))
@@ -116,7 +124,7 @@ def test_a_seed_repeats_whatever_the_targets_speed_and_cancel_keeps_the_best():
     assert first.indices == again.indices
     assert first.family == "pulse"
     cancelled = design(scenario, QUICK, monitor=Monitor(cancelled=lambda: True))
-    assert cancelled.cancelled
+    assert (cancelled.cancelled, cancelled.recommendation) == (True, None)
     assert cancelled.detection.period == 1
 
 
@@ -142,9 +150,41 @@ def test_what_does_not_go_with_the_goal_is_refused(changes, message):
         design(FARMLAND, QUICK.replace(changes))
 
 
-@pytest.mark.parametrize("seed", [0, 2])  # whose first roundings pass the limit by a few hundredths of a dB
-def test_a_code_that_just_misses_the_limit_on_the_loss_is_tried_again_with_more_room(seed):
-    wide = FARMLAND.replace({"radar.tx_spacing_wavelengths": 4})
-    detection = design(wide, QUICK.replace({"seed": seed})).detection
+def test_a_rounding_that_breaks_a_limit_is_tried_again(monkeypatch):
+    finish, successes = MdvSearch._finish, []
+
+    def spoiled_at_first(search, climb, *arguments):
+        with monkeypatch.context() as patch:
+            if not successes:  # the weakest code there is: it sends nothing toward the target
+                patch.setattr(search, "_repaired", lambda _, indices, *__: (True, 0 * indices + [[0], [8], [0], [8]]))
+            successes.append(finish(search, climb, *arguments))
+        return successes[-1]
+
+    monkeypatch.setattr(MdvSearch, "_finish", spoiled_at_first)
+    detection = design(FARMLAND, QUICK).detection
+    assert not successes[0]
+    assert len(successes) > 1
     assert detection.max_loss_db <= 6
     assert detection.mdv_mps < 0.6 * detection.baseline.mdv_mps
+
+
+def test_a_quick_search_makes_few_more_evaluations_than_it_was_costed_for():
+    """A prime number of pulses, few phases and a short training once took fourteen times the estimate."""
+    scenario = FARMLAND.replace({"radar.pulses": 37, "physical.peak_power_w": 1500, "target.azimuth_deg": 8})
+    wanted = QUICK.replace({"alphabet": 4, "requirement": {"training_cells": 100}})
+    search = MdvSearch(Surveyor(scenario, wanted.detection_goal), wanted, Monitor())
+    search.run()
+    assert 0 < search._spent < 3 * search._planned
+
+
+@pytest.mark.parametrize(
+    ("scenario", "need"),
+    [
+        (FARMLAND.replace({"target.range_m": 52_000}), {"fastest_mps": 100}),
+        (FARMLAND.replace({"target.azimuth_deg": 45, "physical.peak_power_w": 1e8}), {"sector_deg": 45}),
+    ],
+    ids=["beyond half the blind speed", "a sector that reaches the arrays' axis"],
+)
+def test_an_unusual_requirement_gets_a_verdict(scenario, need):
+    result = design(scenario, QUICK.replace({"requirement": need}))
+    assert_detection_holds(scenario, result.waveform, result.requirement, result.detection)

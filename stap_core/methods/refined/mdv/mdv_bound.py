@@ -11,7 +11,6 @@ from scipy import optimize
 from stap_core.basics.numerics import Complex
 from stap_core.methods.refined.pulses import pulse_bound
 from stap_core.physics.pulse_model import PulseModel
-from stap_core.running.cost import Cost
 from stap_core.running.monitor import Monitor
 
 _TUNINGS = 3
@@ -22,10 +21,6 @@ _PRECISION = 1e-3
 class Bounds(NamedTuple):
     sinr_db: float  # at the scenario's target
     mdv_mps: float | None = None
-
-
-def cost(model: PulseModel, evaluations: int) -> Cost:
-    return pulse_bound.cost(model, evaluations + 2 * _TUNINGS) if evaluations else Cost(0, 0)
 
 
 def bounds(

@@ -1,16 +1,18 @@
 """The refined method with the goal mdv: search, then prove a bound."""
 
-from stap_core.basics.numerics import Integers
-from stap_core.methods.method import CANCELLED, GIVEN, History, Outcome
+from stap_core.analysis.survey import Surveyor
+from stap_core.basics.numerics import Integers, to_db
+from stap_core.methods.method import GIVEN, History, Outcome
 from stap_core.methods.refined.mdv import mdv_bound
 from stap_core.methods.refined.mdv.mdv_search import Found, MdvSearch
 from stap_core.methods.refined.options import Effort, RefinedOptions
+from stap_core.methods.refined.pulses import pulse_bound
 from stap_core.physics.pulse_model import PulseModel
 from stap_core.running.cost import Cost
 from stap_core.running.monitor import UNWATCHED, Monitor
 
 _KEEP_PLAIN = "No code within the loss allowed beat the baseline: keep the plain sequence."
-LOSS_NOT_KEPT = "No code found keeps within the loss allowed, not even the steered beam. Allow more phases or loss."
+_LOSS_NOT_KEPT = "No code found keeps within the loss allowed, not even the steered beam. Allow more phases or loss."
 _SEARCHED = "Searched to the end of its effort."
 # The most evaluations for the bound, and the nominal seconds that they may take.
 _PROOFS: dict[Effort, tuple[int, float]] = {"quick": (24, 0.1), "normal": (120, 6), "thorough": (300, 60)}
@@ -18,31 +20,37 @@ _FEWEST_EVALUATIONS = 18
 
 
 def design(model: PulseModel, options: RefinedOptions, monitor: Monitor) -> Outcome:
-    search = MdvSearch(model, options, monitor.part(0, 0.85))
+    search = _search(model, options, monitor.part(0, 0.85))
     found = search.run()
     reason = _SEARCHED if found.detection.beats(search.surveyor.baseline.detection) else _KEEP_PLAIN
     if found.detection.max_loss_db > options.max_loss_db:
-        reason = LOSS_NOT_KEPT
+        reason = _LOSS_NOT_KEPT
     evaluations = 0 if monitor.cancelled() else _proof_evaluations(model, options.effort)
-    return _proven(search, found, CANCELLED if monitor.cancelled() else reason, evaluations, monitor.part(0.85, 1))
+    return _proven(model, search, found, reason, evaluations, monitor.part(0.85, 1))
 
 
 def score_given_code(model: PulseModel, options: RefinedOptions, indices: Integers, monitor: Monitor) -> Outcome:
-    search = MdvSearch(model, options, UNWATCHED)
-    return _proven(search, search.judged(indices), GIVEN, _proof_evaluations(model, "quick"), monitor)
+    search = _search(model, options, UNWATCHED)
+    return _proven(model, search, search.judged(indices), GIVEN, _proof_evaluations(model, "quick"), monitor)
 
 
 def cost(model: PulseModel, options: RefinedOptions) -> Cost:
-    proof = mdv_bound.cost(model, _proof_evaluations(model, options.effort))
-    return MdvSearch(model, options, UNWATCHED).cost().plus(proof)
+    search, evaluations = _search(model, options, UNWATCHED).cost(), _proof_evaluations(model, options.effort)
+    return search.plus(pulse_bound.cost(model, evaluations)) if evaluations else search
 
 
-def _proven(search: MdvSearch, found: Found, stop_reason: str, evaluations: int, monitor: Monitor) -> Outcome:
-    model, detection = search.model, found.detection
-    code = model.polyphase(found.indices, search.options.alphabet)
-    sinr_db, mdv_mps = mdv_bound.bounds(
-        model, code, detection.mdv_mps, search.surveyor.required_db, evaluations, monitor
-    )
+def _search(model: PulseModel, options: RefinedOptions, monitor: Monitor) -> MdvSearch:
+    surveyor = Surveyor(model.scenario, options.detection_goal)
+    model.kernels = surveyor.ground.own
+    return MdvSearch(surveyor, options, monitor)
+
+
+def _proven(
+    model: PulseModel, search: MdvSearch, found: Found, stop_reason: str, evaluations: int, monitor: Monitor
+) -> Outcome:
+    code, detection = model.polyphase(found.indices, search.options.alphabet), found.detection
+    required_db = search.surveyor.required_db - to_db(model.scenario.clutter_model.heard_share)
+    sinr_db, mdv_mps = mdv_bound.bounds(model, code, detection.mdv_mps, required_db, evaluations, monitor)
     return Outcome(
         found.indices,
         History(),
@@ -57,5 +65,5 @@ def _proven(search: MdvSearch, found: Found, stop_reason: str, evaluations: int,
 def _proof_evaluations(model: PulseModel, effort: Effort) -> int:
     """0 where the burst is so long that too few would fit to prove anything."""
     most, seconds = _PROOFS[effort]
-    count = min(most, int(seconds * most / mdv_bound.cost(model, most).seconds))
+    count = min(most, int(seconds * most / pulse_bound.cost(model, most).seconds))
     return count if count >= _FEWEST_EVALUATIONS else 0

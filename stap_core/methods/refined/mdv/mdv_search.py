@@ -1,59 +1,74 @@
-"""The search for the lowest MDV: try several periods briefly, follow the best, and trust only a full survey."""
+"""The search for the lowest MDV: ascend on free phases, round them, repair what that broke, and trust only a survey."""
 
+import itertools
 import math
+from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from stap_core.analysis.budget import noise_only_sinr_db
-from stap_core.analysis.survey import Performance, Surveyor
-from stap_core.basics.numerics import Integers, divisors
-from stap_core.errors import InputError
-from stap_core.methods.refined.mdv.climb import Climb
-from stap_core.methods.refined.mdv.objective import Layout, Objective
+from stap_core.analysis.performance import Performance
+from stap_core.analysis.survey import Surveyor
+from stap_core.basics.numerics import Complex, Integers, phasors
+from stap_core.methods.refined.ascent import ascend_phases
+from stap_core.methods.refined.mdv.layouts import layouts
+from stap_core.methods.refined.mdv.margins import Layout
+from stap_core.methods.refined.mdv.objective import Objective
 from stap_core.methods.refined.options import RefinedOptions
+from stap_core.methods.refined.pulses import discrete
+from stap_core.methods.refined.search_state import Exhausted
 from stap_core.physics.arrays import transmit_steering
-from stap_core.physics.codes import Code, baseline_name, quantize
+from stap_core.physics.codes import Code, at_energy, baseline_name, classical_sequence, quantize
+from stap_core.physics.doppler_bank import DopplerBank
 from stap_core.physics.post_doppler import post_doppler_cost
-from stap_core.physics.pulse_model import PulseModel
 from stap_core.running.cost import Cost, in_sequence
 from stap_core.running.monitor import Monitor
 
-_MOST_WEIGHTS = 128  # of a layout that is searched unasked: more are slow, and need a very long training
+T = TypeVar("T")
+
 _SCATTER_RAD = 0.5  # leaves the steered beam's saddle point but keeps its order
-_FIRST_EDGE = 0.8  # of the baseline's
-_USUAL_COVARIANCES = 14  # in one evaluation
-_MOST_MENDINGS = 3
-_CAUTIOUS_PERIODS = (math.inf, 10, 5, 2, 1)
+_SHAKE_RAD = 0.1  # so that each rounding of one code ends somewhere else
+_FIRST_EDGE = 0.7  # of the baseline's
+# The penalty and the softness of each ascent. Gentle ones move fast, and the last is kept from then on.
+_STIFFENING = (0.1, 0.1), (0.4, 0.05), (1.5, 0.025)
+_REPAIR_PENALTIES, _FEWEST_TRIES = (8.0, 100.0), 4
+_EDGE_ROOM = 0.3, 1.1  # of the edge, times the alphabet
+_MORE_ROOM, _LESS_ROOM = 2.2, 0.7
+_FREE_TURN = 0.05  # the loss of merit up to which each pulse may be turned by itself
+_HOPE = 0.85  # what further ascents might make of a promise
+_FIRST_STEPS_RAD = 1, 0.3  # of a start's first ascent, and of its later ones
+_ROUNDING_HANDICAP = 7  # on a promise, over the alphabet and the root of the number of phases
+_TOLERANCE, _MEMORY = 1e-8, 30
+_IN_PYTHON = Cost(seconds=1e-3, memory_bytes=0)  # of each evaluation
+_FEWEST_EVALUATIONS = 8  # of one ascent
 
 
 class Round(NamedTuple):
     """How wide and how deep one round of the search goes."""
 
-    periods: int
+    layouts: int
+    starts: int  # more, of the best layouts
+    finalists: int
+    ascents: int  # more, of each finalist
+    stages: int  # of one rounding, at most
+    annealing: float  # its steps after a rounding, for each phase of the code
+    successes: float  # roundings without a fault, after which the round ends early
     evaluations: int  # of one ascent; fewer where the round would outlast its nominal seconds
+    windows: int  # that an evaluation watches
+    length: int  # all of its work, as a multiple of those evaluations
     seconds: float
-    bins_per_period: int = 1
-    rivals: int = 0  # layouts that get a second, short ascent before one is chosen
-    starts: int = 0  # more, of the two best layouts
-    finalists: int = 1
-    roundings: int = 1  # of each finalist
-    stages: int = 6  # of one rounding
-    longest: float = math.inf  # period
-
-    @property
-    def ascents(self) -> float:
-        """All of its work, in the evaluations of one ascent."""
-        screening = (self.periods * self.bins_per_period + self.rivals) / 2
-        return screening + 2 * self.starts + self.finalists * (2 + self.roundings * (self.stages / 4 + 1.5))
 
 
-_QUICK = Round(periods=3, evaluations=60, seconds=0.6, rivals=2)
-_QUICK_WHERE_DEAR = Round(periods=2, evaluations=20, seconds=0.4, stages=4)
-_NORMAL = Round(6, 120, 22, bins_per_period=2, rivals=4, starts=24, finalists=4, roundings=4, stages=14)
+_QUICK = Round(
+    2, 0, finalists=1, ascents=2, stages=5, annealing=0, successes=1, evaluations=24, windows=8, length=8, seconds=0.45
+)
+_NORMAL = Round(
+    5, 6, 3, ascents=5, stages=12, annealing=2, successes=math.inf, evaluations=60, windows=20, length=120, seconds=30
+)
 _NORMAL_ROUNDS = {"quick": 0, "normal": 1, "thorough": 8}
-_FEWEST_EVALUATIONS = 20
 
 
 class Found(NamedTuple):
@@ -61,167 +76,209 @@ class Found(NamedTuple):
     detection: Performance
 
 
-class _Cancelled(Exception):
-    pass
+@dataclass
+class _Climb:
+    """One start, on free phases."""
+
+    objective: Objective
+    weights: Complex  # of one period
+    ascents: int = 0
+    promise: float = math.inf  # lower is better
 
 
 class MdvSearch:
-    """Making one is free, so that its cost can be asked."""
+    """Making one is free, so that its cost can be asked. It never makes many more evaluations than that counts."""
 
-    def __init__(self, model: PulseModel, options: RefinedOptions, monitor: Monitor) -> None:
-        self.model, self.options, self._monitor = model, options, monitor
-        self._sequence = options.sequence or baseline_name(model.scenario)
-        self.surveyor = Surveyor(model.scenario, options.detection_goal, kernels=model.kernels)
+    def __init__(self, surveyor: Surveyor, options: RefinedOptions, monitor: Monitor) -> None:
+        self.surveyor, self.options, self._monitor, scenario = surveyor, options, monitor, surveyor.scenario
+        self._sequence = options.sequence or baseline_name(scenario)
         self._rng = np.random.default_rng(options.seed)
-        self._beam = model.amplitude * transmit_steering(model.scenario).conj()[:, None]
-        quick = _QUICK if self._evaluations(_QUICK) > _QUICK.evaluations / 2 else _QUICK_WHERE_DEAR
+        self._beam = at_energy(scenario, transmit_steering(scenario).conj())[:, None]
         # Every effort begins as quick does, so more effort never returns less than the preview.
-        self._rounds = [quick, *[_NORMAL] * _NORMAL_ROUNDS[options.effort]]
-        self._evaluations_made = 0
+        self._rounds = [_QUICK, *[_NORMAL] * _NORMAL_ROUNDS[options.effort]]
+        self._layouts = layouts(surveyor, options.period)
+        self._spent = 0
 
     def cost(self) -> Cost:
-        rounds = [self._evaluation_cost(each).times(each.ascents * self._evaluations(each)) for each in self._rounds]
-        return self.surveyor.cost().plus(in_sequence(rounds))
+        rounds = [self._evaluation_cost(each).times(each.length * self._evaluations(each)) for each in self._rounds]
+        return self.surveyor.cost().times(2).plus(in_sequence(rounds))
 
     def run(self) -> Found:
         """The steered beam, unless a code within the loss beats the baseline."""
-        self._expected_evaluations = sum(each.ascents * self._evaluations(each) for each in self._rounds)
+        surveyor, radar = self.surveyor, self.surveyor.scenario.radar
         self._best = steered = self.judged(quantize(self._beam, self.options.alphabet))
-        if noise_only_sinr_db(self.model.scenario) >= self.surveyor.required_db:
-            with suppress(_Cancelled):
+        best_gain = radar.transmitters * radar.receivers * radar.pulses * radar.energy / radar.noise_power
+        if best_gain * surveyor.strengths.min() >= 1:  # or not even noise alone would let the target be seen
+            with suppress(Exhausted):
                 for each in self._rounds:
                     self._search(each, for_share=False)
                     if self._best.detection.mdv_mps is None:
-                        self._search(each, for_share=True)
-                # Off broadside, even the steered beam can pass a tight limit once its phases are rounded.
-                for longest in _CAUTIOUS_PERIODS:
-                    if not self._is_allowed(self._best.detection):
-                        cautious = _QUICK._replace(longest=longest, roundings=2, finalists=2)
-                        self._search(cautious, for_share=self._best.detection.mdv_mps is None)
-        is_a_gain = self._best.detection.beats(self.surveyor.baseline.detection)
+                        self._search(each._replace(layouts=1), for_share=True)
+        is_a_gain = self._best.detection.beats(surveyor.baseline.detection)
         return self._best if is_a_gain or not self._is_allowed(steered.detection) else steered
 
     def judged(self, indices: Integers) -> Found:
         """One period of a code as a whole burst, with the bins that serve it best."""
-        indices = np.tile(indices, self.model.shape[1] // indices.shape[1])
-        code = Code.of(self.model.polyphase(indices, self.options.alphabet), self._sequence)
-        return Found(indices, self.surveyor.detection(code))
+        indices = np.tile(indices, self.surveyor.scenario.radar.pulses // indices.shape[1])
+        samples = at_energy(self.surveyor.scenario, phasors(indices, self.options.alphabet), "pulse")
+        return Found(indices, self.surveyor.detection(Code.of(samples, self._sequence)))
 
     def _search(self, plan: Round, for_share: bool) -> None:
         evaluations = self._evaluations(plan)
-        climbs = [self._begin(layout, for_share, evaluations // 2) for layout in self._layouts(plan)]
-        climbs = sorted(climbs, key=self._promise)[: max(plan.rivals, 1)]
-        for climb in climbs[: plan.rivals]:
-            climb.ascend(evaluations // 2)
-        layouts = [climb.objective.layout for climb in sorted(climbs, key=self._promise)]
-        leaders = layouts[0], next((each for each in layouts if each.period != layouts[0].period), layouts[0])
-        for number in range(plan.starts):
-            climbs.append(self._begin(leaders[number % 3 == 2], for_share, evaluations))
-        climbs = sorted(climbs, key=self._promise)[: max(plan.starts // 2, plan.finalists)]
-        for climb in climbs:
-            climb.settle(evaluations)
-        for climb in sorted(climbs, key=self._promise)[: plan.finalists]:
-            if plan.starts:
-                climb.ascend(3 * evaluations)
-            successes = 0
-            for _ in range(plan.roundings + 2):
-                if successes == plan.roundings or not self._might_win(climb):
-                    break
-                if self._finish(climb, plan.stages, evaluations):
-                    successes += 1
-                else:
-                    climb.objective.review(climb.weights)
-                    climb.ascend(evaluations)
+        last = self._spent + plan.length * evaluations
+        climbs = [self._begin(layout, for_share, plan) for layout in self._layouts[: plan.layouts]]
+        if plan.starts:
+            leader = self._best_after_an_ascent(climbs, evaluations)[0].objective.layout
+            more = [self._begin(leader, for_share, plan) for _ in range(plan.starts)]
+            climbs += self._best_after_an_ascent(more, evaluations)
+        climbs = sorted(climbs, key=self._prospect)[: plan.finalists]
+        for _ in range(plan.ascents):
+            climbs = self._best_after_an_ascent([each for each in climbs if self._might_win(each, _HOPE)], evaluations)
+        successes, hope = 0, _HOPE if plan.annealing else 1
+        for tries, climb in enumerate(itertools.cycle(climbs)):
+            # A round that has only faulty codes to show for its work may overrun a little.
+            has_time = self._spent < last or (not successes and tries < _FEWEST_TRIES)
+            if successes == plan.successes or not has_time or not any(self._might_win(each, hope) for each in climbs):
+                break
+            successes += self._finish(climb, plan, evaluations)
 
-    def _begin(self, layout: Layout, for_share: bool, evaluations: int) -> Climb:
-        objective = Objective(self.surveyor, self._sequence, layout, self.options.max_loss_db, for_share)
+    def _best_after_an_ascent(self, climbs: list[_Climb], evaluations: int) -> list[_Climb]:
+        for climb in climbs:
+            self._ascend(climb, evaluations)
+        return sorted(climbs, key=self._prospect)
+
+    def _begin(self, layout: Layout, for_share: bool, plan: Round) -> _Climb:
+        surveyor = self.surveyor
+        sequence = classical_sequence(surveyor.scenario, self._sequence)
+        objective = Objective(surveyor, sequence, layout, self.options.max_loss_db, for_share, plan.windows)
         # An edge beyond reach would tell nothing about which layout is best.
-        hoped_mps = _FIRST_EDGE * self.surveyor.baseline.detection.notch_reach_mps
+        hoped_mps = _FIRST_EDGE * surveyor.baseline.detection.notch_reach_mps
         edge_mps = min(hoped_mps, self._best.detection.mdv_mps or math.inf)
-        objective.aim_at(edge_mps or self.surveyor.fastest_mps / self.surveyor.grid_size)
-        objective.headroom = 0.3 / self.options.alphabet
-        scatter = self._rng.normal(scale=_SCATTER_RAD, size=(len(self._beam), layout.period))
-        climb = Climb(objective, self._beam * np.exp(1j * scatter), self._step)
-        climb.ascend(evaluations)
+        objective.aim_at(edge_mps or surveyor.fastest_mps / surveyor.grid_size)
+        objective.headroom += 0.3 / self.options.alphabet  # which rounding will take
+        objective.loss_headroom += 0.15 / self.options.alphabet
+        climb = _Climb(objective, self._shaken(self._beam.repeat(layout.period, axis=1), _SCATTER_RAD))
+        objective.simplify(climb.weights)
+        self._ascend(climb, self._evaluations(plan))
         return climb
 
-    def _finish(self, climb: Climb, stages: int, evaluations: int) -> bool:
-        """Whether its code kept the limit on the loss and had no blind speed. If not, its next try gets more room."""
-        alphabet, objective = self.options.alphabet, climb.objective
-        indices = climb.rounded(alphabet, stages, evaluations // 4, self._rng)
-        objective.review(climb.polyphase(indices, alphabet), is_final=True)
-        for _ in range(_MOST_MENDINGS):
-            indices = climb.mended(indices, alphabet, 2 * evaluations)
-            detection = objective.review(climb.polyphase(indices, alphabet), is_final=True)
-            is_allowed, has_no_hole = self._is_allowed(detection), objective.for_share or not detection.blind_speeds_mps
-            if is_allowed and has_no_hole:
-                break
-        if not is_allowed:
-            objective.loss_headroom *= 3
-        if not has_no_hole:
-            objective.headroom = 2 * objective.headroom + 0.01
-        self._best = min(self._best, self.judged(indices), key=lambda each: self._standing(each.detection))
-        return is_allowed and has_no_hole
+    def _ascend(self, climb: _Climb, evaluations: int) -> None:
+        objective = climb.objective
+        objective.penalty, objective.softness = _STIFFENING[min(climb.ascents, len(_STIFFENING) - 1)]
+        smooth = self._counted(objective.smooth)
+        climb.weights = ascend_phases(
+            smooth, climb.weights, evaluations, _TOLERANCE, _MEMORY, _FIRST_STEPS_RAD[climb.ascents > 0]
+        )
+        climb.promise, climb.ascents = objective.move_edge(climb.weights), climb.ascents + 1
 
-    def _might_win(self, climb: Climb) -> bool:
+    def _finish(self, climb: _Climb, plan: Round, evaluations: int) -> bool:
+        """Round and repair. False if a survey still finds a fault, for which the next try is given more room."""
+        objective, alphabet, size = climb.objective, self.options.alphabet, climb.weights.size
+        objective.penalty, free_edge_mps = _STIFFENING[-1][0], objective.edge_mps
+        # Rounding will raise the MDV, and does better if it aims at what it can reach.
+        objective.aim_at(free_edge_mps * (1 + self._rng.uniform(*_EDGE_ROOM) / alphabet))
+        by_pulse, as_one = discrete.turned_toward(self._shaken(climb.weights, _SHAKE_RAD), alphabet)
+        start = by_pulse if objective.value(by_pulse)[0] > objective.value(as_one)[0] - _FREE_TURN else as_one
+        stages, each = min(plan.stages, max(size // 2, 2)), int(np.clip(size // 2, 4, max(evaluations // 4, 4)))
+        indices = discrete.round_in_stages(self._counted(objective.smooth), start, alphabet, stages, each)
+        steps = min(size, evaluations) + 12
+        objective.review(self._polyphase(indices))
+        objective.aim_at(objective.edge_mps)
+        objective.penalty = _REPAIR_PENALTIES[0]
+        keeps_floors, indices = self._repaired(objective, indices, steps, int(plan.annealing * size))
+        if not keeps_floors:  # so give up some of the edge for them
+            objective.move_edge(self._polyphase(indices))
+            objective.penalty = _REPAIR_PENALTIES[1]
+            keeps_floors, indices = self._repaired(objective, indices, 2 * steps, 0)
+        found = self.judged(indices)
+        excess_db = found.detection.max_loss_db - self.options.max_loss_db
+        if keeps_floors:
+            objective.hidden_loss *= 1 if excess_db > 0 else _LESS_ROOM
+            objective.hidden_loss += max(excess_db, 0) * math.log(10) / 10
+        objective.aim_at(free_edge_mps)
+        self._best = min(self._best, found, key=lambda each: self._standing(each.detection))
+        has_hole = bool(found.detection.blind_speeds_mps) and not objective.for_share
+        is_allowed = self._is_allowed(found.detection)
+        objective.headroom *= _MORE_ROOM if has_hole else _LESS_ROOM
+        objective.loss_headroom *= _LESS_ROOM if is_allowed else _MORE_ROOM
+        if has_hole or not is_allowed:
+            self._ascend(climb, evaluations)
+        return is_allowed and not has_hole
+
+    def _repaired(
+        self, objective: Objective, indices: Integers, evaluations: int, annealing: int
+    ) -> tuple[bool, Integers]:
+        """Whether a code near this one keeps every floor, and the best that does, or else the best of all."""
+        objective.is_repairing, alphabet = True, self.options.alphabet
+        seen: dict[bytes, tuple[bool, float, Integers]] = {}
+        value, smooth = self._counted(objective.value), self._counted(objective.smooth)
+
+        def score(indices: Integers) -> float:
+            indices = indices % alphabet
+            if (key := indices.tobytes()) not in seen:
+                if len(seen) >= evaluations + annealing:
+                    raise StopIteration
+                merit, keeps_floors = value(self._polyphase(indices))
+                seen[key] = keeps_floors, merit, indices
+            return seen[key][1]
+
+        def pull(indices: Integers) -> Complex:
+            return smooth(self._polyphase(indices))[1].conj() * self._polyphase(indices)
+
+        transmitters, slots = (np.eye(size, dtype=int) for size in indices.shape)
+        moves = [(row, step * slot) for row in transmitters for slot in slots for step in {1, alphabet - 1}]
+        with suppress(StopIteration):
+            if annealing:
+                indices = discrete.anneal(score, indices, moves, annealing, self._rng)
+            discrete.descend(score, pull, indices, moves, alphabet)
+        objective.is_repairing = False
+        keeps_floors, _, indices = max(seen.values(), key=lambda each: each[:2])
+        return keeps_floors, indices
+
+    def _prospect(self, climb: _Climb) -> float:
+        """Lower is better. A short period has few phases to make up for each other, and loses more in rounding."""
+        if climb.objective.for_share:
+            return climb.promise
+        return climb.promise * (1 + _ROUNDING_HANDICAP / (self.options.alphabet * math.sqrt(climb.weights.size)))
+
+    def _might_win(self, climb: _Climb, hope: float = 1) -> bool:
         """Rounding seldom improves on free phases."""
         best = self._best.detection
-        return best.mdv_mps is None or not self._is_allowed(best) or climb.objective.edge_mps < best.mdv_mps
-
-    def _promise(self, climb: Climb) -> float:
-        """Lower is better. Holes and a little too much loss will be mended, at a price."""
-        detection = climb.detection
-        if climb.objective.for_share:
-            return -detection.detected_share
-        holes_mps = sum(high - low for low, high in detection.blind_speeds_mps)
-        excess_db = max(detection.max_loss_db - self.options.max_loss_db, 0)
-        return (climb.objective.edge_mps + 0.1 * holes_mps) * (1 + 0.03 * excess_db)
+        return best.mdv_mps is None or not self._is_allowed(best) or hope * climb.promise < best.mdv_mps
 
     def _standing(self, detection: Performance) -> tuple[float, ...]:
-        return not self._is_allowed(detection), *detection.rank
+        return max(detection.max_loss_db - self.options.max_loss_db, 0), *detection.rank
 
     def _is_allowed(self, detection: Performance) -> bool:
         return detection.max_loss_db <= self.options.max_loss_db
 
-    def _layouts(self, plan: Round) -> list[Layout]:
-        """The longest periods that the training can support well, each well short of the one before."""
-        radar, wanted = self.model.scenario.radar, self.options.period
-        if wanted is not None:
-            if radar.pulses % wanted:
-                usable = ", ".join(map(str, divisors(radar.pulses)))
-                raise InputError(f"period: must divide the {radar.pulses} pulses; use {usable} (got {wanted})")
-            return [Layout(wanted, bins) for bins in self.surveyor.bin_choices(wanted)[: plan.periods]]
-        by_period: dict[int, list[int]] = {}
-        for period in reversed(divisors(radar.pulses)):
-            is_apart = 1.5 * period <= min(by_period, default=math.inf)
-            if is_apart and period <= plan.longest and (choices := self._useful_bins(period)):
-                by_period[period] = choices[: plan.bins_per_period]
-        by_period = by_period or {1: self.surveyor.bin_choices(1)[:1]}
-        return [Layout(period, bins) for period in list(by_period)[: plan.periods] for bins in by_period[period]]
+    def _polyphase(self, indices: Integers) -> Complex:
+        return np.abs(self._beam) * phasors(indices, self.options.alphabet)
 
-    def _useful_bins(self, period: int) -> list[int]:
-        radar, requirement = self.model.scenario.radar, self.surveyor.requirement
-        most = min((requirement.training_cells or math.inf) / 2, _MOST_WEIGHTS) / (period * radar.receivers)
-        try:
-            choices = [bins for bins in self.surveyor.bin_choices(period) if bins <= most]
-        except InputError:  # no room for the user's bins, or too few cells
-            return []
-        # Bins that span every pulse would serve a code that never repeats just as well.
-        return [bins for bins in choices if bins in (1, requirement.bins) or bins * period < radar.pulses]
+    def _shaken(self, weights: Complex, rms_rad: float) -> Complex:
+        return weights * np.exp(1j * self._rng.normal(scale=rms_rad, size=weights.shape))
 
     def _evaluation_cost(self, plan: Round) -> Cost:
-        costs = [
-            post_doppler_cost(self.model.scenario, *layout, covariances=_USUAL_COVARIANCES).times(2)
-            for layout in self._layouts(plan)
-        ]
-        return Cost(*map(max, zip(*costs, strict=True)))
+        scenario, oversampling = self.surveyor.scenario, self.surveyor.ground.oversampling
+        banks = [DopplerBank(scenario, *each, oversampling) for each in self._layouts[: plan.layouts]]
+        costs = [post_doppler_cost(bank, min(bank.window_count, plan.windows)) for bank in banks]
+        # Most of the evaluations go to the likeliest layout.
+        return Cost(costs[0].seconds, max(each.memory_bytes for each in costs)).plus(_IN_PYTHON)
 
     def _evaluations(self, plan: Round) -> int:
-        affordable = plan.seconds / (plan.ascents * self._evaluation_cost(plan).seconds)
+        affordable = plan.seconds / (plan.length * self._evaluation_cost(plan).seconds)
         return int(min(max(affordable, _FEWEST_EVALUATIONS), plan.evaluations))
 
-    def _step(self) -> None:
-        if self._monitor.cancelled():
-            raise _Cancelled
-        self._evaluations_made += 1
-        self._monitor.report(self._evaluations_made / self._expected_evaluations, "Searching")
+    @cached_property
+    def _planned(self) -> float:
+        return sum(each.length * self._evaluations(each) for each in self._rounds)
+
+    def _counted(self, evaluate: Callable[[Complex], T]) -> Callable[[Complex], T]:
+        def counted(weights: Complex) -> T:
+            if self._monitor.cancelled():
+                raise Exhausted
+            self._spent += 1
+            self._monitor.report(self._spent / self._planned, "Searching")
+            return evaluate(weights)
+
+        return counted

@@ -1,143 +1,145 @@
-"""A smooth stand-in for the MDV of the codes of one period, behind one number of bins.
+"""A smooth stand-in for the MDV of the codes of one layout.
 
-It is the soft minimum of the margins at ±`edge_mps` and all faster speeds, less a penalty where the loss passes its
-limit. A margin is ln(SINR / required SINR), so 0.01 is 0.04 dB. A search would hide holes between any fixed speeds, so
-each `review` of a code adds those at which it does worst, and moves the edge to where the minimum should be zero.
+It is the soft minimum of the margins at ±`edge_mps`, less a penalty wherever a margin on a dense grid of speeds is
+under its floor. Beyond the edge the floor is detection itself, and in the look direction also the limit on the loss.
+Between ascents the edge moves to where that minimum should be zero, and so becomes the MDV.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from stap_core.analysis.curves import Samples
-from stap_core.analysis.survey import REFINEMENTS, Performance, Survey, Surveyor
+from stap_core.analysis.survey import Surveyor
 from stap_core.basics.numerics import SMALLEST_POWER, Complex, Reals, from_db
-from stap_core.methods.refined.mdv.probes import Probes
-from stap_core.physics.codes import Code, classical_sequence
-from stap_core.physics.doppler_bins import DopplerBins
-from stap_core.physics.periodic_clutter import PeriodicClutter
+from stap_core.methods.refined.mdv.margins import Layout, Margins
 
-_SLACK = 0.01  # inside the limit on the loss, since a penalty always leaves its constraint a little broken
-_QUADRATIC_UP_TO = 0.3  # beyond which an excess counts linearly, so that one deep hole does not drown the rest
+_SAMPLES_PER_DOPPLER_CELL = 8
+_QUADRATIC_UP_TO = 0.3  # beyond which a shortfall counts linearly, so that one deep hole does not drown the rest
 _SHARE_SOFTNESS = 0.15
-_MOST_ADDED, _MOST_KEPT = 4, 8  # speeds, by one review and in all
-_SAME_SPEED = 1e-6  # relative
-_SLOPE_SPAN = 0.15  # in ln speed, inside the edge
-_LEAST_RATE, _LONGEST_MOVE = 0.3, 0.5  # of the minimum by ln speed, and of the edge in ln speed
-
-
-class Layout(NamedTuple):
-    period: int
-    bins: int
+_INNER = 0.9  # of the edge: a second speed, from which the margin's slope is read
+_LEAST_SLOPE, _LONGEST_MOVE = 0.5, 0.4  # of the margin by ln speed, and of the edge in ln speed
+_LEAST_HEADROOM, _REPAIR_HEADROOM = 0.005, 0.3  # the second is the share of it that a rounded code is asked for
+_FORGETTING = 0.05  # of a speed's slack, by review
+_ALIKE = 0.02  # in margin
+_EDGES, _INNERS, _GRID = slice(0, 2), slice(2, 4), slice(4, None)  # columns of the margins
 
 
 class Objective:
     """With `for_share` it counts the detected speeds instead, for a radar on which no code may have an MDV."""
 
-    def __init__(self, surveyor: Surveyor, sequence: str, layout: Layout, max_loss_db: float, for_share: bool) -> None:
-        scenario = surveyor.scenario
-        self.layout, self.for_share, self._surveyor, self._sequence = layout, for_share, surveyor, sequence
-        self.max_loss_db, self._least_ratio = max_loss_db, from_db(-max_loss_db)
-        self._bank = DopplerBins(scenario, *layout)
-        compressed = surveyor.kernels.compressed(classical_sequence(scenario, sequence))
-        self._clutter = PeriodicClutter(compressed, self._bank.period)
-        self._weak_velocities_mps: list[float] = []
+    def __init__(
+        self, surveyor: Surveyor, sequence: Complex, layout: Layout, max_loss_db: float, for_share: bool, windows: int
+    ) -> None:
+        self.layout, self.for_share, self._surveyor = layout, for_share, surveyor
+        self._windows = windows  # that an ascent watches; a long burst has hundreds, and neighbours are much alike
+        self._margins = Margins(surveyor, sequence, layout)
         self.penalty, self.softness = 1.0, 0.1
-        self.headroom = 0.0  # asked of the speeds beyond the edge, where rounding would otherwise open a blind speed
-        self.loss_headroom = _SLACK
+        # Asked beyond each floor, since a penalty always leaves its constraint a little broken.
+        self.headroom = self.loss_headroom = _LEAST_HEADROOM
+        self.hidden_loss = 0.0  # what surveys have found between the grid's speeds
+        self.is_repairing = False  # a rounded code need only keep its floors, and loses the headroom
+        # A speed beyond half the blind speed is a slower one of the other sign.
+        self._fastest_mps = min(surveyor.fastest_mps, surveyor.scenario.blind_speed_mps / 2)
+        self._blind_mps, count = (
+            surveyor.scenario.blind_speed_mps,
+            _SAMPLES_PER_DOPPLER_CELL * self._margins.bank.pulses,
+        )
+        dopplers = np.arange(count) / count - surveyor.notches_mps[:, None] / self._blind_mps
+        grid_mps = np.clip((dopplers - dopplers.round()) * self._blind_mps, -self._fastest_mps, self._fastest_mps)
+        self._grid_mps = np.unique(grid_mps, axis=1)  # azimuths × speeds, on Dopplers that all azimuths share
+        baseline = surveyor.baseline.margins[0].at(self._grid_mps[0])
+        floors = np.log(baseline * from_db(-max_loss_db) + SMALLEST_POWER)
+        self._all_loss_floors = np.where(baseline >= 1 - _ALIKE, floors, -np.inf)
+        self._least_slack = np.random.default_rng(0).uniform(9, 10, floors.size)  # at first, any will do
 
-    def aim_at(self, edge_mps: float) -> None:
-        surveyor = self._surveyor
-        self.edge_mps = min(edge_mps, surveyor.fastest_mps)
-        self._probes = Probes(surveyor, self._bank, self._clutter, self._probed_dopplers())
-        speeds_mps = np.abs(self._probes.speeds_mps)
-        is_wanted = speeds_mps <= surveyor.fastest_mps * (1 + _SAME_SPEED)
-        self._is_counted = is_wanted & (self.for_share | (speeds_mps > self.edge_mps * (1 - _SAME_SPEED)))
-        self._is_beyond = speeds_mps[self._is_counted] > self.edge_mps * (1 + _SAME_SPEED)
-        baseline = surveyor.baseline.margins[0].at(self._probes.speeds_mps[:, 0])
-        is_limited = is_wanted[:, 0] & (baseline >= 1 - _SLACK)
-        self._floors = np.log(baseline * self._least_ratio * is_limited + SMALLEST_POWER)  # in the look direction
+    def aim_at(self, edge_mps: float, *, everywhere: bool = False) -> None:
+        """Watch the edge, and the speeds of the grid that have come nearest to their floors."""
+        self.edge_mps, bank = min(edge_mps, self._fastest_mps), self._margins.bank
+        edges_mps = np.tile(self.edge_mps * np.array([-1, 1, -_INNER, _INNER]), (len(self._grid_mps), 1))
+        dopplers = (self._surveyor.notches_mps[:, None] + np.hstack([edges_mps, self._grid_mps])) / self._blind_mps
+        is_watched = np.ones(dopplers.shape[1], bool)
+        if not everywhere and bank.window_count > self._windows:
+            tried = bank.windows_around(dopplers).reshape(-1, dopplers.shape[1])
+            by_urgency = np.append(tried[:, : _GRID.start], tried[:, _GRID][:, np.argsort(self._least_slack)].T)
+            firsts = np.sort(np.unique(by_urgency, return_index=True)[1])
+            count = max(self._windows, np.unique(tried[:, : _GRID.start]).size + self._windows // 2)
+            is_watched[:] = np.isin(tried, by_urgency[firsts[:count]]).all(axis=0)
+        self._margins.aim_at(dopplers[:, is_watched])
+        self._distances_mps = np.abs(self._grid_mps[:, is_watched[_GRID]])
+        self._loss_floors = self._all_loss_floors[is_watched[_GRID]] + self.hidden_loss
+
+    def simplify(self, weights: Complex) -> None:
+        """Take the training cells to be like the target's if that hardly moves this code's margins. It is faster."""
+        margins, clutters = self._margins, self._margins.clutters
+        if len(clutters) > 1:
+            exact = margins.of(weights)[0]
+            margins.clutters = clutters[:1]
+            if np.abs(margins.of(weights)[0] - exact)[exact > -1].max(initial=0) > _ALIKE:
+                margins.clutters = clutters
 
     def value(self, weights: Complex) -> tuple[float, bool]:
-        """And whether the code keeps the limit on the loss and has no blind speed, as far as the probes tell."""
-        margins, _ = self._probes.margins(self._tiled(weights))
-        has_no_hole = self.for_share or (margins[self._is_counted][self._is_beyond] >= 0).all()
-        return self._merit(margins)[0], bool(has_no_hole and (margins[:, 0] >= self._floors).all())
+        """The merit, and whether the grid shows no blind speed and no more than the loss allowed."""
+        margins = self._margins.of(weights)[0]
+        keeps_the_loss = (margins[0, _GRID] >= self._loss_floors + _REPAIR_HEADROOM * self.loss_headroom / 2).all()
+        return self._merit(margins)[0], bool(keeps_the_loss and (self.for_share or self._deepest_hole(margins) == 0))
 
     def smooth(self, weights: Complex) -> tuple[float, Complex]:
-        margins, pullback = self._probes.margins(self._tiled(weights))
+        margins, pullback = self._margins.of(weights)
         merit, derivatives = self._merit(margins)
-        return merit, pullback(derivatives).reshape(len(weights), -1, self.layout.period).sum(axis=1)
+        return merit, pullback(derivatives)
 
-    def review(self, weights: Complex, *, is_final: bool = False) -> Performance:
-        """Survey the code at every speed, and aim anew. A final review is exact, and leaves the edge where it is."""
-        surveyor, repeats = self._surveyor, self._surveyor.scenario.radar.pulses // self.layout.period
-        refinements = REFINEMENTS if is_final else 1
-        survey = surveyor.survey(Code.of(np.tile(weights, repeats), self._sequence), self.layout.bins, refinements)
-        over_baseline = surveyor.over_baseline(survey, refinements - 1)
-        edge_mps = self.edge_mps if self.for_share or is_final else self._next_edge_mps(weights, survey)
-        dips = _dips(over_baseline._replace(values=over_baseline.values / self._least_ratio), surveyor.notches_mps[0])
-        if not self.for_share:
-            for (speeds_mps, ratios), notch_mps in zip(survey.margins, surveyor.notches_mps, strict=True):
-                is_beyond = np.abs(speeds_mps) > max(edge_mps, survey.detection.notch_reach_mps)
-                dips += _dips(Samples(speeds_mps, np.where(is_beyond, ratios, np.inf)), notch_mps)
-        weakest = [velocity_mps for _, velocity_mps in sorted(dips)[:_MOST_ADDED]]
-        self._weak_velocities_mps = (weakest + self._weak_velocities_mps)[:_MOST_KEPT]
+    def move_edge(self, weights: Complex) -> float:
+        """Take a step of Newton's method, and return this code's promise: lower is better."""
+        margins = self.review(weights)
+        if self.for_share:
+            promise = -self._merit(margins)[0]
+            self.aim_at(self.edge_mps)
+            return promise
+        at_edge, inside = margins[:, _EDGES].min(), margins[:, _INNERS].min()
+        slope = max((inside - at_edge) / math.log(_INNER), _LEAST_SLOPE)
+        hole = self._deepest_hole(margins)
+        spare = at_edge if hole <= _ALIKE else min(at_edge, _ALIKE - hole)
+        edge_mps = self.edge_mps * math.exp(np.clip(-spare / slope, -_LONGEST_MOVE, _LONGEST_MOVE))
+        excess_loss = max((self._loss_floors - margins[0, _GRID]).max(), 0)
         self.aim_at(edge_mps)
-        return surveyor.compared(survey, over_baseline).detection
+        return edge_mps * (1 + 0.15 * excess_loss)  # a little too much loss will be repaired, at a price
 
-    def _next_edge_mps(self, weights: Complex, survey: Survey) -> float:
-        """A step of Newton's method. The minimum follows the edge's margin by the edge's share in it."""
-        counted = self._counted(self._probes.margins(self._tiled(weights))[0])
-        edge_share = special.softmax(-counted / self.softness)[~self._is_beyond].sum()
-        inner, outer = (
-            min(each.at(np.array([-speed_mps, speed_mps])).min() for each in survey.margins) + SMALLEST_POWER
-            for speed_mps in (self.edge_mps * math.exp(-_SLOPE_SPAN), self.edge_mps)
-        )
-        rate = max(edge_share * math.log(outer / inner) / _SLOPE_SPAN, _LEAST_RATE)
-        edge_mps = self.edge_mps * math.exp(np.clip(-counted.min() / rate, -_LONGEST_MOVE, _LONGEST_MOVE))
-        return min(edge_mps, survey.detection.mdv_mps or math.inf)
+    def review(self, weights: Complex) -> Reals:
+        """The margins on the whole grid. The next aim watches the speeds at which this code does worst."""
+        if self._margins.bank.window_count > self._windows:
+            self.aim_at(self.edge_mps, everywhere=True)
+        margins = self._margins.of(weights)[0]
+        slack = (margins[:, _GRID] - self._floors()).min(axis=0)
+        self._least_slack = np.minimum(self._least_slack + _FORGETTING, slack)
+        return margins
 
-    def _counted(self, margins: Reals) -> Reals:
-        return margins[self._is_counted] - self.headroom * self._is_beyond
+    def _floors(self) -> Reals:
+        share = _REPAIR_HEADROOM if self.is_repairing else 1
+        is_beyond = (self._distances_mps > self.edge_mps) & (not self.for_share)
+        floors = np.where(is_beyond, share * self.headroom, -np.inf)
+        floors[0] = np.maximum(floors[0], self._loss_floors + share * self.loss_headroom)
+        return floors
+
+    def _deepest_hole(self, margins: Reals) -> float:
+        """How far the worst speed beyond the edge is short. Those still on the notch's own slope do not count."""
+        at_edge = min(margins[:, _EDGES].min(), 0)
+        reach_mps = self.edge_mps * math.exp(-at_edge / _LEAST_SLOPE)
+        return float(-margins[:, _GRID][self._distances_mps > reach_mps].min(initial=0))
 
     def _merit(self, margins: Reals) -> tuple[float, Reals]:
-        """And its derivatives by the margins."""
-        counted, derivatives = self._counted(margins), np.zeros_like(margins)
+        """The merit, and its derivatives by the margins."""
+        derivatives, on_grid = np.zeros_like(margins), margins[:, _GRID]
+        shortfalls = np.maximum(self._floors() - on_grid, 0)
+        slopes = np.minimum(shortfalls, _QUADRATIC_UP_TO)
+        derivatives[:, _GRID] = self.penalty * slopes
         if self.for_share:
-            seen = special.expit(counted / _SHARE_SOFTNESS)
-            merit, derivatives[self._is_counted] = seen.mean(), seen * (1 - seen) / (_SHARE_SOFTNESS * seen.size)
+            seen = special.expit(on_grid / _SHARE_SOFTNESS)
+            merit = seen.mean()
+            derivatives[:, _GRID] += seen * (1 - seen) / (_SHARE_SOFTNESS * seen.size)
         else:
-            shares = np.exp((counted.min() - counted) / self.softness)
-            merit = counted.min() - self.softness * math.log(shares.sum())
-            derivatives[self._is_counted] = shares / shares.sum()
-        excess = np.maximum(self._floors + self.loss_headroom - margins[:, 0], 0)
-        slopes = np.minimum(excess, _QUADRATIC_UP_TO)
-        derivatives[:, 0] += self.penalty * slopes
-        return merit - self.penalty * np.vdot(slopes, excess - slopes / 2), derivatives
-
-    def _probed_dopplers(self) -> Reals:
-        """A fine grid where one covariance serves all; otherwise each Doppler is dear, and a few must do."""
-        surveyor, blind_mps = self._surveyor, self._surveyor.scenario.blind_speed_mps
-        notches = surveyor.notches_mps / blind_mps
-        if self._bank.repeats == 1:
-            spread = np.arange(0, 1, 1 / surveyor.grid_size)[::2]
-        elif self.for_share:
-            spread = notches[0] + (np.arange(8) + 0.5) / (8 * self._bank.period)
-        else:
-            spread = np.append(notches, notches[0] + 0.5 / self._bank.period)
-        edges = np.add.outer(notches, np.array([-1, 1]) * self.edge_mps / blind_mps)
-        return np.concatenate([edges.ravel(), spread, np.array(self._weak_velocities_mps) / blind_mps])
-
-    def _tiled(self, weights: Complex) -> Complex:
-        """The bank takes bins that span every pulse as one long period."""
-        return weights if self._bank.period == self.layout.period else np.tile(weights, self.layout.bins)
-
-
-def _dips(samples: Samples, notch_mps: float) -> list[tuple[float, float]]:
-    """The value and the radial velocity of each local minimum below 1."""
-    values, around = samples.values, np.pad(samples.values, 1, constant_values=np.inf)
-    at = np.flatnonzero((values < around[:-2]) & (values <= around[2:]) & (values < 1))
-    return list(zip(values[at], notch_mps + samples.speeds_mps[at], strict=True))
+            at_edge = margins[:, _EDGES]
+            shares = np.exp((at_edge.min() - at_edge) / self.softness)
+            merit = at_edge.min() - self.softness * math.log(shares.sum())
+            derivatives[:, _EDGES] = shares / shares.sum()
+        return merit - self.penalty * np.vdot(slopes, shortfalls - slopes / 2), derivatives

@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from stap_core.basics.numerics import Complex, Integers, phasors
+from stap_core.basics.numerics import Complex, Integers
 from stap_core.methods.refined.ascent import ascend_phases
-from stap_core.methods.refined.pulses import pulse_bound
+from stap_core.methods.refined.pulses import discrete, pulse_bound
 from stap_core.methods.refined.pulses.pulse_state import PulseSearchState
 from stap_core.methods.refined.search import Budget, Restart, Search, affordable
 from stap_core.methods.refined.search_state import Point
@@ -28,12 +28,9 @@ _QUICK_ASCENT = 25  # evaluations
 _LONGEST_PERIOD = 8  # pulses
 _PATTERN_STEPS = 4  # sizes tried for a pattern, spread over the alphabet
 _KICKED_PULSES = 2  # more than one descent would simply undo
-_ROUNDED_PER_STAGE = 0.2  # of the phases that are still free
+_STAGES = 16
 _STAGE_ASCENT = 18  # evaluations
-_HEATS = 0.35, 0.06  # at the start and the end of annealing, against the median loss of a step
-_HEAT_SAMPLES = 15  # steps from which that median is taken
 _ANNEALING_SHARE = 0.15  # of the budget, for one run
-_REAL_GAIN = 1e-7  # in ln SINR
 _CONTENDER_MARGIN = 0.25  # in ln SINR (1.1 dB): what the exact filter might make up on the matched one
 
 
@@ -130,36 +127,16 @@ class PulseSearch(Search):
         return self._descend(self._rounded(self._ascended(start, self._full_ascent)), self._single_moves)
 
     def _by_stages(self) -> Point:
-        """Round the phases that lie nearest first, and let the others mend the nulls that this spoils."""
-        state, alphabet = self.state, self.options.alphabet
-        code = self._ascended(self._beam, self._full_ascent)
-        is_free = np.ones(self.model.shape, bool)
-
-        def smooth(code: Complex) -> tuple[float, Complex]:
-            value, gradient = state.smooth(code)
-            return value, np.where(is_free, gradient, 0)
-
-        while is_free.any():
-            rounded = state.symbols[quantize(code, alphabet)]
-            distances = np.abs(code - rounded)
-            is_free &= distances > np.quantile(distances[is_free], _ROUNDED_PER_STAGE)
-            code = ascend_phases(smooth, np.where(is_free, code, rounded), _STAGE_ASCENT, tolerance=1e-5)
-        return self._descend(state.visit(quantize(code, alphabet)), self._single_moves)
+        state, code = self.state, self._ascended(self._beam, self._full_ascent)
+        indices = discrete.round_in_stages(state.smooth, code, state.alphabet, _STAGES, _STAGE_ASCENT)
+        return self._descend(state.visit(indices), self._single_moves)
 
     def _by_annealing(self) -> Point:
-        """Strong clutter makes every single step costly, and only a walk that accepts losses gets far."""
-        state, rng, moves = self.state, self.state.rng, self._single_moves
-        point = top = state.best if rng.random() < 0.5 else self._from_phases()
-        losses = [
-            point.value - state.visit(point.indices + np.outer(*moves[at])).value
-            for at in rng.integers(len(moves), size=_HEAT_SAMPLES)
-        ]
-        for temperature in np.median(np.abs(losses)) * np.geomspace(*_HEATS, int(_ANNEALING_SHARE * state.budget)):
-            trial = state.visit(point.indices + np.outer(*moves[rng.integers(len(moves))]))
-            if trial.value > point.value - temperature * rng.exponential():
-                point = trial
-                top = max(top, point, key=lambda each: each.value)
-        return self._descend(top, moves)
+        state, moves = self.state, self._single_moves
+        start = state.best if state.rng.random() < 0.5 else self._from_phases()
+        steps = int(_ANNEALING_SHARE * state.budget)
+        top = discrete.anneal(lambda indices: state.visit(indices).value, start.indices, moves, steps, state.rng)
+        return self._descend(state.visit(top), moves)
 
     def _from_patterns(self) -> Point:
         """Among the codes that repeat with some period, and only then pulse by pulse."""
@@ -182,32 +159,28 @@ class PulseSearch(Search):
         return self.free_code
 
     def _rounded(self, code: Complex) -> Point:
-        """First turned onto the alphabet as well as can be: each pulse by itself, or all as one."""
         alphabet = self.options.alphabet
-        powers = np.exp(1j * alphabet * np.angle(code))
-        offsets = [np.angle(powers.sum(axis=0)), np.angle(powers.sum())]
-        points = [self.state.visit(quantize(code * np.exp(-1j * each / alphabet), alphabet)) for each in offsets]
+        points = [self.state.visit(quantize(each, alphabet)) for each in discrete.turned_toward(code, alphabet)]
         return max(points, key=lambda point: point.value)
 
-    def _descend(self, point: Point, moves: list[tuple[Integers, Integers]]) -> Point:
-        """Take every move that gains, the steepest first, until none does. A move is rows ⊗ steps per pulse."""
-        state, (rows, steps) = self.state, map(np.array, zip(*moves, strict=True))
-        rotations = phasors(steps, state.alphabet) - 1
-        while True:
-            start, pull = point, state.smooth(point.code)[1].conj() * point.code
-            for move in np.argsort(-((rows @ pull) * rotations).real.sum(axis=1), kind="stable"):
-                indices = point.indices + np.outer(rows[move], steps[move])
-                if state.known_values.get(state.key(indices), math.inf) > point.value + _REAL_GAIN:
-                    trial = state.visit(indices)
-                    point = trial if trial.value > point.value + _REAL_GAIN else point
-            if point is start:
-                return point
+    def _descend(self, point: Point, moves: list[discrete.Move]) -> Point:
+        state = self.state
+
+        def score(indices: Integers) -> float:
+            known = state.known_values.get(state.key(indices))
+            return state.visit(indices).value if known is None else known
+
+        def pull(indices: Integers) -> Complex:
+            return state.smooth(state.symbols[indices])[1].conj() * state.symbols[indices]
+
+        indices = discrete.descend(score, pull, point.indices, moves, state.alphabet)
+        return Point(indices, state.symbols[indices], score(indices), overshoot=1)
 
     @cached_property
-    def _single_moves(self) -> list[tuple[Integers, Integers]]:
+    def _single_moves(self) -> list[discrete.Move]:
         return self._moves(np.eye(self.model.shape[1], dtype=int), {1, self.options.alphabet - 1})
 
-    def _pattern_moves(self, period: int) -> list[tuple[Integers, Integers]]:
+    def _pattern_moves(self, period: int) -> list[discrete.Move]:
         """Every `period`-th pulse, a ramp, which shifts a transmitter in Doppler, and a chirp, which shifts rings."""
         pulses, alphabet = np.arange(self.model.shape[1]), self.options.alphabet
         patterns = [
@@ -219,7 +192,7 @@ class PulseSearch(Search):
         stride = math.ceil(alphabet / _PATTERN_STEPS)
         return self._moves(np.array(patterns), {1, alphabet - 1, *range(stride, alphabet, stride)})
 
-    def _moves(self, patterns: Integers, steps: set[int]) -> list[tuple[Integers, Integers]]:
+    def _moves(self, patterns: Integers, steps: set[int]) -> list[discrete.Move]:
         movers = list(np.eye(self.model.shape[0], dtype=int))
         if self._is_ambiguous:
             movers.append(np.ones(self.model.shape[0], int))

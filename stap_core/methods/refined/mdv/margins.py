@@ -1,0 +1,104 @@
+"""The margins of a periodic code at many speeds behind the post-Doppler processor, and their gradient.
+
+A margin is ln(expected SINR / required SINR), so 0.01 is 0.04 dB. The names follow the notes in `post_doppler`.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from stap_core.analysis.survey import Surveyor
+from stap_core.basics.numerics import SMALLEST_POWER, Complex, Reals
+from stap_core.physics.arrays import transmit_steering
+from stap_core.physics.doppler_bank import DopplerBank
+from stap_core.physics.post_doppler import SolvedWindows, Targets, unit_echoes
+from stap_core.physics.pulse_covariance import PulseCovariance
+
+# From the derivatives of some value by the margins, to its gradient in the weights.
+Pullback = Callable[[Reals], Complex]
+
+
+class Layout(NamedTuple):
+    period: int
+    bins: int
+
+
+class Margins:
+    """For targets at chosen speeds and at each azimuth of the sector, as azimuths × speeds."""
+
+    def __init__(self, surveyor: Surveyor, sequence: Complex, layout: Layout) -> None:
+        scenario, ground = surveyor.scenario, surveyor.ground
+        self._surveyor, self.bank = surveyor, DopplerBank(scenario, *layout, ground.oversampling)
+        self.clutters = [PulseCovariance(each.compressed(sequence), layout.period) for each in ground.kernels]
+        self._noise, self._echoes = (
+            ground.noise_in_a_window(self.bank),
+            unit_echoes(scenario, self.bank, surveyor.sines),
+        )
+        self._transmit = (transmit_steering(scenario, surveyor.sines) * np.sqrt(surveyor.strengths)).T
+
+    def aim_at(self, dopplers: Reals) -> None:
+        self._shape, azimuths = dopplers.shape, np.arange(len(dopplers))
+        self._targets = Targets(self.bank, dopplers.ravel(), azimuths.repeat(dopplers.shape[1]), azimuths.size)
+        self._places = self.bank.places(self._targets.windows)
+
+    def of(self, weights: Complex) -> tuple[Reals, Pullback]:
+        """For weights of N_T × P."""
+        bank, targets = self.bank, self._targets
+        spectra = [bank.spectra(each.half_blocks(weights)) for each in self.clutters]
+        covariances = [bank.covariances(each, self._places) + self._noise for each in spectra]
+        solved = SolvedWindows(covariances, self._echoes, self._surveyor.ground.training_cells)
+        amplitudes = targets.amplitudes((self._transmit @ weights)[..., None])
+        gain, interference = solved.forms.gain_and_interference(amplitudes)
+        sinr = gain**2 / interference
+        rows = targets.best_rows(sinr)
+
+        def pullback(derivatives: Reals) -> Complex:
+            by_margin = np.zeros(targets.shape)
+            by_margin.flat[rows] = derivatives.ravel()
+            by_interference, learning = -by_margin / interference, solved.forms.learning
+            by_gain = 2 * by_margin / (gain + SMALLEST_POWER**0.5)
+            by_gain += by_interference * learning * solved.forms.traces[:, None, None]
+            by_leak = by_interference * (1 - learning)
+            by_trace = (by_interference * learning * gain).sum(axis=(1, 2))[:, None, None]
+            if solved.is_matched:
+                by_amplitudes, forms = _backward_if_matched(solved, amplitudes, by_gain + by_leak)
+            else:
+                by_amplitudes, forms = _backward(solved, amplitudes, by_gain, by_leak, by_trace)
+            by_sent = (targets.responses.conj() * by_amplitudes.reshape(targets.responses.shape)).sum(axis=(0, 2, 4, 5))
+            gradient = self._transmit.conj().T @ by_sent
+            for clutter, each in zip(self.clutters, forms, strict=True):
+                gradient += clutter.half_blocks_gradient(weights, bank.half_block_factors(each, self._places))
+            return gradient
+
+        return np.log(sinr.take(rows) + SMALLEST_POWER).reshape(self._shape), pullback
+
+
+def _backward_if_matched(solved: SolvedWindows, amplitudes: Complex, by_gain: Reals) -> tuple[Complex, list[Complex]]:
+    """The gradient in u, and F such that the value changes by tr(F·dA). Here dg = 2·Re(duᴴ·gains·u) − wᴴ·dA·w."""
+    weighted = by_gain[..., None] * amplitudes
+    return 2 * weighted @ solved.forms.gains.mT, [-_spread(solved, weighted, amplitudes) @ solved.filters.conj().mT]
+
+
+def _backward(
+    solved: SolvedWindows, amplitudes: Complex, by_gain: Reals, by_leak: Reals, by_trace: Reals
+) -> tuple[Complex, list[Complex]]:
+    """The gradient in u, and the two F such that the value changes by tr(F·dA) + tr(F′·dB).
+
+    dg = 2·Re(duᴴ·gains·u) − wᴴ·dB·w,
+    dq = 2·Re(duᴴ·leaks·u) + wᴴ·dA·w − 2·Re(wᴴ·A·B⁻¹·dB·w),
+    d tr(B⁻¹A) = tr(B⁻¹·dA) − tr(B⁻¹·A·B⁻¹·dB).
+    """
+    for_gain, for_leak = by_gain[..., None] * amplitudes, by_leak[..., None] * amplitudes
+    adjoint, inverse = solved.filters.conj().mT, solved.inverse
+    leaking = _spread(solved, for_leak, amplitudes) @ adjoint
+    for_own = leaking + by_trace * inverse
+    crossed = inverse @ solved.own @ (leaking + by_trace / 2 * inverse)
+    for_training = -_spread(solved, for_gain, amplitudes) @ adjoint - crossed - crossed.conj().mT
+    return 2 * (for_gain @ solved.forms.gains.mT + for_leak @ solved.forms.leaks.mT), [for_own, for_training]
+
+
+def _spread(solved: SolvedWindows, weighted: Complex, amplitudes: Complex) -> Complex:
+    """Times the filters' adjoint, this is the weighted sum of w·wᴴ over all targets of a window."""
+    by_direction = solved.by_direction(solved.filters) @ (weighted.mT @ amplitudes.conj())
+    return by_direction.swapaxes(1, 2).reshape(solved.filters.shape)
