@@ -27,7 +27,7 @@ def simulate(
     Args:
         scenario: The radar and its scene. Its target lies in the middle range cell.
         code: A result or its code. By default the plain sequence.
-        requirement: Gives the training cells, the bins, the false-alarm probability and the target's fluctuation.
+        requirement: Gives the processor, the false-alarm probability and the target's fluctuation.
         targets: For each, its range cells beyond the middle, up to ±24, and its speed over the ground in m/s. By
             default the scenario's own.
         imperfections: Any of `texture_db`, `discretes`, `gain_error_db` and `phase_error_deg`.
@@ -43,7 +43,7 @@ def simulate(
     if any(abs(each.cells_beyond) > SWATH_CELLS // 2 for each in movers):
         raise InputError(f"targets: each must lie within {SWATH_CELLS // 2} range cells of the middle")
     with single_threaded():
-        bins = checked_detection(scenario, sent, need).processing(need).bins
-        simulator = Simulator(scenario, sent, need.training_cells, bins, Imperfections.parse(imperfections or {}), seed)
+        processing = need.processing(checked_detection(scenario, sent, need).bins)
+        simulator = Simulator(scenario, sent, processing, Imperfections.parse(imperfections or {}), seed)
         simulator.checked_cost()
         return simulator.record(movers, need)

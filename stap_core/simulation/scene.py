@@ -1,10 +1,8 @@
 """Raw echoes, drawn scatterer by scatterer. No covariance of the model is used, so they are a check on it.
 
-Unless it is made harder, the ground is as even as the model takes it to be: on real ground every range cell has the
-geometry and the strength of the target's, with scatterers of its own.
+On real ground every range cell has the geometry and the strength of its own range.
 """
 
-import itertools
 import math
 from collections.abc import Sequence
 from functools import cached_property
@@ -14,18 +12,26 @@ import numpy as np
 from scipy import fft
 from scipy.linalg import blas, toeplitz
 
-from stap_core.basics.numerics import ELEMENTS_PER_BATCH, Complex, Reals, batches, cholesky, complex_normal, from_db
+from stap_core.basics.numerics import (
+    ELEMENTS_PER_BATCH,
+    Complex,
+    cholesky,
+    complex_normal,
+    from_db,
+    steering,
+)
 from stap_core.basics.records import Real, Record, Whole, quantity
 from stap_core.physics.arrays import ROUNDING, noise_sources, space_time_steering, transmit_steering
 from stap_core.physics.codes import Code
+from stap_core.physics.training import alignment_mps
 from stap_core.running.cost import Cost
 from stap_core.running.limits import require_memory
 from stap_core.scenario import Scenario
 from stap_core.scenario.clutter_model import Ring
+from stap_core.simulation.stretches import FINENESS, Stretch, stretches
 
-_FINENESS = 0.25  # of the model's grid, whose 0.01 dB no number of trials would resolve
 _DISCRETE_DB = 20
-_LONGEST_DRAW_SECONDS = 1.5
+_FLOPS_FOR_GEOMETRY, _MOST_STRETCHES = 1.5e10, 64  # for the stretches of one ring
 _NEGLECTED_POWER = 0.1  # of all the scatterers left out, over the noise, with the full gain of arrays and burst
 
 
@@ -35,6 +41,11 @@ class Mover(NamedTuple):
     cells_beyond: int  # the scenario's target
     speed_mps: float  # over the ground
     strength_db: float = 0  # over the scenario's target
+
+    def velocity_mps(self, scenario: Scenario) -> float:
+        """Its radial velocity, with that of the ground in its own range cell."""
+        range_m = scenario.target.range_m + self.cells_beyond * scenario.ring_spacing_m
+        return scenario.notch_velocity_mps - float(alignment_mps(scenario, np.array(range_m))) + self.speed_mps
 
 
 class Imperfections(Record):
@@ -79,13 +90,13 @@ class Scene:
 
     def interference(self, seed: Sequence[int]) -> Complex:
         """Clutter, jammers and noise, as samples × pulses × receivers."""
-        require_memory(self.draw_cost(), self.scenario)
+        require_memory(self.cost(), self.scenario)
         radar, rng = self.scenario.radar, np.random.default_rng(seed)
         reflected = np.zeros((self.cells + 2 * self._margin, self.size), complex)
-        for cells, signatures in self._scatterers:
-            for part in batches(len(signatures), cells.size):
-                amplitudes = _gaussian(rng, cells.size, len(signatures[part])).astype(signatures.dtype)
-                reflected[cells] += amplitudes @ signatures[part]
+        for stretch, echoes in self._scatterers:
+            drawn = _gaussian(rng, stretch.cells.size, len(echoes)).astype(echoes.dtype) @ echoes
+            by_pulse = steering(radar.pulses, stretch.shifts_mps / self.scenario.blind_speed_mps) * stretch.amplitudes
+            reflected[stretch.cells] += drawn * by_pulse.T.repeat(self.size // radar.pulses, axis=1)
         sources = noise_sources(self.scenario) * math.sqrt(radar.noise_power)
         sources[:, : len(self.scenario.jammers)] *= self._receiver_gains[:, None]
         noise = _gaussian(rng, self.cells + self._margin, radar.pulses, sources.shape[1]) @ sources.T
@@ -95,8 +106,8 @@ class Scene:
         scenario, radar = self.scenario, self.scenario.radar
         echoes = np.zeros((self.cells + self._margin, radar.pulses, radar.receivers), complex)
         for mover, amplitude in zip(movers, amplitudes, strict=True):
-            power = scenario.target_power * from_db(mover.strength_db)
-            point = np.array([[scenario.target_sine], [scenario.notch_velocity_mps + mover.speed_mps], [power]])
+            power = scenario.clutter_model.heard_share * scenario.target_power * from_db(mover.strength_db)
+            point = np.array([[scenario.target_sine], [mover.velocity_mps(scenario)], [power]])
             echo = np.einsum("mjr,jl->lmr", self._signatures(Ring(*point))[0], self.shapes)
             echoes[self.cells // 2 + mover.cells_beyond :][: len(echo)] += amplitude * echo
         return echoes
@@ -105,45 +116,24 @@ class Scene:
         """Log-normal texture of the same mean power, and fixed points that are likelier where the beam is strong."""
         spread = self.imperfections.texture_db * math.log(10) / 10
         reflected *= np.sqrt(rng.lognormal(-(spread**2) / 2, spread, (len(reflected), 1)))
-        ring = max((ring for _, ring, _ in self._chosen), key=lambda each: each.powers.sum())
-        for point in rng.choice(ring.powers.size, self.imperfections.discretes, p=ring.powers / ring.powers.sum()):
+        for cell in self._margin + rng.integers(self.cells, size=self.imperfections.discretes):
+            here = [each for each in self._stretches if cell in each.cells] or self._stretches
+            ring = max((ring for each in here for ring in each.rings), key=lambda each: each.powers.sum())
+            point = rng.choice(ring.powers.size, p=ring.powers / ring.powers.sum())
             power = np.array([from_db(_DISCRETE_DB) * ring.powers.sum()])
             discrete = Ring(ring.sines[[point]], ring.velocities_mps[[point]], power, ring.pulses_late)
-            reflected[self._margin + rng.integers(self.cells)] += self._signatures(discrete).ravel()
+            reflected[cell] += self._signatures(discrete).ravel()
         return reflected
 
-    def setup_cost(self) -> Cost:
-        scenario = self.scenario
+    def cost(self) -> Cost:
+        """The cost of drawing one scene, with a share of the set-up."""
+        scenario, cells = self.scenario, self.cells + 3 * self._margin
         rings = len(scenario.clutter_model.distinct_cells) * len(scenario.ambiguities)
-        candidates = rings * scenario.clutter_model.points_per_ring(_FINENESS) * scenario.radar.pulses
-        return Cost.of(2000 * candidates + 10 * scenario.radar.pulses**3, 2 * candidates)
-
-    def draw_cost(self) -> Cost:
-        """Counts the scatterers, so ask for `setup_cost` first."""
-        samples = (self.cells + 3 * self._margin) * self.size
-        ground = self._pooled_cost() if self.is_pooled else self._scatterers_cost()
-        return ground.plus(Cost.of(3000 * samples, 6 * samples + ELEMENTS_PER_BATCH, 1e-3))
-
-    @property
-    def is_pooled(self) -> bool:
-        """Whether a cell's scatterers are drawn as their sum. Otherwise a seed gives every code the same ground."""
-        seconds = self._scatterers_cost().seconds
-        return seconds > _LONGEST_DRAW_SECONDS and self._pooled_cost().seconds < seconds / 2
-
-    def _scatterers_cost(self) -> Cost:
-        draws = sum(cells.size * kept.sum() for cells, _, kept in self._chosen)
-        return Cost.of(draws * (8 * self.size + 800), 1.5 * self.size * sum(kept.sum() for *_, kept in self._chosen))
-
-    def _pooled_cost(self) -> Cost:
-        points, pools = (
-            sum(kept.any(axis=1).sum() for *_, kept in self._chosen),
-            len(self.scenario.clutter_model.distinct_cells),
-        )
-        draws = self.cells + 2 * self._margin
-        return Cost.of(
-            self.size**2 * (4 * points + 8 * draws + 2 * pools * self.size),
-            self.size * (3 * points + (2 + pools) * self.size),
-        )
+        points = scenario.clutter_model.points_per_ring(FINENESS)
+        rows = self.size if scenario.physical else min(points, self.size)
+        flops = cells * self.size * (3000 + 8 * rows * min(rings, 4)) + rings * points * self.size * (rows + 200)
+        held = (rings + self._most_stretches) * rows / 2 + 3 * points + 3 * rows + 6 * cells
+        return Cost.of(flops, held * self.size + ELEMENTS_PER_BATCH, 5e-3)
 
     def _spread_over_chips(self, reflected: Complex) -> Complex:
         size, radar = fft.next_fast_len(len(reflected)), self.scenario.radar
@@ -158,66 +148,46 @@ class Scene:
         heard = heard * self._receiver_gains[:, None]
         return np.einsum("mjp,mrp->pmjr", sent, heard, order="C")
 
-    @cached_property
-    def _motions(self) -> Reals:
-        """Independent ways in which one point's echo wanders over the burst, each as strong as it is, as rows."""
-        powers, courses = np.linalg.eigh(toeplitz(self.scenario.clutter_model.motion_correlation()))
-        return (courses * np.sqrt(np.maximum(powers, 0))).T
+    @property
+    def _most_stretches(self) -> int:
+        each = self.size**2 * (4 * self.scenario.clutter_model.points_per_ring(FINENESS) + 2 * self.size)
+        return int(np.clip(_FLOPS_FOR_GEOMETRY / each, 2, _MOST_STRETCHES))
 
     @cached_property
-    def _chosen(self) -> list[tuple[np.ndarray, Ring, np.ndarray]]:
-        """The cells that each ring lies in, and which of its points × motions are strong enough to matter."""
-        scenario, radar = self.scenario, self.scenario.radar
-        require_memory(self.setup_cost(), scenario)
+    def _stretches(self) -> list[Stretch]:
         lags = np.arange(self.cells + 2 * self._margin) - self._margin - self.cells // 2
-        if self.is_filled:
-            lags[np.abs(lags) > self._margin] = 0  # the ground goes on, like the target's
-        placed = [
-            (np.flatnonzero(np.isin(lags, alike)), ring)
-            for alike in scenario.clutter_model.distinct_cells
-            for ring in scenario.clutter_model.rings(alike[0], _FINENESS)
-        ]
-        gain = radar.transmitters * radar.receivers * radar.energy / radar.noise_power
-        powers = [np.outer(gain * ring.powers, (self._motions**2).sum(axis=1)) for _, ring in placed]
-        ascending = np.sort(powers, axis=None)
-        weakest = ascending[min(int(np.searchsorted(ascending.cumsum(), _NEGLECTED_POWER)), ascending.size - 1)]
-        return [
-            (cells, ring, each >= weakest) for (cells, ring), each in zip(placed, powers, strict=True) if cells.size
-        ]
+        return stretches(self.scenario, lags, self._most_stretches)
 
     @cached_property
-    def _scatterers(self) -> list[tuple[np.ndarray, Complex]]:
-        """Cells, and the echoes, as rows, that each of them holds with independent amplitudes."""
-        if self.is_pooled:
-            return self._pools()
-        scatterers = []
-        for cells, ring, kept in self._chosen:
-            points, motions = np.nonzero(kept)
-            signatures = self._signatures(ring)[points]
-            signatures *= self._motions[motions][:, :, None, None]
-            scatterers.append((cells, signatures.reshape(-1, self.size)))
+    def _scatterers(self) -> list[tuple[Stretch, Complex]]:
+        """For each stretch, the echoes, as rows, that each of its cells holds with independent amplitudes."""
+        radar, scatterers = self.scenario.radar, []
+        gain = radar.transmitters * radar.receivers * radar.pulses * radar.energy / radar.noise_power
+        for stretch in self._stretches:
+            powers = np.sort([gain * stretch.amplitudes.max() ** 2 * ring.powers for ring in stretch.rings], axis=None)
+            neglected = np.searchsorted(powers.cumsum(), _NEGLECTED_POWER / len(self.scenario.ambiguities))
+            if neglected < powers.size:
+                weakest = powers[neglected] / (gain * stretch.amplitudes.max() ** 2) * (1 - 1e-9)
+                scatterers.append((stretch, self._echoes([_stronger_than(each, weakest) for each in stretch.rings])))
         return scatterers
 
-    def _pools(self) -> list[tuple[np.ndarray, Complex]]:
+    def _echoes(self, rings: list[Ring]) -> Complex:
         """Gaussian scatterers add up to one Gaussian echo, so as many rows as it has entries can stand for them all."""
-        per_pulse, pools = self.size // self.scenario.radar.pulses, []
-        motion = np.kron(toeplitz(self.scenario.clutter_model.motion_correlation()), np.ones((per_pulse, per_pulse)))
-        for _, group in itertools.groupby(self._chosen, key=lambda each: each[0][0]):
-            placed = list(group)
-            still = np.vstack(
-                [
-                    self._signatures(_part(ring, np.flatnonzero(kept.any(axis=1)))).reshape(-1, self.size)
-                    for _, ring, kept in placed
-                ]
-            )
-            covariance = blas.zherk(1, still.T, lower=True) * motion
-            covariance[np.diag_indices(self.size)] += ROUNDING * covariance.trace().real
-            # Single precision errs 140 dB below the clutter, which is below the noise.
-            pools.append((placed[0][0], np.tril(cholesky(covariance)).T.astype(np.complex64)))
-        return pools
+        motion, per_pulse = self.scenario.clutter_model.motion_correlation(), self.size // self.scenario.radar.pulses
+        still = (self._signatures(ring).reshape(-1, self.size) for ring in rings if ring.powers.size)
+        if (motion == 1).all() and sum(ring.powers.size for ring in rings) <= self.size:
+            return np.vstack(list(still))
+        covariance = np.zeros((self.size, self.size), complex, order="F")
+        for each in still:
+            covariance = blas.zherk(1, each.T, 1, covariance, lower=True, overwrite_c=True)
+        covariance *= toeplitz(motion).repeat(per_pulse, axis=0).repeat(per_pulse, axis=1)
+        covariance[np.diag_indices(self.size)] += ROUNDING * covariance.trace().real
+        # Single precision errs 140 dB below the clutter, which is below the noise.
+        return np.tril(cholesky(covariance)).T.astype(np.complex64)
 
 
-def _part(ring: Ring, points: np.ndarray) -> Ring:
+def _stronger_than(ring: Ring, power: float) -> Ring:
+    points = ring.powers >= power
     return Ring(ring.sines[points], ring.velocities_mps[points], ring.powers[points], ring.pulses_late)
 
 

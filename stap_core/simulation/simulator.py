@@ -7,63 +7,74 @@ import numpy as np
 from stap_core.analysis.requirement import MOST_TRAINING_CELLS, USUAL_TRAINING_CELLS, Requirement
 from stap_core.errors import InputError
 from stap_core.physics.codes import Code
+from stap_core.physics.processing import Processing
 from stap_core.running.cost import Cost
 from stap_core.running.limits import require_affordable
 from stap_core.scenario import Scenario
-from stap_core.simulation.processor import Processor
-from stap_core.simulation.recording import Recording
+from stap_core.simulation.processor import Processor, independent_stride
+from stap_core.simulation.recording import Recording, SimulatedRecording
 from stap_core.simulation.scene import TEXTBOOK, Imperfections, Mover, Scene, target_amplitudes
 
 SWATH_CELLS = 49
-_LONGEST_GUARD = 32  # a long pulse's sidelobes are very low by then
+_BEYOND_THE_TRAINING = 24  # cells, so that the targets at the swath's ends have training on both sides
 _CELLS_PER_WEIGHT, _CELLS_PER_WEIGHT_IF_MANY = 5, 2  # which lose about 1 and 3 dB
 _MANY_WEIGHTS = 300
 
 
 class Simulator:
-    """Its processor adapts over all pulses at once, or with `bins` as post-Doppler STAP."""
+    """Without bins, its processor adapts over all pulses at once. Its training cells are those of the verdict."""
 
     def __init__(
         self,
         scenario: Scenario,
         code: Code,
-        training_cells: int | None = None,
-        bins: int | None = None,
+        processing: Processing = Processing(),
         imperfections: Imperfections = TEXTBOOK,
         seed: int = 0,
     ) -> None:
-        self.code, self.seed, self.processor = code, seed, Processor(scenario, code.burst(scenario), bins)
-        self.bins, self.weight_count = self.processor.bins, self.processor.bank.size
-        self.stride = self.processor.independent_stride
-        usual_cells = usual_training_cells(self.weight_count) if bins is None else USUAL_TRAINING_CELLS
-        self.training_cells = usual_cells if training_cells is None else training_cells
-        if not self.weight_count < self.training_cells <= MOST_TRAINING_CELLS:
+        self.code, self.seed = code, seed
+        self.processor = Processor(scenario, code.burst(scenario), processing.bins, processing.oversampling)
+        self.weight_count, lags_of = self.processor.bank.size, scenario.clutter_model.training_lags
+        usual_cells = usual_training_cells(self.weight_count) if processing.bins is None else USUAL_TRAINING_CELLS
+        self.wanted_cells = usual_cells if processing.training_cells is None else processing.training_cells
+        cells = lags_of(self.wanted_cells).size if 0 < self.wanted_cells <= MOST_TRAINING_CELLS else self.wanted_cells
+        if not self.weight_count < cells <= MOST_TRAINING_CELLS:
             raise InputError(
-                f"training: {self.training_cells:,} range cells cannot train a filter of {self.weight_count:,} "
-                f"weights. Give more than that, and at most {MOST_TRAINING_CELLS:,}, or use fewer bins"
+                f"training: {cells:,} range cells cannot train a filter of {self.weight_count:,} weights. "
+                + (
+                    "No more hold ground"
+                    if cells < self.wanted_cells
+                    else f"Give more, and at most {MOST_TRAINING_CELLS:,}"
+                )
+                + ", or use fewer bins"
             )
-        first = SWATH_CELLS // 2 + min(scenario.radar.code_length, _LONGEST_GUARD)
-        distances = first + self.stride * (np.arange(self.training_cells) // 2)
-        self.scene = Scene(scenario, code, 2 * int(distances[-1]) + 1, imperfections, seed)
-        self.swath = self.scene.cells // 2 + np.arange(SWATH_CELLS) - SWATH_CELLS // 2
-        self.training = self.scene.cells // 2 + distances * (-1) ** np.arange(distances.size)  # the nearest first
+        self.processing = processing._replace(bins=self.processor.bins, training_cells=cells)
+        # High range sidelobes make neighbours alike, so such a code trains on cells farther apart if there are enough.
+        strides = range(independent_stride(self.processor.shared_powers), 0, -1)
+        self.stride = next(each for each in strides if lags_of(cells, each).size == cells)
+        self.training_lags = lags_of(cells, self.stride)
+        reach = max(int(np.abs(self.training_lags).max()) + _BEYOND_THE_TRAINING, SWATH_CELLS // 2)
+        self.scene = Scene(scenario, code, 2 * reach + 1, imperfections, seed)
 
     def checked_cost(self) -> Cost:
-        """Of drawing one scene and learning its filters, or `InputError` if it is too large."""
-        scenario, size, repeats = self.scene.scenario, self.weight_count, self.processor.bank.repeats
-        learning = Cost.of(10 * self.training_cells * size**2, 4 * self.training_cells * self.scene.size)
-        cost = self.scene.setup_cost().plus(learning.times(1 if repeats == 1 else 4 * repeats))
-        require_affordable(cost, scenario, "the training cells")
-        cost = cost.plus(self.scene.draw_cost())
-        require_affordable(cost, scenario, "the training cells")
+        """The cost of drawing one scene and learning its filters, or `InputError` if it is too large."""
+        cells, bank = self.training_lags.size, self.processor.bank
+        learning = Cost.of(10 * cells * bank.size**2, 4 * cells * self.scene.size * bank.oversampling)
+        cost = self.scene.cost().plus(learning.times(min(bank.window_count, bank.repeats)))
+        require_affordable(cost, self.scene.scenario, "the training cells")
         return cost
 
     def record(self, movers: Sequence[Mover], requirement: Requirement) -> Recording:
         scenario, rng = self.scene.scenario, np.random.default_rng([self.seed, 0, 1])
         amplitudes = target_amplitudes(rng, len(movers), fluctuating=requirement.fluctuation == "swerling1")
-        echoes = self.scene.interference([self.seed, 0]) + self.scene.targets(movers, amplitudes)
-        defaults = self.training_cells, self.bins, requirement.false_alarm_probability
-        return Recording(scenario, echoes, self.code.burst(scenario), *defaults)
+        return SimulatedRecording(
+            scenario,
+            self.scene.interference([self.seed, 0]) + self.scene.targets(movers, amplitudes),
+            self.code.burst(scenario),
+            false_alarm_probability=requirement.false_alarm_probability,
+            first_range_m=scenario.target.range_m - self.scene.cells // 2 * scenario.ring_spacing_m,
+            **self.processing._asdict(),
+        )
 
 
 def usual_training_cells(weight_count: int) -> int:

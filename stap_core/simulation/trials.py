@@ -1,21 +1,24 @@
 """Many scenes, to measure what the processor achieves and set it beside the prediction."""
 
+import itertools
 import math
 from collections.abc import Callable, Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from stap_core.analysis.requirement import Requirement
-from stap_core.basics.numerics import SMALLEST_POWER, Complex, Reals, power_of, to_db
+from stap_core.analysis.requirement import Requirement, detection_probability
+from stap_core.basics.numerics import SMALLEST_POWER, Complex, Integers, Reals, power_of, to_db
 from stap_core.errors import InputError
-from stap_core.physics.post_doppler import training_loss
+from stap_core.physics.training import alignment_mps
 from stap_core.running.monitor import Monitor
 from stap_core.running.parallel import Plan, Rows, Task
+from stap_core.scenario.clutter_model import GUARD_CELLS
 from stap_core.simulation import prediction
-from stap_core.simulation.processor import LearnedFilter
+from stap_core.simulation.processor import LearnedFilter, kelly_threshold
 from stap_core.simulation.scene import Mover, target_amplitudes
-from stap_core.simulation.simulator import SWATH_CELLS, Simulator
+from stap_core.simulation.simulator import Simulator
 
 MOST_TRIALS = 100_000
 _USUAL_TRIALS, _FEWEST_USUAL_TRIALS, _USUAL_SECONDS = 200, 4, 20
@@ -29,104 +32,118 @@ def usual_trials(simulator: Simulator) -> int:
 
 
 def trials(simulators: Mapping[str, Simulator], requirement: Requirement, count: int, seed: int) -> Plan:
-    """A row per code and length of training, the longest last. `_summary` names the columns."""
+    """A row per code and length of training, the longest last. `_predict` and `_summary` name the columns."""
     if not 2 <= count <= MOST_TRIALS:
         raise InputError(f"trials: must be from 2 to {MOST_TRIALS:,} (got {count})")
-    size, tasks = math.ceil(count / _MOST_TASKS), []
-    costs = {label: simulator.checked_cost() for label, simulator in simulators.items()}
-    for start in range(0, count, size):
+    # A worker builds its own, since a simulator that has drawn a scene is too large to send.
+    makers = {
+        label: partial(Simulator, each.scene.scenario, each.code, each.processing, each.scene.imperfections, seed)
+        for label, each in simulators.items()
+    }
+    costs, size = {label: each.checked_cost() for label, each in simulators.items()}, math.ceil(count / _MOST_TASKS)
+    tasks = [Task(partial(_predict, label, make, requirement), costs[label]) for label, make in makers.items()]
+    for start, (label, make) in itertools.product(range(0, count, size), makers.items()):
         numbers = range(start, min(start + size, count))
-        for label, each in simulators.items():
-            # A worker builds its own, since a simulator that has drawn a scene is too large to send.
-            make = partial(
-                Simulator,
-                each.scene.scenario,
-                each.code,
-                each.training_cells,
-                each.bins,
-                each.scene.imperfections,
-                seed,
-            )
-            tasks.append(
-                Task(partial(_run, label, make, requirement, seed, numbers), costs[label].times(2 * len(numbers)))
-            )
+        tasks.append(Task(partial(_measure, label, make, requirement, numbers), costs[label].times(2 * len(numbers))))
     return Plan(tasks, _summaries)
 
 
-def _run(
-    label: str, make: Callable[[], Simulator], requirement: Requirement, seed: int, numbers: range, monitor: Monitor
-) -> Rows:
-    simulator = make()
-    scene, weights, longest = simulator.scene, simulator.weight_count, simulator.training_cells
-    scenario, processor, outputs = scene.scenario, simulator.processor, simulator.processor.bank.outputs
-    false_alarms, fluctuating = requirement.false_alarm_probability, requirement.fluctuation == "swerling1"
-    lengths = sorted({longest, *(min(math.ceil(each * weights), longest) for each in _CELLS_PER_WEIGHT)})
-    # Where the ground is only a few rings deep, the target's cell has no equal.
-    tested = simulator.swath[:: simulator.stride] if scene.is_filled else simulator.swath[[SWATH_CELLS // 2]]
-    speed_mps, pulses = scenario.speed_over_ground_mps, scenario.radar.pulses
-    speeds_mps = speed_mps + np.arange(pulses) / pulses * scenario.blind_speed_mps
-    tunings = sorted(processor.by_bins(speeds_mps), key=lambda each: not each[0][0])  # the target's first
-    sought = [outputs(processor.steering(speeds_mps[here]), tuning).T for here, tuning in tunings]
-    echo = processor.compress(scene.targets([Mover(0, speed_mps)], np.ones(1, complex)))[scene.cells // 2]
-    target, own = outputs(echo, tunings[0][1]), sought[0][:, :1]
-    known, known_sinr = prediction.known_filter(simulator)
+def _lengths(simulator: Simulator) -> list[int]:
+    longest = simulator.training_lags.size
+    return sorted({longest, *(min(math.ceil(each * simulator.weight_count), longest) for each in _CELLS_PER_WEIGHT)})
 
-    def leak(cells: Complex, filter_: Complex) -> float:
-        """The interference that passes, over the target that does."""
-        return power_of(cells @ filter_.conj()).mean() / (abs(np.vdot(filter_, target)) ** 2 + SMALLEST_POWER)
 
-    measured: dict[int, list[list[float]]] = {length: [] for length in lengths}
-    for number in numbers:
-        if monitor.cancelled():
-            break
-        cells = processor.compress(scene.interference([seed, number]))
-        amplitudes = target_amplitudes(np.random.default_rng([seed, number, 1]), tested.size, fluctuating=fluctuating)
-        reduced = [
-            (outputs(cells[simulator.training], tuning), outputs(cells[tested], tuning)) for _, tuning in tunings
-        ]
-        for length in lengths:
-            banks = [(LearnedFilter(training[:length]), empty) for training, empty in reduced]
-            alarms = [
-                each.margins(empty, steering, false_alarms) > 1
-                for (each, empty), steering in zip(banks, sought, strict=True)
-            ]
-            learned, empty = banks[0]
-            hits = learned.margins(empty + np.outer(amplitudes, target), own, false_alarms) > 1
-            leaks = leak(empty, learned.filters(own)[:, 0]), leak(empty, known)
-            measured[length].append([*leaks, hits.mean(), np.hstack(alarms).mean()])
-    return [
-        {
-            "code": label,
-            "training_cells": length,
-            "weights": weights,
-            "bins": simulator.bins,
-            "known_sinr_db": float(to_db(known_sinr)),
-            "predicted_sinr_db": float(to_db(known_sinr * training_loss(length, weights))),
-            "predicted_detection_rate": prediction.detection_probability(
-                known_sinr, length, weights, false_alarms, fluctuating=fluctuating
+def _tested_lags(simulator: Simulator) -> Integers:
+    """The target's cell and its guard. Where the ground is only a few rings deep, the target's cell has no equal."""
+    each_side = GUARD_CELLS // simulator.stride if simulator.scene.is_filled else 0
+    return simulator.stride * np.arange(-each_side, each_side + 1)
+
+
+def _predict(label: str, make: Callable[[], Simulator], need: Requirement, monitor: Monitor) -> Rows:
+    simulator, rows = make(), []
+    shared = {
+        "weights": simulator.weight_count,
+        "bins": simulator.processor.bins,
+        "tested_cells": _tested_lags(simulator).size,
+        "known_sinr_db": prediction.model_filter(simulator, None).sinr_db(),
+    }
+    for length in _lengths(simulator):
+        sinr_db = prediction.model_filter(simulator, length).sinr_db()
+        predicted = {
+            "predicted_sinr_db": sinr_db,
+            "verdict_detection_rate": detection_probability(sinr_db, need.false_alarm_probability, need.fluctuation),
+            "predicted_detection_rate": prediction.kelly_detection_probability(
+                sinr_db, length, simulator.weight_count, need
             ),
-            "tested_cells": tested.size,
-            "measured": measured[length],
         }
-        for length in lengths
-    ]
+        rows.append({"code": label, "training_cells": length, **shared, **predicted})
+    return rows
+
+
+def _measure(label: str, make: Callable[[], Simulator], need: Requirement, numbers: range, monitor: Monitor) -> Rows:
+    simulator = make()
+    scene, processor = simulator.scene, simulator.processor
+    scenario, bank = scene.scenario, processor.bank
+    tested_lags, speed_mps = _tested_lags(simulator), scenario.speed_over_ground_mps
+
+    middle = scene.cells // 2
+    shifts_mps = alignment_mps(
+        scenario, scenario.target.range_m + (np.arange(scene.cells) - middle) * scenario.ring_spacing_m
+    )
+
+    # False alarms are counted at speeds one Doppler cell apart, each in a window that lies to it as the target's does.
+    own_window = prediction.model_filter(simulator, simulator.training_lags.size).target_window
+    windows = (own_window + bank.oversampling * np.arange(bank.pulses)) % bank.window_count
+    speeds_mps = speed_mps + np.arange(bank.pulses) / bank.pulses * scenario.blind_speed_mps
+    sought = {window: processor.sought(speeds_mps[windows == window], window) for window in windows.tolist()}
+    own = sought[own_window][:, :1]
+    echo = processor.compress(scene.targets([Mover(0, speed_mps)], np.ones(1, complex)))[middle]
+    known = prediction.model_filter(simulator, None)
+    known_weights, target = prediction.known_weights(simulator, known), bank.transformed(echo)
+
+    def leak(tested: Complex, weights: Complex, window: int) -> float:
+        """The interference that passes, over the target that does."""
+        passed = abs(np.vdot(weights, bank.outputs(target, window))) ** 2
+        return power_of(bank.outputs(tested, window) @ weights.conj()).mean() / (passed + SMALLEST_POWER**0.5)
+
+    measured: dict[int, list[list[float]]] = {length: [] for length in _lengths(simulator)}
+    for number in itertools.takewhile(lambda _: not monitor.cancelled(), numbers):
+        echoes = scene.interference([simulator.seed, number])
+        aligned = processor.compress(echoes, shifts_mps)
+        as_processed = aligned if simulator.processing.aligned else processor.compress(echoes)
+        training = bank.transformed(as_processed[middle + simulator.training_lags])
+        tested = bank.transformed(aligned[middle + tested_lags])  # so that each stands for the target's own cell
+        rng = np.random.default_rng([simulator.seed, number, 1])
+        amplitudes = target_amplitudes(rng, tested_lags.size, fluctuating=need.fluctuation == "swerling1")
+        with_targets = bank.outputs(tested, own_window) + np.outer(amplitudes, bank.outputs(target, own_window))
+        for length, rows in measured.items():
+            threshold = kelly_threshold(length, bank.size, need.false_alarm_probability)
+            learned = {window: LearnedFilter(bank.outputs(training[:length], window)) for window in sought}
+            alarms = [each.statistics(bank.outputs(tested, window), sought[window]) for window, each in learned.items()]
+            hits = learned[own_window].statistics(with_targets, own) > threshold
+            leaks = (
+                leak(tested, learned[own_window].filters(own)[:, 0], own_window),
+                leak(tested, known_weights, known.target_window),
+            )
+            rows.append([*leaks, hits.mean(), (np.hstack(alarms) > threshold).mean()])
+    return [{"code": label, "training_cells": length, "measured": rows} for length, rows in measured.items()]
 
 
 def _summaries(rows: Rows) -> Rows:
     groups: dict[tuple[str, int], Rows] = {}
     for row in rows:
         groups.setdefault((row["code"], row["training_cells"]), []).append(row)
-    return [_summary(group) for group in groups.values()]
+    return [_summary(*group) for group in groups.values() if len(group) > 1 and "measured" not in group[0]]
 
 
-def _summary(group: Rows) -> dict[str, object]:
+def _summary(predicted: dict[str, Any], *group: dict[str, Any]) -> dict[str, object]:
     """Errors are one standard error of the mean over the trials."""
     learned, known, hits, alarms = np.concatenate([row["measured"] for row in group]).T
-    cells = group[0]["tested_cells"]
+    cells = predicted["tested_cells"]
     # A few cells say too little about their own trial's filter, so then the leaks are pooled.
     sinr = 1 / learned.mean() if cells < _FEWEST_CELLS else ((cells - 1) / (cells * learned)).mean()
     return {
-        **{name: value for name, value in group[0].items() if name != "measured"},
+        **predicted,
         "trials": learned.size,
         "measured_sinr_db": float(to_db(sinr)),
         "sinr_error_db": _error_db(learned if cells < _FEWEST_CELLS else 1 / learned),

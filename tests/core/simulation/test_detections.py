@@ -1,38 +1,83 @@
-import io
-import json
-
 import numpy as np
 import pytest
-from scipy.io import savemat
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from stap_core import InputError, Monitor, Recording, Requirement, Settings, design, detect, simulate
+from stap_core import InputError, Recording, Requirement, Settings, design, detect, load_scenario, simulate
 from stap_core.physics.codes import DDMA, ORTHOGONAL, Code, classical_code
-from stap_core.simulation.maps import usual_movers
+from stap_core.physics.processing import Processing
+from stap_core.simulation.prediction import kelly_detection_probability
 from stap_core.simulation.scene import Mover
 from stap_core.simulation.simulator import Simulator
-from stap_ui.cli import main
-from stap_ui.computations import LabelledCode, Simulated, scene_maps
-from stap_ui.formats import exports
-from stap_ui.formats.echoes import echoes_file, read_echoes
-from tests.scenarios import DATA, FARMLAND, SMALL_GROUND, random_code
-from tests.ui.formats.codes.forms import saved
+from tests.echo_maker import BARKER, chirp, fields, recording
+from tests.scenarios import FARMLAND, SMALL_GROUND, between, random_code, seeds
 
-FOR_MDV = Settings(goal="mdv", alphabet=16, effort="quick")
 CODES = {
     "plain": lambda: (classical_code(FARMLAND), 4),
-    "pulse code": lambda: (design(FARMLAND, FOR_MDV).waveform, 1),
+    "pulse code": lambda: (design(FARMLAND, Settings(goal="mdv", alphabet=16, effort="quick")).waveform, 1),
     "chip code": lambda: (Code.of(random_code(FARMLAND)), 3),
     "orthogonal": lambda: (classical_code(FARMLAND, ORTHOGONAL), 3),
     "DDMA": lambda: (classical_code(FARMLAND, DDMA), 3),
 }
 
 
+@st.composite
+def small_radars(draw):
+    """A radar's fields and its burst, which is steered and may be coded over the pulses."""
+    pulses, transmitters = draw(st.sampled_from([8, 12, 16])), draw(st.sampled_from([1, 2, 4]))
+    azimuth_deg, length = draw(st.sampled_from([0, 12, -25])), draw(st.integers(4, 20))
+    rng, period = np.random.default_rng(draw(seeds)), draw(st.sampled_from([1, 2, 4]))
+    shapes = [BARKER, chirp(length), np.ones(length), np.ones(1), chirp(2 * length, 2), np.exp(7j * rng.random(length))]
+    steered = np.exp(-4j * np.pi * np.sin(np.radians(azimuth_deg)) * np.arange(transmitters))
+    weights = steered * np.exp(0.5j * rng.normal(size=(period, transmitters)) * (transmitters > 1))
+    burst = np.tile(weights, (pulses // period, 1))[..., None] * shapes[draw(st.integers(0, len(shapes) - 1))]
+    return fields(pulses, draw(st.integers(1, 5)), transmitters, azimuth_deg), burst
+
+
+@settings(max_examples=15)
+@given(small_radars(), st.integers(5, 300), between(-48, 48), between(20, 90), seeds)
+def test_one_target_of_any_strength_gives_one_detection_at_its_range_and_speed(radar, first, speed_mps, snr_db, seed):
+    table = detect(recording(*radar, [(first, speed_mps, snr_db)], 360, seed), false_alarm_probability=1e-7).table
+    assert len(table) == 1
+    assert abs(table.first_sample[0] - first) <= 1
+    assert abs(table.velocity_mps[0] - speed_mps) <= max(1.5, 1.5 * table.speed_error_mps[0])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("smoothing", [1, 3, 6], ids=["white", "three samples alike", "six samples alike"])
+def test_noise_gives_no_more_detections_than_the_set_rate_allows(smoothing):
+    """The rate is per test. A peak is sought over all speeds, which makes about three tests of each Doppler cell."""
+    counts = []
+
+    @settings(max_examples=20)
+    @given(small_radars(), seeds)
+    def count(radar, seed):
+        noise = recording(*radar, [], 360, seed, smoothing)
+        found = detect(noise, false_alarm_probability=1e-4)
+        counts.append((len(found.table), 3 * 1e-4 * noise.range_cells * radar[0]["radar"]["pulses"]))
+
+    count()
+    found, allowed = np.sum(counts, axis=0)
+    assert 0 < found <= allowed + 2 * np.sqrt(allowed)
+
+
+@pytest.mark.slow
+def test_a_target_just_over_the_threshold_is_found_as_often_as_kellys_test_would():
+    """The reference is that test's own law, for a target 0.3 dB weaker. Three bins of eight hold 91% of this one."""
+    places, snr_db, found = np.arange(40, 4000, 40), 13.5, 0
+    for seed in range(3):
+        echoes = recording(fields(), BARKER, [(first, 25, snr_db) for first in places], 4060, seed)
+        found += np.isin(places, detect(echoes).table.first_sample).mean() / 3
+    expected_db = snr_db - 0.3 + 10 * np.log10((200 + 2 - 12) / 201)
+    assert found > kelly_detection_probability(expected_db, 200, 12, Requirement()) > 0.8
+
+
 @pytest.mark.parametrize("name", CODES)
 def test_a_strong_target_is_reported_once_without_its_sidelobes_and_ghosts(name):
     code, bins = CODES[name]()
     movers = [Mover(0, 23.7, 20), Mover(9, -31, 5)]
-    recording = Simulator(FARMLAND, code, 200, bins).record(movers, Requirement())
-    found, middle = detect(recording), recording.range_cells // 2
+    echoes = Simulator(FARMLAND, code, Processing(bins, 200)).record(movers, Requirement())
+    found, middle = detect(echoes), echoes.range_cells // 2
     within_reach = found.table[found.table.first_sample.between(middle - 13, middle + 22)]
     assert (within_reach.first_sample - middle).tolist() == [0, 9]
     # Each of DDMA's four transmitters is a quarter of the blind speed from the next.
@@ -40,60 +85,20 @@ def test_a_strong_target_is_reported_once_without_its_sidelobes_and_ghosts(name)
     assert any("37.5 m/s apart" in each for each in found.notes) == (name == "DDMA")
 
 
-@pytest.mark.parametrize(("name", "suffix"), [("pulse code", ".npz"), ("chip code", ".mat"), ("DDMA", ".npz")])
-def test_saved_echoes_give_the_detections_that_the_page_showed(name, suffix, tmp_path, capsys):
-    code, bins = CODES[name]()
-    ours, movers = Simulated(LabelledCode("ours", code), 150, bins), (*usual_movers(FARMLAND), Mover(3, 40))
-    shown = scene_maps(
-        FARMLAND, (Simulated(LabelledCode.classical(FARMLAND, "P4")), ours), movers, Requirement(), 5, Monitor()
-    )
-    recording = ours.simulator(FARMLAND, 5).record(movers, Requirement())
-    (path := tmp_path / f"echoes{suffix}").write_bytes(echoes_file(recording, movers, suffix))
-    assert main(["detect", str(path), "--json", "--out", str(tmp_path / "found.mat")]) == 0
-    listed = json.loads(capsys.readouterr().out)["detections"]
-    assert listed
-    rows = [[each["first_sample"] - recording.range_cells // 2, each["velocity_mps"]] for each in listed]
-    np.testing.assert_allclose(rows, shown["ours, adaptive"].detections)
+def test_with_the_first_range_a_detection_has_its_range_and_its_speed_over_its_own_ground():
+    scenario = load_scenario("forward-looking").replace({"physical.target_rcs_m2": 300})
+    echoes = simulate(scenario, targets=[(-20, 30)])
+    first = detect(echoes).table.iloc[0]
+    assert first.range_m == pytest.approx(scenario.target.range_m - 20 * scenario.ring_spacing_m)
+    assert first.speed_over_ground_mps == pytest.approx(30, abs=0.3)
+    assert "range_m" not in detect(Recording(scenario, echoes.echoes, echoes.burst)).table
 
 
-@pytest.mark.parametrize("folder", ["format-2", "format-3"])
-def test_stored_echoes_open(folder):
-    data = (DATA / folder / "echoes.npz").read_bytes()
-    first = detect(read_echoes(data, "echoes.npz")).table.iloc[0]
-    stored = np.load(io.BytesIO(data))
-    assert first.velocity_mps == pytest.approx(
-        stored["target_velocity_mps"][stored["target_first_sample"] == first.first_sample], abs=3
-    )
-
-
-def test_echoes_built_from_an_export_and_the_manual_alone():
-    """By path lengths in three dimensions, as docs/files.md gives the geometry, with none of the project's steering."""
-    scenario = FARMLAND.replace_over_ground({"target.azimuth_deg": 9})
-    exported = np.load(io.BytesIO(exports.to_npz(design(scenario, FOR_MDV))))
-    about = json.loads(exported["scenario_json"].item())
-    radar, wavelength_m = about["radar"], 299_792_458 / about["radar"]["carrier_hz"]
-    burst = exported["code"].T[:, :, None] * exported["sequence_chips"]
-    range_m, height_m, azimuth = about["target"]["range_m"], about["platform"]["height_m"], np.radians(9)
-    out_m = np.sqrt(range_m**2 - height_m**2)
-    sight = np.array([out_m * np.sin(azimuth), out_m * np.cos(azimuth), -height_m]) / range_m  # x is toward the nose
-
-    def detected(antenna_order):
-        rng = np.random.default_rng(0)
-        echoes = rng.normal(size=(400, radar["pulses"], radar["receivers"], 2)).view(complex)[..., 0]
-        for pulse, sent in enumerate(burst):
-            target_m = sight * (range_m - 31.0 * pulse / radar["prf_hz"])  # closing at 31 m/s
-            for transmitter, chips in enumerate(sent[::antenna_order]):
-                there_m = np.linalg.norm(target_m - [exported["tx_positions_m"][transmitter], 0, 0])
-                back_m = np.linalg.norm(target_m - np.outer(exported["rx_positions_m"], [1, 0, 0]), axis=1)
-                echoes[123 : 123 + chips.size, pulse] += 3 * np.outer(
-                    chips, np.exp(-2j * np.pi * (there_m + back_m) / wavelength_m)
-                )
-        file = saved(np.savez, echoes=echoes, burst=burst, scenario_json=exported["scenario_json"])
-        return detect(read_echoes(file, "mine.npz")).table
-
-    table = detected(antenna_order=1)
-    assert (table.first_sample.tolist(), table.velocity_mps[0]) == ([123], pytest.approx(31, abs=1))
-    assert not (detected(antenna_order=-1).margin_db > table.margin_db[0] - 3).any()
+def test_a_speed_is_rougher_near_the_clutter():
+    scenario = FARMLAND.replace({"physical.target_rcs_m2": 30})
+    table = detect(simulate(scenario, targets=[(-9, 4), (9, 40)])).table.sort_values("velocity_mps")
+    slow, fast = table[abs(table.range_m - 20_000) < 2000].speed_error_mps
+    assert slow > 1.5 * fast
 
 
 def test_noise_alone_passes_the_threshold_about_as_often_as_was_set():
@@ -105,38 +110,40 @@ def test_noise_alone_passes_the_threshold_about_as_often_as_was_set():
 
 
 def test_a_short_or_loaded_training_is_said():
-    recording = simulate(SMALL_GROUND.replace({"physical.target_rcs_m2": 100}), targets=[(0, 30)])
-    short = Recording(SMALL_GROUND, recording.echoes[recording.range_cells // 2 - 50 :][:100], recording.burst)
-    found = detect(short, loading_db=3)
+    found = detect(recording(fields(), BARKER, [(50, 30, 30)], samples=112), loading_db=3)
     assert found.table.first_sample[0] == 50
-    assert found.notes[0].startswith("Only 70 training cells exist")
+    assert found.notes[0].startswith("Only 74 training cells exist")
     assert "not exact" in found.notes[1]
 
 
-GOOD = {
-    "echoes": np.ones((300, 6, 3), complex),
-    "burst": np.ones((6, 2, 5)),
-    "scenario_json": SMALL_GROUND.model_dump_json(),
-}
-HOLED = np.where(np.arange(300)[:, None, None] == 7, np.nan, GOOD["echoes"])
+def test_two_targets_in_neighbouring_cells_of_compressed_echoes_are_both_found():
+    table = detect(recording(fields(), np.ones(1), [(120, 20, 30), (121, -30, 25)])).table
+    np.testing.assert_allclose(table[["first_sample", "velocity_mps"]], [[120, 20], [121, -30]], atol=0.6)
 
 
-@pytest.mark.parametrize("save", [lambda stream, variables: np.savez(stream, **variables), savemat], ids=["npz", "mat"])
+SCANNED, SLOPE = fields(receivers=8, transmitters=2, azimuth_deg=20), chirp(40)
+STEERED = np.exp(-4j * np.pi * np.sin(np.radians(20)) * np.arange(2))[:, None] * np.tile(SLOPE, (8, 1, 1))
+
+
 @pytest.mark.parametrize(
-    ("changes", "message"),
+    ("misread", "hint"),
     [
-        ({"echoes": GOOD["echoes"].T}, "axes seem to be in another order"),
-        ({"echoes_axes": "pulse, sample, receiver"}, "must be sample, pulse, receiver"),
-        ({"echoes": GOOD["echoes"][..., :2]}, "does not fit the scenario"),
-        ({"burst": None}, "the variable burst is missing"),
-        ({"echoes": HOLED}, "18 values are NaN or infinite, the first at sample 7"),
-        ({"echoes": GOOD["echoes"][:35]}, "only 5 range cells"),
-        ({"echoes": GOOD["echoes"].real}, "must be complex"),
-        ({"scenario_json": "{"}, "scenario_json: line 1"),
-        ({}, "they have no noise"),
+        (lambda echoes: (echoes.conj(), STEERED), "echoes are conjugated"),
+        (lambda echoes: (echoes, STEERED.conj()), "other slope"),
+        (lambda echoes: (echoes.swapaxes(1, 2), STEERED), "are swapped"),
+        (lambda echoes: (recording(SCANNED, STEERED[..., :1], [(120, -20, 20)]).echoes, STEERED), "compressed already"),
     ],
 )
-def test_bad_echoes_name_the_cause(save, changes, message):
-    variables = {name: value for name, value in (GOOD | changes).items() if value is not None}
-    with pytest.raises(InputError, match=message):
-        detect(read_echoes(saved(save, variables), "echoes"))
+def test_where_nothing_is_found_another_reading_that_finds_a_target_is_named(misread, hint):
+    true = recording(SCANNED, STEERED, [(120, -20, 20)])
+    found = detect(Recording(true.scenario, *misread(true.echoes)))
+    assert found.table.empty
+    assert any(hint in note and "sample 120" in note for note in found.notes)
+
+
+def test_too_few_gates_and_echoes_without_noise_are_refused_for_what_they_are():
+    with pytest.raises(InputError, match="have 16 range cells"):
+        detect(recording(fields(), BARKER, samples=28))
+    noiseless = recording(fields(), np.ones(10), [(80, 20, 400)])
+    with pytest.raises(InputError, match="no noise"):
+        detect(noiseless)
