@@ -8,6 +8,7 @@ from stap_core.advice import advise
 from stap_core.analysis.budget import link_budget
 from stap_core.analysis.requirement import Requirement
 from stap_core.assessment import assess, check_sensitivity
+from stap_core.coverage import cover
 from stap_core.designer import design
 from stap_core.echoes import simulate
 from stap_core.errors import InputError, SolverError, StapError
@@ -36,6 +37,7 @@ __all__ = [
     "advise",
     "assess",
     "check_sensitivity",
+    "cover",
     "design",
     "detect",
     "evaluate",

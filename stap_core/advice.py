@@ -1,26 +1,29 @@
 """What would help most: changes to a radar, ranked by the MDV that each one buys."""
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
 from stap_core.analysis.budget import jamming_loss_db
-from stap_core.analysis.cautions import eclipsed_share
+from stap_core.analysis.performance import Performance, recommendation
 from stap_core.analysis.requirement import MOST_TRAINING_CELLS, Requirement
-from stap_core.analysis.survey import Performance, Surveyor
+from stap_core.analysis.survey import Surveyor
 from stap_core.basics.quantities import show_quantity
-from stap_core.designer import checked_cost, design
+from stap_core.designer import checked_cost
 from stap_core.errors import InputError
+from stap_core.methods.refined.mdv.mdv_search import MdvSearch
 from stap_core.physics.arrays import transmit_steering
-from stap_core.physics.codes import Code, at_energy, baseline_name, classical_code
-from stap_core.running.cost import Cost
+from stap_core.physics.codes import Code, at_energy, baseline_name
 from stap_core.running.limits import require_affordable
 from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.running.parallel import Plan, Rows, Task
 from stap_core.scenario import Scenario
 from stap_core.settings import Settings
+from stap_core.verdict import designed_code
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,7 +53,7 @@ class _Case(NamedTuple):
     settings: Settings  # of a code, with the requirement
     baseline: str | None
     code: Code | None  # for the radar as it is, if one is known
-    surveyor: Surveyor  # of the radar as it is. Changes that leave the radar alone share its work.
+    surveyor: Surveyor  # of the radar as it is; changes of the waveform alone share its work
 
 
 def advise(
@@ -65,7 +68,8 @@ def advise(
 
     Returns:
         A row per change, the best first: `name`, `title`, `mdv_mps` (NaN if there is none), `detected_share`, `remark`,
-        and the new values by path in `scenario_changes` and `requirement_changes`.
+        `recommendation` (for a code), `is_computed`, and the new values by path in `scenario_changes` and
+        `requirement_changes`.
 
     Example:
         >>> from stap_core import advise, load_scenario
@@ -81,7 +85,7 @@ def advice_plan(scenario: Scenario, settings: Settings, baseline: str | None = N
     case = _Case(scenario, settings, baseline, code, Surveyor(scenario, settings.detection_goal, baseline))
     require_affordable(case.surveyor.cost(), scenario)
     changes = _changes(scenario, settings.detection_goal)
-    return Plan([Task(partial(_tried, case, each), _cost(case, each)) for each in changes], _ranked)
+    return Plan([_task(case, each) for each in changes], _ranked)
 
 
 def alternating_halves(scenario: Scenario) -> Code:
@@ -112,7 +116,7 @@ def _changes(scenario: Scenario, requirement: Requirement) -> list[_Change]:
 
 
 def _changed(case: _Case, change: _Change) -> tuple[Scenario, Settings]:
-    requirement = case.settings.detection_goal.replace(change.requirement)
+    requirement = (case.settings.requirement or Requirement()).replace(change.requirement)
     return case.scenario.replace_over_ground(change.scenario), case.settings.replace({"requirement": requirement})
 
 
@@ -120,68 +124,72 @@ def _needs_a_search(case: _Case, change: _Change) -> bool:
     return change.waveform == "code" and (case.code is None or change.name != CODE)
 
 
-def _cost(case: _Case, change: _Change) -> Cost:
-    try:
-        scenario, settings = _changed(case, change)
-        if _needs_a_search(case, change):
-            return checked_cost(scenario, settings)
-        require_affordable(cost := Surveyor(scenario, settings.detection_goal, case.baseline).cost(), scenario)
-        return cost
-    except InputError:  # which its row will say
-        return Cost(1e-3, 0)
+def _task(case: _Case, change: _Change) -> Task:
+    cost = case.surveyor.cost()  # near enough for a changed radar, whose own survey checks the limits
+    if _needs_a_search(case, change):
+        with suppress(InputError):  # which its row will say
+            cost = checked_cost(*_changed(case, change))
+    return Task(partial(_tried, case, change), cost)
 
 
 def _tried(case: _Case, change: _Change, monitor: Monitor) -> Rows:
     row = {"name": change.name, "title": change.title, "mdv_mps": math.nan, "detected_share": 0.0}
     try:
         scenario, settings = _changed(case, change)
-        detection = _detection(case, change, scenario, settings, monitor)
-        remark = _remark(case, scenario, detection)
-        if eclipsed_share(scenario) <= eclipsed_share(case.scenario):
-            row |= {"mdv_mps": math.nan if detection.mdv_mps is None else detection.mdv_mps}
-            row |= {"detected_share": detection.detected_share}
+        seen = _detection(case, change, scenario, settings, monitor)
+        row |= {"mdv_mps": math.nan if seen.mdv_mps is None else seen.mdv_mps, "detected_share": seen.detected_share}
+        row |= {"remark": " ".join(_remarks(case, scenario, seen)), "is_computed": True}
+        row |= {"recommendation": None if change.waveform == "plain" else recommendation(seen)}
     except InputError as error:
-        remark = f"Not computed. {error}."
-    return [{**row, "remark": remark, "scenario_changes": change.scenario, "requirement_changes": change.requirement}]
+        row |= {"remark": f"Not computed. {error}.", "is_computed": False, "recommendation": None}
+    return [{**row, "scenario_changes": change.scenario, "requirement_changes": change.requirement}]
 
 
 def _detection(case: _Case, change: _Change, scenario: Scenario, settings: Settings, monitor: Monitor) -> Performance:
-    if _needs_a_search(case, change):
-        found = design(scenario, settings, monitor=monitor).detection
-        assert found
-        return found
-    kernels = None if change.scenario else case.surveyor.kernels
     is_changed = change.scenario or change.requirement
-    surveyor = Surveyor(scenario, settings.detection_goal, case.baseline, kernels) if is_changed else case.surveyor
+    surveyor = Surveyor(scenario, settings.detection_goal, case.baseline) if is_changed else case.surveyor
     require_affordable(surveyor.cost(), scenario)
+    if change.waveform == "plain":
+        return surveyor.detection(surveyor.baseline_code)
     if change.waveform == "halves":
         return surveyor.detection(alternating_halves(scenario))
-    plain = classical_code(scenario, baseline_name(scenario, case.baseline))
-    return surveyor.detection(case.code if case.code and change.waveform == "code" else plain)
+    if case.code and not _needs_a_search(case, change):
+        return surveyor.detection(case.code)
+    checked_cost(scenario, settings)
+    # A search counts its loss against the usual baseline, whatever the user compares with.
+    is_usual = baseline_name(scenario, case.baseline) == baseline_name(scenario)
+    searched = surveyor if is_usual else Surveyor(scenario, settings.detection_goal)
+    indices = MdvSearch(searched, settings, monitor).run().indices
+    return surveyor.detection(designed_code(scenario, settings, indices))
 
 
-def _remark(case: _Case, scenario: Scenario, detection: Performance) -> str:
-    """What spoils a change, or else what it costs."""
-    before, remarks = case.scenario, []
-    if (share := eclipsed_share(scenario)) > eclipsed_share(before):
-        return f"The target would be {share:.0%} eclipsed."
+def _remarks(case: _Case, scenario: Scenario, seen: Performance) -> Iterator[str]:
+    """What spoils a change, and what it costs."""
+    before, need = case.scenario, case.settings.requirement or Requirement()
+    if (heard := scenario.clutter_model.heard_share) < before.clutter_model.heard_share:
+        yield f"The target would be {1 - heard:.0%} eclipsed."
     if (nulling_db := jamming_loss_db(scenario) - jamming_loss_db(before)) > _ON_A_LOBE_DB:
-        remarks.append(f"A jammer falls on a grating lobe, which costs {nulling_db:.0f} dB.")
+        yield f"A jammer falls on a grating lobe, which costs {nulling_db:.0f} dB."
     elif scenario.radar.rx_spacing_wavelengths > max(before.radar.rx_spacing_wavelengths, 0.5):
-        remarks.append("Grating lobes make more directions look alike.")
-    if blind := detection.blind_speeds_mps:
+        yield "Grating lobes make more directions look alike."
+    if blind := seen.blind_speeds_mps:
         low, high = max(blind, key=lambda ends: ends[1] - ends[0])
-        remarks.append(f"Blind from {low:+.3g} to {high:+.3g} m/s.")
-    elif detection.mdv_mps is None:
-        remarks.append(
-            "The target is too weak at every speed." if not detection.detected_share else "Fast targets are missed."
-        )
-    if detection.max_loss_db >= 0.05:
-        remarks.append(f"Other targets lose up to {detection.max_loss_db:.1f} dB.")
-    need = case.settings.detection_goal
+        yield f"Blind from {low:+.3g} to {high:+.3g} m/s."
+    elif seen.mdv_mps is None:
+        yield "Fast targets are missed." if seen.detected_share else "The target is missed at every speed."
+    if seen.max_loss_db >= 0.05:
+        yield f"Other targets lose up to {seen.max_loss_db:.1f} dB."
     if need.sector_for(scenario) < need.sector_for(before):
-        remarks.append("Its beam watches a narrower sector.")
-    return " ".join(remarks)
+        yield "Its beam watches a narrower sector."
+    old_s, new_s = (need.revisit_for(each) for each in (before, scenario))
+    if new_s > 1.01 * old_s:
+        is_late = need.revisit_s is not None and new_s > need.revisit_s
+        subject, ending = "revisit time" if need.scan_deg else "burst", ", which is too long" if is_late else ""
+        yield f"The {subject} grows from {old_s:.3g} to {new_s:.3g} s{ending}."
+    for name, old, new in zip(("transmit", "receive"), before.virtual_axes, scenario.virtual_axes, strict=False):
+        old_m, new_m = (count * spacing * scenario.wavelength_m for count, spacing in (old, new))
+        if new_m > old_m:
+            yield f"The {name} antenna grows from {old_m:.3g} to {new_m:.3g} m."
 
 
 def _ranked(rows: Rows) -> Rows:

@@ -8,17 +8,15 @@ from numpy.typing import ArrayLike
 
 from stap_core.analysis import sensitivity
 from stap_core.analysis.patterns import speed_grid_mps
+from stap_core.analysis.performance import Performance
 from stap_core.analysis.requirement import Requirement
 from stap_core.analysis.sensitivity import SensitivityCheck
-from stap_core.analysis.survey import Performance, Surveyor, TooFewCells
+from stap_core.analysis.survey import Surveyor, TooFewCells
 from stap_core.basics.numerics import Reals, single_threaded
 from stap_core.evaluation import CodeLike, code_for
 from stap_core.physics.codes import Code, baseline_name
-from stap_core.physics.models import Processing
-from stap_core.running.cost import Cost
 from stap_core.running.limits import require_affordable
 from stap_core.scenario import Scenario
-from stap_core.scenario.whole import OVER_GROUND
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,6 +28,7 @@ class Assessment(NamedTuple):
     detection: Performance
     speeds_mps: Reals  # over the ground; none if the filter cannot be trained
     curve_db: Reals  # the expected SINR at each
+    code: Code
 
     @property
     def sinr_db(self) -> float:
@@ -72,16 +71,17 @@ def assess(
     require_affordable(surveyor.cost(*fitted.values()), scenario)
     speeds = speed_grid_mps(scenario) if speeds_mps is None else np.atleast_1d(np.asarray(speeds_mps, float))
     with single_threaded():
-        return {label: _assessed(surveyor, code, speeds) for label, code in fitted.items()}
+        return {label: assessed(surveyor, code, speeds) for label, code in fitted.items()}
 
 
-def _assessed(surveyor: Surveyor, code: Code, speeds_mps: Reals) -> Assessment:
+def assessed(surveyor: Surveyor, code: Code, speeds_mps: Reals) -> Assessment:
     try:
         survey = surveyor.best_survey(code)
     except TooFewCells:
-        return Assessment(surveyor.nothing_detected(code), speeds_mps[:0], speeds_mps[:0])
+        # This raises again if not even the baseline can be trained.
+        return Assessment(surveyor.nothing_detected(code), speeds_mps[:0], speeds_mps[:0], code)
     curve_db = survey.filter.curve_db(surveyor.scenario.notch_velocity_mps + speeds_mps)
-    return Assessment(survey.detection, speeds_mps, curve_db)
+    return Assessment(survey.detection, speeds_mps, curve_db, code)
 
 
 def check_sensitivity(
@@ -91,7 +91,7 @@ def check_sensitivity(
     baseline: str | None = None,
     detection: Performance | None = None,
 ) -> SensitivityCheck:
-    """Whether a code's gain over the baseline survives wind, crab, phase errors, and another speed or azimuth.
+    """Whether a code's gain over the baseline survives other ranges, wind, crab, a simpler processor and phase errors.
 
     Args:
         scenario: That the code was made for.
@@ -103,33 +103,20 @@ def check_sensitivity(
     Returns:
         A record with `.gain_db`, `.losses` (for each condition that ends the gain, the nearest value at which it does),
         `.ghost_db` and `.table()`, whose columns are `condition`, `value`, `sinr_db` and `baseline_sinr_db`.
+        For a code that lowers the MDV the gain is that lead, and the table adds `mdv_mps` and `baseline_mdv_mps`.
 
     Example:
         >>> from stap_core import Settings, check_sensitivity, design, load_scenario
         >>> farmland = load_scenario("farmland")
         >>> result = design(farmland, Settings(goal="mdv", alphabet=16, effort="quick"))
         >>> sorted(set(check_sensitivity(farmland, result).table().condition))
-        ['azimuth', 'crab', 'phase_error', 'velocity', 'wind']
+        ['alignment', 'azimuth', 'crab', 'phase_error', 'range', 'velocity', 'wind']
     """
     need, fitted = requirement or Requirement(), code_for(scenario, code)
-    if detection is None and not need.is_ideal:
-        detection = assess(scenario, {"code": fitted}, need, baseline, [0])["code"].detection
-    case = _case(scenario, fitted, need, baseline, detection)
-    require_affordable(sensitivity.sensitivity_cost(*case), scenario)
-    return sensitivity.sensitivity_check(*case)
-
-
-def check_cost(scenario: Scenario, code: Code, need: Requirement, baseline: str, detection: Performance | None) -> Cost:
-    return sensitivity.sensitivity_cost(*_case(scenario, code, need, baseline, detection))
-
-
-def _case(
-    scenario: Scenario, code: Code, need: Requirement, baseline: str | None, ours: Performance | None
-) -> tuple[Scenario, Code, str, tuple[Processing, Processing]]:
-    """A code that lowers the MDV is tried at that speed, since that is where its claim is boldest."""
-    baseline = baseline_name(scenario, baseline)
-    if ours is None or ours.baseline is None or need.is_ideal or not ours.is_trainable:
-        return scenario, code, baseline, sensitivity.IDEAL_FILTERS
-    if ours.mdv_mps and ours.beats(ours.baseline):
-        scenario = scenario.replace_over_ground({OVER_GROUND: float(f"{ours.mdv_mps:.3g}")})
-    return scenario, code, baseline, (ours.processing(need), ours.baseline.processing(need))
+    surveyor = Surveyor(scenario, need, baseline)
+    require_affordable(surveyor.cost(fitted).times(sensitivity.SURVEYS), scenario)
+    with single_threaded():
+        detection = detection or assessed(surveyor, fitted, np.zeros(1)).detection
+    if not detection.is_trainable:  # so only the ideal filter can tell anything about it
+        return check_sensitivity(scenario, fitted, need.replace({"training_cells": None, "bins": None}), baseline)
+    return sensitivity.sensitivity_check(scenario, fitted, need, baseline_name(scenario, baseline), detection)

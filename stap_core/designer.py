@@ -2,21 +2,20 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stap_core.analysis.band import band_figures_db
-from stap_core.analysis.budget import noise_only_sinr_db
 from stap_core.analysis.cautions import cautions
-from stap_core.analysis.survey import Performance, Surveyor, checked_detection
+from stap_core.analysis.survey import Surveyor, checked_detection
 from stap_core.basics.numerics import single_threaded
-from stap_core.methods.method import Outcome
-from stap_core.physics.codes import Code, classical_code, peak_sidelobe_db
-from stap_core.physics.kernel import Kernels
+from stap_core.methods.method import CANCELLED, Outcome
+from stap_core.physics.codes import Code, peak_sidelobe_db
 from stap_core.physics.model import Model, OptimalFilter
-from stap_core.physics.models import filter_of, optimal_filter_of
+from stap_core.physics.models import optimal_filter_of
 from stap_core.physics.pulse_model import PulseModel
 from stap_core.result import Result
 from stap_core.running.cost import Cost
@@ -57,48 +56,27 @@ def design(scenario: Scenario, settings: Settings | None = None, *, monitor: Mon
     """
     settings = settings or Settings()
     checked_cost(scenario, settings)
-    return _result(scenario, settings, lambda model: METHODS[settings.method].design(model, settings, monitor))
+    return _result(
+        scenario, settings, lambda model: METHODS[settings.method].design(model, settings, monitor), monitor.cancelled
+    )
 
 
-def restore(scenario: Scenario, settings: Settings, indices: ArrayLike, *, monitor: Monitor = UNWATCHED) -> Result:
+def restore(
+    scenario: Scenario, settings: Settings, indices: ArrayLike, cancelled: bool = False, *, monitor: Monitor = UNWATCHED
+) -> Result:
     """The result of a code that is said to come from these settings. Nothing is searched for or taken on trust."""
     method = METHODS[settings.method]
-    return _result(
-        scenario, settings, lambda model: method.score_given_code(model, settings, np.array(indices), monitor)
-    )
+    find = partial(method.score_given_code, options=settings, indices=np.array(indices), monitor=monitor)
+    return _result(scenario, settings, find, lambda: cancelled)
 
 
-def at_other_speed(result: Result, scenario: Scenario, *, monitor: Monitor = UNWATCHED) -> Result:
-    """A design for the goal mdv serves every speed, so only its figures at the target need working out again."""
-    code, kernels, ours, requirement = result.waveform, Kernels(scenario), result.detection, result.requirement
-    assert ours and ours.baseline and requirement
-
-    def moved(detection: Performance, code: Code, **others: Performance) -> Performance:
-        sinr_db = filter_of(scenario, code, detection.processing(requirement), kernels).sinr_db()
-        return detection.model_copy(update={"sinr_db": sinr_db, **others})
-
-    with single_threaded():
-        noise_db = noise_only_sinr_db(scenario) + _ROUNDING_DB
-        figures = {
-            "detection": moved(ours, code, baseline=moved(ours.baseline, classical_code(scenario))),
-            "sinr_db": optimal_filter_of(scenario, code, kernels).sinr_db(),
-        }
-    return result.model_copy(
-        update={"scenario": scenario, "bound_db": noise_db, "any_waveform_bound_db": noise_db, **figures}
-    )
-
-
-def restore_cost(scenario: Scenario, settings: Settings) -> Cost:
-    if settings.goal == "mdv":
-        return Surveyor(scenario, settings.detection_goal).cost().times(4)
-    return settings.model_for(scenario).evaluation_cost(count=10)
-
-
-def _result(scenario: Scenario, settings: Settings, find: Callable[[Model], Outcome]) -> Result:
+def _result(
+    scenario: Scenario, settings: Settings, find: Callable[[Model], Outcome], was_cancelled: Callable[[], bool]
+) -> Result:
     with single_threaded():
         started, sequence = time.perf_counter(), settings.sequence_for(scenario)
         model = settings.model_for(scenario)
-        outcome = find(model)
+        outcome, cancelled = find(model), was_cancelled()
         code = model.polyphase(outcome.indices, settings.alphabet)
         sidelobe_db = peak_sidelobe_db(scenario, Code.of(code, sequence))
         limit_db = settings.max_sidelobe_db
@@ -116,7 +94,8 @@ def _result(scenario: Scenario, settings: Settings, find: Callable[[Model], Outc
             indices=outcome.indices.tolist(),
             sinr_db=optimal.sinr_db(),
             peak_sidelobe_db=sidelobe_db,
-            stop_reason=outcome.stop_reason,
+            stop_reason=CANCELLED if cancelled else outcome.stop_reason,
+            cancelled=cancelled,
             history_db=tuple(outcome.history.values_db),
             history_seconds=tuple(clock - started for clock in outcome.history.clock_seconds),
             relaxed_sinr_db=outcome.relaxed_sinr_db,
@@ -127,7 +106,7 @@ def _result(scenario: Scenario, settings: Settings, find: Callable[[Model], Outc
             band_mean_db=band_mean_db,
             band_worst_db=band_worst_db,
             detection=detection,
-            notes=tuple(cautions(scenario)) or None,
+            notes=tuple(cautions(scenario, detection, settings.detection_goal)) or None,
             mdv_bound_mps=outcome.mdv_bound_mps,
             seconds=time.perf_counter() - started,
         )

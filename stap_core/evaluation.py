@@ -17,6 +17,7 @@ from stap_core.physics.codes import (
     at_energy,
     baseline_name,
     classical_code,
+    classical_name,
     classical_sequence,
     peak_sidelobe_db,
     shape_of,
@@ -27,7 +28,7 @@ from stap_core.result import Evaluation, Scored
 from stap_core.running.limits import require_affordable
 from stap_core.scenario import Scenario
 
-CodeLike = Scored | Code | ArrayLike
+CodeLike = Scored | Code | str | ArrayLike
 # Values rounded to three digits still count as constant in modulus.
 _MODULUS_TOLERANCE = 0.02
 
@@ -44,8 +45,9 @@ def evaluate(
 
     Args:
         scenario: The radar, the target and the interference.
-        code: A `Result`, an `Evaluation` or the `.waveform` of one, which know their family. Or complex samples:
-            transmitters × chips, or transmitters × pulses. They may be transposed, or one row, which is then steered.
+        code: A `Result`, an `Evaluation` or the `.waveform` of one, which know their family. Or a classical
+            code's name, such as "Barker". Or complex samples: transmitters × chips, or transmitters × pulses. They may
+            be transposed, or one row, which is then steered.
         family: Of bare samples: "chip" (fast time) by default, or "pulse" (slow time). Samples that fit both warn.
         sequence: That a bare pulse code weights. By default Barker, or P4 at other lengths.
         requirement: Adds `.detection`, which is what the code detects at every speed.
@@ -71,7 +73,7 @@ def evaluate(
         peak_sidelobe_db=peak_sidelobe_db(scenario, fitted),
         real=fitted.samples.real.tolist(),
         imag=fitted.samples.imag.tolist(),
-        notes=(*notes, *cautions(scenario)),
+        notes=(*notes, *cautions(scenario, detection, requirement)),
         requirement=requirement,
         detection=detection,
     )
@@ -84,6 +86,8 @@ def code_for(scenario: Scenario, code: CodeLike | None) -> Code:
 
 def _fitted(scenario: Scenario, code: CodeLike, family: Family | None, sequence: str | None) -> tuple[Code, list[str]]:
     known = code.waveform if isinstance(code, Scored) else code
+    if isinstance(known, str):
+        known = classical_code(scenario, classical_name(known) or known)
     if isinstance(known, Code):
         if family not in (None, known.family):
             raise InputError(f"family: this is a {known.family} code (got {excerpt(family)})")

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
+from stap_core.analysis.performance import Performance, Recommendation, recommendation
 from stap_core.analysis.requirement import Requirement
-from stap_core.analysis.survey import Performance
 from stap_core.basics.numerics import Complex, phasors
 from stap_core.basics.records import Document, Name, Real, Row, Whole
 from stap_core.methods.method import CANCELLED, MAX_ALPHABET
@@ -17,6 +17,8 @@ from stap_core.physics.codes import Code, Family, SequenceName, at_energy, seque
 from stap_core.scenario import Scenario
 from stap_core.settings import Settings
 
+WORKSPACE = "workspace"  # the key under which the dashboard saves the rest of its user's work beside a result
+RETUNED_OVERSAMPLING = 4  # comes nearest to the filters that formats up to 3 assumed, which were retuned to each speed
 _Decibels = Annotated[Real, Field(ge=-1e4, le=1e4)]
 _Seconds = Annotated[Real, Field(ge=0, le=1e9)]
 _Sample = Annotated[Real, Field(ge=-1e30, le=1e30)]
@@ -30,17 +32,28 @@ class _ScoredCode(Document):
     sinr_db: _Decibels
     peak_sidelobe_db: _Decibels
     detection: Performance | None = None  # where a requirement was given, or the goal was mdv
+    recommendation: Recommendation | None = None  # goes with `detection`; None too if a search was cut short
 
     @model_validator(mode="before")
     @classmethod
-    def _oldest_format_that_holds_it(cls, data: Any) -> Any:
-        if not isinstance(data, Mapping) or "format" in data:
+    def _up_to_date(cls, data: Any) -> Any:
+        """A stored file is brought up to date first. A new one gets the oldest format that holds it."""
+        if not isinstance(data, Mapping):
             return data
-        is_newer = (
-            data.get("detection") or data.get("sequence") == "LFM" or getattr(data.get("scenario"), "format", 1) > 2
-        )
-        is_newer = is_newer or ("settings" in data and data.get("notes"))
-        return {**data, "format": 3 if is_newer else 2}
+        data = {name: value for name, value in data.items() if name != WORKSPACE}
+        version = data.setdefault("format", _oldest_format_that_holds(data))
+        if isinstance(version, int) and version < 4:
+            data = _from_before_format_4(data)
+        return data
+
+    @model_validator(mode="after")
+    def _recommend(self) -> Self:
+        if self.detection is not None:
+            if self.detection.baseline is None:
+                raise ValueError("detection.baseline: is missing")
+            decided = recommendation(self.detection, is_finished=not getattr(self, "cancelled", False))
+            object.__setattr__(self, "recommendation", decided)  # it follows from the figures, whatever a file says
+        return self
 
     @property
     def waveform(self) -> Code:
@@ -70,6 +83,7 @@ class Result(_ScoredCode):
         sinr_db: At the target, behind the ideal filter.
         bound_db: No code of its kind has a higher SINR.
         detection: What it detects, with the goal mdv or a requirement.
+        recommendation: With `detection`, "code" or "plain". None if a cancelled search had found no gain yet.
 
     Example:
         >>> from stap_core import Result, Scenario, Settings, design
@@ -83,6 +97,7 @@ class Result(_ScoredCode):
     indices: Row[Row[Whole]]
     seconds: _Seconds
     stop_reason: Name
+    cancelled: StrictBool = False
     history_db: Row[_Decibels] = ()  # per cycle (paper, cycsdr), or per better code found (refined)
     history_seconds: Row[_Seconds] = ()
     relaxed_sinr_db: _Decibels | None = None
@@ -120,12 +135,12 @@ class Result(_ScoredCode):
         return self.settings.requirement or (Requirement() if self.settings.goal == "mdv" else None)
 
     @property
-    def code(self) -> Complex:
-        return at_energy(self.scenario, phasors(self.indices, self.alphabet), self.family)
+    def is_for_retuned_filters(self) -> bool:
+        return self.format < 4 and self.settings.goal == "mdv" and not self.settings.detection_goal.is_ideal
 
     @property
-    def cancelled(self) -> bool:
-        return self.stop_reason == CANCELLED
+    def code(self) -> Complex:
+        return at_energy(self.scenario, phasors(self.indices, self.alphabet), self.family)
 
 
 class Evaluation(_ScoredCode):
@@ -137,6 +152,7 @@ class Evaluation(_ScoredCode):
         code: Its complex samples, with a row per transmitter. `waveform` also knows their family.
         notes: How it was adapted to fit, and where the scenario lies outside the model.
         detection: What it detects, if a requirement was given.
+        recommendation: With `detection`, "code" or "plain".
 
     Example:
         >>> from stap_core import Scenario, evaluate
@@ -163,3 +179,21 @@ class Evaluation(_ScoredCode):
 
 
 Scored = Result | Evaluation
+
+
+def _oldest_format_that_holds(data: Mapping[str, Any]) -> int:
+    if data.get("detection") or data.get("cancelled"):
+        return 4
+    has_notes = "settings" in data and data.get("notes")
+    return 3 if has_notes or data.get("sequence") == "LFM" or getattr(data.get("scenario"), "format", 1) > 2 else 2
+
+
+def _from_before_format_4(data: dict[str, Any]) -> dict[str, Any]:
+    if data.get("stop_reason") == CANCELLED:
+        data["cancelled"] = True
+    settings = data.get("settings")
+    if not isinstance(settings, Mapping) or settings.get("goal") != "mdv":
+        return data
+    if isinstance(need := settings.get("requirement") or {}, Mapping):
+        data["settings"] = {**settings, "requirement": {"oversampling": RETUNED_OVERSAMPLING, **need}}
+    return data

@@ -11,8 +11,9 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
+from stap_core.analysis.performance import Performance
 from stap_core.analysis.requirement import Requirement
-from stap_core.analysis.survey import Performance, Surveyor, TooFewCells
+from stap_core.analysis.survey import Surveyor, TooFewCells
 from stap_core.designer import checked_cost, design
 from stap_core.errors import InputError
 from stap_core.evaluation import evaluate, fit_to, fits

@@ -8,10 +8,11 @@ import numpy as np
 from stap_core.basics.numerics import Reals, power_of, to_db
 from stap_core.errors import InputError
 from stap_core.physics.arrays import space_time_steering, transmit_steering, whitener
-from stap_core.physics.kernel import cell_kernel, kernel_cost
+from stap_core.physics.kernel import cell_kernel
 from stap_core.physics.pulse_covariance import PulseCovariance
+from stap_core.physics.training import real_clutter
 from stap_core.running.cost import Cost
-from stap_core.running.limits import require_memory
+from stap_core.running.limits import require_affordable
 from stap_core.scenario import Scenario
 from stap_core.scenario.ground import THERMAL_NOISE_W_PER_HZ
 
@@ -58,7 +59,7 @@ def link_budget(scenario: Scenario) -> LinkBudget:
 
 
 def noise_only_sinr_db(scenario: Scenario) -> float:
-    """Of a steered beam without clutter or jammers. No waveform exceeds it."""
+    """The SINR of a steered beam without clutter or jammers. No waveform exceeds it."""
     radar = scenario.radar
     gain = radar.transmitters * radar.receivers * radar.pulses
     return float(to_db(gain * scenario.target_power * radar.energy / radar.noise_power))
@@ -71,15 +72,25 @@ def jamming_loss_db(scenario: Scenario) -> float:
 
 
 def off_beam_loss_db(scenario: Scenario) -> float:
-    """Against a target at broadside. For steered subarrays it is the loss from scanning."""
+    """The loss against a target at broadside. For steered subarrays it is the loss from scanning."""
     physical, look_rad = scenario.physical, scenario.look_rad
-    return (
-        float(to_db(physical.two_way_gain(0, 0, 0) / physical.two_way_gain(look_rad, 0, look_rad))) if physical else 0
-    )
+    if physical is None:
+        return 0
+    return float(to_db(physical.two_way_gain(0, 0, 0) / physical.two_way_gain(look_rad, 0, look_rad)))
+
+
+def elevation_loss_db(scenario: Scenario) -> float:
+    """The loss against a target on which the antennas' tilt is centred."""
+    physical, look_rad = scenario.physical, scenario.look_rad
+    if physical is None:
+        return 0
+    below_rad = real_clutter(scenario).below_the_beam_rad(scenario.target.range_m)
+    centred, here = (physical.two_way_gain(look_rad, each, look_rad) for each in (0, below_rad))
+    return float(to_db(centred / here))
 
 
 def clutter_spread_mps(scenario: Scenario) -> float:
-    """Of the ground's speeds within one transmit antenna's beam, which in the paper's model is the whole side."""
+    """The span of the ground's speeds in one transmit antenna's beam. In the paper's model that is the whole side."""
     half_rad = math.radians(scenario.physical.tx_element.azimuth_beamwidth_deg / 2 if scenario.physical else 90)
     return float(
         np.ptp(scenario.ground_velocities_mps(scenario.beam_centre_rad + np.linspace(-half_rad, half_rad, 41)))
@@ -89,16 +100,11 @@ def clutter_spread_mps(scenario: Scenario) -> float:
 def clutter_eigenvalues(scenario: Scenario) -> Reals:
     """Of the target's range cell over pulses and receivers, under a steered beam: over the noise, largest first."""
     radar = scenario.radar
-    require_memory(eigenvalues_cost(scenario), scenario)
+    size, pairs = radar.pulses * radar.receivers, radar.pulses**2 * radar.transmitters
+    require_affordable(Cost.of(10 * size**3, 3 * size**2 + 4 * pairs), scenario)
     beam = transmit_steering(scenario).conj() * math.sqrt(radar.energy / radar.transmitters / radar.noise_power)
     lower = PulseCovariance({0: cell_kernel(scenario)}).lower(np.tile(beam[:, None], radar.pulses))
     return np.maximum(np.linalg.eigvalsh(lower)[::-1], 0)
-
-
-def eigenvalues_cost(scenario: Scenario) -> Cost:
-    radar = scenario.radar
-    size, pairs = radar.pulses * radar.receivers, radar.pulses**2 * radar.transmitters
-    return kernel_cost(scenario).plus(Cost.of(10 * size**3, 3 * size**2 + 4 * pairs))
 
 
 def brennan_rank(scenario: Scenario) -> int:

@@ -1,8 +1,10 @@
-"""Where a scenario lies outside what the model holds. None of these changes a figure."""
+"""What a reader of the figures should know: where the model ends, and what the radar cannot have."""
 
 import math
 
 from stap_core.analysis.budget import off_beam_loss_db
+from stap_core.analysis.performance import Performance
+from stap_core.analysis.requirement import Requirement
 from stap_core.scenario import Scenario
 
 # Billingsley measured from VHF to X-band, in winds of up to 30 mph; see docs/model.md.
@@ -10,34 +12,34 @@ _WIND_BANDS_HZ, _STRONGEST_WIND_MPS = (30e6, 12e9), 13.4
 _FAR_OFF_BEAM_DB = 10
 
 
-def cautions(scenario: Scenario) -> list[str]:
-    return list(filter(None, [eclipse(scenario), _fixed_beams(scenario), unmeasured_wind(scenario)]))
+def cautions(scenario: Scenario, detection: Performance | None = None, need: Requirement | None = None) -> list[str]:
+    found = list(filter(None, [_eclipse(scenario), _fixed_beams(scenario), _unmeasured_wind(scenario)]))
+    return found if detection is None or need is None else found + _of_the_training(detection, need)
 
 
-def blind_half_width_m(scenario: Scenario) -> float:
-    """Within this of a multiple of the unambiguous range, part of an echo arrives while the radar transmits."""
-    return scenario.radar.code_length * scenario.ring_spacing_m
-
-
-def eclipsed_share(scenario: Scenario) -> float:
-    """Of the target's echo. The paper's model has no timing."""
-    if scenario.physical is None:
-        return 0
-    after_m, width_m = scenario.target.range_m % scenario.unambiguous_range_m, blind_half_width_m(scenario)
-    return min(
-        sum(max(1 - distance_m / width_m, 0) for distance_m in (after_m, scenario.unambiguous_range_m - after_m)), 1
-    )
-
-
-def eclipse(scenario: Scenario) -> str | None:
-    if (share := round(eclipsed_share(scenario), 2)) == 0:
+def _eclipse(scenario: Scenario) -> str | None:
+    if (share := 1 - scenario.clutter_model.heard_share) < 0.005:
         return None
-    cost = "so it cannot be seen" if share == 1 else f"which costs {-10 * math.log10(1 - share):.1f} dB or more"
+    cost = "so it cannot be seen" if share > 0.995 else f"which costs {-10 * math.log10(1 - share):.1f} dB"
     lost = f"{share:.0%} of its echo arrives while the radar transmits"
-    return f"The target is eclipsed: {lost}, {cost}. The SINR leaves that out."
+    return f"The target is eclipsed: {lost}, {cost}. Only the ideal filter's SINR leaves that out."
 
 
-def unmeasured_wind(scenario: Scenario) -> str | None:
+def _of_the_training(detection: Performance, requirement: Requirement) -> list[str]:
+    cells, found = detection.training_cells, []
+    if cells is None:
+        return []
+    if cells != requirement.training_cells:
+        found.append(f"Only {cells:,} training cells exist, of the {requirement.training_cells:,} wanted.")
+    if detection.is_trainable and detection.weights > cells / 2:
+        found.append(
+            f"The filter has {detection.weights:,} weights for {cells:,} training cells. With more than half as many, "
+            "a learned threshold costs much more than these figures allow for."
+        )
+    return found
+
+
+def _unmeasured_wind(scenario: Scenario) -> str | None:
     if scenario.physical is None or scenario.physical.wind_mps == 0:
         return None
     if not _WIND_BANDS_HZ[0] <= scenario.radar.carrier_hz <= _WIND_BANDS_HZ[1]:

@@ -7,7 +7,8 @@ import numpy as np
 from stap_core.basics.numerics import Reals
 
 _BRACKET = 0.03  # of the interval around a crossing, to each side of where a straight line puts it
-_CLOSE_ENOUGH = 2e-5  # of a speed
+_CLOSE_ENOUGH = 3e-4  # of a speed
+_FLAT = 2e-4  # of a value, which is 0.001 dB
 
 
 class Samples(NamedTuple):
@@ -23,27 +24,29 @@ class Samples(NamedTuple):
         return np.interp(speeds_mps, self.speeds_mps, np.sqrt(self.values)) ** 2
 
     def dips(self, level: float) -> Reals:
-        """The bottoms of the local minima above this level that might reach it between two samples.
+        """Speeds around the local minima above this level that might reach it between two samples.
 
-        A power is a parabola near its minimum, however deep that is.
+        A power is a parabola near a smooth minimum, however deep that is. Where a target passes from one window to the
+        next the minimum is a corner or a step, which halving the intervals finds.
         """
         speeds, values = self
         before, here, after = values[:-2], values[1:-1], values[2:]
-        is_dip = (level <= here) & (here < before) & (here <= after) & np.isfinite(before + after)
-        at = 1 + np.flatnonzero(is_dip)
-        at = at[2 * values[at] - np.maximum(values[at - 1], values[at + 1]) < level]
+        at = 1 + np.flatnonzero((level <= here) & (here < before) & (here <= after) & np.isfinite(before + after))
+        drop = np.maximum(values[at - 1], values[at + 1]) - values[at]
+        at = at[(values[at] - drop < level) & (drop > _FLAT * level)]
         left, right = speeds[at] - speeds[at - 1], speeds[at + 1] - speeds[at]
         fall, rise = (values[at - 1] - values[at]) / left, (values[at + 1] - values[at]) / right
-        step = (fall * right - rise * left) / (2 * (fall + rise))
-        return (speeds[at] + step)[np.abs(step) > _CLOSE_ENOUGH * np.abs(speeds[at])]
+        to_vertex = (fall * right - rise * left) / (2 * (fall + rise))
+        steps = np.stack([-left / 2, to_vertex, right / 2])
+        return (speeds[at] + steps)[np.abs(steps) > _CLOSE_ENOUGH * np.abs(speeds[at])]
 
     def around_crossings(self) -> Reals:
-        """Two speeds beside each place where the values cross 1, unless the samples there are close already."""
+        """Speeds beside each place where the values cross 1, unless the samples there are close already."""
         at, crossings = self._crossings()
-        widths = np.diff(self.speeds_mps)[at]
-        is_open = widths > _CLOSE_ENOUGH * np.abs(crossings)
-        pairs = crossings + np.outer([-_BRACKET, _BRACKET], widths)
-        return np.clip(pairs, self.speeds_mps[at], self.speeds_mps[at + 1])[:, is_open].ravel()
+        low, high = self.speeds_mps[at], self.speeds_mps[at + 1]
+        beside = np.clip(crossings + np.outer([-_BRACKET, _BRACKET], high - low), low, high)
+        is_open = high - low > _CLOSE_ENOUGH * np.abs(crossings)
+        return np.vstack([beside, (low + high) / 2])[:, is_open].ravel()  # the middle, in case the values step there
 
     def below_one(self) -> Reals:
         """The intervals in which the values are below 1, as rows of two ends."""

@@ -3,11 +3,13 @@
 import math
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field, StrictBool, field_validator
 from scipy import special
 
 from stap_core.basics.numerics import from_db, to_db
 from stap_core.basics.records import Real, Record, Whole, quantity
+from stap_core.errors import InputError
+from stap_core.physics.processing import Processing
 from stap_core.scenario import Scenario
 
 Fluctuation = Literal["steady", "swerling1"]
@@ -16,6 +18,8 @@ _QUARTER_BEAMWIDTH_DEG = 12.7  # of a uniform array, times its length in wavelen
 _WIDEST_USUAL_SECTOR_DEG = 5.0
 # Detection is certain long before this, and the series for it grows slow.
 _CERTAIN_DB = 60.0
+_Range = Annotated[Real, Field(ge=1, le=1e7)]
+_Azimuth = Annotated[Real, Field(ge=-90, le=90)]
 
 
 def _known_is_none(value: object) -> object:
@@ -34,6 +38,11 @@ class Requirement(Record):
         sector_deg: To watch on each side of the target. By default the inner half of the beam.
         training_cells: From which the filter learns. "known" or None is the ideal filter.
         bins: Doppler bins to adapt within. By default each code's best.
+        oversampling: The Doppler FFT has 1, 2 or 4 points for each pulse.
+        aligned: Whether the training cells are shifted in Doppler onto the target's cell.
+        swath_m: The nearest and the farthest range to cover. By default the target's alone.
+        scan_deg: The lowest and the highest azimuth to cover. By default the target's alone.
+        revisit_s: The longest time that one scan may take. By default any.
 
     Example:
         >>> from stap_core import Requirement
@@ -68,11 +77,57 @@ class Requirement(Record):
     bins: Whole | None = quantity(
         None, 1, 2048, "Doppler bins", "count", "Within which the filter adapts. By default each code's best."
     )
+    oversampling: Whole = quantity(
+        1, 1, 4, "Doppler oversampling", "times", "Points of the FFT for each pulse: 1, 2 or 4. 1 is a plain FFT."
+    )
+    aligned: StrictBool = True
+    swath_m: tuple[_Range, _Range] | None = None
+    scan_deg: tuple[_Azimuth, _Azimuth] | None = None
+    revisit_s: Real | None = quantity(
+        None, 1e-6, 1e6, "Longest revisit time", "s", "The time within which the whole scan must be looked at again."
+    )
+
+    @field_validator("swath_m", "scan_deg")
+    @classmethod
+    def _in_order(cls, ends: tuple[float, float] | None) -> tuple[float, float] | None:
+        if ends is not None and ends[0] > ends[1]:
+            raise ValueError(f"{ends[0]:g} to {ends[1]:g} is reversed; give the lower end first")
+        return ends
+
+    @field_validator("oversampling")
+    @classmethod
+    def _power_of_two(cls, oversampling: int) -> int:
+        if oversampling == 3:
+            raise ValueError("must be 1, 2 or 4 (got 3)")
+        return oversampling
+
+    def processing(self, bins: int | None = None) -> Processing:
+        """The processor, with these bins unless it is the ideal filter."""
+        if self.is_ideal:
+            return Processing(None, None, self.oversampling, self.aligned)
+        return Processing(bins or self.bins, self.training_cells, self.oversampling, self.aligned)
 
     @property
     def is_ideal(self) -> bool:
         """Whether the filter is the one over all samples, with the clutter known."""
         return self.training_cells is None and self.bins is None
+
+    @property
+    def has_area(self) -> bool:
+        return self.swath_m is not None or self.scan_deg is not None
+
+    def at_one_place(self) -> "Requirement":
+        """Without the area and the hoped-for speed, which decide neither a design nor what a code detects."""
+        return Requirement.parse(self.model_dump(exclude={"slowest_mps", "swath_m", "scan_deg", "revisit_s"}))
+
+    def revisit_for(self, scenario: Scenario) -> float:
+        """The seconds that one scan takes: a burst for each beam, with one tilt and no time for switching."""
+        low, high = (math.sin(math.radians(end)) for end in self.scan_deg or (0, 0))
+        beam_width = 2 * math.sin(math.radians(self.sector_for(scenario)))
+        if high > low and beam_width == 0:
+            raise InputError("sector_deg: beams that watch a sector of 0° cannot cover a scan. Give them a width")
+        beams = math.ceil(round((high - low) / beam_width, 9)) if high > low else 1
+        return max(beams, 1) * scenario.radar.pulses / scenario.radar.prf_hz
 
     def fastest_for(self, scenario: Scenario) -> float:
         return scenario.blind_speed_mps / 2 if self.fastest_mps is None else self.fastest_mps
@@ -80,6 +135,9 @@ class Requirement(Record):
     def sector_for(self, scenario: Scenario) -> float:
         aperture = scenario.radar.transmitters * scenario.radar.tx_spacing_wavelengths
         usual_deg = min(_WIDEST_USUAL_SECTOR_DEG, _QUARTER_BEAMWIDTH_DEG / aperture)
+        if (physical := scenario.physical) is not None:
+            elements = physical.tx_element, physical.rx_element
+            usual_deg = min(usual_deg, *(each.azimuth_beamwidth_deg / 4 for each in elements))
         return usual_deg if self.sector_deg is None else self.sector_deg
 
 

@@ -1,42 +1,49 @@
-"""Does a code's gain over the baseline survive outside the scenario it was designed for?
+"""Does a verdict survive outside the scenario that it was reached for?
 
-Both codes stay fixed and the target keeps its speed over the ground, while the filter adapts to each situation.
+Both codes and their bins stay fixed, and the target keeps its speed over the ground. The filter adapts each time.
 """
 
 import bisect
+import itertools
 import math
 import statistics
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
 from stap_core.analysis.patterns import is_fast, speed_grid_mps
-from stap_core.analysis.survey import MOST_BINS
-from stap_core.basics.numerics import Complex, Reals, single_threaded
+from stap_core.analysis.performance import Performance
+from stap_core.analysis.places import Place, steered_to
+from stap_core.analysis.requirement import Requirement
+from stap_core.analysis.survey import MOST_BINS, Surveyor, TooFewCells
+from stap_core.basics.numerics import Complex, Reals, single_threaded, to_db
 from stap_core.errors import InputError
-from stap_core.physics.codes import Code, baseline_name, classical_code, peak_sidelobe_db
-from stap_core.physics.kernel import Kernels
+from stap_core.physics.codes import Code, classical_code, peak_sidelobe_db
 from stap_core.physics.model import AdaptiveFilter
-from stap_core.physics.models import Processing, filter_cost, filter_of, pulse_model
+from stap_core.physics.models import filter_cost, filter_of, pulse_model
 from stap_core.physics.patch_model import PatchModel
-from stap_core.physics.post_doppler import CodedClutter, PostDopplerFilter
-from stap_core.running.cost import Cost, in_sequence
+from stap_core.physics.post_doppler import CodedClutter, Ground, PostDopplerFilter
+from stap_core.physics.processing import Processing
 from stap_core.running.limits import is_affordable
 from stap_core.scenario import Scenario
+from stap_core.scenario.whole import OVER_GROUND
 
 if TYPE_CHECKING:
     import pandas as pd
 
+SURVEYS = 8  # a check takes about as long as so many verdicts
 _MOST_RING_COUNTS, _RING_COUNTS_OF_PULSE_CODES = 14, 4
 _WIDEST_MODEL_SECONDS = 0.8
 _SAMPLES = 41
-_TARGETS = 200  # about, in all the trends of one scenario
 _MORE_WIND_MPS = (2, 5, 10)
 _MORE_SPREAD = (1.5, 2, 3)  # factors
 _MORE_CRAB_DEG = (-5, -2, 2, 5)
+_UNALIGNED_CRAB_DEG = (0, 5)
+_NEARER, _FARTHER, _MOST_FARTHER, _BISECTIONS = (0.5, 0.75), 1.26, 5, 3  # factors on the range, and counts
+_ABOVE_NADIR = 1.1
+_REFINEMENTS = 1  # which gives an MDV within about a hundredth
 _PHASE_ERRORS_DEG = (0, 3, 10)  # rms
 _ERROR_DRAWS = 3
 _HALF_POWER_SINE = 0.443  # of a uniform array's beam, times its length in wavelengths
@@ -46,22 +53,27 @@ _TIE_DB = 0.05
 # Sidelobes count as high above this share of the baseline's level in dB: −15 dB beside Barker-13.
 _SIDELOBE_SHARE = 0.7
 
-Condition = Literal["rings", "velocity", "azimuth", "wind", "spread", "crab", "phase_error"]
-_PATHS: dict[Condition, str] = {
-    "wind": "physical.wind_mps",
-    "spread": "physical.spread_mps",
-    "crab": "physical.crab_deg",
-}
+# The code has the higher SINR at the target, the code has the lower MDV, or the baseline meets the requirement.
+Claim = Literal["sinr", "mdv", "met"]
+Condition = Literal[
+    "range", "alignment", "oversampling", "rings", "velocity", "azimuth", "wind", "spread", "crab", "phase_error"
+]
 
 
 class Trend(NamedTuple):
-    """Both codes' SINR while one condition departs from the scenario."""
+    """Both codes' figures while one condition departs from the scenario."""
 
     x: Reals
     code_db: Reals
     baseline_db: Reals
     expected: float  # the x of the scenario
+    holds: np.ndarray  # whether the check's claim is true at each x
+    mdvs_mps: Reals | None = None  # of the code and the baseline, where the claim is about those; infinite for none
     harmless_up_to: float = -math.inf  # values that make the scenario easier are no threat
+
+    @classmethod
+    def of_sinr(cls, x: Reals, code_db: Reals, baseline_db: Reals, expected: float) -> "Trend":
+        return cls(x, code_db, baseline_db, expected, code_db - baseline_db >= -_TIE_DB)
 
     @property
     def gain_db(self) -> Reals:
@@ -77,8 +89,8 @@ class Trend(NamedTuple):
         return bool(((self.x != self.expected) & (self.x > self.harmless_up_to)).any())
 
     def nearest_loss(self) -> float | None:
-        """The x closest to the expected one at which the code is worse than the baseline."""
-        losing = self.x[(self.gain_db < -_TIE_DB) & (self.x > self.harmless_up_to)]
+        """The x closest to the expected one at which the claim fails."""
+        losing = self.x[~self.holds & (self.x > self.harmless_up_to)]
         return float(losing[np.abs(losing - self.expected).argmin()]) if losing.size else None
 
 
@@ -87,34 +99,41 @@ class SensitivityCheck:
     scenario: Scenario
     code: Code
     baseline: str
+    claim: Claim
     gain_db: float
     trends: dict[Condition, Trend]
     peak_sidelobe_db: float
     baseline_sidelobe_db: float
     fast_targets: Trend  # a price that is known beforehand, and so not among the trends
-    is_ideal: bool = True  # both filters are
-    ghost_db: float | None = None  # of a pulse code, behind its adaptive filter
+    ghost_db: float | None  # of a pulse code, behind its adaptive filter
 
     def table(self) -> "pd.DataFrame":
         import pandas as pd  # slow to import
 
-        parts = [
-            pd.DataFrame(
-                {"condition": name, "value": each.x, "sinr_db": each.code_db, "baseline_sinr_db": each.baseline_db}
-            )
-            for name, each in self.trends.items()
-        ]
+        parts = []
+        for name, each in self.trends.items():
+            columns = {
+                "condition": name,
+                "value": each.x,
+                "sinr_db": each.code_db,
+                "baseline_sinr_db": each.baseline_db,
+            }
+            if each.mdvs_mps is not None:
+                ours, theirs = np.where(np.isinf(each.mdvs_mps), np.nan, each.mdvs_mps)
+                columns |= {"mdv_mps": ours, "baseline_mdv_mps": theirs}
+            parts.append(pd.DataFrame(columns))
         return pd.concat(parts, ignore_index=True)
 
     @property
     def is_behind(self) -> bool:
         """Whether the code is below the baseline already, as two decimals show it."""
-        return round(self.gain_db, 2) < 0
+        return self.claim == "sinr" and round(self.gain_db, 2) < 0
 
     @property
     def is_level(self) -> bool:
         # Phase errors are tried on this code alone.
-        return all(abs(trend.gain_db).max() < _TIE_DB for name, trend in self.trends.items() if name != "phase_error")
+        gains_db = [trend.gain_db for name, trend in self.trends.items() if name != "phase_error"]
+        return self.claim == "sinr" and all(abs(each).max() < _TIE_DB for each in gains_db)
 
     @property
     def losses(self) -> dict[Condition, float]:
@@ -131,72 +150,105 @@ class SensitivityCheck:
         return limit_db if self.peak_sidelobe_db > limit_db and self.code.family == "chip" else None
 
 
-class Contender(NamedTuple):
-    code: Code
-    processing: Processing = Processing()
+class _Trial:
+    """Both codes with their bins fixed, and the claim that is put to the test."""
 
-    def filter_in(self, scenario: Scenario, kernels: Kernels | None = None) -> AdaptiveFilter:
-        return filter_of(scenario, self.code, self.processing, kernels)
+    def __init__(
+        self, scenario: Scenario, code: Code | None, need: Requirement, baseline: str, ours: Performance
+    ) -> None:
+        assert ours.baseline
+        plain = classical_code(scenario, baseline)
+        self.need, self.baseline = need, baseline
+        self.codes = [(code, ours.bins)] if code else []
+        self.codes.append((plain, ours.baseline.bins))
+        self.claim: Claim = "met" if code is None else "mdv" if ours.beats(ours.baseline) and ours.mdv_mps else "sinr"
+        if need.is_ideal and self.claim == "mdv":  # such a code is nearly always designed for one speed
+            self.claim = "sinr"
+        # A code that lowers the MDV is tried at that speed, since that is where its claim is boldest.
+        if self.claim == "mdv":
+            scenario = scenario.replace_over_ground({OVER_GROUND: float(f"{ours.mdv_mps:.3g}")})
+        self.scenario = scenario
+        ground = Ground(scenario, need.processing())
+        self.filters = [filter_of(scenario, each, need.processing(bins), ground) for each, bins in self.codes]
+        mdvs_mps = [ours.mdv_mps if code else ours.baseline.mdv_mps, ours.baseline.mdv_mps]
+        sinr_db = [each.sinr_db() for each in (self.filters[0], self.filters[-1])]
+        self.as_it_is = [*sinr_db, *(math.inf if each is None else each for each in mdvs_mps)]
 
-    def cost_in(self, scenario: Scenario, targets: int = 1) -> Cost:
-        return filter_cost(scenario, self.code, self.processing, targets)
+    def figures(self, scenario: Scenario, **processor: object) -> list[float]:
+        """The SINR of the code and of the baseline in another situation, then their MDVs if the claim needs them."""
+        need, found = self.need.replace(processor), []
+        surveyor = Surveyor(scenario, need, self.baseline)
+        for code, bins in self.codes:
+            code = steered_to(scenario, code, self.scenario)
+            try:
+                if self.claim == "sinr":
+                    found.append(
+                        (filter_of(scenario, code, need.processing(bins), surveyor.ground).sinr_db(), math.inf)
+                    )
+                else:
+                    seen = surveyor.survey(code, None if need.is_ideal else bins, _REFINEMENTS).detection
+                    found.append((seen.sinr_db, math.inf if seen.mdv_mps is None else seen.mdv_mps))
+            except TooFewCells:
+                found.append((math.nan, math.inf))
+        return [found[0][0], found[-1][0], found[0][1], found[-1][1]]
 
+    def trend(self, figures_by_value: dict[float, list[float]], expected: float) -> Trend:
+        x, code_db, baseline_db, ours_mps, plain_mps = np.transpose(
+            [[x, *rest] for x, rest in sorted(figures_by_value.items())]
+        )
+        if self.claim == "sinr":
+            return Trend.of_sinr(x, code_db, baseline_db, expected)
+        holds = ours_mps <= self.need.slowest_mps if self.claim == "met" else ours_mps < plain_mps
+        return Trend(x, code_db, baseline_db, expected, holds, np.stack([ours_mps, plain_mps]))
 
-Pair = tuple[Contender, Contender]  # the code, and the baseline
-IDEAL_FILTERS = Processing(), Processing()
-
-
-def sensitivity_cost(
-    scenario: Scenario, code: Code, baseline: str | None = None, processings: Sequence[Processing] = IDEAL_FILTERS
-) -> Cost:
-    ours, theirs = pair = _pair(scenario, code, baseline, processings)
-    held = ours.cost_in(scenario, _TARGETS).plus(theirs.cost_in(scenario, _TARGETS))
-    errors = _phase_error_cost(scenario, ours).times(_ERROR_DRAWS * (len(_PHASE_ERRORS_DEG) - 1))
-    if scenario.physical:
-        others = [each.cost_in(scenario).times(len(_MORE_WIND_MPS) + len(_MORE_CRAB_DEG)) for each in pair]
-    else:
-        widest = _with_rings(scenario, min(_widest_rings(scenario, each) for each in pair))
-        others = [each.cost_in(widest).times(3) for each in pair]
-    return held.plus(in_sequence([*others, errors]))
+    def varied(self, path: str, values: Iterable[float], **processor: object) -> Trend:
+        expected = self.scenario.get(path)
+        figures = {} if processor else {expected: self.as_it_is}
+        for value in values:
+            try:
+                changed = self.scenario.replace_over_ground({path: float(value)})
+            except InputError:  # past the field's range
+                continue
+            figures[float(value)] = self.figures(changed, **processor)
+        return self.trend(figures, expected)
 
 
 @single_threaded()
 def sensitivity_check(
-    scenario: Scenario, code: Code, baseline: str | None = None, processings: Sequence[Processing] = IDEAL_FILTERS
+    scenario: Scenario, code: Code | None, need: Requirement, baseline: str, ours: Performance
 ) -> SensitivityCheck:
-    pair, kernels = _pair(scenario, code, baseline, processings), Kernels(scenario)
-    ours, theirs = (each.filter_in(scenario, kernels) for each in pair)
-    expected_db = ours.sinr_db(), theirs.sinr_db()
-    trends = _other_ground(scenario, pair, expected_db) if scenario.physical else _wider_clutter(scenario, pair)
-    trends |= _other_targets(ours, theirs, only_faster=tuple(processings) != IDEAL_FILTERS)
-    if code.family == "pulse":
-        trends["phase_error"] = _phase_errors(ours, code, expected_db)
+    """Without a code, it asks whether the baseline still meets the requirement. `ours` holds both codes' bins."""
+    trial = _Trial(scenario, code, need, baseline, ours)
+    scenario, (mine, theirs) = trial.scenario, (trial.filters[0], trial.filters[-1])
+    trends: dict[Condition, Trend] = _other_ground(trial) if scenario.physical else {"rings": _wider_clutter(trial)}
+    if trial.claim != "sinr" and need.oversampling > 1 and not need.is_ideal:
+        plain_fft = {1.0: trial.figures(scenario, oversampling=1), need.oversampling: trial.as_it_is}
+        trends["oversampling"] = trial.trend(plain_fft, need.oversampling)
+    if code is not None:
+        trends |= _other_targets(mine, theirs, only_faster=trial.claim == "mdv")
+        if code.family == "pulse":
+            trends["phase_error"] = _phase_errors(mine, code, trial.as_it_is[0], trial.as_it_is[1])
     return SensitivityCheck(
         scenario,
-        code,
-        baseline_name(scenario, baseline),
-        expected_db[0] - expected_db[1],
+        trial.codes[0][0],
+        baseline,
+        trial.claim,
+        trial.as_it_is[0] - trial.as_it_is[1],
         trends,
-        peak_sidelobe_db(scenario, pair[0].code),
-        peak_sidelobe_db(scenario, pair[1].code),
-        _fast_targets(ours, theirs),
-        is_ideal=tuple(processings) == IDEAL_FILTERS,
-        ghost_db=_ghost_db(ours, code, kernels),
+        peak_sidelobe_db(scenario, trial.codes[0][0]),
+        peak_sidelobe_db(scenario, trial.codes[-1][0]),
+        _fast_targets(mine, theirs),
+        _ghost_db(mine, trial.codes[0][0]),
     )
 
 
-def _ghost_db(ours: AdaptiveFilter, code: Code, kernels: Kernels) -> float | None:
+def _ghost_db(ours: AdaptiveFilter, code: Code) -> float | None:
     if code.period == 1:
         return None
     if not isinstance(ours, PostDopplerFilter):  # enough bins are as good as the ideal filter
         bins = min(ours.scenario.radar.pulses // code.period, MOST_BINS)
-        ours = PostDopplerFilter(CodedClutter(kernels, code), bins, None)
+        ours = PostDopplerFilter(CodedClutter(Ground(ours.scenario, Processing()), code), bins)
     return ours.ghost_level_db()
-
-
-def _pair(scenario: Scenario, code: Code, baseline: str | None, processings: Sequence[Processing]) -> Pair:
-    plain = classical_code(scenario, baseline_name(scenario, baseline))
-    return Contender(code, processings[0]), Contender(plain, processings[1])
 
 
 def ground_depth_m(scenario: Scenario, rings_each_side: float) -> float:
@@ -225,8 +277,8 @@ def _other_targets(ours: AdaptiveFilter, theirs: AdaptiveFilter, only_faster: bo
     velocities = scenario.ground_velocities_mps(np.radians(azimuths)) + speed_mps
     by_azimuth = [each.curve_db(velocities, azimuths) for each in (ours, theirs)]
     return {
-        "velocity": Trend(speeds, by_speed[0], by_speed[1], speed_mps),
-        "azimuth": Trend(azimuths, by_azimuth[0], by_azimuth[1], azimuth_deg),
+        "velocity": Trend.of_sinr(speeds, by_speed[0], by_speed[1], speed_mps),
+        "azimuth": Trend.of_sinr(azimuths, by_azimuth[0], by_azimuth[1], azimuth_deg),
     }
 
 
@@ -234,20 +286,10 @@ def _fast_targets(ours: AdaptiveFilter, theirs: AdaptiveFilter) -> Trend:
     scenario, grid_mps = ours.scenario, speed_grid_mps(ours.scenario)
     speeds = grid_mps[is_fast(scenario, grid_mps)]
     code_db, baseline_db = (each.curve_db(scenario.notch_velocity_mps + speeds) for each in (ours, theirs))
-    return Trend(speeds, code_db, baseline_db, scenario.speed_over_ground_mps)
+    return Trend.of_sinr(speeds, code_db, baseline_db, scenario.speed_over_ground_mps)
 
 
-def _phase_error_cost(scenario: Scenario, ours: Contender) -> Cost:
-    if ours.code.family == "chip":
-        return Cost(0, 0)
-    if ours.processing.bins is None:
-        return pulse_model(scenario, ours.code.sequence).evaluation_cost()
-    radar, filters = scenario.radar, ours.code.period * ours.processing.bins
-    spectra = filters * 8 * radar.pulses * radar.transmitters * radar.receivers
-    return Cost.of(min(len(scenario.ambiguities), radar.pulses) * spectra * (8 * filters + 100), 2 * spectra, 1e-3)
-
-
-def _phase_errors(ours: AdaptiveFilter, code: Code, expected_db: tuple[float, float]) -> Trend:
+def _phase_errors(ours: AdaptiveFilter, code: Code, expected_db: float, baseline_db: float) -> Trend:
     """Each phase shifter errs anew in each pulse, unknown to the receiver. The baseline is given perfect ones."""
     model, weights = pulse_model(ours.scenario, code.sequence), code.samples
     draws = np.random.default_rng(0).normal(size=(_ERROR_DRAWS, *weights.shape))
@@ -255,64 +297,84 @@ def _phase_errors(ours: AdaptiveFilter, code: Code, expected_db: tuple[float, fl
     def sinr_db(sent: Complex) -> float:
         if isinstance(ours, PostDopplerFilter):
             return ours.misled_sinr_db(sent)
-        return model.optimal_filter(sent).misled_sinr_db(weights)
+        return model.optimal_filter(sent).misled_sinr_db(weights) + to_db(ours.heard_share)
 
     def mean_sinr_db(rms_deg: float) -> float:
         return statistics.fmean(map(sinr_db, weights * np.exp(1j * math.radians(rms_deg) * draws)))
 
-    code_db = np.array([expected_db[0], *map(mean_sinr_db, _PHASE_ERRORS_DEG[1:])])
-    return Trend(np.array(_PHASE_ERRORS_DEG, float), code_db, np.full(code_db.size, expected_db[1]), 0)
+    code_db = np.array([expected_db, *map(mean_sinr_db, _PHASE_ERRORS_DEG[1:])])
+    return Trend.of_sinr(np.array(_PHASE_ERRORS_DEG, float), code_db, np.full(code_db.size, baseline_db), 0)
 
 
-def _other_ground(scenario: Scenario, pair: Pair, expected_db: tuple[float, float]) -> dict[Condition, Trend]:
-    physical = scenario.physical
+def _other_ground(trial: _Trial) -> dict[Condition, Trend]:
+    physical, need = trial.scenario.physical, trial.need
     assert physical
-    values: dict[Condition, Reals] = {"crab": np.add(physical.crab_deg, _MORE_CRAB_DEG)}
+    trends: dict[Condition, Trend] = {} if trial.claim == "sinr" else {"range": _other_ranges(trial)}
     if physical.spread_mps and not physical.wind_mps:
-        values["spread"] = np.multiply(physical.spread_mps, _MORE_SPREAD)
+        trends["spread"] = trial.varied("physical.spread_mps", np.multiply(physical.spread_mps, _MORE_SPREAD))
     else:
-        values["wind"] = np.add(physical.wind_mps, _MORE_WIND_MPS)
-
-    trends = {}
-    for condition, others in values.items():
-        expected = scenario.get(_PATHS[condition])
-        rows = [[expected, *expected_db]]
-        for value in others.tolist():
-            with suppress(InputError):  # past the field's range
-                changed = scenario.replace_over_ground({_PATHS[condition]: value})
-                kernels = Kernels(changed)
-                rows.append([value, *(each.filter_in(changed, kernels).sinr_db() for each in pair)])
-        x, code_db, baseline_db = np.transpose(sorted(rows))
-        trends[condition] = Trend(x, code_db, baseline_db, expected)
+        trends["wind"] = trial.varied("physical.wind_mps", np.add(physical.wind_mps, _MORE_WIND_MPS))
+    trends["crab"] = trial.varied("physical.crab_deg", np.add(physical.crab_deg, _MORE_CRAB_DEG))
+    if need.aligned and need.training_cells is not None:
+        # Without crab there is nothing to align, so some is added.
+        crabs_deg = np.add(physical.crab_deg, _UNALIGNED_CRAB_DEG)
+        trends["alignment"] = trial.varied("physical.crab_deg", crabs_deg, aligned=False)
     return trends
 
 
-def _wider_clutter(scenario: Scenario, pair: Pair) -> dict[Condition, Trend]:
-    widest = min(_widest_rings(scenario, each) for each in pair)
-    expected = scenario.ring_lags[-1]
-    # Chip codes share one model for all counts, where a pulse code needs one for each.
-    share_a_model = [each.code.family == "chip" and each.processing.bins is None for each in pair]
-    most = _MOST_RING_COUNTS if all(share_a_model) else _RING_COUNTS_OF_PULSE_CODES
+def _other_ranges(trial: _Trial) -> Trend:
+    """With the antennas' tilt kept: two nearer ranges, and outward until the claim fails, which is then pinned down."""
+    scenario, here_m = trial.scenario, trial.scenario.target.range_m
+    figures = {here_m: trial.as_it_is}
+
+    def holds_at(range_m: float) -> bool:
+        if range_m not in figures:
+            figures[range_m] = trial.figures(Place.of(scenario, range_m))
+        return bool(trial.trend({range_m: figures[range_m]}, here_m).holds[0])
+
+    for range_m in np.multiply(here_m, _NEARER).tolist():
+        if range_m > _ABOVE_NADIR * scenario.platform.height_m:
+            holds_at(range_m)
+    for range_m in (here_m * _FARTHER ** np.arange(1, _MOST_FARTHER + 1)).tolist():
+        farthest_m = max(figures)
+        is_over = math.isinf(figures[farthest_m][2]) or (trial.claim == "met" and not holds_at(farthest_m))
+        if is_over or range_m > scenario.horizon_m:
+            break
+        holds_at(range_m)
+    ends = [pair for pair in itertools.pairwise(sorted(figures)) if holds_at(pair[0]) and not holds_at(pair[1])]
+    for near_m, far_m in ends[:1]:
+        for _ in range(_BISECTIONS):
+            middle_m = math.sqrt(near_m * far_m)
+            near_m, far_m = (middle_m, far_m) if holds_at(middle_m) else (near_m, middle_m)
+    return trial.trend(figures, here_m)
+
+
+def _wider_clutter(trial: _Trial) -> Trend:
+    scenario, expected = trial.scenario, trial.scenario.ring_lags[-1]
+    widest = min(_widest_rings(scenario, code, trial.need.processing(bins)) for code, bins in trial.codes)
+    # Behind the ideal filter, chip codes share one model for all counts. Anything else needs one for each.
+    shares_a_model = (
+        trial.claim == "sinr" and trial.need.is_ideal and all(code.family == "chip" for code, _ in trial.codes)
+    )
+    most = _MOST_RING_COUNTS if shares_a_model else _RING_COUNTS_OF_PULSE_CODES
     sampled = np.union1d(np.geomspace(1, widest + 1, most).round() - 1, expected)
     counts = np.arange(widest + 1.0) if widest < 2 * most else sampled
-    wide = PatchModel(_with_rings(scenario, widest))
-
-    def by_count_db(each: Contender, shares_a_model: bool) -> Reals:
-        if shares_a_model:
-            return wide.sinr_within_rings_db(each.code.samples, counts)
-        return np.array([each.filter_in(_with_rings(scenario, int(count))).sinr_db() for count in counts])
-
-    code_db, baseline_db = map(by_count_db, pair, share_a_model)
-    return {"rings": Trend(counts, code_db, baseline_db, expected, harmless_up_to=expected)}
+    if shares_a_model:
+        wide = PatchModel(_with_rings(scenario, widest))
+        code_db, baseline_db = (wide.sinr_within_rings_db(code.samples, counts) for code, _ in trial.codes)
+        trend = Trend.of_sinr(counts, code_db, baseline_db, expected)
+    else:
+        trend = trial.trend({count: trial.figures(_with_rings(scenario, int(count))) for count in counts}, expected)
+    return trend._replace(harmless_up_to=expected)
 
 
 def _with_rings(scenario: Scenario, count: int) -> Scenario:
     return scenario.replace({"clutter.rings_each_side": count})
 
 
-def _widest_rings(scenario: Scenario, contender: Contender) -> int:
+def _widest_rings(scenario: Scenario, code: Code, processing: Processing) -> int:
     def is_too_large(count: int) -> bool:
-        cost = contender.cost_in(_with_rings(scenario, count))
+        cost = filter_cost(_with_rings(scenario, count), code, processing)
         return cost.seconds > _WIDEST_MODEL_SECONDS or not is_affordable(cost)
 
     affordable = bisect.bisect_left(range(scenario.radar.code_length), True, key=is_too_large) - 1

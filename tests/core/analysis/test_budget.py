@@ -1,13 +1,10 @@
-import numpy as np
 import pytest
 
 from stap_core import evaluate, load_scenario
 from stap_core.analysis import budget
-from stap_core.analysis.coverage import coverage
 from stap_core.basics.numerics import to_db
 from stap_core.physics.codes import classical_code
 from stap_core.physics.interpolative import patches_needed
-from stap_core.physics.models import Processing
 from tests.scenarios import FARMLAND, PAPER
 
 
@@ -26,19 +23,6 @@ def test_the_link_budget_adds_up_to_the_sinr_in_noise_alone():
     quiet = FARMLAND.replace({"physical.gamma_db": -200, "jammers": [], "target.azimuth_deg": 9})
     sinr_db = evaluate(quiet, classical_code(quiet).samples).sinr_db
     assert [sum(budget.link_budget(quiet)), budget.noise_only_sinr_db(quiet)] == pytest.approx([sinr_db] * 2)
-
-
-def test_the_detection_range_in_noise_follows_the_fourth_power_law():
-    quiet = FARMLAND.replace({"physical.gamma_db": -200, "jammers": []})
-    found = coverage(quiet, classical_code(quiet), Processing(), budget.noise_only_sinr_db(quiet) - 12)
-    assert found.detection_range_m == pytest.approx(20_000 * 10 ** (12 / 40), rel=2e-3)
-    assert coverage(FARMLAND, classical_code(FARMLAND), Processing(), 90).detection_range_m is None
-
-
-def test_a_fixed_beam_stays_on_the_target_at_every_range():
-    quiet = FARMLAND.replace({"physical.gamma_db": -200, "jammers": [], "target.azimuth_deg": 40})
-    found = coverage(quiet, classical_code(quiet), Processing(), 0)
-    np.testing.assert_allclose(found.sinr_db, found.noise_only_db, atol=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,7 @@
-import numpy as np
 import pytest
 
 from stap_core import Requirement, evaluate, load_scenario
-from stap_core.analysis.cautions import cautions, eclipsed_share
-from stap_core.analysis.coverage import Coverage
-from stap_ui.charts.coverage import coverage_charts
-from stap_ui.wording.verdict import verdict
+from stap_core.analysis.cautions import cautions
 from tests.scenarios import FARMLAND, PAPER
 
 LONG_PULSE = FARMLAND.replace({"radar.code_length": 200, "physical.peak_power_w": 700})  # 200 µs of every 1,000
@@ -14,17 +10,24 @@ MICROSECOND_M = 149.896229
 
 @pytest.mark.parametrize(("delay_us", "share"), [(50, 0.75), (200, 0), (700, 0), (900, 0.5), (1000, 1), (1150, 0.25)])
 def test_the_share_of_an_echo_that_meets_a_pulse(delay_us, share):
-    assert eclipsed_share(LONG_PULSE.replace({"target.range_m": delay_us * MICROSECOND_M})) == pytest.approx(share)
+    assert LONG_PULSE.replace({"target.range_m": delay_us * MICROSECOND_M}).clutter_model.heard_share == pytest.approx(
+        1 - share, abs=1e-9
+    )
 
 
-def test_an_eclipse_reaches_the_notes_the_verdict_and_the_range_chart():
-    scored = evaluate(LONG_PULSE, [1] * 16, family="pulse", requirement=Requirement())
-    assert "33% of its echo arrives while the radar transmits, which costs 1.7 dB" in scored.notes[-1]
-    assert verdict(LONG_PULSE, scored.detection, "P4", Requirement()).startswith("The target is 33% eclipsed.")
-    ranges_m = np.array([1e4, 2e5])
-    chart, _ = coverage_charts(LONG_PULSE, {"P4": Coverage(ranges_m, 0 * ranges_m, 0 * ranges_m, None)}, Requirement())
-    bands_km = [(each.x0, each.x1) for each in chart.figure.layout.shapes if each.type == "rect"]
-    np.testing.assert_allclose(bands_km, [(10, 30), (120, 180)], rtol=1e-3)
+def test_an_eclipse_reaches_the_notes_and_the_detection_but_not_the_results_own_sinr():
+    scored = evaluate(LONG_PULSE, "P4", requirement=Requirement(training_cells=None))
+    assert "33% of its echo arrives while the radar transmits, which costs 1.8 dB" in scored.notes[-1]
+    assert scored.sinr_db - scored.detection.sinr_db == pytest.approx(1.76, abs=0.01)
+
+
+def test_a_short_training_is_named():
+    def notes(scenario, cells):
+        return " ".join(evaluate(scenario, "Barker", requirement=Requirement(training_cells=cells, bins=4)).notes)
+
+    assert notes(FARMLAND, 32) == ""
+    assert "16 weights for 31 training cells" in notes(FARMLAND, 31)
+    assert "Only 76 training cells exist, of the 200 wanted" in notes(FARMLAND.replace({"radar.prf_hz": 10_000}), 200)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,79 @@
+"""What one code detects behind one processor, and whether that makes it worth having."""
+
+import math
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from stap_core.analysis.requirement import Requirement, detection_probability
+from stap_core.basics.records import Real, Record, Whole
+
+Recommendation = Literal["code", "plain"]
+WORTH_A_CODE = 0.1  # the share by which it must lower the MDV
+_TIE = 0.002
+_Speed = Annotated[Real, Field(ge=-1e12, le=1e12)]
+
+
+class Performance(Record):
+    """What one code detects behind one processor. Speeds are over the ground."""
+
+    training_cells: Whole | None  # those that exist; None where the clutter is taken as known
+    period: Whole
+    bins: Whole
+    weights: Whole
+    sinr_db: Real  # expected, at the scenario's target
+    mdv_mps: _Speed | None  # None if the fastest target is missed
+    detected_share: Real
+    max_loss_db: Real = 0
+    missed_mps: tuple[tuple[_Speed, _Speed], ...]  # every interval, the clutter notch among them
+    baseline: "Performance | None" = None
+
+    @property
+    def is_trainable(self) -> bool:
+        return self.training_cells is None or self.weights < self.training_cells
+
+    @property
+    def blind_speeds_mps(self) -> list[tuple[float, float]]:
+        """The intervals that are missed although slower targets are seen."""
+        return [(low, high) for low, high in self.missed_mps if not low <= 0 <= high]
+
+    @property
+    def notch_reach_mps(self) -> float:
+        """How far the missed speeds around standstill reach. It is the MDV if there is no blind speed."""
+        return max((max(-low, high) for low, high in self.missed_mps if low <= 0 <= high), default=0.0)
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Lower is better: by the MDV, or by the share of speeds seen where there is none."""
+        return (math.inf, -self.detected_share) if self.mdv_mps is None else (self.mdv_mps, 0)
+
+    @property
+    def lost_mps(self) -> list[tuple[float, float]]:
+        """The intervals that the baseline sees and this code misses."""
+        assert self.baseline
+        ends = [-math.inf, *(end for interval in self.baseline.missed_mps for end in interval), math.inf]
+        seen = zip(ends[::2], ends[1::2], strict=True)
+        shared = [(max(low, start), min(high, end)) for start, end in seen for low, high in self.missed_mps]
+        return [(low, high) for low, high in shared if high - low > _TIE * min(abs(low), abs(high), 1)]
+
+    def beats(self, other: "Performance") -> bool:
+        """Whether it is better by more than the surveys' own error."""
+        if self.mdv_mps is None:
+            return other.mdv_mps is None and self.detected_share > other.detected_share + _TIE
+        return other.mdv_mps is None or self.mdv_mps < (1 - _TIE) * other.mdv_mps
+
+    def probability(self, requirement: Requirement) -> float:
+        """The chance of detecting the scenario's target in one look."""
+        return detection_probability(self.sinr_db, requirement.false_alarm_probability, requirement.fluctuation)
+
+    def meets(self, requirement: Requirement) -> bool:
+        return self.mdv_mps is not None and self.mdv_mps <= requirement.slowest_mps
+
+
+def recommendation(ours: Performance, *, is_finished: bool = True) -> Recommendation | None:
+    """None where a search was cancelled before it found a code worth having, since it might still have found one."""
+    assert ours.baseline
+    plain_mps = math.inf if ours.baseline.mdv_mps is None else ours.baseline.mdv_mps
+    if ours.mdv_mps is not None and plain_mps > 0 and ours.mdv_mps <= (1 - WORTH_A_CODE) * plain_mps:
+        return "code"
+    return "plain" if is_finished else None
