@@ -1,0 +1,1 @@
+"""Raw echoes, out of the simulator and in from anywhere."""

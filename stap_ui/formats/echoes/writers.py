@@ -1,0 +1,51 @@
+"""Simulated echoes as .npz or .mat, and detections as those or as text."""
+
+import json
+from collections.abc import Sequence
+
+import numpy as np
+
+from stap_core import Detections, Recording
+from stap_core.physics.arrays import GEOMETRY
+from stap_core.simulation.recording import BURST_AXES, ECHO_AXES
+from stap_core.simulation.scene import Mover
+from stap_ui.formats.echoes.reader import SETTINGS
+from stap_ui.formats.exports import save_arrays
+from stap_ui.text import table_csv
+
+SUFFIXES = (".npz", ".mat")
+DETECTION_SUFFIXES = (".json", ".csv", *SUFFIXES)
+
+
+def echoes_file(recording: Recording, movers: Sequence[Mover], suffix: str) -> bytes:
+    scenario = recording.scenario
+    variables = {
+        "echoes": recording.echoes,
+        "echoes_axes": ECHO_AXES,
+        "burst": recording.burst,
+        "burst_axes": BURST_AXES,
+        "geometry": GEOMETRY,
+        "target_first_sample": np.array([recording.range_cells // 2 + each.cells_beyond for each in movers], float),
+        "target_velocity_mps": np.array([each.velocity_mps(scenario) for each in movers]),
+        "sample_rate_hz": scenario.radar.bandwidth_hz,
+        "scenario_json": json.dumps(scenario.model_dump()),
+        **{name: float(value) for name in SETTINGS if (value := getattr(recording, name)) is not None},
+    }
+    return save_arrays(variables, suffix)
+
+
+def detections_file(found: Detections, suffix: str) -> bytes:
+    if suffix == ".csv":
+        return table_csv(found.table)
+    settings = {"training_cells": found.training_cells, "bins": found.bins, "weights": found.weights}
+    if suffix == ".json":
+        fields = {"detections": found.table.to_dict("records"), **settings, "notes": found.notes}
+        return json.dumps(fields, indent=2).encode() + b"\n"
+    the_map = {
+        "map_db": found.power_db,
+        "map_axes": "first sample, velocity",
+        "map_velocities_mps": found.velocities_mps,
+    }
+    return save_arrays(
+        {**{name: column.to_numpy(float) for name, column in found.table.items()}, **the_map, **settings}, suffix
+    )
