@@ -27,7 +27,7 @@ _STANDS_OUT = 4  # times a cell's usual whitened power
 _BLANKED, _NOISELESS = 1e-24, 1e-13  # of the strongest power
 _BY_CHANCE = 3  # standard errors, within which the map's median bears out the theory
 _NEIGHBOURS, _CLIPPED = 14, 8  # independent cells on each side, and the most that one counts for
-_BETWEEN_SAMPLES = 0.7  # of a neighbouring lag's leak
+_BETWEEN_SAMPLES = 0.7  # the most of a neighbouring lag's leak
 _LEAK_ALLOWANCE = 1.4  # in amplitude, on what a stronger target is expected to leak
 _LIKELY = 2  # the drop in log-likelihood at the ends of a 95% interval
 
@@ -165,10 +165,13 @@ class TargetSearch:
         """
         guard, each_side = self.plan.guard, math.ceil(_NEIGHBOURS * self.plan.run_cells)
         window = np.r_[np.ones(each_side), np.zeros(2 * guard + 1), np.ones(each_side)]
-        clipped = np.minimum(self._statistics / usual, _CLIPPED)
-        counts = ndimage.convolve1d(np.ones(len(clipped)), window, mode="constant")[:, None] + 1e-9
-        means = ndimage.convolve1d(clipped, window, axis=0, mode="constant") / counts
-        return np.where(means > 1 + _BY_CHANCE * np.sqrt(self.plan.run_cells / counts), means, 1)
+        counts = ndimage.convolve1d(np.ones(len(self._statistics)), window, mode="constant")[:, None] + 1e-9
+        excess: Reals = np.ones(1)
+        for _ in range(2):  # the second time, strong ground is no longer clipped as if it were a target
+            clipped = np.minimum(self._statistics / usual, _CLIPPED * excess)
+            means = ndimage.convolve1d(clipped, window, axis=0, mode="constant") / counts
+            excess = np.where(means > 1 + _BY_CHANCE * np.sqrt(self.plan.run_cells / counts), means, 1)
+        return excess
 
     def _loudest_cells(self, removed: Integers) -> Integers:
         """Cells with a detection, or that stand out in any direction, with no louder one within a pulse's length."""
@@ -252,7 +255,9 @@ class TargetSearch:
             if abs(cell - target.cell) <= length:
                 echoes = processor.steering(self.speeds_mps.take(target.speed + around, mode="wrap"))
                 echoes = echoes.reshape(around.size, -1, shapes, processor.bank.receivers)
-                between = np.where(around == 0, 1, _BETWEEN_SAMPLES * (length > 1))[:, None, None]
+                before, peak, after = self._along[:, target.speed].take(target.cell + around, mode="clip")
+                straddling = min(math.sqrt(max(before, after) / (peak + 1e-30)), _BETWEEN_SAMPLES) if length > 1 else 0
+                between = np.where(around == 0, 1, straddling)[:, None, None]
                 leaks = processor.leaks.take(cell - target.cell + around, axis=0, mode="wrap") * between
                 leaked = np.einsum("vmir,pij->pvmjr", echoes, leaks).reshape(around.size**2, -1)
                 yield target.amplitude, processor.bank.transformed(leaked)

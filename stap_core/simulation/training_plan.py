@@ -1,7 +1,7 @@
 """Which cells each filter learns from, judged from the echoes themselves."""
 
 import numpy as np
-from scipy import fft
+from scipy import fft, ndimage
 
 from stap_core.basics.numerics import SMALLEST_POWER, Complex, Integers, Reals, power_of
 from stap_core.errors import InputError
@@ -10,7 +10,9 @@ from stap_core.simulation.processor import Processor, dependence_at, independent
 
 _BLOCK_CELLS, _FEWEST_FOR_BLOCKS = 16, 96  # cells that share one filter, where the echoes have enough
 _ALIKE = 0.01  # the shared power above which a neighbour is kept out of a cell's training
-_MOST_LAGS, _MOST_SERIES = 128, 512
+# Up to here cells are alike in the clutter's few directions alone, which hardly changes the threshold.
+_NEARLY_INDEPENDENT = 1.35
+_MOST_LAGS, _MOST_SERIES, _EVEN_RUN_CELLS = 128, 512, 49
 
 
 class TrainingPlan:
@@ -35,7 +37,8 @@ class TrainingPlan:
                 f"training: {cause} to train a filter of {weights:,} weights. Give more cells, or use fewer bins"
             )
         self._stride = min(independent_stride(shared), self.available // self.cells)
-        self.dependence = dependence_at(shared, self._stride)
+        dependence = dependence_at(shared, self._stride)
+        self.dependence = dependence if dependence > _NEARLY_INDEPENDENT else 1
         self.run_cells = dependence_at(shared, 1)  # how many neighbours hold as much as one independent cell
         self._weights = weights
 
@@ -68,6 +71,8 @@ def _shared_powers(spectra: Complex) -> Reals:
     step = max(1, channels * frequencies * receivers // _MOST_SERIES)
     by_bin = np.moveaxis(spectra[:, :, ::step], 0, 2).reshape(-1, count, receivers)
     series = by_bin @ np.linalg.eigh(by_bin.conj().mT @ by_bin)[1]
+    # A stretch of strong ground would otherwise count for all, and its few cells are alike by chance.
+    series /= np.sqrt(np.abs(ndimage.uniform_filter1d(power_of(series), _EVEN_RUN_CELLS, axis=1)) + SMALLEST_POWER)
     spectrum = power_of(fft.fft(series, 2 * count, axis=1))
     spectrum /= spectrum.sum(axis=1, keepdims=True) + SMALLEST_POWER
     lags = np.arange(max(min(count // 3, _MOST_LAGS), 1))
