@@ -119,4 +119,6 @@ def check_sensitivity(
         detection = detection or assessed(surveyor, fitted, np.zeros(1)).detection
     if not detection.is_trainable:  # so only the ideal filter can tell anything about it
         return check_sensitivity(scenario, fitted, need.replace({"training_cells": None, "bins": None}), baseline)
-    return sensitivity.sensitivity_check(scenario, fitted, need, baseline_name(scenario, baseline), detection)
+    return sensitivity.sensitivity_check(
+        sensitivity.Case.of(scenario, fitted, need, baseline_name(scenario, baseline), detection)
+    )

@@ -75,8 +75,9 @@ class Coverage:
     @property
     def worst(self) -> Any:
         """The row of the place where the waveform in use does worst."""
-        by = ["mdv_mps", "detected_share", "range_m"]
-        return self.in_use.fillna({"mdv_mps": math.inf}).sort_values(by, ascending=[False, True, False]).iloc[0]
+        places = self.in_use.fillna({"mdv_mps": math.inf})
+        from_the_tilt = np.abs(np.log(places.range_m / self.verdict.scenario.target.range_m))  # settles ties
+        return places.iloc[np.lexsort([-from_the_tilt, places.detected_share, -places.mdv_mps])[0]]
 
     @property
     def is_met(self) -> bool | None:
@@ -115,9 +116,12 @@ def cover(
         (False, 30000.0)
     """
     require_an_area(scenario, requirement)
-    verdict = judge(scenario, requirement, None, code_for(scenario, code), "chosen")
+    return mapped(judge(scenario, requirement, None, code_for(scenario, code), "chosen"), executor, monitor)
+
+
+def mapped(verdict: Verdict, executor: Executor | None = None, monitor: Monitor = UNWATCHED) -> Coverage:
     plan = coverage_plan(verdict)
-    require_affordable(plan.cost, scenario, "the swath")
+    require_affordable(plan.cost, verdict.scenario, "the swath")
     return Coverage(verdict, plan.run(executor=executor, monitor=monitor), len(plan.tasks))
 
 
@@ -125,9 +129,7 @@ def require_an_area(scenario: Scenario, requirement: Requirement) -> None:
     if scenario.physical is None:
         raise InputError("physical: a map needs real ground, since the paper's model has no radar equation")
     near_m, far_m = requirement.swath_m or 2 * (scenario.target.range_m,)
-    height, horizon = (
-        show_quantity(float(f"{each:.4g}"), "m") for each in (scenario.platform.height_m, scenario.horizon_m)
-    )
+    height, horizon = (show_quantity(each, "m", 4) for each in (scenario.platform.height_m, scenario.horizon_m))
     if near_m < scenario.platform.height_m:
         raise InputError(
             f"swath_m: {show_quantity(near_m, 'm')} is nearer than the height of {height}, so there is no ground"

@@ -10,14 +10,15 @@ from pydantic import Field, StrictBool, model_validator
 from stap_core.analysis.performance import Performance, Recommendation, recommendation
 from stap_core.analysis.requirement import Requirement
 from stap_core.basics.numerics import Complex, phasors
-from stap_core.basics.records import Document, Name, Real, Row, Whole
+from stap_core.basics.records import FORMAT, Document, Name, Real, Row, Whole
 from stap_core.methods.method import CANCELLED, MAX_ALPHABET
 from stap_core.physics.arrays import GEOMETRY
 from stap_core.physics.codes import Code, Family, SequenceName, at_energy, sequence_names, shape_of
 from stap_core.scenario import Scenario
 from stap_core.settings import Settings
 
-WORKSPACE = "workspace"  # the key under which the dashboard saves the rest of its user's work beside a result
+# Files hold these beside a result: the rest of the user's work, and the processor for whoever must build it.
+WORKSPACE, PROCESSOR = "workspace", "processor"
 RETUNED_OVERSAMPLING = 4  # comes nearest to the filters that formats up to 3 assumed, which were retuned to each speed
 _Decibels = Annotated[Real, Field(ge=-1e4, le=1e4)]
 _Seconds = Annotated[Real, Field(ge=0, le=1e9)]
@@ -40,7 +41,7 @@ class _ScoredCode(Document):
         """A stored file is brought up to date first. A new one gets the oldest format that holds it."""
         if not isinstance(data, Mapping):
             return data
-        data = {name: value for name, value in data.items() if name != WORKSPACE}
+        data = {name: value for name, value in data.items() if name not in (WORKSPACE, PROCESSOR)}
         version = data.setdefault("format", _oldest_format_that_holds(data))
         if isinstance(version, int) and version < 4:
             data = _from_before_format_4(data)
@@ -179,6 +180,14 @@ class Evaluation(_ScoredCode):
 
 
 Scored = Result | Evaluation
+
+
+def with_detection(scored: Scored, requirement: Requirement, detection: Performance) -> Scored:
+    """The same code, answering this requirement with these figures."""
+    fields = dict(scored) | {"format": FORMAT, "detection": detection}
+    if isinstance(scored, Result):
+        return Result.parse(fields | {"settings": scored.settings.replace({"requirement": requirement})})
+    return Evaluation.parse(fields | {"requirement": requirement})
 
 
 def _oldest_format_that_holds(data: Mapping[str, Any]) -> int:

@@ -14,10 +14,11 @@ from numpy.typing import ArrayLike
 from stap_core.analysis.performance import Performance
 from stap_core.analysis.requirement import Requirement
 from stap_core.analysis.survey import Surveyor, TooFewCells
+from stap_core.basics.numerics import Reals, single_threaded, to_db
 from stap_core.designer import checked_cost, design
 from stap_core.errors import InputError
 from stap_core.evaluation import evaluate, fit_to, fits
-from stap_core.methods.paper.algorithm2_randomization import randomize
+from stap_core.methods.paper.algorithm2_randomization import draws, randomize, score
 from stap_core.methods.paper.algorithm3_cycle import Proposed
 from stap_core.methods.refined.chips.energy_only import ENERGY_ONLY_EVALUATIONS, energy_constrained
 from stap_core.physics.chip_model import ChipModel
@@ -25,10 +26,11 @@ from stap_core.physics.codes import Code, baseline_name, classical_code, peak_si
 from stap_core.physics.models import chip_model
 from stap_core.result import Scored
 from stap_core.running.cost import Cost, in_sequence
-from stap_core.running.monitor import Monitor
+from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.running.parallel import Plan, Rows, Task
 from stap_core.scenario import Scenario
 from stap_core.settings import METHODS, Settings
+from stap_core.verdict import judge, search_and_judge
 
 __all__ = ["compare_alphabets", "doppler_redesign", "random_starts", "sidelobe_tradeoff", "sweep"]
 
@@ -85,8 +87,7 @@ def compare_alphabets(scenario: Scenario, settings: Settings, alphabets: Sequenc
         del families[REFINED_PULSE]
     paper.rank_for(scenario)  # a wrong rank is the user's to mend, and no reason to leave curves out
     try:
-        draws = chip_model(scenario).evaluation_cost(2 * len(alphabets) * paper.draws)
-        cost = in_sequence([checked_cost(scenario, paper), draws])
+        cost = checked_cost(scenario, paper.replace({"draws": min(2 * len(alphabets) * paper.draws, 100_000)}))
         tasks.append(Task(partial(_selections, scenario, paper, alphabets), cost))
     except InputError:
         del families[REFINED]
@@ -135,6 +136,7 @@ def sweep(
     baseline: str | None = None,
     *,
     over_ground: bool = False,
+    redesign: bool = True,
 ) -> Plan:
     """Vary one field. Each value gets a new design and the baseline. Columns: code, value, sinr_db.
 
@@ -148,6 +150,7 @@ def sweep(
         baseline: The classical code. By default Barker, or P4.
         over_ground: The target and the band keep their speeds over the ground, and the field may be
             `speed_over_ground_mps`.
+        redesign: False leaves out the new designs, which take most of the time.
 
     Example:
         >>> from stap_core import Scenario, Settings, studies
@@ -160,8 +163,8 @@ def sweep(
         point = scenario.replace_over_ground({field: value}) if over_ground else scenario.replace({field: value})
         each = settings.following_notch(scenario, point) if over_ground else settings
         codes = {label: _as_code(point, given) for label, given in (fixed_codes or {}).items()}
-        work = partial(_sweep_point, each, field, codes, baseline, point)
-        tasks.append(Task(work, checked_cost(point, each.essential())))
+        cost = checked_cost(point, each.essential()) if redesign else Surveyor(point, each.detection_goal).cost()
+        tasks.append(Task(partial(_sweep_point, each, field, codes, baseline, point, redesign), cost))
     return Plan(tasks)
 
 
@@ -191,6 +194,30 @@ def loss_tradeoff(scenario: Scenario, settings: Settings, losses_db: Iterable[fl
     variants = [settings.with_goal("mdv").replace({"max_loss_db": loss_db}) for loss_db in losses_db]
     tasks = [Task(partial(_loss_point, scenario, each), checked_cost(scenario, each)) for each in variants]
     return Plan(tasks, _inherit_from_smaller_losses)
+
+
+def alphabet_gains(scenario: Scenario, settings: Settings, alphabets: Sequence[int]) -> Plan:
+    """What a design with each alphabet detects, for the settings' requirement. Columns: alphabet and detection."""
+    variants = [settings.replace({"alphabet": alphabet}) for alphabet in alphabets]
+    tasks = [
+        Task(partial(_alphabet_point, scenario, each), checked_cost(scenario, each.essential())) for each in variants
+    ]
+    return Plan(tasks, partial(_inherit_from_fewer_phases, settings.goal))
+
+
+@single_threaded()
+def randomization_draws(
+    scenario: Scenario, settings: Settings, alphabets: Sequence[int], *, monitor: Monitor = UNWATCHED
+) -> dict[int, Reals]:
+    """By alphabet, each draw's SINR in dB as the paper's first and second method score it, as 2 × draws."""
+    model, scores = chip_model(scenario), {}
+    relaxation = Proposed().relax(model, settings, monitor)
+    for alphabet in alphabets:
+        codes = [
+            model.polyphase(each, alphabet) for each in draws(relaxation, settings.replace({"alphabet": alphabet}))
+        ]
+        scores[alphabet] = to_db([[score(model, relaxation, code, method) for code in codes] for method in SELECTIONS])
+    return scores
 
 
 def usual_sidelobe_limits_db(scenario: Scenario) -> list[int]:
@@ -290,16 +317,17 @@ def _sweep_point(
     fixed_codes: dict[str, Code],
     baseline: str | None,
     scenario: Scenario,
+    redesign: bool,
     monitor: Monitor,
 ) -> Rows:
     codes = {label: code for label, code in fixed_codes.items() if code.fits(scenario)} | _baseline(scenario, baseline)
     requirement = settings.requirement or (settings.detection_goal if settings.goal == "mdv" else None)
-    result = design(scenario, settings.essential(), monitor=monitor)
+    if redesign:
+        codes = {REDESIGNED: design(scenario, settings.essential(), monitor=monitor).waveform, **codes}
     rows = []
-    surveyor = requirement and Surveyor(scenario, requirement)
-    for label, code in {REDESIGNED: result.waveform, **codes}.items():
-        sinr_db = result.sinr_db if label == REDESIGNED else evaluate(scenario, code).sinr_db
-        rows.append({"code": label, "value": scenario.get(field), "sinr_db": sinr_db})
+    surveyor = requirement and Surveyor(scenario, requirement, baseline)
+    for label, code in codes.items():
+        rows.append({"code": label, "value": scenario.get(field), "sinr_db": evaluate(scenario, code).sinr_db})
         if surveyor:
             with suppress(TooFewCells):
                 rows[-1] |= _detection_figures(surveyor.detection(code), surveyor.requirement)
@@ -313,6 +341,24 @@ def _detection_figures(detection: Performance, requirement: Requirement) -> dict
         "detected_share": detection.detected_share,
         "detection_probability": detection.probability(requirement),
     }
+
+
+def _alphabet_point(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:
+    if settings.goal == "mdv":
+        coded = search_and_judge(scenario, settings, monitor=monitor)[1].coded
+    else:
+        code = design(scenario, settings.essential(), monitor=monitor).waveform
+        coded = judge(scenario, settings.detection_goal, None, code).coded
+    assert coded
+    return [{"alphabet": settings.alphabet, "detection": coded.detection}]
+
+
+def _inherit_from_fewer_phases(goal: str, rows: Rows) -> Rows:
+    def best_within(alphabet: int) -> Performance:
+        usable = [row["detection"] for row in rows if alphabet % row["alphabet"] == 0]
+        return min(usable, key=lambda each: each.rank if goal == "mdv" else -each.sinr_db)
+
+    return [row | {"detection": best_within(row["alphabet"])} for row in rows]
 
 
 def _loss_point(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:

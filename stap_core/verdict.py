@@ -12,9 +12,10 @@ from stap_core.analysis.requirement import Requirement, required_sinr_db
 from stap_core.analysis.survey import Surveyor
 from stap_core.assessment import Assessment, assessed
 from stap_core.basics.numerics import Integers, phasors, single_threaded
+from stap_core.errors import InputError
 from stap_core.methods.refined.mdv.mdv_search import MdvSearch
 from stap_core.physics.codes import Code, at_energy, baseline_name
-from stap_core.result import Result, Scored
+from stap_core.running.cost import Cost
 from stap_core.running.limits import require_affordable
 from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.scenario import Scenario
@@ -65,12 +66,11 @@ class Verdict:
     def cautions(self) -> list[str]:
         return cautions(self.scenario, self.in_use.detection, self.requirement)
 
-    def check(self) -> sensitivity.SensitivityCheck:
+    @property
+    def on_trial(self) -> sensitivity.Case:
         """Whether the code in use keeps its lead, or the plain sequence still meets the requirement."""
         code = self.in_use.code if self.uses_the_code else None
-        return sensitivity.sensitivity_check(
-            self.scenario, code, self.requirement, self.baseline, self.in_use.detection
-        )
+        return sensitivity.Case.of(self.scenario, code, self.requirement, self.baseline, self.in_use.detection)
 
 
 def judge(
@@ -88,9 +88,18 @@ def judge(
     return _verdict(surveyor, baseline, code, origin)
 
 
-def judge_scored(scored: Scored, requirement: Requirement, baseline: str | None = None) -> Verdict:
-    origin = origin_of(scored.settings, scored.cancelled) if isinstance(scored, Result) else "chosen"
-    return judge(scored.scenario, requirement, baseline, scored.waveform, origin)
+def verdict_cost(scenario: Scenario, requirement: Requirement, baseline: str, *codes: Code | None) -> Cost:
+    """That of judging these codes. Most other work is estimated as a multiple of it."""
+    return Surveyor(scenario, requirement, baseline).cost(*filter(None, codes))
+
+
+def affordable_check(verdict: Verdict) -> sensitivity.SensitivityCheck:
+    """Raises `InputError` beyond the limits, or for a filter that cannot be trained."""
+    if not verdict.in_use.detection.is_trainable:
+        raise InputError("This code's filter cannot be trained")
+    cost = verdict_cost(verdict.scenario, verdict.requirement, verdict.baseline, verdict.in_use.code)
+    require_affordable(cost.times(sensitivity.SURVEYS), verdict.scenario)
+    return sensitivity.sensitivity_check(verdict.on_trial)
 
 
 def origin_of(settings: Settings, cancelled: bool) -> Origin:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from stap_core.basics.numerics import Reals, column_products, power_of, steering, to_db
+from stap_core.basics.numerics import Reals, column_products, from_db, power_of, steering, to_db
 from stap_core.physics.arrays import transmit_steering
 from stap_core.physics.codes import Code, correlation_powers
 from stap_core.physics.model import OptimalFilter
@@ -55,11 +55,16 @@ def clutter_ridge(scenario: Scenario, lag: float = 0, *, behind: bool = False) -
 
 
 def beampattern(scenario: Scenario, code: Code) -> Curve:
-    """Mean energy sent toward each azimuth (degrees) of the target's ring, over that of one antenna alone."""
+    """Mean energy sent toward each azimuth (degrees) of the target's ring, over one antenna's at its best."""
     azimuths_deg = np.linspace(-90, 90, 1441)
-    steerings = transmit_steering(scenario, scenario.depression_cosine() * np.sin(np.radians(azimuths_deg)))
+    azimuths_rad = np.radians(azimuths_deg)
+    steerings = transmit_steering(scenario, scenario.depression_cosine() * np.sin(azimuths_rad))
     covariance = code.samples.conj() @ code.samples.T
-    return Curve(azimuths_deg, to_db(column_products(steerings, covariance @ steerings) / covariance.trace().real))
+    gains = column_products(steerings, covariance @ steerings) / covariance.trace().real
+    if scenario.physical:
+        antenna = scenario.physical.tx_element
+        gains *= antenna.gain(azimuths_rad, 0, scenario.look_rad) / from_db(antenna.gain_dbi)
+    return Curve(azimuths_deg, to_db(gains))
 
 
 def autocorrelation(scenario: Scenario, code: Code) -> Curve:

@@ -4,6 +4,7 @@ Both codes and their bins stay fixed, and the target keeps its speed over the gr
 """
 
 import bisect
+import functools
 import itertools
 import math
 import statistics
@@ -14,7 +15,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 
 from stap_core.analysis.patterns import is_fast, speed_grid_mps
-from stap_core.analysis.performance import Performance
+from stap_core.analysis.performance import WORTH_A_CODE, Performance, recommendation
 from stap_core.analysis.places import Place, steered_to
 from stap_core.analysis.requirement import Requirement
 from stap_core.analysis.survey import MOST_BINS, Surveyor, TooFewCells
@@ -27,6 +28,7 @@ from stap_core.physics.patch_model import PatchModel
 from stap_core.physics.post_doppler import CodedClutter, Ground, PostDopplerFilter
 from stap_core.physics.processing import Processing
 from stap_core.running.limits import is_affordable
+from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.scenario import Scenario
 from stap_core.scenario.whole import OVER_GROUND
 
@@ -53,7 +55,7 @@ _TIE_DB = 0.05
 # Sidelobes count as high above this share of the baseline's level in dB: −15 dB beside Barker-13.
 _SIDELOBE_SHARE = 0.7
 
-# The code has the higher SINR at the target, the code has the lower MDV, or the baseline meets the requirement.
+# The code has the higher SINR at the target, it lowers the MDV by a tenth, or the baseline meets the requirement.
 Claim = Literal["sinr", "mdv", "met"]
 Condition = Literal[
     "range", "alignment", "oversampling", "rings", "velocity", "azimuth", "wind", "spread", "crab", "phase_error"
@@ -93,6 +95,11 @@ class Trend(NamedTuple):
         losing = self.x[~self.holds & (self.x > self.harmless_up_to)]
         return float(losing[np.abs(losing - self.expected).argmin()]) if losing.size else None
 
+    def first_loss(self, direction: int) -> float | None:
+        """The same, among the x above the expected one, or with a direction of −1 among those below."""
+        losing = self.x[~self.holds & (direction * (self.x - self.expected) > 0)]
+        return float(losing[np.abs(losing - self.expected).argmin()]) if losing.size else None
+
 
 @dataclass(frozen=True)
 class SensitivityCheck:
@@ -130,6 +137,12 @@ class SensitivityCheck:
         return self.claim == "sinr" and round(self.gain_db, 2) < 0
 
     @property
+    def holds_as_assumed(self) -> bool:
+        """A requirement can fail in the scenario itself."""
+        own = [each for name, each in self.trends.items() if name != "alignment" and each.mdvs_mps is not None]
+        return all(each.holds[each.x == each.expected].all() for each in own)
+
+    @property
     def is_level(self) -> bool:
         # Phase errors are tried on this code alone.
         gains_db = [trend.gain_db for name, trend in self.trends.items() if name != "phase_error"]
@@ -150,29 +163,48 @@ class SensitivityCheck:
         return limit_db if self.peak_sidelobe_db > limit_db and self.code.family == "chip" else None
 
 
+class Case(NamedTuple):
+    """What a check depends on, and no more, so that equal cases can share one."""
+
+    scenario: Scenario  # at the speed to try
+    code: Code | None  # without one, the claim is that the baseline meets the requirement
+    need: Requirement
+    baseline: str
+    claim: Claim
+    bins: tuple[int, int]  # of the code and of the baseline
+    mdvs_mps: tuple[float, float]  # likewise; infinite for none
+
+    @classmethod
+    def of(cls, scenario: Scenario, code: Code | None, need: Requirement, baseline: str, ours: Performance) -> "Case":
+        assert ours.baseline
+        claim: Claim = "met" if code is None else "sinr"
+        # A code for the ideal filter is nearly always designed for one speed, so its MDV is not what it claims.
+        if code and ours.mdv_mps and recommendation(ours) == "code" and not need.is_ideal:
+            claim = "mdv"
+        if claim != "sinr":  # so it is tried where it is boldest
+            speed_mps = float(f"{ours.mdv_mps:.3g}") if ours.mdv_mps and claim == "mdv" else need.slowest_mps
+            scenario = scenario.replace_over_ground({OVER_GROUND: speed_mps})
+        need = need.at_one_place().replace({"slowest_mps": need.slowest_mps}) if claim == "met" else need.at_one_place()
+        bins, mdvs_mps = (ours.bins, ours.baseline.bins), (ours.rank[0], ours.baseline.rank[0])
+        return cls(scenario.model_copy(update={"name": ""}), code, need, baseline, claim, bins, mdvs_mps)
+
+
 class _Trial:
     """Both codes with their bins fixed, and the claim that is put to the test."""
 
-    def __init__(
-        self, scenario: Scenario, code: Code | None, need: Requirement, baseline: str, ours: Performance
-    ) -> None:
-        assert ours.baseline
-        plain = classical_code(scenario, baseline)
-        self.need, self.baseline = need, baseline
-        self.codes = [(code, ours.bins)] if code else []
-        self.codes.append((plain, ours.baseline.bins))
-        self.claim: Claim = "met" if code is None else "mdv" if ours.beats(ours.baseline) and ours.mdv_mps else "sinr"
-        if need.is_ideal and self.claim == "mdv":  # such a code is nearly always designed for one speed
-            self.claim = "sinr"
-        # A code that lowers the MDV is tried at that speed, since that is where its claim is boldest.
-        if self.claim == "mdv":
-            scenario = scenario.replace_over_ground({OVER_GROUND: float(f"{ours.mdv_mps:.3g}")})
-        self.scenario = scenario
-        ground = Ground(scenario, need.processing())
-        self.filters = [filter_of(scenario, each, need.processing(bins), ground) for each, bins in self.codes]
-        mdvs_mps = [ours.mdv_mps if code else ours.baseline.mdv_mps, ours.baseline.mdv_mps]
-        sinr_db = [each.sinr_db() for each in (self.filters[0], self.filters[-1])]
-        self.as_it_is = [*sinr_db, *(math.inf if each is None else each for each in mdvs_mps)]
+    def __init__(self, case: Case) -> None:
+        self.scenario, code, self.need, self.baseline, self.claim, bins, self.mdvs_mps = case
+        plain = classical_code(self.scenario, self.baseline), bins[1]
+        self.codes = [plain] if code is None else [(code, bins[0]), plain]
+
+    @functools.cached_property
+    def filters(self) -> list[AdaptiveFilter]:
+        ground = Ground(self.scenario, self.need.processing())
+        return [filter_of(self.scenario, each, self.need.processing(bins), ground) for each, bins in self.codes]
+
+    @functools.cached_property
+    def as_it_is(self) -> list[float]:
+        return [self.filters[0].sinr_db(), self.filters[-1].sinr_db(), *self.mdvs_mps]
 
     def figures(self, scenario: Scenario, **processor: object) -> list[float]:
         """The SINR of the code and of the baseline in another situation, then their MDVs if the claim needs them."""
@@ -198,7 +230,7 @@ class _Trial:
         )
         if self.claim == "sinr":
             return Trend.of_sinr(x, code_db, baseline_db, expected)
-        holds = ours_mps <= self.need.slowest_mps if self.claim == "met" else ours_mps < plain_mps
+        holds = ours_mps <= self.need.slowest_mps if self.claim == "met" else ours_mps < (1 - WORTH_A_CODE) * plain_mps
         return Trend(x, code_db, baseline_db, expected, holds, np.stack([ours_mps, plain_mps]))
 
     def varied(self, path: str, values: Iterable[float], **processor: object) -> Trend:
@@ -214,12 +246,9 @@ class _Trial:
 
 
 @single_threaded()
-def sensitivity_check(
-    scenario: Scenario, code: Code | None, need: Requirement, baseline: str, ours: Performance
-) -> SensitivityCheck:
-    """Without a code, it asks whether the baseline still meets the requirement. `ours` holds both codes' bins."""
-    trial = _Trial(scenario, code, need, baseline, ours)
-    scenario, (mine, theirs) = trial.scenario, (trial.filters[0], trial.filters[-1])
+def sensitivity_check(case: Case, *, monitor: Monitor = UNWATCHED) -> SensitivityCheck:
+    trial, (scenario, code, need, baseline, *_) = _Trial(case), case
+    mine, theirs = trial.filters[0], trial.filters[-1]
     trends: dict[Condition, Trend] = _other_ground(trial) if scenario.physical else {"rings": _wider_clutter(trial)}
     if trial.claim != "sinr" and need.oversampling > 1 and not need.is_ideal:
         plain_fft = {1.0: trial.figures(scenario, oversampling=1), need.oversampling: trial.as_it_is}
@@ -309,7 +338,9 @@ def _phase_errors(ours: AdaptiveFilter, code: Code, expected_db: float, baseline
 def _other_ground(trial: _Trial) -> dict[Condition, Trend]:
     physical, need = trial.scenario.physical, trial.need
     assert physical
-    trends: dict[Condition, Trend] = {} if trial.claim == "sinr" else {"range": _other_ranges(trial)}
+    trends: dict[Condition, Trend] = (
+        {} if trial.claim == "sinr" else {"range": _other_ranges(trial, trial.as_it_is, _NEARER)}
+    )
     if physical.spread_mps and not physical.wind_mps:
         trends["spread"] = trial.varied("physical.spread_mps", np.multiply(physical.spread_mps, _MORE_SPREAD))
     else:
@@ -322,31 +353,43 @@ def _other_ground(trial: _Trial) -> dict[Condition, Trend]:
     return trends
 
 
-def _other_ranges(trial: _Trial) -> Trend:
-    """With the antennas' tilt kept: two nearer ranges, and outward until the claim fails, which is then pinned down."""
+@single_threaded()
+def farther_ranges(case: Case, *, monitor: Monitor = UNWATCHED) -> Trend:
+    """The outward half of the check's trend over range, for a claim about the MDV on real ground."""
+    return _other_ranges(_Trial(case), [math.nan, math.nan, *case.mdvs_mps], ())
+
+
+def _other_ranges(trial: _Trial, as_it_is: list[float], nearer: tuple[float, ...]) -> Trend:
+    """With the antennas' tilt kept: the nearer ranges, and outward until the claim fails, which is then pinned down."""
     scenario, here_m = trial.scenario, trial.scenario.target.range_m
-    figures = {here_m: trial.as_it_is}
+    figures = {here_m: as_it_is}
 
     def holds_at(range_m: float) -> bool:
         if range_m not in figures:
             figures[range_m] = trial.figures(Place.of(scenario, range_m))
         return bool(trial.trend({range_m: figures[range_m]}, here_m).holds[0])
 
-    for range_m in np.multiply(here_m, _NEARER).tolist():
+    for range_m in map(_round_range, np.multiply(here_m, nearer)):
         if range_m > _ABOVE_NADIR * scenario.platform.height_m:
             holds_at(range_m)
-    for range_m in (here_m * _FARTHER ** np.arange(1, _MOST_FARTHER + 1)).tolist():
+    for range_m in map(_round_range, here_m * _FARTHER ** np.arange(1, _MOST_FARTHER + 1)):
         farthest_m = max(figures)
         is_over = math.isinf(figures[farthest_m][2]) or (trial.claim == "met" and not holds_at(farthest_m))
         if is_over or range_m > scenario.horizon_m:
             break
         holds_at(range_m)
-    ends = [pair for pair in itertools.pairwise(sorted(figures)) if holds_at(pair[0]) and not holds_at(pair[1])]
+    outward_m = sorted(each for each in figures if each >= here_m)
+    ends = [pair for pair in itertools.pairwise(outward_m) if holds_at(pair[0]) and not holds_at(pair[1])]
     for near_m, far_m in ends[:1]:
         for _ in range(_BISECTIONS):
-            middle_m = math.sqrt(near_m * far_m)
+            if not near_m < (middle_m := _round_range(math.sqrt(near_m * far_m))) < far_m:
+                break
             near_m, far_m = (middle_m, far_m) if holds_at(middle_m) else (near_m, middle_m)
     return trial.trend(figures, here_m)
+
+
+def _round_range(range_m: float) -> float:
+    return float(f"{range_m:.2g}")
 
 
 def _wider_clutter(trial: _Trial) -> Trend:

@@ -4,6 +4,8 @@ import math
 import re
 import unicodedata
 
+import numpy as np
+
 from stap_core.errors import InputError, excerpt
 
 _NUMBER = re.compile(
@@ -43,6 +45,7 @@ _UNITS: dict[str, dict[str, float]] = {
     "wavelengths": {"λ lambda wl": 1},
     **dict.fromkeys(("0 to 1", "per cell", "relative"), _SHARES),
 }
+_AS_WRITTEN = {each.lower(): each for each in ("Hz", "kHz", "MHz", "GHz", "THz", "W", "kW", "GW", "uW", "NM")}
 _DECIBELS = {("W", "dbw"): 1, ("W", "dbm"): 1e-3, ("m²", "dbsm"): 1}  # and what 0 dB is
 _PREFIXES = {"Hz": ("k", "M", "G", "T"), "W": ("k", "M", "G"), "m": ("k",)}
 
@@ -76,14 +79,24 @@ def read_quantity(text: str, unit: str, low: float = -math.inf, high: float = ma
     return int(value) if whole and value.is_integer() else value
 
 
-def show_quantity(value: float | None, unit: str) -> str:
+def show_quantity(value: float | None, unit: str, digits: int = 7) -> str:
     """With an SI prefix where engineers use one. Other units stand in the field's label."""
     if value is None:
         return ""
+    if unit == "per cell":
+        return f"{value:.{digits}g}".replace("e-0", "e-")
     if unit not in _PREFIXES:
-        return str(value) if isinstance(value, int) else f"{value:z.7g}"
+        return str(value) if isinstance(value, int) else plain_number(value, digits)
     steps = min(int(math.log10(max(abs(value), 1)) // 3), len(_PREFIXES[unit]))
-    return f"{value / 1000**steps:.7g} {_PREFIXES[unit][steps - 1] if steps else ''}{unit}"
+    return f"{plain_number(value / 1000**steps, digits)} {_PREFIXES[unit][steps - 1] if steps else ''}{unit}"
+
+
+def plain_number(value: float, digits: int = 3) -> str:
+    """To so many significant digits, and with an exponent only where the zeros would be too many to count."""
+    rounded = float(f"{value:.{digits}g}")
+    if rounded and not 1e-7 < abs(rounded) < 1e13:
+        return f"{rounded:.{digits}g}"
+    return np.format_float_positional(rounded + 0.0, trim="-")
 
 
 def _numbers(digits: str) -> list[str]:
@@ -116,5 +129,6 @@ def _converted(value: float, typed: str | None, unit: str) -> list[float]:
     for spellings, size in sizes.items():
         if name in spellings.split():
             return [value * size]
-    usual = ", ".join(spellings.split()[0] for spellings in sizes) if len(sizes) > 2 else unit
+    names = [spellings.split()[0] for spellings in sizes]
+    usual = ", ".join(_AS_WRITTEN.get(name, name) for name in names) if len(sizes) > 2 else unit
     raise InputError(f"{excerpt(typed)} is not a unit for this field, which takes {usual}")

@@ -21,7 +21,7 @@ from pydantic import model_validator as validator
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
-from stap_core.basics.quantities import read_quantity
+from stap_core.basics.quantities import plain_number, read_quantity
 from stap_core.errors import InputError, excerpt
 
 FORMAT = 4
@@ -152,10 +152,12 @@ def _explain(problem: ErrorDetails) -> str:
         cause = str(context["error"])
     elif problem["type"] == "missing":
         cause = "is missing"
+    elif problem["type"] == "too_long":
+        cause = f"may have at most {context['max_length']:,} entries"
     else:
         wording = {
-            "greater_than_equal": f"must be at least {context.get('ge', 0):.10g}",
-            "less_than_equal": f"must be at most {context.get('le', 0):.10g}",
+            "greater_than_equal": f"must be at least {plain_number(context.get('ge', 0), 10)}",
+            "less_than_equal": f"must be at most {plain_number(context.get('le', 0), 10)}",
             "model_type": "must be a group of named fields",
             "tuple_type": "must be a list",
         }

@@ -24,7 +24,7 @@ class Options(Record):
     """What every method reads."""
 
     alphabet: Whole = quantity(
-        4, 2, MAX_ALPHABET, "Alphabet", "phases", "How many phases a transmitter may use. 2 is a binary code."
+        4, 2, MAX_ALPHABET, "Phases", "D", "How many phases a transmitter may use. 2 is a binary code."
     )
     seed: Whole = quantity(0, 0, 2**32 - 1, "Seed", "number", "Picks the random starts. A seed repeats.")
     sequence: SequenceName | None = None  # of a pulse code; None is Barker, or P4 at other lengths

@@ -14,6 +14,8 @@ EARTH_RADIUS_M = 4 / 3 * 6_371_000  # enlarged, to stand for refraction
 THERMAL_NOISE_W_PER_HZ = 1.380649e-23 * 290
 LIGHTEST_WIND_MPS = 0.5
 _MPS_PER_MPH = 0.44704
+_BEAMWIDTH_DEG = 50.8  # of an evenly lit aperture, times its size in wavelengths
+_APERTURE_EFFICIENCY, _WIDEST_PANEL_DEG = 0.8, 120
 
 # γ at 10 GHz, after Long and Nathanson.
 TERRAINS_DB = {
@@ -63,6 +65,15 @@ class Element(Record):
     @model_serializer(mode="wrap")
     def _as_before_format_3(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
         return {name: value for name, value in serialize(self).items() if name != "steered" or value}
+
+    @classmethod
+    def of_aperture(cls, length_wavelengths: float, height_wavelengths: float) -> "Element":
+        """A panel that is lit evenly. One too small for that rule gets a beam of 120°. Its fields are not checked."""
+        sizes = length_wavelengths, height_wavelengths
+        across_deg, up_deg = (float(f"{min(_BEAMWIDTH_DEG / size, _WIDEST_PANEL_DEG):.3g}") for size in sizes)
+        effective_area = _APERTURE_EFFICIENCY * _BEAMWIDTH_DEG**2 / (across_deg * up_deg)
+        gain_dbi = round(10 * math.log10(4 * math.pi * effective_area), 1)
+        return cls.model_construct(gain_dbi=gain_dbi, azimuth_beamwidth_deg=across_deg, elevation_beamwidth_deg=up_deg)
 
     def gain(self, azimuth_rad: ArrayLike, elevation_rad: ArrayLike, look_rad: float) -> Reals:
         """In power, at this azimuth from broadside and this elevation from the peak, with the target at `look_rad`."""
