@@ -1,25 +1,22 @@
-"""What the pages compute about finished codes. Arguments are hashable, so that results can be cached."""
+"""What the pages compute beyond the verdict. Arguments are hashable, so that results can be cached."""
 
-from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from stap_core import Evaluation, Monitor, Scenario, Settings, assess, check_sensitivity, detect, studies
+from stap_core import Evaluation, Monitor, Requirement, Scenario, Settings, assess, evaluate, studies
 from stap_core.advice import advice_plan
-from stap_core.analysis import budget, patterns, sensitivity
-from stap_core.analysis.coverage import Coverage, coverage
-from stap_core.analysis.requirement import Requirement
-from stap_core.analysis.survey import Performance, Surveyor
+from stap_core.analysis import budget, patterns
 from stap_core.assessment import Assessment
 from stap_core.basics.numerics import Reals, single_threaded
-from stap_core.evaluation import evaluate
 from stap_core.physics.codes import Code, classical_code
-from stap_core.physics.model import Model
-from stap_core.physics.models import Processing, model_of, optimal_filter_of
-from stap_core.running.cost import Cost
-from stap_core.simulation.maps import Map, adaptive_map, fixed_map
+from stap_core.physics.models import optimal_filter_of
+from stap_core.physics.processing import Processing
+from stap_core.simulation.maps import Map, scene_maps
 from stap_core.simulation.scene import TEXTBOOK, Imperfections, Mover
 from stap_core.simulation.simulator import Simulator
-from stap_ui.formats.codes.reader import convention_notes
+from stap_core.verdict import Origin, Verdict, judge
+from stap_ui.formats.workspace import SpeedUnit, Workspace, unnamed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,8 +26,6 @@ BEST = {"chip": "Best chip code", "pulse": "Best pulse code"}
 
 
 class LabelledCode(NamedTuple):
-    """A labelled code."""
-
     label: str
     code: Code
 
@@ -38,31 +33,55 @@ class LabelledCode(NamedTuple):
     def classical(cls, scenario: Scenario, name: str) -> "LabelledCode":
         return cls(name, classical_code(scenario, name))
 
-    def model(self, scenario: Scenario) -> Model:
-        return model_of(scenario, self.code)[0]
+
+class Question(NamedTuple):
+    """All that a verdict's figures depend on. These are the arguments of `judge`."""
+
+    scenario: Scenario
+    requirement: Requirement
+    baseline: str
+    code: Code | None  # None while it is still to be searched for
+    origin: Origin
+
+    @classmethod
+    def of(cls, workspace: Workspace) -> "Question":
+        code = workspace.own_code if workspace.uses_own_code else workspace.designed_code
+        need = workspace.requirement.at_one_place()
+        return cls(unnamed(workspace.scenario), need, workspace.baseline_name, code, workspace.origin)
 
 
-def performance_cost(
-    scenario: Scenario, waveforms: Sequence[LabelledCode], requirement: Requirement, baseline: str
-) -> Cost:
-    return Surveyor(scenario, requirement, baseline).cost(*(each.code for each in waveforms)).times(1.5)
+class Shown(NamedTuple):
+    """A verdict, and how its user wants it told."""
+
+    verdict: Verdict
+    label: str = DESIGNED  # of its code
+    unit: SpeedUnit = "m/s"
+    is_by_sinr: bool = False  # as in the paper, with no threshold of detection
+
+    @classmethod
+    def of(cls, workspace: Workspace, verdict: Verdict | None = None) -> "Shown":
+        """`verdict` answers the workspace's question, if that is known already."""
+        verdict = verdict or judge(*Question.of(workspace))
+        whole = replace(verdict, scenario=workspace.scenario, requirement=workspace.requirement)
+        label = OWN if workspace.uses_own_code else DESIGNED
+        return cls(whole, label, workspace.speed_unit, workspace.is_read_as_in_the_paper)
+
+    @property
+    def assessments(self) -> dict[str, Assessment]:
+        """By label, the code first."""
+        coded = {self.label: self.verdict.coded} if self.verdict.coded else {}
+        return coded | {self.verdict.baseline: self.verdict.plain}
+
+    @property
+    def in_use(self) -> LabelledCode:
+        label = self.label if self.verdict.uses_the_code else self.verdict.baseline
+        return LabelledCode(label, self.verdict.in_use.code)
 
 
-def performance(
+def assessments(
     scenario: Scenario, waveforms: tuple[LabelledCode, ...], requirement: Requirement, baseline: str, monitor: Monitor
 ) -> dict[str, Assessment]:
     return assess(scenario, dict(waveforms), requirement, baseline)
-
-
-@single_threaded()
-def coverages(
-    scenario: Scenario, processed: tuple[tuple[LabelledCode, Processing], ...], required_db: float, monitor: Monitor
-) -> dict[str, Coverage]:
-    share = 1 / len(processed)
-    return {
-        label: coverage(scenario, code, processing, required_db, monitor.part(done * share, (done + 1) * share))
-        for done, ((label, code), processing) in enumerate(processed)
-    }
 
 
 @single_threaded()
@@ -76,20 +95,13 @@ def advice(
     return advice_plan(scenario, settings, baseline, code).run(monitor=monitor)
 
 
-def evaluated(scenario: Scenario, waveform: LabelledCode, monitor: Monitor) -> Evaluation:
-    evaluation = evaluate(scenario, waveform.code)
-    return evaluation.model_copy(update={"notes": (*evaluation.notes, *convention_notes(evaluation))})
-
-
-def checked(
-    scenario: Scenario, code: Code, need: Requirement, baseline: str, detection: Performance, monitor: Monitor
-) -> sensitivity.SensitivityCheck:
-    return check_sensitivity(scenario, code, need, baseline, detection)
+def evaluated(scenario: Scenario, code: Code, monitor: Monitor) -> Evaluation:
+    return evaluate(scenario, code)
 
 
 @single_threaded()
-def filter_response(scenario: Scenario, waveform: LabelledCode, monitor: Monitor) -> patterns.Surface:
-    return patterns.filter_response(optimal_filter_of(scenario, waveform.code), waveform.code)
+def filter_response(scenario: Scenario, code: Code, monitor: Monitor) -> patterns.Surface:
+    return patterns.filter_response(optimal_filter_of(scenario, code), code)
 
 
 @single_threaded()
@@ -101,34 +113,27 @@ def alphabet_waveforms(
 
 
 class Simulated(NamedTuple):
-    """A code, and the processor that is to run on its echoes. None is as that code's filter needs."""
+    """A code, and the processor that is to run on its echoes."""
 
+    scenario: Scenario
     waveform: LabelledCode
-    training_cells: int | None = None
-    bins: int | None = None
+    processing: Processing
     imperfections: Imperfections = TEXTBOOK
+    seed: int = 0
 
-    def simulator(self, scenario: Scenario, seed: int) -> Simulator:
-        return Simulator(scenario, self.waveform.code, self.training_cells, self.bins, self.imperfections, seed)
+    def simulator(self) -> Simulator:
+        return Simulator(self.scenario, self.waveform.code, self.processing, self.imperfections, self.seed)
+
+
+def maps(simulated: Simulated, movers: tuple[Mover, ...], requirement: Requirement, monitor: Monitor) -> list[Map]:
+    """Without the adaptive filter, and with it."""
+    return scene_maps([simulated.simulator()], movers, requirement, monitor=monitor)
 
 
 @single_threaded()
-def scene_maps(
-    scenario: Scenario,
-    pair: tuple[Simulated, Simulated],
-    movers: tuple[Mover, ...],
-    requirement: Requirement,
-    seed: int,
-    monitor: Monitor,
-) -> dict[str, Map]:
-    """The baseline without and with the adaptive filter, then the other code with it."""
-    maps: dict[str, Map] = {}
-    for done, each in enumerate(pair):
-        recording = each.simulator(scenario, seed).record(movers, requirement)
-        found = detect(recording, monitor=monitor.part(done / 2, (done + 1) / 2))
-        if not maps:
-            maps["No adaptive filter"] = fixed_map(
-                recording, movers, found.velocities_mps - scenario.notch_velocity_mps
-            )
-        maps[f"{each.waveform.label}, adaptive"] = adaptive_map(recording, movers, found)
-    return maps
+def doppler_points(
+    scenario: Scenario, settings: Settings, alphabets: tuple[int, ...], dopplers: tuple[float, ...], monitor: Monitor
+) -> "pd.DataFrame":
+    """On this one core, since it may run inside the server."""
+    with ThreadPoolExecutor(1) as here:
+        return studies.doppler_redesign(scenario, settings, alphabets, dopplers).run(executor=here, monitor=monitor)

@@ -36,3 +36,16 @@ def table_csv(table: "pd.DataFrame") -> bytes:
 
 def slug(title: str) -> str:
     return "-".join("".join(letter if letter.isalnum() else " " for letter in title.lower()).split())
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "no jammers", "1 jammer" and "2,000 jammers"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s" if count else f"no {noun}s"
+
+
+def listed(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def capitalized(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -5,33 +5,25 @@ import io
 import json
 import pprint
 from collections.abc import Mapping
-from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from stap_core.analysis.requirement import IDEAL, Requirement
 from stap_core.basics.numerics import Complex, single_threaded
 from stap_core.physics.arrays import GEOMETRY
 from stap_core.physics.models import optimal_filter_of
 from stap_core.result import Result, Scored
 from stap_ui.formats.codes.recordings import archive_of
 from stap_ui.formats.codes.sources import EMBEDDED
+from stap_ui.formats.documents import to_json
+from stap_ui.formats.processor import processor_of
+from stap_ui.formats.workspace import Workspace
 
 FILTER_AXES = "pulse, chip, receiver"
 _CODE_FIELDS = {"family", "sequence", "alphabet", "indices", "real", "imag"}
 _SIGMF_VERSION = "1.2.0"
 _FULL_SCALE = 0.9999  # which stays below 1 in single precision
 _SIGMF_STEM = "stap-code"
-
-
-class Context(NamedTuple):
-    """What a report tells besides the result."""
-
-    baseline: str | None = None
-    requirement: Requirement = IDEAL
-    link: str = ""
-    extras: Mapping[str, Any] = MappingProxyType({})  # lists of charts, by heading
 
 
 def to_csv(scored: Scored) -> bytes:
@@ -55,7 +47,7 @@ def to_csv(scored: Scored) -> bytes:
 
 
 @single_threaded()
-def _variables(scored: Scored) -> dict[str, Any]:
+def _variables(scored: Scored, workspace: Workspace | None) -> dict[str, Any]:
     radar, wavelength_m = scored.scenario.radar, scored.scenario.wavelength_m
     variables = {
         "geometry": GEOMETRY,
@@ -68,6 +60,8 @@ def _variables(scored: Scored) -> dict[str, Any]:
         "filter_axes": FILTER_AXES,
         "sinr_db": scored.sinr_db,
         "scenario_json": json.dumps(scored.scenario.model_dump()),
+        "result_json": json.dumps(json.loads(to_json(scored, workspace))),
+        **{f"processor_{name}": float(value) for name, value in (processor_of(scored) or {}).items()},
     }
     if scored.family == "pulse":
         variables |= {
@@ -79,12 +73,12 @@ def _variables(scored: Scored) -> dict[str, Any]:
     return variables
 
 
-def to_npz(scored: Scored) -> bytes:
-    return save_arrays(_variables(scored), ".npz")
+def to_npz(scored: Scored, workspace: Workspace | None = None) -> bytes:
+    return save_arrays(_variables(scored, workspace), ".npz")
 
 
-def to_mat(scored: Scored) -> bytes:
-    variables = _variables(scored)
+def to_mat(scored: Scored, workspace: Workspace | None = None) -> bytes:
+    variables = _variables(scored, workspace)
     # In MATLAB, arithmetic with an integer rounds its result.
     doubles = {name: np.asarray(variables[name], float) for name in ("indices", "alphabet") if name in variables}
     return save_arrays(variables | doubles, ".mat")
@@ -138,9 +132,15 @@ def _recording(scored: Scored, samples: Complex, subject: str, **about: Any) -> 
         "description": f"{extent} of {subject}. {GEOMETRY}",
         "recorder": "STAP Designer",
     }
-    about["extensions"] = [{"name": "stap", "version": "1.0.0", "optional": True}]
-    timing = {"stap:prf_hz": radar.prf_hz, "stap:pulses": radar.pulses, "stap:samples_per_pulse": radar.code_length}
+    about["extensions"] = [{"name": "stap", "version": "1.1.0", "optional": True}]  # docs/stap.sigmf-ext.md
+    timing: dict[str, Any] = {
+        "stap:prf_hz": radar.prf_hz,
+        "stap:pulses": radar.pulses,
+        "stap:samples_per_pulse": radar.code_length,
+    }
     timing["stap:tx_spacing_m"] = radar.tx_spacing_wavelengths * scored.scenario.wavelength_m
+    if processor := processor_of(scored):
+        timing["stap:processor"] = processor
     # Each pulse is a capture, whose global index says when it is sent.
     starts = [{"sample_start": start} for start in range(0, len(samples), radar.code_length)]
     captures = [

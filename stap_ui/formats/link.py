@@ -1,85 +1,53 @@
-"""The token in a share link: `<format>.<workspace>`, or `<format>.<workspace>.<page>.<codes>`.
+"""The token in a share link: `4.<workspace>.<found>`.
 
-Each part is base64url of zlib of JSON, with every field spelled out. A link holds no figure, so it can claim none.
+Each part is base64url of zlib of JSON, with every field spelled out. The last holds what arrives without the user doing
+anything, so that it makes no step for Back. A link holds no figure, so it can claim none.
 """
 
 import base64
 import re
 import zlib
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
-import numpy as np
-from pydantic import Field, JsonValue
+from pydantic import Field
 
-from stap_core.basics.records import FORMAT, Name, Real, Record, Whole
+from stap_core.basics.records import FORMAT, Name, Record
 from stap_core.basics.text import decode_text, parse_json
 from stap_core.errors import InputError
-from stap_core.physics.codes import Family, SequenceName, shape_of
-from stap_ui.formats.codes.readings import ReadCode
-from stap_ui.formats.workspace import Workspace
+from stap_ui.formats import earlier
+from stap_ui.formats.workspace import Indices, Workspace
 
 LINK_PARAMETER = "s"
-# Within what common proxies accept, and above the largest valid workspace.
+# Within what common proxies accept, and above the largest valid scenario.
 MAX_TOKEN_CHARACTERS = 8000
-MAX_CHOICES = 40
+MAX_STARTED = 8
 _MAX_UNPACKED_BYTES = 200_000
 _DAMAGED = "it is damaged or cut short; ask for it again and copy all of it"
-_Samples = tuple[Annotated[Real, Field(ge=-1, le=1)], ...]
-
-
-class PageState(Record):
-    choices: dict[Name, JsonValue] = Field(default={}, max_length=MAX_CHOICES)
-    started: tuple[Name, ...] = Field(default=(), max_length=8)  # the jobs whose results the page showed
-
-
-class OwnCode(Record):
-    """The user's own samples, row by row, scaled to at most 1."""
-
-    family: Family
-    sequence: SequenceName | None
-    rows: Whole = Field(ge=1)
-    real: _Samples
-    imag: _Samples
-
-    @classmethod
-    def of(cls, read: ReadCode) -> Self:
-        samples = np.atleast_2d(read.samples / np.abs(read.samples).max()).round(9)
-        real, imag = samples.real.ravel().tolist(), samples.imag.ravel().tolist()
-        return cls(family=read.family, sequence=read.sequence, rows=len(samples), real=real, imag=imag)
-
-    def read(self) -> ReadCode:
-        if len(self.real) != len(self.imag) or len(self.real) % self.rows or not any(self.real + self.imag):
-            raise InputError(_DAMAGED)
-        return ReadCode(
-            (np.array(self.real) + 1j * np.array(self.imag)).reshape(self.rows, -1), (), self.family, self.sequence
-        )
-
-
-class Codes(Record):
-    indices: tuple[tuple[Whole, ...], ...] | None = None  # of the designed code
-    is_full_design: bool = False  # and not the quick preview
-    own: OwnCode | None = None
-    left_out: tuple[Name, ...] = ()  # "indices" or "own", where they did not fit
 
 
 class Link(NamedTuple):
     workspace: Workspace
-    page: PageState = PageState()
-    codes: Codes = Codes()
+    started: tuple[str, ...] = ()  # the jobs whose results the page showed
+    left_out: tuple[str, ...] = ()  # "own", "indices" or "choices", where they did not fit
+    is_for_retuned_filters: bool = False
+
+
+class _Found(Record):
+    indices: Indices | None = None
+    started: tuple[Name, ...] = Field(default=(), max_length=MAX_STARTED)
+    left_out: tuple[Name, ...] = ()
 
 
 def fitted(link: Link) -> Link:
-    """Less the codes that would make it too long, the user's own first."""
-    for field in ("own", "indices"):
-        if getattr(link.codes, field) is not None and not _fits(link):
-            left_out = (*link.codes.left_out, field)
-            link = link._replace(codes=link.codes.model_copy(update={field: None, "left_out": left_out}))
-    return link if _fits(link) else link._replace(page=PageState())
+    """Less what would make it too long, the user's own code first."""
+    for field, empty in (("own", None), ("indices", None), ("choices", {})):
+        if getattr(link.workspace, field) != empty and not _fits(link):
+            link = link._replace(workspace=link.workspace.having(**{field: empty}), left_out=(*link.left_out, field))
+    return link
 
 
 def encode_link(link: Link | Workspace) -> str:
-    parts = [link] if isinstance(link, Workspace) else link
-    return ".".join([str(FORMAT), *(_packed(part.model_dump_json()) for part in parts)])
+    return ".".join([str(FORMAT), *map(_packed, _parts(Link(link) if isinstance(link, Workspace) else link))])
 
 
 def decode_link(token: str) -> Link:
@@ -90,30 +58,32 @@ def decode_link(token: str) -> Link:
         raise InputError(_DAMAGED)
     if int(version) > FORMAT:
         raise InputError(f"it is in format {version}, from a newer STAP Designer; this one reads format {FORMAT}")
-    if len(parts) not in (1, 3):
+    if len(parts) not in ((1, 3) if int(version) < 4 else (2,)):
         raise InputError(_DAMAGED)
-    workspace = Workspace.parse(_unpacked(parts[0]))
-    if len(parts) == 1:
-        return Link(workspace)
-    link = Link(workspace, PageState.parse(_unpacked(parts[1])), Codes.parse(_unpacked(parts[2])))
-    _check_codes(link)
-    return link
+    fields, *rest = map(_unpacked, parts)
+    if int(version) < 4:
+        return _before_format_4(int(version), fields, *rest)
+    found = _Found.parse(rest[0])
+    workspace = Workspace.parse(fields | {"indices": found.indices} if isinstance(fields, dict) else fields)
+    return Link(workspace, found.started, found.left_out)
 
 
-def _check_codes(link: Link) -> None:
-    scenario, settings, indices = link.workspace.scenario, link.workspace.settings, link.codes.indices
-    rows, columns = shape_of(scenario, settings.family_for(scenario))
-    if link.codes.own is not None:
-        link.codes.own.read()
-    if indices is not None and (
-        len(indices) != rows
-        or any(len(row) != columns or min(row) < 0 or max(row) >= settings.alphabet for row in indices)
-    ):
-        raise InputError("its code does not fit its scenario and settings")
+def _before_format_4(version: int, fields: Any, page_fields: Any = None, code_fields: Any = None) -> Link:
+    page, codes = earlier.PageState.parse(page_fields or {}), earlier.Codes.parse(code_fields or {})
+    workspace = earlier.migrated(fields, version, page, codes)
+    has_a_code = workspace.indices is not None or workspace.stage == "full"
+    retuned = earlier.for_retuned_filters(workspace) if has_a_code else None
+    return Link(retuned or workspace, page.started, codes.left_out, retuned is not None)
+
+
+def _parts(link: Link) -> list[str]:
+    found = _Found.model_construct(indices=link.workspace.indices, started=link.started, left_out=link.left_out)
+    return [link.workspace.model_dump_json(exclude={"indices"}), found.model_dump_json()]
 
 
 def _fits(link: Link) -> bool:
-    return len(link.codes.model_dump_json()) <= _MAX_UNPACKED_BYTES and len(encode_link(link)) <= MAX_TOKEN_CHARACTERS
+    is_small = all(len(part.encode()) <= _MAX_UNPACKED_BYTES for part in _parts(link))
+    return is_small and len(encode_link(link)) <= MAX_TOKEN_CHARACTERS
 
 
 def _packed(text: str) -> str:

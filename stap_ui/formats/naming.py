@@ -7,6 +7,7 @@ from stap_core.basics.quantities import show_quantity
 from stap_core.basics.records import leaves, unit_of
 from stap_core.scenario.ground import TERRAINS_DB, terrain_gamma_db
 from stap_core.scenario.presets import PRESETS
+from stap_ui.text import counted
 
 _NOT_THE_USERS = {"My scenario", "Real radar", *(preset.name for preset in PRESETS.values())}
 _MOST_NAMED, _MOST_FROM_A_PRESET = 2, 6  # changes
@@ -42,7 +43,8 @@ def _description(scenario: Scenario) -> str:
         parts = [f"{show_quantity(radar.carrier_hz, 'Hz')} radar", f"{radar.transmitters} × {radar.receivers} antennas"]
     else:
         parts = [preset.name, *(_change(scenario, path, preset) for path in changed[:_MOST_NAMED])]
-        parts += [f"{len(changed) - _MOST_NAMED} more changed"] * (len(changed) > _MOST_NAMED)
+        if len(changed) > _MOST_NAMED:
+            parts.append(f"{len(changed) - _MOST_NAMED} more changed")
     return ", ".join([*parts, f"{scenario.speed_over_ground_mps:z.3g} m/s"])
 
 
@@ -58,7 +60,7 @@ def _differing(values: dict[str, Any], preset: Scenario) -> list[str]:
 
 def _change(scenario: Scenario, path: str, preset: Scenario) -> str:
     if path == "jammers":
-        return f"{len(scenario.jammers) or 'no'} jammer{'s' * (len(scenario.jammers) != 1)}"
+        return counted(len(scenario.jammers), "jammer")
     if path == "physical.gamma_db" and (terrain := terrain_of(scenario)):
         return terrain.lower().partition(" (")[0].removesuffix(f" {preset.name.lower()}")
     parent, _, name = path.rpartition(".")
@@ -68,5 +70,5 @@ def _change(scenario: Scenario, path: str, preset: Scenario) -> str:
         return name if value else f"not {name}"
     if isinstance(value, int):
         return f"{title} {value}"
-    shown = show_quantity(float(f"{value:.4g}"), unit)
+    shown = show_quantity(value, unit, 4)
     return f"{title} {shown}" if shown[-1].isalpha() else f"{title} {shown} {unit}".rstrip()

@@ -1,39 +1,77 @@
-"""What a user keeps or shares besides a scenario or a result."""
+"""All that a user has entered or chosen. Links, saved results, the browser's storage and Back each hold one whole."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any, Self
+import functools
+from contextlib import suppress
+from typing import Literal, NamedTuple, Self
 
-from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+import numpy as np
+from pydantic import Field, JsonValue, field_validator, model_validator
 
-from stap_core import InputError
-from stap_core.analysis.requirement import IDEAL, USUAL_TRAINING_CELLS, Requirement
-from stap_core.basics.records import Document, Name, Record
-from stap_core.methods.refined.options import Goal
-from stap_core.physics.codes import CLASSICAL_NAMES, sequence_names
-from stap_core.result import Evaluation, Result
-from stap_core.scenario import Scenario
-from stap_core.scenario.ground import terrain_gamma_db
-from stap_core.scenario.presets import PRESETS
-from stap_core.settings import Settings
-from stap_ui.formats.naming import terrain_of, titled
+from stap_core import InputError, Requirement, Scenario, Settings
+from stap_core.analysis.requirement import IDEAL
+from stap_core.basics.records import Document, Name, Real, Record, Whole
+from stap_core.physics.codes import CLASSICAL_NAMES, Code, baseline_name, shape_of
+from stap_core.scenario.ground import TERRAINS_DB
+from stap_core.scenario.parts import DATA_SHEET_UNITS
+from stap_core.scenario.whole import OVER_GROUND
+from stap_core.verdict import Origin, designed_code, origin_of
+from stap_ui.formats.own_code import OwnCode
 
-MAX_PINS = 20
+MAX_CHOICES, MAX_APPLIED = 200, 10
+Stage = Literal["preview", "full", "cancelled"]
+SpeedUnit = Literal["m/s", "km/h", "kt"]
+Indices = tuple[tuple[Whole, ...], ...]
+
+
+class Key(NamedTuple):
+    """What decides a design."""
+
+    scenario: Scenario
+    settings: Settings
+
+    @classmethod
+    @functools.lru_cache(256)  # a page asks many times
+    def of(cls, scenario: Scenario, settings: Settings) -> "Key":
+        if settings.goal == "mdv":  # which serves every speed
+            scenario = scenario.replace_over_ground({OVER_GROUND: 0})
+        return cls(unnamed(scenario), settings.essential())
+
+
+class Remedy(Record):
+    """The latest one applied, with the figures from before it."""
+
+    title: Name
+    measure: Name
+    measured_db: Real
+    gain_db: Real
 
 
 class Workspace(Document):
-    """Everything a share link holds."""
-
     scenario: Scenario = Scenario()
-    settings: Settings = Settings()  # of the code in use
-    draft: Settings = Settings()  # as set on Design; they change nothing until they are run
     requirement: Requirement = IDEAL
     baseline: str | None = None  # None, or a code that does not exist at this size, means Barker or P4
-    designed: bool = False  # whether the full design was run, not just the quick preview
+
+    settings: Settings = Settings()  # of the designed code
+    draft: Settings = Settings()  # as set on Design; they change nothing until they are run
+    stage: Stage = "preview"  # a preview is made unasked, at quick effort
+    indices: Indices | None = None  # of the designed code; None while it is still to be searched for
+    own: OwnCode | None = None
+    in_use: Literal["recommended", "designed", "own"] = "recommended"
+
+    typed: dict[str, Name] = Field(
+        default={}
+    )  # the radar's fields that were typed as a length or a time, such as "12 cm"
+    terrain: str | None = None  # whose γ follows the carrier; None where γ was typed
+    set_aside: dict[Name, JsonValue] = Field(default={}, max_length=40)  # by path, for another model, method or goal
+    applied: tuple[Name, ...] = Field(default=(), max_length=MAX_APPLIED)  # the advice that was taken
+    remedy: Remedy | None = None
+    speed_unit: SpeedUnit = "m/s"
+    choices: dict[Name, JsonValue] = Field(default={}, max_length=MAX_CHOICES)  # those that belong to one page
 
     @model_validator(mode="before")
     @classmethod
-    def _drafted_from_the_settings(cls, data: Any) -> Any:
-        return {"draft": data["settings"], **data} if isinstance(data, Mapping) and "settings" in data else data
+    def _drafted_from_the_settings(cls, data: object) -> object:
+        return {"draft": data["settings"], **data} if isinstance(data, dict) and "settings" in data else data
 
     @field_validator("baseline")
     @classmethod
@@ -42,105 +80,69 @@ class Workspace(Document):
             raise ValueError(f"must be one of {', '.join(CLASSICAL_NAMES)}")
         return name
 
-    @field_validator("requirement", mode="before")
-    @classmethod
-    def _ideal_before_format_3(cls, fields: Any) -> Any:
-        return {"training_cells": None, **fields} if isinstance(fields, Mapping) else fields
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.terrain not in (None, *TERRAINS_DB) or not self.typed.keys() <= DATA_SHEET_UNITS.keys():
+            raise ValueError("it names a terrain or a field that does not exist")
+        rows, columns = shape_of(self.scenario, self.settings.family_for(self.scenario))
+        if self.indices is not None and (
+            len(self.indices) != rows
+            or any(len(row) != columns or min(row) < 0 or max(row) >= self.settings.alphabet for row in self.indices)
+        ):
+            raise ValueError("its code does not fit its scenario and settings")
+        return self
+
+    def having(self, **fields: object) -> Self:
+        """A copy with these fields, which are not checked."""
+        return self.model_copy(update=fields)
 
     @property
-    def design_settings(self) -> Settings:
-        """The settings, with the requirement if they design for it."""
-        return self.settings.model_copy(
-            update={"requirement": self.requirement if self.settings.goal == "mdv" else None}
-        )
+    def key(self) -> Key:
+        return self.key_for(self.settings)
 
-    def edit(self, changes: Mapping[str, Any]) -> Self:
-        """As `replace`, but speeds stay put over the ground, and a terrain's γ follows the carrier."""
-        scenic = {
-            path.removeprefix("scenario."): value for path, value in changes.items() if path.startswith("scenario.")
-        }
-        if (terrain := terrain_of(self.scenario)) and "radar.carrier_hz" in scenic:
-            carrier_hz = Scenario().replace({"radar.carrier_hz": scenic["radar.carrier_hz"]}).radar.carrier_hz
-            scenic.setdefault("physical.gamma_db", round(terrain_gamma_db(terrain, carrier_hz), 2))
-        scenario = self.scenario.replace_over_ground(scenic)
-        others = {path: value for path, value in changes.items() if not path.startswith("scenario.")}
-        edited = self.with_scenario(scenario).replace(others)
-        return edited.with_settings(edited.settings) if any(path.startswith("settings") for path in others) else edited
+    def key_for(self, settings: Settings) -> Key:
+        need = self.requirement if settings.goal == "mdv" else None
+        return Key.of(self.scenario, settings.model_copy(update={"requirement": need}))
 
-    def with_settings(self, settings: Settings) -> Self:
-        return self.model_copy(update={"settings": settings, "draft": settings})
+    @property
+    def search_settings(self) -> Settings:
+        """Those by which the designed code is found."""
+        settings = self.key.settings
+        is_shortened = self.stage == "preview" and settings.method == "refined"
+        return settings.model_copy(update={"effort": "quick"}) if is_shortened else settings
 
-    def with_preset(self, scenario: Scenario) -> Self:
-        """Goals that were set for another radar would hide what the preset teaches."""
-        usual = first_screen() if scenario.physical else Workspace()
-        is_same_model = bool(scenario.physical) == bool(self.scenario.physical)
-        settings = usual.settings.replace({"alphabet": self.settings.alphabet}) if is_same_model else usual.settings
-        need = self.with_scenario(scenario).requirement.replace(dict.fromkeys(("bins", "sector_deg", "fastest_mps")))
-        if scenario.physical and self.settings.goal != "mdv":
-            need = need.replace({"training_cells": USUAL_TRAINING_CELLS})
-        return self.with_settings(settings).model_copy(
-            update={"scenario": scenario, "requirement": need, "designed": False}
-        )
+    @property
+    def baseline_name(self) -> str:
+        return baseline_name(self.scenario, self.baseline)
 
-    def with_scenario(self, scenario: Scenario) -> Self:
-        """In the other model, the goal and the filter are that model's usual ones."""
-        is_other_model, need = bool(scenario.physical) != bool(self.scenario.physical), self.requirement
-        if is_other_model:
-            need = need.replace({"training_cells": USUAL_TRAINING_CELLS if scenario.physical else None})
+    @property
+    def designed_code(self) -> Code | None:
+        return None if self.indices is None else designed_code(self.scenario, self.settings, np.array(self.indices))
 
-        def moved(settings: Settings) -> Settings:
-            settings = settings.following_notch(self.scenario, scenario)
-            if settings.sequence not in (None, *sequence_names(scenario)):
-                settings = settings.replace({"sequence": None})
-            if settings.period and scenario.radar.pulses % settings.period:
-                settings = settings.replace({"period": None})
-            goal: Goal = "mdv" if scenario.physical and settings.method == "refined" else "sinr"
-            return settings.with_goal(goal) if is_other_model else settings
+    @property
+    def own_code(self) -> Code | None:
+        """None also where it does not fit this scenario."""
+        with suppress(InputError):
+            return self.own.fitted(self.scenario) if self.own else None
+        return None
 
-        changes = {"scenario": titled(scenario, self.scenario), "requirement": need}
-        return self.model_copy(update=changes | {"settings": moved(self.settings), "draft": moved(self.draft)})
+    @property
+    def uses_own_code(self) -> bool:
+        return self.in_use == "own" and self.own_code is not None
+
+    @property
+    def origin(self) -> Origin:
+        """Of the code that the verdict is about."""
+        if self.uses_own_code or self.in_use == "designed":
+            return "chosen"
+        return origin_of(self.settings, cancelled=self.stage == "cancelled")
+
+    @property
+    def is_read_as_in_the_paper(self) -> bool:
+        """Whether the figure of merit is the ideal filter's SINR at one speed, with no threshold of detection."""
+        return self.scenario.physical is None and self.requirement.is_ideal and self.settings.goal == "sinr"
 
 
-def first_screen() -> Workspace:
-    """What a visitor without a link sees: real ground, a real processor, and the code for the lowest MDV."""
-    return Workspace(
-        scenario=PRESETS["farmland"], settings=Settings(alphabet=16, goal="mdv"), requirement=Requirement()
-    )
-
-
-def _kind(scored: Any) -> str:
-    is_evaluation = "real" in scored if isinstance(scored, dict) else isinstance(scored, Evaluation)
-    return "evaluated" if is_evaluation else "designed"
-
-
-class Pin(Record):
-    name: Name
-    result: Annotated[
-        Annotated[Result, Tag("designed")] | Annotated[Evaluation, Tag("evaluated")], Discriminator(_kind)
-    ]
-
-
-class PinSet(Document):
-    pins: tuple[Pin, ...] = Field(max_length=MAX_PINS)
-
-    @field_validator("pins")
-    @classmethod
-    def _distinct_names(cls, pins: tuple[Pin, ...]) -> tuple[Pin, ...]:
-        if len({pin.name for pin in pins}) < len(pins):
-            raise ValueError("two pins have the same name")
-        return pins
-
-
-def with_pins(pins: Mapping[str, Pin], new: list[Pin]) -> dict[str, Pin]:
-    """Never overwrites: a name that is taken by another result gets a number."""
-    pins = dict(pins)
-    for pin in new:
-        name = stem = pin.name.strip() or "Unnamed"
-        number = 1
-        while name in pins and pins[name].result != pin.result:
-            number += 1
-            name = f"{stem[:190]} ({number})"
-        pins[name] = pin.model_copy(update={"name": name})
-    if len(pins) > MAX_PINS:
-        raise InputError(f"pins: at most {MAX_PINS} can be kept. Remove some first")
-    return pins
+def unnamed(scenario: Scenario) -> Scenario:
+    """A new name is not a new scenario."""
+    return scenario.model_copy(update={"name": ""})

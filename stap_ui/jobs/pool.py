@@ -60,12 +60,6 @@ class JobPool:
         with self._lock:
             return self._waiting.index(job) + 1 if job in self._waiting else None
 
-    def warm_up(self, count: int) -> None:
-        """Have workers ready, so that the first jobs need not wait for their imports."""
-        with self._lock:
-            while len(self._idle) + len(self._running) < count:
-                self._idle.append(Worker())
-
     def close(self) -> None:
         with self._lock:
             for job in [*self._waiting, *self._running]:

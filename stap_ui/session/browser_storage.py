@@ -1,6 +1,5 @@
 """The user's work in their own browser: what to store there, and what to do with what is found."""
 
-import functools
 import hashlib
 import time
 from dataclasses import dataclass, field
@@ -8,14 +7,18 @@ from typing import Any
 
 import streamlit as st
 
-from stap_core import InputError, Result
+from stap_core import InputError
+from stap_core.basics.records import Record
 from stap_core.basics.text import parse_json
 from stap_ui import streamlit_internals
-from stap_ui.formats.kept import Kept, Visit
-from stap_ui.formats.link import Link, OwnCode, PageState
-from stap_ui.formats.workspace import MAX_PINS, Pin, with_pins
+from stap_ui.formats import earlier
+from stap_ui.formats.kept import Kept
+from stap_ui.formats.link import Link
+from stap_ui.formats.saved import MAX_PINS, Pin, with_pins
+from stap_ui.formats.workspace import Workspace
 from stap_ui.jobs import owners
-from stap_ui.session import jobs, state
+from stap_ui.session import address_bar, jobs, state
+from stap_ui.text import counted
 
 _KEPT_VISITS = 12
 _PROBLEMS = {
@@ -44,20 +47,20 @@ def ledger() -> Ledger:
 def record_changes() -> None:
     """Note what the browser must store or drop to match the session."""
     known, session, owner = ledger(), state.session(), jobs.owner()
-    wanted: dict[str, Any] = {f"pin/{_fingerprint(pin)}": pin for pin in session.pins.values()}
-    wanted |= {f"result/{_fingerprint(result)}": result for result in session.book.designs.values()}
+    keys = {id(value): key for key, value in known.held.items()}  # what is held needs no new fingerprint
+    kinds = {"pin": session.pins.values(), "result": session.designs.values()}
+    wanted: dict[str, Any] = {
+        keys.get(id(item)) or f"{kind}/{_fingerprint(item)}": item for kind, items in kinds.items() for item in items
+    }
     if session.has_edited:
-        own_code = None if session.book.own is None else OwnCode.of(session.book.own)
-        wanted[f"visit/{owner.token}-{session.visit}"] = Visit(
-            workspace=session.workspace, page=PageState(choices=session.choices), own_code=own_code
-        )
+        wanted[f"visit/{owner.token}-{session.visit}"] = session.workspace
     if owner.runs:
         wanted[f"running/{owner.token}"] = tuple(run.title for run in owner.runs.values() if run.active)
     for key, value in wanted.items():
         if known.held.get(key) != value:
             known.changes[key] = Kept.parse({"saved_at": time.time(), key.partition("/")[0]: value}).model_dump_json()
     for key in known.held.keys() - wanted.keys():
-        if isinstance(known.held[key], Visit):  # a visit that was replaced stays stored, and joins the history
+        if isinstance(known.held[key], Workspace):  # a visit that was replaced stays stored, and joins the history
             known.visits = [Kept(saved_at=time.time(), visit=known.held[key]), *known.visits][:_KEPT_VISITS]
         else:
             known.changes[key] = None
@@ -69,8 +72,9 @@ def orders() -> dict[str, Any]:
     known, owner = ledger(), jobs.owner()
     # An empty browser stays silent unless its answer is awaited. A link's jobs do wait for it, since after a reload
     # they may be running already.
-    is_awaited = known.arrival is not None and bool(known.arrival.page.started)
-    return {"token": owner.token, "changes": known.changes, "wipe_count": known.wipe_count, "isAwaited": is_awaited}
+    is_awaited = known.arrival is not None and bool(known.arrival.started)
+    about = {"token": owner.token, "link": state.session().written_token, "isAwaited": is_awaited}
+    return about | {"changes": known.changes, "wipe_count": known.wipe_count}
 
 
 def take_problem(problem: Any) -> None:
@@ -90,27 +94,30 @@ def take_answer(answer: Any) -> None:
     for key, item in items.items():
         if item.result is not None:
             known.held[key] = item.result
-            state.session().book.add_design(item.result, replaces_given=False)
+            state.keep_design(item.result)
         elif item.running is not None:
             _take_jobs(key, item.running, is_this_tab=key == f"running/{answer.get('earlierToken')}")
     visits = [key for key, item in reversed(items.items()) if item.visit and key not in known.held]
     known.changes |= dict.fromkeys(visits[_KEPT_VISITS:])
     known.visits = [items[key] for key in visits[:_KEPT_VISITS]]
-    _resume()
+    _resume(answer.get("earlierLink"))
 
 
-def open_visit(visit: Visit) -> None:
-    state.load(visit.workspace, is_edit=state.session().has_edited)
-    state.session().choices = dict(visit.page.choices)
-    state.session().book.own = None if visit.own_code is None else visit.own_code.read()
+def open_visit(item: Kept) -> None:
+    assert item.visit
+    workspace, retuned = item.visit, earlier.for_retuned_filters(item.visit)
+    # Before format 4 a visit held no code, which was found among the stored results.
+    if item.format < 4 and retuned is not None and retuned.key in state.session().designs:
+        workspace = retuned
+        state.notify("info", earlier.RETUNED)
+    state.load(state.with_its_design(workspace), is_edit=state.session().has_edited)
 
 
 def forget() -> None:
     jobs.cancel_all()
-    st.session_state["session"] = state.Session(is_ahead_of_link=True, loads=state.session().loads + 1)
+    before = state.session()
+    st.session_state["session"] = state.Session(is_ahead_of_link=True, written_token="", loads=before.loads + 1)
     st.session_state["storage-ledger"] = Ledger(has_answer=True, wipe_count=ledger().wipe_count + 1)
-    for key in ("other-model", "goals"):
-        st.session_state.pop(key, None)
     state.notify("success", "This browser has forgotten all your work")
 
 
@@ -119,15 +126,13 @@ def _readable(texts: dict[str, Any]) -> dict[str, Kept]:
     items, faults = {}, []
     for key, text in texts.items():
         try:
-            item = Kept.parse(parse_json(str(text)))
-            if item.visit and item.visit.own_code:
-                item.visit.own_code.read()
-            items[key] = item
+            items[key] = Kept.parse(parse_json(str(text)))
         except InputError as error:
             faults.append(str(error))
     if faults:
         advice = "The rest is open. “Forget everything”, under Saved work, removes it"
-        state.notify("warning", f"{len(faults)} item(s) of your saved work could not be read ({faults[0]}). {advice}")
+        unread = f"{counted(len(faults), 'item')} of your saved work could not be read"
+        state.notify("warning", f"{unread} ({faults[0]}). {advice}")
     return dict(sorted(items.items(), key=lambda each: each[1].saved_at))
 
 
@@ -138,37 +143,44 @@ def _take_pins(stored: dict[str, Pin]) -> None:
     session.pins = with_pins(session.pins, list(taken.values()))
     ledger().held |= taken
     if len(stored) > room:
-        state.notify("warning", f"{len(stored) - room} more saved pin(s) will appear once you remove some and reload")
+        state.notify(
+            "warning", f"{counted(len(stored) - room, 'more saved pin')} will appear once you remove some and reload"
+        )
 
 
 def _take_jobs(key: str, titles: tuple[str, ...], *, is_this_tab: bool) -> None:
-    earlier = owners.find(key.partition("/")[2])
-    if earlier is None and titles:
+    former = owners.find(key.partition("/")[2])
+    if former is None and titles:
         arrival = ledger().arrival
-        remedy = "It starts again by itself" if arrival and arrival.page.started else "Start it again"
+        remedy = "It starts again by itself" if arrival and arrival.started else "Start it again"
         state.notify("warning", f"“{titles[0]}” was interrupted, as the server restarted or let it go. {remedy}")
-    if earlier is not None:
-        if earlier is jobs.owner() or (streamlit_internals.is_connected(earlier.session) and not is_this_tab):
+    if former is not None:
+        if former is jobs.owner() or (streamlit_internals.is_connected(former.session) and not is_this_tab):
             return
-        owners.hand_over(earlier, jobs.owner())
+        owners.hand_over(former, jobs.owner())
     ledger().changes[key] = None
 
 
-def _resume() -> None:
-    """A visit without a link goes on from the last one. A link is shown as it is."""
+def _resume(earlier_token: object) -> None:
+    """A link is shown as it is. Without one, a tab that lost its server goes on as it was, and any other visit goes on
+    from the last one."""
     known, session = ledger(), state.session()
-    visits = [item.visit for item in known.visits if item.visit]
+    if known.arrival is None and not session.has_edited:
+        if isinstance(earlier_token, str):
+            known.arrival = address_bar.open_token(earlier_token)
+        elif known.visits:
+            open_visit(known.visits[0])
     if known.arrival is None:
-        if visits and not session.has_edited:
-            open_visit(visits[0])
         return
-    jobs.to_start().update(known.arrival.page.started)
-    if "own" in known.arrival.codes.left_out:  # after a reload, the user's own browser has it
-        same = (each.own_code for each in visits if each.workspace.scenario == session.workspace.scenario)
-        if (own_code := next(same, None)) is not None:
-            session.book.own = own_code.read()
+    jobs.to_start().update(known.arrival.started)
+    # After a reload, the user's own browser has what the link left out.
+    missing = dict.fromkeys(known.arrival.left_out)
+    for visit in filter(None, (item.visit for item in known.visits)):
+        if missing and visit.key == session.workspace.key:
+            session.workspace = session.workspace.having(**{name: getattr(visit, name) for name in missing})
+            session.is_ahead_of_link = True
+            break
 
 
-@functools.lru_cache(256)
-def _fingerprint(item: Pin | Result) -> str:
+def _fingerprint(item: Record) -> str:
     return hashlib.sha256(item.model_dump_json().encode()).hexdigest()[:24]

@@ -1,70 +1,140 @@
-"""The code in use. Pages, links, reports and the browser's storage all ask here."""
+"""The workspace's code and its verdict. Each `compute_` works at once or as a job, and then may raise `Pending`."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 from stap_core import InputError, Result, Settings, design
-from stap_core.designer import at_other_speed, checked_cost, restore, restore_cost
-from stap_core.physics.codes import baseline_name
+from stap_core.designer import checked_cost, restore
+from stap_core.physics.codes import Code
+from stap_core.result import Scored, with_detection
+from stap_core.running.cost import Cost
+from stap_core.scenario.presets import PRESETS
 from stap_core.settings import METHODS
-from stap_ui.computations import DESIGNED, OWN, LabelledCode
+from stap_core.verdict import Verdict, judge, search_and_judge, verdict_cost
+from stap_ui import computations
+from stap_ui.computations import DESIGNED, OWN, LabelledCode, Question, Shown
+from stap_ui.formats.editing import usual_settings
+from stap_ui.formats.workspace import Key
 from stap_ui.session import jobs, state
-from stap_ui.session.code_book import InUse, Key, is_better
 
 DESIGN_JOB = "design"
 _ASKED_JOB = "linked"  # the full design that a link or a remedy asks for
+_LONGEST_SHARED_SECONDS = 3
+_ASKED_FOR = {"goal", "alphabet", "band_mps", "max_sidelobe_db", "max_loss_db", "period", "sequence", "family"}
 
 
-def in_use() -> InUse:
-    return state.session().book.in_use(state.workspace())
+def cost_of_judging(*codes: Code | None, question: Question | None = None) -> Cost:
+    return verdict_cost(*(question or Question.of(state.workspace()))[:3], *codes)
 
 
-def baseline() -> str:
-    return baseline_name(state.scenario(), state.workspace().baseline)
+def compute_judged(question: Question, name: str = "verdict") -> Verdict:
+    cost = cost_of_judging(question.code, question=question)
+    return jobs.compute(name, "The verdict", cost, judge, *question)
 
 
-def own_waveforms() -> list[LabelledCode]:
-    """The user's own code, if there is one and it fits this scenario."""
-    if (own := state.session().book.own) is not None:
-        with suppress(InputError):
-            return [LabelledCode(OWN, own.fitted(state.scenario())[0])]
-    return []
+def compute_shown() -> Shown:
+    """The verdict on the workspace."""
+    if not state.workspace().uses_own_code:
+        compute_designed()
+    question, session = Question.of(state.workspace()), state.session()
+    if session.verdict is None or session.verdict[0] != question:
+        session.verdict = question, compute_judged(question)
+    return Shown.of(state.workspace(), session.verdict[1])
+
+
+def compute_shown_early() -> Iterator[Shown]:
+    """Where a search that takes a while is still to run, the plain sequence's verdict comes first."""
+    question = Question.of(state.workspace())
+    settings = state.workspace().settings
+    if question.code is None and (settings.goal == "mdv" or settings.method != "refined"):
+        yield Shown.of(state.workspace(), compute_judged(question, "plain"))
+    yield compute_shown()
+
+
+def compute_designed() -> LabelledCode:
+    """Searches for the designed code, if that is still to do."""
+    if state.workspace().indices is None:
+        _search()
+    designed = state.workspace().designed_code
+    assert designed
+    return LabelledCode(DESIGNED, designed)
+
+
+def _search() -> None:
+    session, workspace = state.session(), state.workspace()
+    scenario, settings = workspace.key.scenario, workspace.search_settings
+    cost = checked_cost(scenario, settings)
+    if workspace.stage != "preview":
+        result = jobs.compute(_ASKED_JOB, "Design", cost, design, scenario, settings)
+        state.keep_design(result)
+        session.workspace = state.with_its_design(workspace)
+    elif settings.goal == "sinr":
+        is_an_example = workspace.scenario in PRESETS.values() and settings == usual_settings(scenario).essential()
+        cost = jobs.SHARED_COST if is_an_example and cost.seconds < _LONGEST_SHARED_SECONDS else cost
+        session.preview = jobs.compute("preview", "Quick design", cost, design, scenario, settings)
+        session.workspace = workspace.having(indices=session.preview.indices)
+    else:
+        inputs = state.unnamed_scenario(), settings
+        indices, verdict = jobs.compute("preview", "Quick design", cost, search_and_judge, *inputs)
+        session.workspace = workspace.having(indices=tuple(map(tuple, indices.tolist())))
+        question = Question.of(session.workspace)
+        if (question.baseline, question.origin) == (verdict.baseline, verdict.origin):
+            session.verdict = question, verdict
 
 
 def compute_result() -> Result:
-    """Searches for the code in use, or scores it, if that is still to do. Raises `Pending` while a job does."""
-    shown, book, scenario = in_use(), state.session().book, state.unnamed_scenario()
-    if (result := shown.result) is None and shown.indices is not None:
-        cost = restore_cost(scenario, shown.settings)
-        result = jobs.compute("linked-code", "Score the code", cost, restore, scenario, shown.settings, shown.indices)
-    elif result is None:
-        name, title = (_ASKED_JOB, "Design") if shown.is_full_design else ("preview", "Quick design")
-        inputs = shown.key.scenario, shown.settings.essential()
-        result = jobs.compute(name, title, checked_cost(*inputs), design, *inputs)
-        book.add_design(result) if shown.is_full_design else book.add_preview(shown.key, result)
-    if result.scenario.target != scenario.target:
-        cost = restore_cost(scenario, result.settings).times(0.25)
-        result = jobs.compute("other-speed", "Score the code", cost, at_other_speed, result, scenario)
-    return result.model_copy(update={"scenario": state.scenario()})
+    """The designed code with its bounds, and with its history if its search ran here."""
+    compute_designed()
+    workspace, scenario, known = state.workspace(), state.unnamed_scenario(), _known_result()
+    if known is None or known.scenario != scenario or known.is_for_retuned_filters:
+        inputs = scenario, workspace.search_settings, workspace.indices, workspace.stage == "cancelled"
+        cost = cost_of_judging(compute_designed().code).times(3)
+        scored = jobs.compute("score", "Score the code", cost, restore, *inputs)
+        of_the_search = (
+            {"seconds", "stop_reason", "mdv_bound_mps"} if known and not known.is_for_retuned_filters else ()
+        )
+        known = scored.model_copy(update={name: getattr(known, name) for name in of_the_search})
+    return known.model_copy(update={"scenario": state.scenario()})
 
 
-def compute_waveforms() -> list[LabelledCode]:
-    """The designed code, the user's own, and the baseline."""
-    plain = LabelledCode.classical(state.scenario(), baseline())
-    return [LabelledCode(DESIGNED, compute_result().waveform), *own_waveforms(), plain]
+def _known_result() -> Result | None:
+    workspace, session = state.workspace(), state.session()
+    known = session.preview if workspace.stage == "preview" else session.designs.get(workspace.key)
+    is_this = known and Key.of(known.scenario, known.settings) == (workspace.key.scenario, workspace.search_settings)
+    return known if known and is_this and known.indices == workspace.indices else None
 
 
-def drafted() -> Key:
-    """What the Design button runs."""
-    return Key.of_workspace(state.workspace().with_settings(state.workspace().draft))
+def compute_scored() -> Scored:
+    """The waveform in use as a result to save, with the figures of its verdict."""
+    shown = compute_shown()
+    waveform, verdict = shown.in_use, shown.verdict
+    if waveform.label == DESIGNED:
+        scored: Scored = compute_result()
+    else:
+        inputs = state.unnamed_scenario(), waveform.code
+        scored = jobs.compute(
+            "score", "Score the code", cost_of_judging(waveform.code), computations.evaluated, *inputs
+        )
+    scored = scored.model_copy(update={"scenario": state.scenario()})
+    detection = verdict.in_use.detection
+    return with_detection(scored, verdict.requirement, detection) if detection.is_trainable else scored
+
+
+def other_waveforms() -> list[LabelledCode]:
+    """Of the designed code and the user's own, the one that the verdict is not about."""
+    workspace = state.workspace()
+    if workspace.uses_own_code:
+        return [compute_designed()]
+    return [LabelledCode(OWN, workspace.own_code)] if workspace.own_code else []
 
 
 def study_settings(page: str) -> Settings:
-    """For a page's many designs: those of the code in use, but quick. A link of format 2 may have chosen others."""
-    settings, choices = in_use().settings.replace({"effort": "quick"}), state.session().choices
+    """For a page's many designs: those of the designed code, but quick. A link of format 2 may have chosen others."""
+    settings = state.workspace().key.settings.replace({"effort": "quick"})
     with suppress(InputError):
-        if (method := choices.get(f"{page}-method")) in list(METHODS):
+        if (method := state.choice(f"{page}-method")) in list(METHODS):
             settings = settings.with_method(method)
-        settings = settings.replace({"effort": choices.get(f"{page}-effort", "quick")})
+        settings = settings.replace({"effort": state.choice(f"{page}-effort", "quick")})
     return settings
 
 
@@ -78,24 +148,35 @@ def collect_designs() -> bool:
         run = runs.pop(name)
         if run.job.error:  # stopped by the server, with its best so far
             state.notify("warning", f"{run.title}: {run.job.error}")
-        _adopt(run.job.value) if name == DESIGN_JOB else state.session().book.add_design(run.job.value)
+        adopt(run.job.value)
     return bool(ended)
 
 
-def _adopt(result: Result) -> None:
+def adopt(result: Result) -> None:
     """A finished design was asked for. A cancelled one must be better than the code that it would replace."""
-    session, shown, key = state.session(), in_use(), Key.of(result.scenario, result.settings)
-    adopting = session.workspace.model_copy(update={"settings": result.settings.replace({"requirement": None})})
-    is_for_this_scenario = Key.of_workspace(adopting) == key
-    if result.cancelled:
-        rivals = filter(None, (shown.result, session.book.designs.get(key)))
-        is_given = shown.indices is not None and shown.result is None
-        if not is_for_this_scenario or is_given or not all(is_better(result, each) for each in rivals):
-            state.notify("info", "Cancelled. The code in use stays")
-            return
-    session.book.add_design(result)
+    workspace, settings = state.workspace(), result.settings.replace({"requirement": None})
+    is_for_this_scenario = workspace.key_for(settings) == Key.of(result.scenario, result.settings)
+    if result.cancelled and not (is_for_this_scenario and _is_better(result)):
+        state.notify("info", "Cancelled. The code in use stays")
+        return
+    state.keep_design(result)
     if is_for_this_scenario:
-        session.workspace, session.is_ahead_of_link, session.has_edited = adopting, True, True
-        session.choices = {
-            name: each for name, each in session.choices.items() if not name.endswith(("-method", "-effort"))
-        }
+        choices = {name: each for name, each in workspace.choices.items() if not name.endswith(("-method", "-effort"))}
+        adopted = workspace.having(settings=settings, indices=None, in_use="recommended", choices=choices)
+        state.update(adopted, "settings")
+
+
+def _is_better(new: Result) -> bool:
+    workspace, latest = state.workspace(), state.session().verdict
+    if workspace.indices is None:
+        return True
+    if new.settings.model_dump(include=_ASKED_FOR) != workspace.settings.model_dump(include=_ASKED_FOR):
+        return False
+    if new.detection is not None:
+        old = latest[1].coded if latest and latest[0].code == workspace.designed_code else None
+        is_allowed = new.detection.max_loss_db <= new.settings.max_loss_db
+        return old is not None and is_allowed and new.detection.beats(old.detection)
+    if (known := _known_result()) is None:
+        return False
+    new_merit, old_merit = ((each.sidelobe_limit_met, each.band_mean_db or each.sinr_db) for each in (new, known))
+    return new_merit > old_merit

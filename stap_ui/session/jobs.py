@@ -1,15 +1,16 @@
 """One user's jobs on the page: start, watch, cancel, and compute-when-needed."""
 
 import atexit
-import functools
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
 
 from stap_core.running.cost import Cost
-from stap_core.running.limits import current_limits, describe_duration, is_hosted, require_affordable
+from stap_core.running.limits import current_limits, describe_duration, require_affordable
 from stap_ui import streamlit_internals
 from stap_ui.jobs import owners
 from stap_ui.jobs.owners import Owner, Run
@@ -22,7 +23,9 @@ from stap_ui.text import plain_markdown, sentence
 T = TypeVar("T")
 INLINE_SECONDS = 1.2  # quicker work is done in the page's own run
 LONG_SECONDS = 20  # slower work is announced, and waits for a click
-_UNASKED_SECONDS = 12  # of a study that starts when its page opens
+_UNASKED_SECONDS = 45  # of a study that starts when its page opens
+SHARED_COST = Cost(0, 0)  # for work on a fixed example: it is done once, for every visitor who waits for it
+UNKNOWN_COST = Cost(2 * INLINE_SECONDS, 0)  # for work that checks its own limits: as a job it can be cancelled
 _REFRESH_SECONDS = 0.4
 _CHART_REFRESH_SECONDS = 1.2  # drawing takes the cores that the study needs
 
@@ -34,7 +37,6 @@ class Pending(Exception):
 @st.cache_resource(show_spinner=False)
 def _pool() -> JobPool:
     pool = JobPool(current_limits)
-    pool.warm_up(1)
     atexit.register(pool.close)
     return pool
 
@@ -42,7 +44,6 @@ def _pool() -> JobPool:
 @st.cache_resource(show_spinner=False)
 def _quick() -> QuickWork:
     quick = QuickWork(current_limits)
-    quick.pool.warm_up(quick.workers if is_hosted() else 0)
     atexit.register(quick.pool.close)
     return quick
 
@@ -63,7 +64,6 @@ def to_start() -> set[str]:
 
 
 def begin_run() -> None:
-    _pool()
     owner().last_seen = time.monotonic()
     for run in runs().values():
         run.shown = False
@@ -102,19 +102,25 @@ def offer(
     *,
     note: str = "",
     at_once: bool = False,
+    before: Callable[[], None] | None = None,
 ) -> None:
     """The one way to put a job on a page: refuse it, or show its button, its progress and how it ended.
 
-    `show` draws what it has found so far. `at_once` starts it without a click if it is short.
+    `show` draws what it has found so far, and `before` draws until it has found anything. `at_once` starts it without a
+    click if it is short.
     """
     require_affordable(cost, state.scenario(), "the number of points", "the effort")
     run, duration = find(name, inputs), describe_duration(cost.seconds)
+    if name in state.session().run.offered_jobs:  # its button and its progress are on the page already
+        _show_so_far(run, show, before)
+        return
+    state.session().run.offered_jobs.add(name)
     if run is None and (name in to_start() or (at_once and cost.seconds <= _UNASKED_SECONDS)):
         run = _start(name, label, inputs, work)
     to_start().discard(name)
     is_long = cost.seconds > LONG_SECONDS
     # Always one element, so that what follows keeps its place on the page.
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", key=f"offer-{name}"):
         if not at_once or run is None or run.job.cancelled or run.job.error:
             if st.button(label, key=f"start-{name}", type="primary", icon=":material/play_arrow:"):
                 run = _start(name, label, inputs, work)
@@ -123,33 +129,45 @@ def offer(
     if run is None and name in runs():
         st.caption("The scenario or the settings have changed since the last run, so its result is not shown.")
         runs()[name].title = f"{label}, with the earlier settings"
-    elif run is not None:
+    if run is None:
+        _show_so_far(None, show, before)
+    else:
         run.title = label
         if not run.job.cancelled:
             state.session().run.shown_jobs.add(name)
-        _watch(name, show)
+        _watch(name, partial(_show_so_far, run, show, before) if show else None)
 
 
-def _watch(name: str, show_partial: Callable[[Any], None] | None = None) -> None:
-    """A run's progress and Cancel button, or how it ended. `show_partial` draws a study's table so far."""
-    run = runs()[name]
+def _show_so_far(run: Run | None, show: Callable[[Any], None] | None, before: Callable[[], None] | None) -> None:
+    table = None if run is None else run.job.progress.partial if run.job.value is None else run.job.value
+    if show is not None and table is not None and len(table):
+        show(table)
+    elif before is not None:
+        before()
+
+
+def _watch(name: str, show_so_far: Callable[[], None] | None = None) -> None:
+    """A run's progress and Cancel button, or how it ended, under what it has found."""
+    if (run := runs()[name]).shown:
+        return
     run.shown = True
     if run.active:
-        every_seconds = _REFRESH_SECONDS if show_partial is None else _CHART_REFRESH_SECONDS
-        st.fragment(_live, run_every=every_seconds)(name, run, show_partial)
+        every_seconds = _REFRESH_SECONDS if show_so_far is None else _CHART_REFRESH_SECONDS
+        st.fragment(_live, run_every=every_seconds)(name, run, show_so_far)
         return
+    if show_so_far is not None:
+        show_so_far()
     if run.job.error:
         st.error(plain_markdown(sentence(run.job.error)))
     elif run.job.cancelled:
         st.warning("Cancelled. Whatever had been found by then is kept.")
-    table = run.job.progress.partial if run.job.value is None else run.job.value
-    if show_partial is not None and table is not None and len(table):
-        show_partial(table)
 
 
-def _live(name: str, run: Run, show_partial: Callable[[Any], None] | None) -> None:
+def _live(name: str, run: Run, show_so_far: Callable[[], None] | None) -> None:
     if not run.active:
         st.rerun()
+    if show_so_far is not None:
+        show_so_far()
     place, progress = _pool().place(run.job), run.job.progress
     stage = progress.stage if place is None else f"Waiting for the server: you are number {place} in the queue"
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -158,8 +176,17 @@ def _live(name: str, run: Run, show_partial: Callable[[Any], None] | None) -> No
             _pool().cancel(run.job)
             run.job.finished.wait(1)
             st.rerun()
-    if show_partial is not None and progress.partial is not None:
-        show_partial(progress.partial)
+
+
+@contextmanager
+def unseen() -> Iterator[None]:
+    """Work in here draws nothing. If it needs a job, the sidebar follows that and the rest is skipped."""
+    state.session().run.is_unseen = True
+    try:
+        with suppress(Pending):
+            yield
+    finally:
+        state.session().run.is_unseen = False
 
 
 def show_other_jobs() -> None:
@@ -182,9 +209,11 @@ def compute(
         _pool().cancel(runs().pop(name).job)
     if cost.seconds <= INLINE_SECONDS:
         return _quick().result(function, arguments, owner().token, rank=(can_wait, state.session().run.started_at))
-    work = functools.partial(function, *arguments)
+    work = partial(function, *arguments)
     if run is None and cost.seconds <= LONG_SECONDS:
         run = _start(name, title, arguments, work)
+    if state.session().run.is_unseen and (run is None or run.active or run.job.cancelled or run.job.error):
+        raise Pending
     if run is None or (not run.active and (run.job.cancelled or run.job.error)):
         offer(name, title, arguments, work, cost)
         raise Pending

@@ -1,4 +1,4 @@
-"""One user's work, kept outside the widgets so that it survives page switches."""
+"""One user's workspace, and what the server holds beside it. Both survive page switches, which widgets do not."""
 
 import time
 from collections.abc import Callable, Mapping
@@ -7,12 +7,18 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from stap_core import InputError, Scenario, Settings
+from stap_core import InputError, Result, Scenario
 from stap_core.scenario.presets import PRESETS
-from stap_ui.formats.codes.readings import ReadCode
-from stap_ui.formats.link import MAX_CHOICES
-from stap_ui.formats.workspace import Pin, Workspace, first_screen
-from stap_ui.session.code_book import CodeBook, Key, unnamed
+from stap_core.verdict import Verdict
+from stap_ui.charts.base import Part
+from stap_ui.computations import Question
+from stap_ui.formats import editing
+from stap_ui.formats.saved import Pin
+from stap_ui.formats.workspace import MAX_CHOICES, Key, Workspace, unnamed
+from stap_ui.wording.changes import side_effects
+from stap_ui.wording.fields import in_page_words
+
+_KEPT_DESIGNS = 24
 
 
 class Rejected(NamedTuple):
@@ -21,13 +27,27 @@ class Rejected(NamedTuple):
     readings: tuple[float, ...] = ()  # of an ambiguous spelling
 
 
+class Upload(NamedTuple):
+    name: str
+    data: bytes
+    identity: str
+
+
+class KeptPart(NamedTuple):
+    page: str
+    inputs: Workspace  # with only the choices of that page
+    part: Part
+
+
 @dataclass
 class PageRun:
     """What belongs to one drawing of a page."""
 
     page: str = ""
     started_at: float = field(default_factory=time.monotonic)
+    offered_jobs: set[str] = field(default_factory=set)
     shown_jobs: set[str] = field(default_factory=set)  # whose results it shows
+    is_unseen: bool = False  # while work is tried that may not draw its progress
     afterwards: list[Callable[[], None]] = field(default_factory=list)
 
 
@@ -41,13 +61,21 @@ class Entries:
 
 @dataclass
 class Session:
-    workspace: Workspace = field(default_factory=first_screen)
-    book: CodeBook = field(default_factory=CodeBook)
+    workspace: Workspace = field(default_factory=editing.first_screen)
     pins: dict[str, Pin] = field(default_factory=dict)
-    choices: dict[str, Any] = field(default_factory=dict)  # those that belong to one page, by widget
+    echoes: Upload | None = None  # too large for a workspace
+
+    # What was computed, and can be again.
+    designs: dict[Key, Result] = field(default_factory=dict)  # that the user asked for; the browser keeps these
+    preview: Result | None = None  # the latest
+    verdict: tuple[Question, Verdict] | None = None  # the latest
+    parts: dict[str, KeptPart] = field(default_factory=dict)  # for the report
+
     entries: Entries = field(default_factory=Entries)
     notices: list[tuple[str, str]] = field(default_factory=list)  # kind and text, shown once
     run: PageRun = field(default_factory=PageRun)
+    steps: dict[str, Workspace] = field(default_factory=dict)  # by token, for Back, where a link could not hold all
+    written_token: str | None = None  # the last one in the address bar
     visit: int = 0  # counts the user's own scenarios that were replaced, each of which stays saved
     loads: int = 0  # counts wholesale replacements, after which inputs start afresh
     has_edited: bool = False  # a link that is only looked at is not saved
@@ -73,14 +101,6 @@ def unnamed_scenario() -> Scenario:
     return unnamed(scenario())
 
 
-def settings() -> Settings:
-    return workspace().design_settings
-
-
-def draft() -> Settings:
-    return workspace().draft
-
-
 def notify(kind: str, text: str) -> None:
     session().notices.append((kind, text))
 
@@ -92,6 +112,7 @@ def begin_run(page: str) -> None:
 
 
 def load(new: Workspace, *, is_edit: bool = True) -> None:
+    """Replace the whole workspace."""
     current = session()
     if is_edit and current.has_edited and current.workspace.scenario not in PRESETS.values():
         current.visit += 1
@@ -100,21 +121,51 @@ def load(new: Workspace, *, is_edit: bool = True) -> None:
     current.has_edited |= is_edit
 
 
+def update(new: Workspace, *asked: str, is_wholesale: bool = False) -> None:
+    """Take an edited workspace, and say what has moved besides the paths that were asked for."""
+    new = with_its_design(new)
+    if moved := side_effects(workspace(), new, asked):
+        notify("toast", " ".join(moved))
+    if is_wholesale:
+        load(new)
+    session().workspace, session().is_ahead_of_link, session().has_edited = new, True, True
+
+
 def change(changes: Mapping[str, Any]) -> None:
-    """Apply changes by dotted path. A new scenario or new settings go back to the quick preview."""
-    before = workspace()
-    after = before.edit(changes)
-    if Key.of_workspace(after) != Key.of_workspace(before) and "designed" not in changes:
-        after = after.model_copy(update={"designed": False})
-    session().workspace, session().is_ahead_of_link, session().has_edited = after, True, True
+    update(editing.edit(workspace(), changes), *changes)
+
+
+def try_change(changes: Mapping[str, Any]) -> None:
+    """For a button, which has no field beside which to complain."""
+    try:
+        change(changes)
+    except InputError as error:
+        notify("error", f"Nothing was changed. {in_page_words(str(error))}")
+
+
+def with_its_design(new: Workspace) -> Workspace:
+    """A design that the user ran earlier for just this scenario and these settings returns."""
+    if new.indices is not None or (design := session().designs.get(new.key)) is None:
+        return new
+    return new.having(indices=design.indices, stage="cancelled" if design.cancelled else "full")
+
+
+def keep_design(result: Result) -> None:
+    designs, key = session().designs, Key.of(result.scenario, result.settings)
+    designs.pop(key, None)
+    designs[key] = result
+    if len(designs) > _KEPT_DESIGNS:
+        del designs[next(iter(designs))]
+
+
+def choice(key: str, default: Any = None) -> Any:
+    return workspace().choices.get(key, default)
 
 
 def choose(key: str, value: Any) -> None:
-    choices = session().choices
-    choices.pop(key, None)
-    choices[key], session().is_ahead_of_link = value, True
-    if len(choices) > MAX_CHOICES:
-        del choices[next(iter(choices))]
+    choices = {name: each for name, each in workspace().choices.items() if name != key} | {key: value}
+    session().workspace = workspace().having(choices=dict(list(choices.items())[-MAX_CHOICES:]))
+    session().is_ahead_of_link = True
 
 
 def enter(path: str, value: Any) -> None:
@@ -130,7 +181,3 @@ def enter(path: str, value: Any) -> None:
                 change({each_path: each_value})
             except InputError as error:
                 current.rejected[each_path] = Rejected(each_value, str(error))
-
-
-def set_own_code(read: ReadCode | None) -> None:
-    session().book.own, session().has_edited, session().is_ahead_of_link = read, True, True

@@ -1,0 +1,189 @@
+"""The ways in which a user changes a workspace. Whatever they typed keeps its meaning until they change it."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from stap_core import InputError, Requirement, Scenario, Settings
+from stap_core.analysis.requirement import IDEAL, USUAL_TRAINING_CELLS
+from stap_core.methods.refined.options import Goal
+from stap_core.physics.codes import sequence_names
+from stap_core.scenario.ground import Element, terrain_gamma_db
+from stap_core.scenario.parts import DATA_SHEET_UNITS
+from stap_core.scenario.presets import PRESETS
+from stap_core.scenario.whole import PAPER_ONLY
+from stap_core.settings import FOR_MDV, GOALS
+from stap_ui.formats.naming import terrain_of, titled
+from stap_ui.formats.workspace import Workspace
+
+_GAMMA = "physical.gamma_db"
+_FOR_ONE_RADAR = ("bins", "sector_deg", "fastest_mps", "swath_m", "scan_deg", "revisit_s")
+_MOST_CHIPS_AT_FULL_RANK, _SHORT_RANK = 100, 3  # the paper's figure 4 shows that the rank hardly matters
+
+
+def first_screen() -> Workspace:
+    """What a visitor without a link sees: real ground, a real processor, and the code for the lowest MDV."""
+    return of_a_preset(PRESETS["farmland"])
+
+
+def of_a_preset(scenario: Scenario) -> Workspace:
+    need, terrain = usual_requirement(scenario), terrain_of(scenario)
+    return Workspace(scenario=scenario, settings=usual_settings(scenario), requirement=need, terrain=terrain)
+
+
+def usual_requirement(scenario: Scenario) -> Requirement:
+    return Requirement() if scenario.physical else IDEAL
+
+
+def usual_settings(scenario: Scenario) -> Settings:
+    if scenario.physical:
+        return Settings(alphabet=16, goal="mdv")
+    is_long = scenario.radar.transmitters * scenario.radar.code_length > _MOST_CHIPS_AT_FULL_RANK
+    return Settings(method="paper", rank=_SHORT_RANK if is_long else None)
+
+
+def edit(workspace: Workspace, changes: Mapping[str, Any]) -> Workspace:
+    """New values by dotted path. A spacing or a code's length may be the text of a data sheet, such as "12 cm"."""
+    by_part: dict[str, dict[str, Any]] = {}
+    for path, value in changes.items():
+        part, _, rest = path.partition(".")
+        by_part.setdefault(part, {})[rest] = value
+    edited = _with_scenic_changes(workspace, by_part.pop("scenario")) if "scenario" in by_part else workspace
+    for part, values in by_part.items():
+        if "" in values:  # the whole part, which is checked as a workspace would check it
+            new = getattr(Workspace.parse({part: values[""]}), part)
+        else:
+            new = getattr(edited, part).replace(values)
+        edited = edited.having(**{part: new})
+        if part == "settings":
+            edited = edited.having(draft=new)
+    return _with_a_valid_code(edited, workspace)
+
+
+def with_preset(workspace: Workspace, scenario: Scenario) -> Workspace:
+    """Goals and limits that were set for another radar would hide what the preset teaches."""
+    usual, need = of_a_preset(scenario), workspace.requirement.replace(dict.fromkeys(_FOR_ONE_RADAR))
+    if bool(scenario.physical) == bool(workspace.scenario.physical):
+        usual = edit(usual, {"settings.alphabet": workspace.settings.alphabet})
+    if need.training_cells in (None, USUAL_TRAINING_CELLS):
+        need = need.replace({"training_cells": usual.requirement.training_cells})
+    kept = {name: getattr(workspace, name) for name in ("baseline", "own", "speed_unit", "choices")}
+    return usual.having(requirement=need, **kept)
+
+
+def with_scenario(workspace: Workspace, scenario: Scenario) -> Workspace:
+    """A whole other scenario, as from a file. Its numbers are as they stand there."""
+    terrain = terrain_of(scenario) if scenario in PRESETS.values() else None
+    moved = _for_the_model(_moved_to(workspace, scenario), workspace.scenario, {})
+    fresh = moved.having(scenario=scenario, typed={}, terrain=terrain, set_aside={}, applied=())
+    return _with_a_valid_code(fresh, workspace)
+
+
+def with_other_model(workspace: Workspace) -> Workspace:
+    """The fields of the model that is left wait for its return."""
+    before, aside = workspace.scenario, dict(workspace.set_aside)
+    leaving, returning = (("physical",), PAPER_ONLY) if before.physical else (PAPER_ONLY, ("physical",))
+    restored = {path: aside.pop(f"scenario.{path}") for path in returning if f"scenario.{path}" in aside}
+    scenario = before.replace_over_ground({"physical": None if before.physical else {}} | restored)
+    stored = before.model_dump(mode="json")
+    for path in leaving:
+        parent, _, name = path.rpartition(".")
+        aside[f"scenario.{path}"] = stored.get(parent, stored)[name]
+    aside["requirement.training_cells"] = workspace.requirement.training_cells
+    moved = _for_the_model(_moved_to(workspace, scenario), before, workspace.set_aside).having(set_aside=aside)
+    return edit(_with_a_valid_code(moved, workspace), {"scenario.name": moved.scenario.name})
+
+
+def antenna_changes(
+    scenario: Scenario, sides: list[str], length_m: float, height_m: float, channels: int
+) -> dict[str, Any]:
+    """For one antenna that is split along its length, and serves the sides "tx" and "rx" as given."""
+    spacing, changes = length_m / channels / scenario.wavelength_m, dict[str, Any]()
+    panel = Element.of_aperture(spacing, height_m / scenario.wavelength_m)
+    for side in sides:
+        changes[f"scenario.radar.{'transmitters' if side == 'tx' else 'receivers'}"] = channels
+        changes[f"scenario.radar.{side}_spacing_wavelengths"] = float(f"{spacing:.6g}")
+        for name in ("gain_dbi", "azimuth_beamwidth_deg", "elevation_beamwidth_deg"):
+            changes[f"scenario.physical.{side}_element.{name}"] = getattr(panel, name)
+    return changes
+
+
+def with_method(workspace: Workspace, method: str) -> Workspace:
+    return _with_draft(workspace, workspace.draft.with_method(method))
+
+
+def with_goal(workspace: Workspace, goal: Goal) -> Workspace:
+    return _with_draft(workspace, workspace.draft.with_goal(goal), chosen="goal")
+
+
+def _with_draft(workspace: Workspace, draft: Settings, chosen: str = "") -> Workspace:
+    """What the new draft cannot take is set aside, and what was set aside returns if it can."""
+    aside, before = dict(workspace.set_aside), workspace.draft.model_dump(mode="json")
+    aside.pop(f"draft.{chosen}", None)
+    for name in ("goal", *GOALS, *FOR_MDV, "family"):
+        if name != chosen and getattr(draft, name) != getattr(workspace.draft, name):
+            aside[f"draft.{name}"] = before[name]
+        elif f"draft.{name}" in workspace.set_aside and f"draft.{name}" in aside:
+            with suppress(InputError):
+                draft = draft.replace({name: aside[f"draft.{name}"]})
+                del aside[f"draft.{name}"]
+    return workspace.having(draft=draft, set_aside=aside)
+
+
+def _with_scenic_changes(workspace: Workspace, changes: dict[str, Any]) -> Workspace:
+    """Speeds stay put over the ground, lengths and times stay as typed, and a terrain's γ follows the carrier."""
+    before, typed = workspace.scenario, dict(workspace.typed)
+    for name in DATA_SHEET_UNITS:
+        if isinstance(changes.get(f"radar.{name}"), str):
+            typed[name] = changes.pop(f"radar.{name}")
+        elif f"radar.{name}" in changes:
+            typed.pop(name, None)
+    rates = {name: changes.get(f"radar.{name}", getattr(before.radar, name)) for name in ("carrier_hz", "bandwidth_hz")}
+    radar = Scenario().replace({f"radar.{name}": rate for name, rate in rates.items()}).radar
+    changes |= {f"radar.{name}": radar.converted(name, text) for name, text in typed.items()}
+    terrain = changes.pop("terrain", None if _GAMMA in changes else workspace.terrain)
+    if terrain and before.physical:
+        changes[_GAMMA] = round(terrain_gamma_db(terrain, radar.carrier_hz), 2)
+    return _moved_to(workspace, before.replace_over_ground(changes)).having(typed=typed, terrain=terrain)
+
+
+def _moved_to(workspace: Workspace, scenario: Scenario) -> Workspace:
+    """With settings that the new scenario can take."""
+
+    def moved(settings: Settings) -> Settings:
+        settings = settings.following_notch(workspace.scenario, scenario)
+        if settings.sequence not in (None, *sequence_names(scenario)):
+            settings = settings.replace({"sequence": None})
+        if settings.period and scenario.radar.pulses % settings.period:
+            settings = settings.replace({"period": None})
+        return settings
+
+    aside, shift_mps = dict(workspace.set_aside), scenario.notch_velocity_mps - workspace.scenario.notch_velocity_mps
+    if isinstance(band := aside.get("draft.band_mps"), list) and all(isinstance(end, float) for end in band):
+        aside["draft.band_mps"] = [end + shift_mps for end in band]  # type: ignore[operator]
+    named = titled(scenario, workspace.scenario)
+    return workspace.having(
+        scenario=named, settings=moved(workspace.settings), draft=moved(workspace.draft), set_aside=aside
+    )
+
+
+def _for_the_model(workspace: Workspace, before: Scenario, aside: Mapping[str, Any]) -> Workspace:
+    """In another model, what the user had left at the old model's usual value becomes the new one's."""
+    after = workspace.scenario
+    if bool(after.physical) == bool(before.physical):
+        return workspace
+    for name in ("settings", "draft"):
+        if getattr(workspace, name) == usual_settings(before):
+            workspace = workspace.having(**{name: usual_settings(after)})
+    if workspace.requirement.training_cells != usual_requirement(before).training_cells:
+        return workspace
+    cells = aside.get("requirement.training_cells", usual_requirement(after).training_cells)
+    return workspace.having(requirement=workspace.requirement.replace({"training_cells": cells}))
+
+
+def _with_a_valid_code(workspace: Workspace, before: Workspace) -> Workspace:
+    """A new scenario or new settings go back to the quick preview."""
+    if workspace.key == before.key:
+        return workspace
+    in_use = "own" if workspace.in_use == "own" else "recommended"
+    return workspace.having(stage="preview", indices=None, in_use=in_use, remedy=None)
