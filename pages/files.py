@@ -1,10 +1,9 @@
 import streamlit as st
 
 from stap_ui.outputs import OUTPUTS
-from stap_ui.session import figures
+from stap_ui.session import code
 from stap_ui.shell import begin_page
 from stap_ui.widgets import browser, display, files, own_code, verdict
-from stap_ui.wording import readings
 
 begin_page("Open / save", "Open saved work, bring a code of your own, or take the result away.")
 
@@ -22,8 +21,8 @@ with st.container(), display.section():
 
 st.subheader("Take it away", anchor=False)
 files.scenario_download()
-scored = figures.compute_scored(verdict.code_choice("exported-code"))
-st.caption(readings.headline(scored))
-extras = files.report_extras()
-with st.container(horizontal=True):
-    files.downloads(scored, OUTPUTS, extras)
+shown = code.compute_shown()
+verdict.headline(shown)
+verdict.code_choice(shown)
+files.downloads(suffix for suffix in OUTPUTS if suffix != ".html")
+files.report_download()

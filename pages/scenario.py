@@ -1,11 +1,11 @@
 import streamlit as st
 
-from stap_ui.charts.scene import eigenvalue_chart, geometry_chart, ridge_chart
-from stap_ui.session import figures, state
+from stap_ui.charts.scene import geometry_chart, ridge_chart
+from stap_ui.session import state
 from stap_ui.shell import begin_page
-from stap_ui.widgets import display, fields, files, jammers, scenario_form
+from stap_ui.widgets import budget, display, fields, files, jammers, requirement_form, scenario_form
 
-begin_page("Scenario", "What is your radar? Type units as you like: 10 GHz, 40 km, 250 kt.")
+begin_page("Scenario", "What is your radar, and what must it see? Type units as you like: 10 GHz, 40 km, 250 kt.")
 
 model, preset, name = st.columns([4, 3, 3])
 with model:
@@ -15,26 +15,22 @@ with preset:
 with name:
     st.text_input("Name", max_chars=200, help="Shown in links, files and reports.", **fields.bound("scenario.name"))
     fields.complaint("scenario.name", "Name")
-lesson = st.container()
+with st.container():
+    jammers.inherited_jammers()
 
-inputs, picture = st.columns(2, gap="medium")
-with inputs:
+left, right = st.columns(2, gap="medium")
+with right:
+    display.chart(geometry_chart(state.scenario()))
+    for group in (requirement_form.requirement, requirement_form.processor):
+        with st.container(border=True):
+            group()
+with left:
     scenario_form.field_groups()
     with st.container(border=True):
-        st.markdown("**Jammers**")
-        jammers.jammer_table()
+        jammers.jammer_rows()
     files.scenario_download()
 
-with lesson:
-    st.caption(scenario_form.lesson())
-    scenario_form.inherited_jammers()
-with picture:
-    display.chart(geometry_chart(state.scenario()))
-    display.chart(ridge_chart(state.scenario()))
-    with fields.page_fold("Link budget, eigenvalues and derived figures", "scenario-budget") as is_open:
-        if is_open:
-            scenario_form.derived_figures()
-            with st.container(), display.section():
-                if state.scenario().physical:
-                    scenario_form.budget_table()
-            display.chart(eigenvalue_chart(state.scenario(), figures.compute_clutter_eigenvalues()))
+with fields.page_fold("The clutter ridge, the link budget and derived figures", "scenario-budget") as is_open:
+    if is_open:
+        display.chart(ridge_chart(state.scenario()))
+        budget.derived_figures()

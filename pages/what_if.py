@@ -3,12 +3,12 @@ from stap_ui.widgets import advice, coverage, display, fields, pins, sweep
 
 TABS = {
     "What would help most": advice.ranking,
+    coverage.TAB: coverage.map_tab,
     "Sweep": sweep.sweep,
-    "Range": coverage.ranges,
     "Pinned results": pins.pinned,
 }
 
 begin_page("What if", "Change one thing, and see what it does.")
 
-with fields.page_tabs(list(TABS), "what-if-tab") as tab, display.section():
+with fields.page_tabs(list(TABS), coverage.TABS) as tab, display.section():
     TABS[tab]()

@@ -1,11 +1,12 @@
 """Navigation, and what happens around every page."""
 
+import os
 from contextvars import ContextVar
 from typing import Any
 
 import streamlit as st
 
-from stap_core.running.limits import MEGABYTE, current_limits
+from stap_core.running.limits import MEGABYTE, current_limits, reading_echoes
 from stap_ui import freshness, streamlit_internals
 from stap_ui.session import address_bar, browser_storage, code, jobs, state
 from stap_ui.streamlit_internals import StreamlitPage
@@ -14,16 +15,14 @@ from stap_ui.wording import readings
 
 # A page's route is its file's stem, and is part of every share link.
 _MENU = {
-    "": {
-        "overview": ("Overview", "radar"),
-        "scenario": ("Scenario", "flight"),
-        "design": ("Design", "tune"),
-        "compare": ("Alphabets and randomization", "bar_chart"),
-        "doppler": ("SINR vs Doppler", "speed"),
-        "what_if": ("What if", "science"),
-        "simulate": ("Simulate", "visibility"),
-    },
-    "The paper": {"paper": ("Reproduce the paper", "menu_book")},
+    "overview": ("Overview", "radar"),
+    "scenario": ("Scenario", "flight"),
+    "design": ("Design", "tune"),
+    "compare": ("Alphabets and randomization", "bar_chart"),
+    "doppler": ("SINR vs Doppler", "speed"),
+    "what_if": ("What if", "science"),
+    "simulate": ("Simulate", "visibility"),
+    "paper": ("The paper", "menu_book"),
 }
 _OUTSIDE_THE_MENU = {"files": "Open / save", "inspect": "Design", "range": "What if"}  # the last two lead to a tab
 _is_inside_shell = ContextVar("is_inside_shell", default=False)
@@ -33,12 +32,9 @@ def _navigation() -> StreamlitPage:
     def page(stem: str, title: str, **options: Any) -> StreamlitPage:
         return st.Page(f"pages/{stem}.py", title=title, url_path=stem, default=stem == "overview", **options)
 
-    sections = {
-        section: [page(stem, title, icon=f":material/{icon}:") for stem, (title, icon) in pages.items()]
-        for section, pages in _MENU.items()
-    }
-    sections[""] += [page(stem, title, visibility="hidden") for stem, title in _OUTSIDE_THE_MENU.items()]
-    return st.navigation(sections, expanded=True)
+    pages = [page(stem, title, icon=f":material/{icon}:") for stem, (title, icon) in _MENU.items()]
+    pages += [page(stem, title, visibility="hidden") for stem, title in _OUTSIDE_THE_MENU.items()]
+    return st.navigation(pages, expanded=True)
 
 
 @st.cache_resource(ttl=30, show_spinner=False)
@@ -55,8 +51,11 @@ def _enter_shell() -> None:
 
 def begin_page(title: str, question: str) -> None:
     _enter_shell()
-    st.title(title, anchor=False)
-    st.markdown(question)
+    with st.container(gap="xxsmall"):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.title(title, anchor=False)
+            browser.share_button()
+        st.markdown(question)
     if _is_stale():
         state.notify("warning", "This app was updated while it ran. Restart its server before you trust a result")
     # Always one element, so that what follows keeps its place on the page.
@@ -80,9 +79,17 @@ def _warn_of_coarse_patches() -> None:
         st.button(label, icon=":material/build:", on_click=state.change, args=(changes,))
 
 
+def _take_the_hosts_word() -> None:
+    """Streamlit passes a secret on to the environment only if it is text or a number, and `true` is neither."""
+    if st.secrets.load_if_toml_exists() and st.secrets.get("STAP_HOSTED") is True:
+        os.environ["STAP_HOSTED"] = "1"
+
+
 def run() -> None:
+    _take_the_hosts_word()
     streamlit_internals.never_look_up_own_address()
-    streamlit_internals.limit_uploads(current_limits().file_bytes // MEGABYTE)
+    with reading_echoes():  # the largest files of all
+        streamlit_internals.limit_uploads(max(current_limits().file_bytes // MEGABYTE, 1))
     st.set_page_config(page_icon="📡", layout="wide")
     page = _navigation()
     state.begin_run(page.url_path)
@@ -101,9 +108,9 @@ def run() -> None:
         _is_inside_shell.reset(entered)
 
     link = address_bar.present_link()
+    address_bar.write_address_bar(link)
     with scripts:
         browser.keep_work()
-    address_bar.write_address_bar(link)
     with st.sidebar:
         sidebar.in_use()
         sidebar.take_away(link)

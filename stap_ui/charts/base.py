@@ -2,41 +2,43 @@
 
 import html
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 import plotly.graph_objects as go
 
 from stap_core import studies
 from stap_core.physics.codes import CLASSICAL_NAMES, DDMA
 from stap_ui.computations import BEST, DESIGNED, OWN
 
-# Okabe and Ito's colour-blind-safe hues; blue and yellow are shifted to read on white and on black.
-BLUE, ORANGE, GREEN, PINK = "#1F7FC9", "#E69F00", "#009E73", "#CC79A7"
-RED, SKY, OLIVE, GREY = "#D55E00", "#56B4E9", "#A89B1E", "#8C8C8C"
-_CYCLE = (GREEN, RED, SKY, OLIVE)
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Okabe and Ito's colour-blind-safe hues, and three more. All are shifted to read on white and on black.
+BLUE, ORANGE, GREEN, PINK = "#1F7FC9", "#D98E00", "#009E73", "#CC79A7"
+RED, SKY, OLIVE, GREY = "#D5430A", "#56B4E9", "#9A9A2A", "#8C8C8C"
+VIOLET, BROWN, TEAL = "#8E63D2", "#A0714F", "#2B8C99"
+_CYCLE = (RED, GREEN, VIOLET, SKY, TEAL)
 _DASHES = ("solid", "dashdot", "longdash")
 PAPER, CYCSDR = "Paper's algorithm", "CycSDR"
+# A code keeps its look everywhere, and no two that can meet in one chart share one.
 _STYLES = {
     **dict.fromkeys((DESIGNED, studies.REFINED), (BLUE, "solid")),
     **dict.fromkeys(CLASSICAL_NAMES, (ORANGE, "dash")),
     **dict.fromkeys((PAPER, studies.SELECTIONS[2]), (GREEN, "solid")),
-    **{studies.alphabet_label(2**n): (_CYCLE[(n - 1) % 4], _DASHES[(n - 1) // 4]) for n in range(1, 11)},
+    **{studies.alphabet_label(2**n): (_CYCLE[(n - 1) % 5], _DASHES[(n - 1) // 5]) for n in range(1, 11)},
     DDMA: (OLIVE, "dashdot"),
-    **dict.fromkeys((BEST["pulse"], studies.REFINED_PULSE), (SKY, "solid")),
-    BEST["chip"]: (RED, "longdash"),
+    **dict.fromkeys((*BEST.values(), studies.REFINED_PULSE, studies.REDESIGNED), (BROWN, "longdash")),
     OWN: (PINK, "solid"),
     CYCSDR: (RED, "solid"),
-    studies.SELECTIONS[1]: (OLIVE, "dashdot"),
-    studies.REDESIGNED: (SKY, "dashdot"),
+    studies.SELECTIONS[1]: (VIOLET, "solid"),
     studies.ENERGY_ONLY: (GREY, "dot"),
 }
 _NAMES = {
     studies.REFINED: "Our search, chip code",
     studies.REFINED_PULSE: "Our search, pulse code",
-    **{label: f"Paper, randomization method {number}" for number, label in studies.SELECTIONS.items()},
-    **{studies.alphabet_label(2**n): f"{2**n} phases" for n in range(1, 11)},
+    studies.ENERGY_ONLY: "Any waveform of this energy",
+    **{label: f"Method {number}" for number, label in studies.SELECTIONS.items()},
 }
 SINR_AXIS = "SINR (dB)"
 # Plotly would otherwise offer to upload the chart.
@@ -48,11 +50,16 @@ class Chart:
     title: str
     figure: go.Figure
     reading: str
+    numbers: "pd.DataFrame | None" = None  # where the plotted ones are not those worth saving
 
-    def table(self) -> pd.DataFrame:
+    def table(self) -> "pd.DataFrame":
         """The plotted numbers in long form, headed by the axis titles."""
+        import pandas as pd  # slow to import, and the first screen does without
+
+        if self.numbers is not None:
+            return self.numbers
         layout, parts = self.figure.layout, []
-        x_title, y_title = layout.xaxis.title.text, layout.yaxis.title.text
+        x_title, y_title = layout.xaxis.title.text, layout.title.text
         for trace in self.figure.data:
             if trace.type == "heatmap":
                 x, y = np.meshgrid(trace.x, trace.y)
@@ -66,6 +73,14 @@ class Chart:
         return pd.concat(map(pd.DataFrame, parts), ignore_index=True)
 
 
+class Part(NamedTuple):
+    """Charts for the report, with what they were computed for and the warnings that their page showed."""
+
+    charts: list[Chart]
+    basis: str
+    warnings: tuple[str, ...] = ()
+
+
 def style(label: str) -> tuple[str, str]:
     """Colour and dash of a code, the same on every page."""
     return _STYLES.get(label, (GREY, "dot"))
@@ -77,29 +92,32 @@ def shown_name(label: str) -> str:
 
 
 def pin_style(position: int) -> tuple[str, str]:
-    colours = (BLUE, *_CYCLE, PINK, GREY)
+    colours = (BLUE, *_CYCLE, PINK)
     return colours[position % len(colours)], _DASHES[position // len(colours) % len(_DASHES)]
 
 
 def axes(x_title: str, y_title: str, height: int = 380) -> go.Figure:
+    """The y axis is named above the plot, where it reads level and takes none of a phone's width."""
+    font = {"size": 13, "weight": "normal", "color": GREY}
     layout = {
         "height": height,
-        "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+        "margin": {"l": 4, "r": 8, "t": 28, "b": 4},
+        "title": {"text": y_title, "font": font, "x": 0, "xanchor": "left", "y": 1, "yanchor": "top", "pad": {"t": 4}},
         "legend": {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "x": 0},
-        "xaxis": {"title": {"text": x_title}, "zeroline": False, "automargin": True},
-        "yaxis": {"title": {"text": y_title}, "zeroline": False, "automargin": True, "hoverformat": ".2f"},
+        "xaxis": {"title": {"text": x_title, "font": font}, "zeroline": False, "automargin": True},
+        "yaxis": {"zeroline": False, "automargin": True, "hoverformat": ".2f"},
     }
     return go.Figure(layout=layout)
 
 
 def add_line(figure: go.Figure, label: str, x: Any, y: Any, look: Any = None, **options: Any) -> None:
     colour, dash = look or style(label)
-    options = {"mode": "lines", "line": {"color": colour, "dash": dash, "width": 2}, **options}
+    options = {"mode": "lines", "line": {"color": colour, "dash": dash, "width": 2.5}, **options}
     # Plotly reads a subset of HTML in names, and users name their pins.
     figure.add_scatter(x=np.asarray(x), y=np.asarray(y), name=html.escape(shown_name(label), quote=False), **options)
 
 
-def add_series(figure: go.Figure, table: pd.DataFrame, x: str, y: str = "sinr_db") -> None:
+def add_series(figure: go.Figure, table: "pd.DataFrame", x: str, y: str = "sinr_db") -> None:
     """One line with markers for each code of a study's table."""
     for label, rows in table.groupby("code", sort=False):
         rows = rows.sort_values(x)
@@ -145,9 +163,3 @@ def add_heatmap(
     figure.add_heatmap(
         x=x, y=y, z=np.float32(values), zmin=limits[0], zmax=limits[1], colorscale=colours, colorbar=colorbar
     )
-
-
-def add_top_axis(figure: go.Figure, title: str, **options: Any) -> None:
-    figure.add_scatter(x=[None], y=[None], xaxis="x2", showlegend=False)  # an axis is drawn only if a trace uses it
-    look = {"overlaying": "x", "side": "top", "showgrid": False, "zeroline": False, "automargin": True}
-    figure.update_layout(xaxis2={**look, **options, "title": title})

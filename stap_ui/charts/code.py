@@ -1,7 +1,8 @@
 """One code, looked at from every side."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-import pandas as pd
 import plotly.graph_objects as go
 from plotly.colors import cyclical
 
@@ -11,6 +12,9 @@ from stap_core.physics.codes import Code, peak_sidelobe_db
 from stap_ui.charts.base import GREY, PAPER, SINR_AXIS, Chart, add_heatmap, add_line, add_mark, axes, style
 from stap_ui.computations import DESIGNED, LabelledCode
 from stap_ui.wording import readings
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _FLOOR_DB = -60
 _RADIATED = "of the pulse sent toward the target"
@@ -25,8 +29,10 @@ def _column_title(code: Code) -> str:
     return "Chip (number)" if code.family == "chip" else f"Pulse (number), on the sequence {code.sequence}"
 
 
-def phase_table(waveform: LabelledCode) -> pd.DataFrame:
+def phase_table(waveform: LabelledCode) -> "pd.DataFrame":
     """One row per chip or pulse, since a code has far more of those than transmitters."""
+    import pandas as pd  # slow to import
+
     table = pd.DataFrame(phases_deg(waveform).T).add_prefix("Transmitter ").add_suffix(" (deg)")
     return table.rename_axis(_column_title(waveform.code))
 
@@ -73,16 +79,19 @@ def _curve_chart(waveform: LabelledCode, curve: patterns.Curve, x_title: str, y_
     return figure
 
 
-def beampattern_chart(scenario: Scenario, waveform: LabelledCode) -> Chart:
-    curve = patterns.beampattern(scenario, waveform.code)
-    figure = _curve_chart(waveform, curve, "Azimuth (deg)", "Gain over one antenna (dB)")
-    add_mark(figure, "target", x=scenario.target.azimuth_deg, high=False)
-    at_target_db = np.interp(scenario.target.azimuth_deg, *curve)
-    most_db = 10 * np.log10(scenario.radar.transmitters)
+def beampattern_chart(scenario: Scenario, waveform: LabelledCode, baseline: LabelledCode) -> Chart:
+    ours, plain = (patterns.beampattern(scenario, each.code) for each in (waveform, baseline))
+    figure = _curve_chart(waveform, ours, "Azimuth (deg)", "Gain over one antenna's peak (dB)")
+    if waveform.label != baseline.label:
+        add_line(figure, baseline.label, *plain)
+    top_db = max(ours.values_db.max(), plain.values_db.max())
+    add_mark(figure.update_yaxes(range=[top_db - 45, top_db + 3]), "target", x=scenario.target.azimuth_deg, high=False)
+    ours_db, plain_db = (np.interp(scenario.target.azimuth_deg, *each) for each in (ours, plain))
+    reading = (
+        f"Toward the target it is {readings.gain(ours_db - plain_db, baseline.label, 1)}, on average over the burst."
+    )
     return Chart(
-        "Transmit beampattern",
-        figure,
-        f"The target gets {at_target_db:.1f} dB of gain; a plain beam would give it {most_db:.1f} dB.",
+        "Transmit beampattern", figure, reading + (" Each antenna's own beam is included." if scenario.physical else "")
     )
 
 

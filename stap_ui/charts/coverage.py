@@ -1,63 +1,116 @@
-"""SINR and the chance of detection against range."""
+"""A bird's-eye map of the slowest speed seen. The aircraft is at the origin, and its broadside points up."""
 
-import itertools
 import math
-from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
-from stap_core import Scenario
-from stap_core.analysis.cautions import blind_half_width_m
-from stap_core.analysis.coverage import Coverage
-from stap_core.analysis.requirement import Requirement, detection_probability, required_sinr_db
-from stap_ui.charts.base import GREY, SINR_AXIS, Chart, add_line, add_mark, axes
+import numpy as np
+import plotly.graph_objects as go
 
-_RANGE_AXIS = "Target range (km)"
-_MOST_BLIND_RANGES = 100
+from stap_core.analysis.performance import WORTH_A_CODE
+from stap_core.basics.numerics import Reals
+from stap_core.coverage import Coverage
+from stap_ui.charts.base import GREY, Chart, add_line, axes
+from stap_ui.computations import Shown
+from stap_ui.formats.workspace import SpeedUnit
+from stap_ui.wording import speeds
+from stap_ui.wording.coverage import CAUSES
+from stap_ui.wording.readings import distance
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-def detection_range(scenario: Scenario, coverage: Coverage) -> str:
-    if coverage.detection_range_m is None:
-        return "never"
-    if math.isclose(coverage.detection_range_m, scenario.horizon_m):
-        return f"{scenario.horizon_m / 1e3:.3g} km, the horizon"
-    is_cut_off = coverage.detection_range_m == coverage.ranges_m[-1]
-    return f"{'≥ ' if is_cut_off else ''}{coverage.detection_range_m / 1e3:.3g} km"
-
-
-def _blind_ranges_km(scenario: Scenario, nearest_m: float, farthest_m: float) -> list[tuple[float, float]]:
-    period_m, half_m = scenario.unambiguous_range_m, blind_half_width_m(scenario)
-    pulses = range(math.ceil((nearest_m - half_m) / period_m), math.floor((farthest_m + half_m) / period_m) + 1)
-    centres_m = [pulse * period_m for pulse in pulses[:_MOST_BLIND_RANGES]]
-    return [(max(each - half_m, nearest_m) / 1e3, min(each + half_m, farthest_m) / 1e3) for each in centres_m]
+# By the MDV over the requirement's slowest speed. The two that are met are teal, and the others warm or dark.
+_SHADES = ((0.5, "#0B7A75"), (1, "#6CC5B9"), (2, "#F6C28B"), (math.inf, "#D9603B"))
+_NONE_SHADE = "#5A4A5C"
+_ARC_POINTS = 5
 
 
-def coverage_charts(scenario: Scenario, coverages: Mapping[str, Coverage], requirement: Requirement) -> list[Chart]:
-    sinr, chance = axes(_RANGE_AXIS, SINR_AXIS), axes(_RANGE_AXIS, "Chance of detection (%)")
-    required_db = required_sinr_db(requirement)
-    threshold = (requirement.false_alarm_probability, requirement.fluctuation)
-    for label, each in coverages.items():
-        chances = [100 * detection_probability(sinr_db, *threshold) for sinr_db in each.sinr_db]
-        add_line(sinr, label, each.ranges_m / 1e3, each.sinr_db, mode="lines+markers", marker_size=5)
-        add_line(chance, label, each.ranges_m / 1e3, chances, mode="lines+markers", marker_size=5)
-    add_line(sinr, "In noise alone", each.ranges_m / 1e3, each.noise_only_db)
-    add_mark(sinr, f"needed: {required_db:.1f} dB", y=required_db)
-    add_mark(chance, f"needed: {100 * requirement.detection_probability:g}%", y=100 * requirement.detection_probability)
-    for figure in (sinr, chance):
-        add_mark(figure, "target", x=scenario.target.range_m / 1e3, high=False)
-    blind = _blind_ranges_km(scenario, *each.ranges_m[[0, -1]])
-    for figure, (near_km, far_km) in itertools.product((sinr, chance), blind):
-        figure.add_shape(
-            type="rect", x0=near_km, x1=far_km, y0=0, y1=1, yref="paper", fillcolor=GREY, opacity=0.25, line_width=0
+def coverage_maps(shown: Shown, coverage: Coverage) -> list[Chart]:
+    """For the plain sequence and for the code, on the places that are finished."""
+    plain, coded = coverage.side(plain=True), coverage.side(plain=False)
+    sides = {shown.verdict.baseline: (plain, coded), shown.label: (coded, plain)}
+    return [_map(label, *tables, coverage, shown.unit, label == shown.in_use.label) for label, tables in sides.items()]
+
+
+def _map(
+    label: str, ours: "pd.DataFrame", theirs: "pd.DataFrame", coverage: Coverage, unit: SpeedUnit, is_in_use: bool
+) -> Chart:
+    scenario, need = coverage.verdict.scenario, coverage.verdict.requirement
+    figure = axes("Along the arrays (km)", "Slant range, out from the arrays (km)", height=430)
+    ranges_km, azimuths_deg = ours.range_m.to_numpy() / 1e3, ours.azimuth_deg.to_numpy()
+    mdvs_mps, other_mps = (each.mdv_mps.fillna(math.inf).to_numpy() for each in (ours, theirs))
+    edges = _edges(ranges_km, 0.02 * ranges_km.max()), _edges(azimuths_deg, max(need.sector_for(scenario), 3))
+    shade_numbers = np.searchsorted([share * need.slowest_mps for share, _ in _SHADES[:-1]], mdvs_mps)
+    shade_numbers[np.isinf(mdvs_mps)] = len(_SHADES)
+    for number, (name, colour) in enumerate(_legend(need.slowest_mps, unit)):
+        cells = [_cell(edges[0][:, at], edges[1][:, at]) for at in np.flatnonzero(shade_numbers == number)]
+        x, y = np.hstack([np.full((2, 1), np.nan), *cells])
+        look = {"fill": "toself", "fillcolor": colour, "line": {"width": 0.5, "color": colour}, "hoverinfo": "skip"}
+        figure.add_scatter(x=x, y=y, name=name, mode="lines", showlegend=True, meta="shading", **look)
+    x, y = _from_above(ranges_km, azimuths_deg)
+    is_better = mdvs_mps < (1 - WORTH_A_CODE) * other_mps
+    figure.add_scatter(
+        x=x,
+        y=y,
+        mode="markers",
+        marker={"size": 16, "opacity": 0},
+        unselected_marker_opacity=0,
+        selected_marker_opacity=0,
+        hovertext=[_about(place, unit) for place in ours.itertuples()],
+        hoverinfo="text",
+        customdata=ours[["range_m", "azimuth_deg"]].to_numpy().tolist(),
+        showlegend=False,
+    )
+    _add_marks(
+        figure,
+        "better here",
+        x[is_better],
+        y[is_better],
+        {"size": 5, "color": "white", "line": {"width": 1, "color": "#333"}},
+    )
+    if is_in_use:
+        worst = _from_above(np.array([coverage.worst.range_m / 1e3]), np.array([coverage.worst.azimuth_deg]))
+        _add_marks(
+            figure,
+            "worst place",
+            *worst,
+            {"symbol": "x", "size": 13, "color": "#111", "line": {"width": 1, "color": "white"}},
         )
-    shaded = " In the grey bands the target is partly or wholly eclipsed, which the curves leave out." * bool(blind)
+    _add_marks(figure, "aircraft", np.zeros(1), np.zeros(1), {"symbol": "triangle-right", "size": 12, "color": GREY})
+    figure.update_layout(yaxis_scaleanchor="x", dragmode=False, clickmode="event+select", legend_font_size=11)
+    reading = f"Met at {ours.is_met.sum()} of {len(ours)} places. Better by a tenth at {is_better.sum()}."
+    return Chart(f"{label}{', in use' if is_in_use else ''}: slowest speed seen", figure, reading, ours)
 
-    ranges = ", ".join(f"{label} {detection_range(scenario, each)}" for label, each in coverages.items())
-    gaps = [
-        label
-        for label, each in coverages.items()
-        if (each.sinr_db[each.ranges_m < (each.detection_range_m or 0)] < required_db).any()
-    ]
-    nearer = f" At some nearer ranges clutter hides the target from: {', '.join(gaps)}." if gaps else ""
-    return [
-        Chart("SINR against range", sinr, f"The gap below “In noise alone” is what clutter and jammers cost.{shaded}"),
-        Chart("Chance of detection against range", chance, f"Farthest range detected: {ranges}.{nearer}"),
-    ]
+
+def _add_marks(figure: go.Figure, name: str, x: Reals, y: Reals, marker: dict[str, object]) -> None:
+    add_line(figure, name, x, y, mode="markers", marker=marker, hoverinfo="skip", cliponaxis=False)
+
+
+def _legend(slowest_mps: float, unit: SpeedUnit) -> list[tuple[str, str]]:
+    half, whole, twice = (speeds.number(share * slowest_mps, unit) for share, _ in _SHADES[:-1])
+    names = [f"met: under {half} {unit}", f"met: to {whole}", f"not met: to {twice}", f"not met: over {twice}"]
+    return [*zip(names, (colour for _, colour in _SHADES), strict=True), ("fast targets missed", _NONE_SHADE)]
+
+
+def _edges(values: Reals, lone_half_width: float) -> Reals:
+    """Of each value's cell, as 2 × values. They lie halfway to its neighbours, and at the ends of the area."""
+    distinct, position = np.unique(values, return_inverse=True)
+    ends = distinct[[0, -1]] + (np.array([-1, 1]) * lone_half_width if distinct.size == 1 else 0)
+    edges = np.r_[ends[0], (distinct[1:] + distinct[:-1]) / 2, ends[1]]
+    return np.stack([edges[position], edges[position + 1]])
+
+
+def _cell(ranges_km: Reals, azimuths_deg: Reals) -> Reals:
+    """Its outline as 2 × points, with a gap at the end."""
+    arc_deg = np.linspace(azimuths_deg[0], azimuths_deg[1], _ARC_POINTS)
+    outline = _from_above(np.r_[ranges_km.repeat(_ARC_POINTS), ranges_km[0]], np.r_[arc_deg, arc_deg[::-1], arc_deg[0]])
+    return np.c_[np.round(outline, 3), [np.nan, np.nan]]
+
+
+def _from_above(ranges_km: Reals, azimuths_deg: Reals) -> tuple[Reals, Reals]:
+    return ranges_km * np.sin(np.radians(azimuths_deg)), ranges_km * np.cos(np.radians(azimuths_deg))
+
+
+def _about(place: "pd.Series", unit: SpeedUnit) -> str:
+    because = f"<br>Not met: {CAUSES[place.cause]}" if place.cause else ""
+    return f"{distance(place.range_m)}, {place.azimuth_deg:z.3g}°: MDV {speeds.slowest(place.mdv_mps, unit)}{because}"

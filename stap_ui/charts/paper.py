@@ -8,10 +8,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from stap_core import Scenario, studies
+from stap_core.basics.quantities import plain_number
 from stap_core.physics.codes import baseline_name
-from stap_ui.charts.base import CYCSDR, PAPER, SINR_AXIS, Chart, add_line, axes, style
-from stap_ui.charts.doppler import doppler_chart, redesigned_curves
-from stap_ui.charts.studies import alphabet_charts
+from stap_ui.charts.alphabets import ALPHABET_AXIS, on_alphabet_axis
+from stap_ui.charts.base import CYCSDR, PAPER, SINR_AXIS, Chart, add_line, add_series, axes, style
+from stap_ui.charts.doppler import View, doppler_chart, redesigned_curves
 from stap_ui.paper.reproduction import LONG_CASES
 
 _ALGORITHMS = {"paper": PAPER, "cycsdr": CYCSDR}
@@ -29,7 +30,9 @@ def _convergence(title: str, runs: dict[str, pd.DataFrame], energy: pd.DataFrame
         add_line(
             figure, label, run.history_seconds, run.history_db, mode="lines+markers", marker_size=4, showlegend=True
         )
-        ends.append(f"{label} stops at {run.relaxed_sinr_db:.2f} dB after {run.history_seconds[-1]:.2g} s.")
+        ends.append(
+            f"{label} stops at {run.relaxed_sinr_db:.2f} dB after {plain_number(run.history_seconds[-1], 2)} s."
+        )
         times += [run.history_seconds[0], run.history_seconds[-1]]
     for level_db in energy.sinr_db:
         add_line(figure, studies.ENERGY_ONLY, [min(times), max(times)], [level_db] * 2)
@@ -64,7 +67,21 @@ def _starts(scenario: Scenario, table: pd.DataFrame) -> list[Chart]:
 
 
 def _selections(scenario: Scenario, table: pd.DataFrame) -> list[Chart]:
-    return [replace(chart, title=f"Figure 3: {chart.title}") for chart in alphabet_charts(table, {})]
+    quality, time = axes(ALPHABET_AXIS, SINR_AXIS), axes(ALPHABET_AXIS, "Time (s)")
+    for figure, column in ((quality, "sinr_db"), (time, "seconds")):
+        add_series(on_alphabet_axis(figure, sorted(table.alphabet.unique())), table, "alphabet", column)
+    time.update_yaxes(type="log", hoverformat=".3g", dtick=1, tickformat="~g")
+    by_code, (first, second) = (
+        table.pivot(index="alphabet", columns="code", values="sinr_db"),
+        studies.SELECTIONS.values(),
+    )
+    reading, timing = "Our search alone so far.", "Our search's times are whole designs."
+    if second in by_code:
+        reading = (
+            f"The paper's second method beats its first by up to {(by_code[second] - by_code[first]).max():.1f} dB."
+        )
+        timing += f" The paper's are for drawing and choosing, after a shared {table.relaxation_seconds.max():.1f} s."
+    return [Chart("Figure 3a: SINR", quality, reading), Chart("Figure 3b: time", time, timing)]
 
 
 def _by_rank(rows: pd.DataFrame, column: str, y_title: str) -> go.Figure:
@@ -124,7 +141,7 @@ def _doppler(scenario: Scenario, table: pd.DataFrame) -> list[Chart]:
         return []
     panels = {"Figure 6a: a new design at each Doppler": 0.5, "Figure 6b: slow targets": 0.1}
     curves, baseline = redesigned_curves(scenario, rows), baseline_name(scenario)
-    return [doppler_chart(title, scenario, curves, baseline, reach, markers=True) for title, reach in panels.items()]
+    return [doppler_chart(title, scenario, curves, baseline, View(span, None)) for title, span in panels.items()]
 
 
 FIGURES: dict[str, Callable[[Scenario, pd.DataFrame], list[Chart]]] = {

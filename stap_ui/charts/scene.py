@@ -126,9 +126,5 @@ def filter_chart(scenario: Scenario, response: Surface) -> Chart:
     figure = axes(_SINE_AXIS, _DOPPLER_AXIS, height=440)
     add_heatmap(figure, *response, "Response (dB)", (-70, 0))
     _add_ridge(figure, scenario)
-    row, column = np.unravel_index(response.values_db.argmax(), response.values_db.shape)
-    reading = (
-        f"The filter listens hardest at direction sine {response.x[column]:.2f} and Doppler {response.y[row]:.2f}; "
-        "the dark lines are the nulls it puts on clutter and jammers."
-    )
-    return Chart("The optimal filter in angle and Doppler", figure, reading)
+    reading = "The filter listens where it is bright, and is deaf where it is dark."
+    return Chart("The ideal filter in angle and Doppler", figure, reading)

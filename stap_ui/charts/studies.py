@@ -5,118 +5,59 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from stap_core import advice, studies
+from stap_core import studies
+from stap_core.basics.quantities import plain_number
 from stap_ui.charts.base import (
-    BLUE,
-    GREY,
-    ORANGE,
     SINR_AXIS,
     Chart,
     add_line,
     add_mark,
     add_series,
     axes,
-    shown_name,
     style,
 )
 from stap_ui.computations import DESIGNED
-from stap_ui.wording import readings
-from stap_ui.wording.advice import best_change, outcome
+from stap_ui.formats.workspace import SpeedUnit
+from stap_ui.wording import speeds
 
-_ALPHABET_AXIS = "Alphabet (phases)"
-_MDV_AXIS = "Slowest speed seen (m/s)"
-# What a sweep can show: its axis, its scale and its unit.
 SWEPT = {
-    "mdv_mps": (_MDV_AXIS, 1, " m/s"),
-    "detected_share": ("Share of speeds seen (%)", 100, "%"),
-    "detection_probability": ("Chance of detection (%)", 100, "%"),
-    "expected_sinr_db": (SINR_AXIS, 1, " dB"),
+    "mdv_mps": "Slowest speed seen",
+    "detected_share": "Share of speeds seen",
+    "detection_probability": "Chance of detection",
+    "expected_sinr_db": "SINR",
 }
 
 
-def alphabet_charts(table: pd.DataFrame, levels_db: Mapping[str, float]) -> list[Chart]:
-    """SINR and time against D. `levels_db` are fixed codes to draw across."""
-    quality = axes(_ALPHABET_AXIS, SINR_AXIS, height=420)
-    time = axes(_ALPHABET_AXIS, "Time (s)", height=420)
-    add_series(quality, table, "alphabet")
-    add_series(time, table, "alphabet", "seconds")
-    ends = [table.alphabet.min(), table.alphabet.max()]
-    if "bound_db" in table:
-        for label, rows in table[readings.is_tight(table.bound_db, table.sinr_db)].groupby("code"):
-            name = "No chip code can exceed" if label == studies.REFINED else "No waveform can exceed"
-            add_line(quality, name, rows.alphabet, rows.bound_db)
-    for label, level_db in levels_db.items():
-        add_line(quality, label, ends, [level_db] * 2)
-    for figure in (quality, time):
-        figure.update_xaxes(type="log", tickvals=table.alphabet.unique())
-    time.update_yaxes(type="log", hoverformat=".3g", dtick=1, tickformat="~g")
-
-    by_code, (first, second) = alphabet_table(table), map(shown_name, studies.SELECTIONS.values())
-    best = by_code.max(axis=1)
-    reading = f"Going from {best.index[0]:g} to {best.index[-1]:g} phases buys {best.iloc[-1] - best.iloc[0]:.1f} dB."
-    timing = "Our search's times are whole designs."
-    if second in by_code:
-        reading += (
-            f" The paper's second method beats its first by up to {(by_code[second] - by_code[first]).max():.1f} dB."
-        )
-        timing += f" The paper's are for drawing and choosing, after a shared {table.relaxation_seconds.max():.1f} s."
-    return [Chart("SINR against the alphabet", quality, reading), Chart("Time against the alphabet", time, timing)]
-
-
-def alphabet_table(table: pd.DataFrame) -> pd.DataFrame:
-    """SINR in dB, with a row per alphabet."""
-    by_code = table.pivot(index="alphabet", columns="code", values="sinr_db")
-    return by_code.rename(columns=shown_name).rename_axis(index="Phases", columns=None)
-
-
-def advice_chart(options: pd.DataFrame) -> Chart:
-    figure = axes(_MDV_AXIS + ": lower is better", "Change", height=70 + 40 * len(options))
-    colours = [{advice.AS_IS: ORANGE, advice.CODE: BLUE}.get(name, GREY) for name in options.name]
-    figure.add_bar(
-        x=options.mdv_mps,
-        y=options.title,
-        name="MDV",
-        orientation="h",
-        width=0.36,
-        marker_color=colours,
-        hovertext=options.remark,
-    )
-    for option in options.itertuples():
-        label = f"{option.title}: <b>{outcome(option)}</b>"  # over its bar, since a phone has no room beside it
-        figure.add_annotation(text=label, x=0, y=option.title, xanchor="left", yshift=16, showarrow=False)
-    longest_mps = options.mdv_mps.max()
-    figure.update_layout(showlegend=False, margin={"t": 5, "l": 5, "r": 5})
-    figure.update_xaxes(range=[0, 1.05 * longest_mps if longest_mps > 0 else 1])
-    figure.update_yaxes(range=[len(options) - 0.6, -0.7], visible=False, type="category")
-    is_ranked = advice.AS_IS in options.name.tolist()
-    return Chart("What would help most", figure, best_change(options) if is_ranked else "Working…")
-
-
-def sweep_chart(table: pd.DataFrame, x_title: str, present: float, column: str) -> Chart:
-    y_title, scale, unit = SWEPT[column]
-    figure, table = axes(x_title, y_title, height=420), table.assign(shown=scale * table.get(column, np.nan))
+def sweep_chart(table: pd.DataFrame, x_title: str, present: float, column: str, speed_unit: SpeedUnit) -> Chart:
+    units = {"mdv_mps": (speeds.PER_MPS[speed_unit], speed_unit), "expected_sinr_db": (1, "dB")}
+    scale, unit = units.get(column, (100, "%"))
+    figure = axes(x_title, f"{SWEPT[column]} ({unit})", height=420)
+    table = table.assign(shown=scale * table.get(column, np.nan))
     add_series(figure, table, "value", "shown")
+    figure.update_layout(showlegend=True)
     if table.value.min() <= present <= table.value.max():
         add_mark(figure, "now", x=present, high=False)
-    redesigned = table[table.code == studies.REDESIGNED].shown
-    reading = f"Redesigned at each value, it runs from {redesigned.min():.3g} to {redesigned.max():.3g}{unit}."
-    gaps = " A gap means that there is no such figure, or that the code does not fit." * bool(table.shown.isna().any())
-    return Chart("What the change does", figure, (reading if redesigned.notna().any() else "") + gaps)
+    label, readings = table.code.iloc[0], []
+    if len(first := table[table.code == label].shown.dropna()):
+        readings.append(f"{label}: from {plain_number(first.min())} to {plain_number(first.max())} {unit}.")
+    if table.shown.isna().any():
+        readings.append("In a gap there is no such figure.")
+    return Chart("What the change does", figure, " ".join(readings))
 
 
-def loss_tradeoff_chart(
-    table: pd.DataFrame, baseline: str, baseline_mps: float | None, bound_mps: float | None
-) -> Chart:
-    figure, found = axes("Loss allowed on faster targets (dB)", _MDV_AXIS), table.dropna(subset="mdv_mps")
-    add_line(figure, DESIGNED, found.allowed_db, found.mdv_mps, mode="lines+markers", showlegend=True)
-    for label, level_mps in {baseline: baseline_mps, "Proven bound": bound_mps}.items():
+def loss_tradeoff_chart(table: pd.DataFrame, levels_mps: Mapping[str, float | None], unit: SpeedUnit) -> Chart:
+    figure = axes("Loss allowed on faster targets (dB)", f"Slowest speed seen ({unit})")
+    found, scale = table.dropna(subset="mdv_mps"), speeds.PER_MPS[unit]
+    add_line(figure, DESIGNED, found.allowed_db, scale * found.mdv_mps, mode="lines+markers", showlegend=True)
+    for label, level_mps in levels_mps.items():
         if level_mps is not None:
-            add_line(figure, label, [0, max(studies.LOSSES_DB)], [level_mps] * 2)
+            add_line(figure, label, [0, max(studies.LOSSES_DB)], [scale * level_mps] * 2)
     figure.update_yaxes(rangemode="tozero")
     reading = "No code found sees every fast target."
     if len(found):
-        first, last = (f"{row.mdv_mps:.3g} m/s for {row.allowed_db:g} dB" for row in found.iloc[[0, -1]].itertuples())
-        reading = f"The slowest speed seen is {first} of loss, and {last}."
+        ends = found.iloc[[0, -1]].itertuples()
+        first, last = (f"{speeds.speed(row.mdv_mps, unit)} for {row.allowed_db:g} dB" for row in ends)
+        reading = f"Each point is a quick design of its own. The slowest speed seen is {first} of loss, and {last}."
     return Chart("Slowest speed against the loss allowed", figure, reading)
 
 

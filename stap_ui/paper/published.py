@@ -14,6 +14,10 @@ from stap_ui.paper.reproduction import GAIN_DOPPLER, LONG_CASES
 if TYPE_CHECKING:
     import pandas as pd
 
+TITLE = "Polyphase Waveform Design for MIMO Radar Space Time Adaptive Processing"
+_ADDRESS = f"https://arxiv.org/search/?searchtype=title&query={TITLE.replace(' ', '+')}"
+CITATION = f"B. Tang, J. Tuck and P. Stoica, [{TITLE}]({_ADDRESS}), IEEE Transactions on Signal Processing 68, 2020."
+
 
 def _is_paper_scenario(scenario: Scenario) -> bool:
     papers = (PRESETS[key] for key in ("paper-published", "paper-as-printed"))

@@ -24,6 +24,13 @@ def mend_page() -> None:
     _page(key="page-script")
 
 
+def share_button() -> None:
+    st.html(
+        '<button class="stap-share" title="It holds all that you have entered, but no pins">Copy link</button>',
+        width="content",
+    )
+
+
 def keep_work() -> None:
     browser_storage.record_changes()
     _storage(
@@ -40,14 +47,14 @@ def saved_work() -> None:
         for number, item in enumerate(browser_storage.ledger().visits):
             if item.visit is not None:
                 age = describe_duration(max(time.time() - item.saved_at, 0))
-                label = plain_markdown(f"{item.visit.workspace.scenario.name}, {age} ago")
+                label = plain_markdown(f"{item.visit.scenario.name}, {age} ago")
                 st.button(
                     label,
                     f"visit-{number}",
                     type="tertiary",
                     icon=":material/open_in_new:",
                     on_click=browser_storage.open_visit,
-                    args=(item.visit,),
+                    args=(item,),
                 )
         if st.checkbox("Remove all of it from this browser", key=f"sure-{browser_storage.ledger().wipe_count}"):
             st.button("Forget everything", icon=":material/delete:", on_click=browser_storage.forget)

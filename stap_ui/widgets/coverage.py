@@ -1,24 +1,100 @@
-"""How far each code sees."""
+"""The map of where the radar meets its requirement."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
-from stap_ui.charts.coverage import coverage_charts, detection_range
-from stap_ui.session import code, figures, state
-from stap_ui.widgets import display, scenario_form
+from stap_core import Requirement, Scenario
+from stap_core.coverage import Coverage, coverage_plan
+from stap_ui.charts.coverage import coverage_maps
+from stap_ui.computations import Question, Shown
+from stap_ui.session import code, jobs, state
+from stap_ui.widgets import display, requirement_form, scenario_form
+from stap_ui.wording import coverage as wording
+from stap_ui.wording import verdict
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TABS, TAB = "what-if-tab", "Coverage map"
+_WIDEST_SUGGESTED_SCAN_DEG = 45
 
 
-def ranges() -> None:
+def map_tab() -> None:
     if state.scenario().physical is None:
         st.info("The paper's model has no radar equation: a target is as strong as you enter it, whatever its range.")
         scenario_form.preset_button("Open a real radar over farmland", "farmland")
         return
-    st.caption("The code stays as it is. The target stays in the same beam, at the same speed over the ground.")
-    coverages = figures.compute_coverages(code.compute_waveforms())
-    meaning = "The farthest range at which the required chance of detection is reached."
-    display.metrics(
-        [
-            (f"Detection range: {label}", detection_range(state.scenario(), each), meaning)
-            for label, each in coverages.items()
-        ]
-    )
-    display.chart_grid(coverage_charts(state.scenario(), coverages, state.workspace().requirement))
+    requirement_form.area(across=5)
+    shown = code.compute_shown()
+    if not shown.verdict.requirement.has_area:
+        suggested = _suggested_area(shown.verdict.scenario, shown.verdict.requirement)
+        shown = shown._replace(verdict=replace(shown.verdict, requirement=suggested))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(
+                "Your requirement has no area yet, so this shows the surroundings of the target.", width="content"
+            )
+            changes = {f"requirement.{name}": getattr(suggested, name) for name in ("swath_m", "scan_deg")}
+            st.button("Require this area", on_click=state.try_change, args=(changes,))
+    with_the_map(shown, partial(_maps, shown))
+
+
+def with_the_map(shown: Shown, show: Callable[[Coverage], None]) -> None:
+    """Every page that needs the map shares this job."""
+    plan, need = coverage_plan(shown.verdict), shown.verdict.requirement
+    question = Question.of(state.workspace())
+    inputs = question.scenario, question.baseline, question.code, need
+
+    def show_so_far(places: "pd.DataFrame") -> None:
+        show(Coverage(shown.verdict, places, len(plan.tasks)))
+
+    jobs.offer("coverage", "Map the area", inputs, plan.run, plan.cost, show_so_far, at_once=True)
+
+
+def compliance(shown: Shown) -> None:
+    """Whether the requirement is met, and of what area that speaks."""
+
+    def show(coverage: Coverage) -> None:
+        _status(coverage, shown)
+        display.link_to("what_if", "See the map", "map", {TABS: TAB})
+
+    if shown.verdict.requirement.has_area and shown.verdict.scenario.physical:
+        with_the_map(shown, show)
+    elif not shown.is_by_sinr:
+        st.markdown(verdict.compliance_here(shown))
+
+
+def _status(coverage: Coverage, shown: Shown) -> None:
+    tone = {True: "good", False: "bad", None: "open"}[coverage.is_met]
+    with st.container(key=f"verdict-{tone}-area"):
+        st.markdown(wording.compliance(coverage, shown.unit, shown.in_use.label))
+
+
+def _maps(shown: Shown, coverage: Coverage) -> None:
+    if state.workspace().requirement.has_area:
+        _status(coverage, shown)
+    else:
+        st.markdown(f"{wording.worst_place(coverage, shown.unit)} {wording.revisit(coverage)}")
+    display.chart_grid(coverage_maps(shown, coverage), on_click=_move_the_target if coverage.is_complete else None)
+    if coverage.is_complete:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            worst = [coverage.worst.range_m, coverage.worst.azimuth_deg]
+            st.button("Move the target to the worst place", on_click=_move_the_target, args=(worst,))
+            st.caption("Or click any place. The antennas then tilt to it, and the code is designed for it.")
+
+
+def _move_the_target(place: Any) -> None:
+    state.try_change({"scenario.target.range_m": float(place[0]), "scenario.target.azimuth_deg": float(place[1])})
+
+
+def _suggested_area(scenario: Scenario, need: Requirement) -> Requirement:
+    assert scenario.physical
+    antenna, target = scenario.physical.tx_element, scenario.target
+    half_deg = _WIDEST_SUGGESTED_SCAN_DEG if antenna.steered else math.ceil(antenna.azimuth_beamwidth_deg / 2)
+    scan_deg = min(-half_deg, target.azimuth_deg), max(half_deg, target.azimuth_deg)
+    swath_m = max(target.range_m / 2, scenario.platform.height_m, 1), min(2 * target.range_m, scenario.horizon_m)
+    return need.replace({"swath_m": swath_m, "scan_deg": scan_deg if need.sector_for(scenario) else None})

@@ -1,90 +1,123 @@
-"""One code from every side, as the tabs of Design."""
+"""The waveform in use from every side, as the tabs of Design."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from stap_core import Result, studies
+from stap_core import studies
 from stap_core.analysis.sensitivity import SensitivityCheck
-from stap_core.analysis.survey import Performance
-from stap_core.physics.codes import baseline_name, classical_names
+from stap_core.physics.codes import classical_names
 from stap_ui.charts import code as charts
 from stap_ui.charts.scene import filter_chart
 from stap_ui.charts.sensitivity import sensitivity_charts
 from stap_ui.charts.studies import loss_tradeoff_chart, tradeoff_chart
-from stap_ui.computations import DESIGNED, LabelledCode
+from stap_ui.computations import DESIGNED, LabelledCode, Question, Shown
 from stap_ui.session import code, figures, jobs, state
 from stap_ui.text import plain_markdown
 from stap_ui.widgets import display, fields, files, remedies, verdict
-from stap_ui.wording.sensitivity import findings, summary
+from stap_ui.wording.sensitivity import findings, remarks
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 TAB, SENSITIVITY, PATTERNS, TRADEOFF = "design-tab", "How far to trust it", "Patterns", "What it costs"
+_IN_USE = "The one in use"
 
 
-def chosen_waveform() -> LabelledCode:
-    scenario, ours = state.unnamed_scenario(), code.compute_waveforms()[:-1]
-    labels = [*(each.label for each in ours), *classical_names(scenario)]
-    labels += [studies.ENERGY_ONLY] * (ours[0].code.family == "chip")
+def looked_at(shown: Shown) -> Shown:
+    """The verdict in use, or that on a classical code which the user only wants to see."""
+    scenario, labels = state.unnamed_scenario(), [_IN_USE, *classical_names(state.scenario())]
+    if state.workspace().settings.family_for(scenario) == "chip":
+        labels.append(studies.ENERGY_ONLY)
     with st.popover("Look at another code", type="tertiary"):
         label = fields.page_choice(st.selectbox, "Code", labels, "inspected", help="Bring your own under Open / save.")
+    if label == _IN_USE:
+        return shown
     if label == studies.ENERGY_ONLY:
-        return figures.compute_alphabet_waveforms(code.in_use().settings, ())[0]
-    return next((each for each in ours if each.label == label), None) or LabelledCode.classical(scenario, label)
+        waveform = figures.compute_alphabet_waveforms(state.workspace().search_settings, ())[0]
+    else:
+        waveform = LabelledCode.classical(scenario, label)
+    question = Question.of(state.workspace())._replace(code=waveform.code, origin="chosen")
+    return Shown.of(state.workspace(), code.compute_judged(question, "inspected"))._replace(label=label)
 
 
-def tabs(result: Result, waveform: LabelledCode, detection: Performance) -> None:
+def tabs(shown: Shown, *, is_in_use: bool) -> None:
     shows = {
-        "The code": partial(_phases, result, waveform),
-        SENSITIVITY: partial(verdict.when_checked, waveform, detection, partial(_sensitivity, waveform)),
-        PATTERNS: partial(_patterns, waveform),
-        TRADEOFF: partial(_tradeoff, result),
+        "The code": partial(_phases, shown, is_in_use),
+        SENSITIVITY: partial(verdict.when_checked, shown, partial(_sensitivity, shown)),
+        PATTERNS: partial(_patterns, shown),
+        TRADEOFF: partial(_tradeoff, shown),
     }
     with fields.page_tabs(list(shows), TAB) as name, display.section():
         shows[name]()
 
 
-def _phases(result: Result, waveform: LabelledCode) -> None:
-    is_designed = waveform.label == DESIGNED
-    display.chart_grid([charts.phase_chart(waveform), *(charts.convergence_charts(result) if is_designed else [])])
-    with st.expander("The code as a table"):
-        st.dataframe(charts.phase_table(waveform))
-    if is_designed:
-        with st.container(horizontal=True):
-            files.downloads(result, [".json", ".csv", ".mat"])
+def _phases(shown: Shown, is_in_use: bool) -> None:
+    left, right = st.columns(2)
+    with left:
+        display.chart(charts.phase_chart(shown.in_use))
+    with right:
+        plain = LabelledCode(shown.verdict.baseline, shown.verdict.plain.code)
+        display.chart(charts.beampattern_chart(shown.verdict.scenario, shown.in_use, plain))
+    result = code.compute_result() if shown.in_use.label == DESIGNED else None
+    if result is not None:
+        verdict.result_remarks(result)
+    if is_in_use:
+        files.downloads([".json", ".csv", ".mat"])
+    with fields.page_fold("The code as a table, and how the search went", "design-table") as is_open:
+        if is_open:
+            st.dataframe(charts.phase_table(shown.in_use))
+            display.chart_grid(charts.convergence_charts(result) if result else [])
 
 
-def _sensitivity(waveform: LabelledCode, check: SensitivityCheck) -> None:
-    if waveform.label == DESIGNED:  # remedies change the design
+def _sensitivity(shown: Shown, check: SensitivityCheck) -> None:
+    verdict.check_rows(check)
+    if shown.in_use.label == DESIGNED:  # remedies change the design
         remedies.show_effect(check)
         remedies.offer(check)
-    st.markdown(
-        "\n".join(f"- {plain_markdown(each)}" for each in [summary(check), *(one.detail for one in findings(check))])
+    st.caption(plain_markdown(" ".join([remarks(check), *(each.detail for each in findings(check))])))
+    display.chart_grid(
+        sensitivity_charts(check, shown.in_use.label, shown.unit), across=3 if len(check.trends) != 4 else 2
     )
-    display.chart_grid(sensitivity_charts(check, waveform.label), across=3 if len(check.trends) != 4 else 2)
 
 
-def _patterns(waveform: LabelledCode) -> None:
-    scenario = state.unnamed_scenario()
-    makers = [charts.beampattern_chart, charts.autocorrelation_chart, charts.ambiguity_chart, charts.spectrum_chart]
-    if waveform.code.family == "pulse":
-        makers += [charts.pulse_power_chart, charts.doppler_response_chart]
-    display.chart_grid([*(make(scenario, waveform) for make in makers), charts.constellation_chart(waveform)])
-    display.chart(filter_chart(scenario, figures.compute_filter_response(waveform)))
+def _patterns(shown: Shown) -> None:
+    scenario, waveform = state.unnamed_scenario(), shown.in_use
+    is_pulse_code = waveform.code.family == "pulse"
+    left, right = st.columns(2)
+    with left:  # a pulse code keeps its sequence's range sidelobes, and a chip code has no Doppler sidelobes of its own
+        display.chart(
+            (charts.doppler_response_chart if is_pulse_code else charts.autocorrelation_chart)(scenario, waveform)
+        )
+    with right, display.section():
+        display.chart(filter_chart(scenario, figures.compute_filter_response(scenario, waveform.code)))
+    with fields.page_fold("Ambiguity, spectrum and more", "design-patterns") as is_open:
+        makers = [charts.ambiguity_chart, charts.spectrum_chart]
+        if is_pulse_code:
+            makers += [charts.autocorrelation_chart, charts.pulse_power_chart]
+        if is_open:
+            display.chart_grid([*(make(scenario, waveform) for make in makers), charts.constellation_chart(waveform)])
 
 
-def _tradeoff(result: Result) -> None:
+def _tradeoff(shown: Shown) -> None:
     scenario, settings = state.unnamed_scenario(), code.study_settings("design").essential()
     if settings.goal == "mdv":
-        assert result.detection and result.detection.baseline
-        plan = studies.loss_tradeoff(scenario, settings)
-        levels = baseline_name(scenario), result.detection.baseline.mdv_mps, result.mdv_bound_mps
-        name, show = "losses", display.drawing("The price of slower targets", loss_tradeoff_chart, *levels)
-    elif result.family == "chip":
+        plan, bound_mps = studies.loss_tradeoff(scenario, settings), code.compute_result().mdv_bound_mps
+        levels_mps = {shown.verdict.baseline: shown.verdict.plain.detection.mdv_mps, "Proven bound": bound_mps}
+        name, title = "losses", "The price of slower targets"
+        make_chart = partial(loss_tradeoff_chart, levels_mps=levels_mps, unit=shown.unit)
+    elif settings.family_for(scenario) == "chip":
         plan = studies.sidelobe_tradeoff(scenario, settings, studies.usual_sidelobe_limits_db(scenario))
-        name, show = "tradeoff", display.drawing("The price of low sidelobes", tradeoff_chart, bool(settings.band_mps))
+        name, title = "tradeoff", "The price of low sidelobes"
+        make_chart = partial(tradeoff_chart, has_band=bool(settings.band_mps))
     else:
         st.info(
             "A pulse code keeps the range sidelobes of its sequence. Design for the slowest speed to trade its loss."
         )
         return
+
+    def show(table: "pd.DataFrame") -> None:
+        display.reported(title, [make_chart(table)], "Each point is a quick design by our search.")
+
     jobs.offer(name, "Trace the trade-off", (scenario, settings), plan.run, plan.cost, show, at_once=True)

@@ -1,18 +1,33 @@
 """Charts, tables and messages on the page."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
 
-import pandas as pd
 import streamlit as st
 
 from stap_core import StapError
-from stap_ui.charts.base import PLOTLY_CONFIG, Chart
-from stap_ui.session import code, state
+from stap_ui.charts.base import PLOTLY_CONFIG, Chart, Part
+from stap_ui.formats.workspace import Workspace
+from stap_ui.session import jobs, state
 from stap_ui.session.jobs import Pending
 from stap_ui.text import plain_markdown, sentence, slug, table_csv
 from stap_ui.wording.fields import in_page_words
 from stap_ui.wording.readings import file_stem
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+T = TypeVar("T")
+# The choices that decide what a part of the report shows begin like this, by its page.
+_CHOICES_OF = {
+    "simulate": "simulate-",
+    "what_if": "sweep-",
+    "compare": "compare-",
+    "doppler": "doppler-",
+    "paper": "paper-",
+}
 
 
 @contextmanager
@@ -29,15 +44,9 @@ def section() -> Iterator[None]:
 def notices() -> None:
     pending = state.session().notices
     for kind, text in pending:
-        getattr(st, kind)(plain_markdown(sentence(text)))
+        show = partial(st.toast, duration="long") if kind == "toast" else getattr(st, kind)
+        show(plain_markdown(sentence(text)))
     pending.clear()
-
-
-def metrics(figures: Sequence[tuple[str, str, str]]) -> None:
-    """A row of labels, values and meanings."""
-    with st.container(horizontal=True):
-        for label, value, meaning in figures:
-            st.metric(label, value, help=meaning, border=True, width="stretch")
 
 
 def csv_button(title: str, table: "pd.DataFrame | Chart") -> None:
@@ -58,48 +67,74 @@ def csv_button(title: str, table: "pd.DataFrame | Chart") -> None:
     )
 
 
-def chart(shown: Chart) -> None:
-    with st.container(border=True, gap="xsmall"):
+def afterwards(waiting: str, compute: Callable[[], T], show: Callable[[T], None]) -> None:
+    """Fills this place once the rest of the page is on screen."""
+    place = st.empty()
+    place.container().caption(waiting)
+
+    def fill() -> None:
+        found = []
+        with suppress(StapError), jobs.unseen():  # what is quick is computed while the caption still shows
+            found.append(compute())
+        with place.container(), section():
+            show(found[0] if found else compute())
+
+    state.session().run.afterwards.append(fill)
+
+
+def link_to(stem: str, label: str, icon: str, choices: Mapping[str, str]) -> None:
+    if st.button(label, type="tertiary", icon=f":material/{icon}:"):
+        for key, value in choices.items():
+            state.choose(key, value)
+        st.switch_page(f"pages/{stem}.py")
+
+
+def chart(shown: Chart, *, is_final: bool = True, on_click: Callable[[Any], None] | None = None) -> None:
+    """`on_click` gets the custom data of the point that was clicked. A chart that is not final has no data to save."""
+    key = f"chart-{slug(shown.title)}-{is_final}"
+
+    def take_click() -> None:
+        for point in st.session_state[key].selection.points[:1]:
+            if on_click and point.get("customdata"):
+                on_click(point["customdata"])
+
+    with st.container(gap="xxsmall"):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(f"**{plain_markdown(shown.title)}**", width="stretch")
-            csv_button(shown.title, shown)
-        st.plotly_chart(shown.figure, key=f"chart-{slug(shown.title)}", config=PLOTLY_CONFIG, alt=shown.reading)
-        st.markdown(f":small[{plain_markdown(shown.reading)}]")
+            if is_final:
+                csv_button(shown.title, shown)
+        clicks: dict[str, Any] = {"on_select": take_click, "selection_mode": "points"} if on_click else {}
+        st.plotly_chart(shown.figure, key=key, config=PLOTLY_CONFIG, alt=shown.reading or shown.title, **clicks)
+        st.markdown(f":small[{plain_markdown(shown.reading)} ]")
 
 
-def present_work() -> Hashable:
-    """All that a chart of a study or a simulation can depend on."""
-    shown, workspace = code.in_use(), state.workspace()
-    return (
-        state.unnamed_scenario(),
-        shown.key,
-        shown.indices,
-        workspace.requirement,
-        workspace.baseline,
-        *code.own_waveforms(),
-    )
-
-
-def drawn_charts() -> dict[str, tuple[Hashable, list[Chart]]]:
-    """By name, each with the work that it was drawn for."""
-    return st.session_state.setdefault("drawn-charts", {})
-
-
-def reported(name: str, charts: list[Chart], across: int = 2) -> None:
-    """Show charts, and keep them for the report of this scenario."""
-    drawn_charts()[name] = present_work(), charts
-    chart_grid(charts, across)
-
-
-def drawing(name: str, make_chart: Callable[..., Chart], *arguments: object) -> Callable[[pd.DataFrame], None]:
-    """What shows a study's table as `make_chart(table, *arguments)`."""
-    return lambda table: reported(name, [make_chart(table, *arguments)])
-
-
-def chart_grid(charts: Sequence[Chart], across: int = 2) -> None:
+def chart_grid(charts: Sequence[Chart], across: int = 2, on_click: Callable[[Any], None] | None = None) -> None:
     """Side by side, and one under another on a narrow screen."""
     for start in range(0, len(charts), across):
         row = charts[start : start + across]
-        for column, each in zip(st.columns(len(row)), row, strict=True):
+        for column, each in zip(st.columns(min(len(charts), across), gap="medium"), row, strict=False):
             with column:
-                chart(each)
+                chart(each, on_click=on_click)
+
+
+def reported(name: str, charts: list[Chart], basis: str, warnings: tuple[str, ...] = ()) -> None:
+    keep_for_the_report(name, charts, basis, warnings)
+    chart_grid(charts)
+
+
+def keep_for_the_report(name: str, charts: list[Chart], basis: str, warnings: tuple[str, ...]) -> None:
+    page = state.session().run.page
+    state.session().parts[name] = state.KeptPart(page, _inputs_of(page), Part(charts, basis, warnings))
+
+
+def parts_for_the_report() -> dict[str, Part]:
+    """Those that were drawn for just this workspace."""
+    return {name: each.part for name, each in state.session().parts.items() if each.inputs == _inputs_of(each.page)}
+
+
+def _inputs_of(page: str) -> Workspace:
+    workspace, start = state.workspace(), _CHOICES_OF.get(page, "design-effort")
+    choices = {
+        name: each for name, each in workspace.choices.items() if name.startswith(start) and not name.endswith("-tab")
+    }
+    return workspace.having(choices=choices, scenario=state.unnamed_scenario(), draft=None, set_aside={})

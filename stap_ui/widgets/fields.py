@@ -6,13 +6,18 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from stap_core import InputError
-from stap_core.basics.quantities import show_quantity
+from stap_core.basics.quantities import plain_number, show_quantity
 from stap_core.scenario.parts import DATA_SHEET_UNITS
+from stap_ui.formats.workspace import SpeedUnit
 from stap_ui.session import state
 from stap_ui.text import plain_markdown, sentence
-from stap_ui.wording.fields import Description, describe, in_page_words
+from stap_ui.wording.fields import Description, describe, field_title, in_page_words
+from stap_ui.wording.speeds import PER_MPS
+
+_SHOWN_DIGITS = 6
 
 
 def _fresh(key: str) -> str:
@@ -33,12 +38,17 @@ def complaint(path: str, title: str) -> None:
         return
     reason = in_page_words(rejected.reason).removeprefix(f"{path.rpartition('.')[2]}: ").removeprefix(f"{title}: ")
     kept = state.workspace().get(path)
-    shown = show_quantity(kept, describe(path).unit) if isinstance(kept, int | float) else "the last valid entry"
+    is_number = isinstance(kept, int | float) and not isinstance(kept, bool)
+    shown = show_quantity(kept, describe(path).unit) if is_number else "the last valid entry"
     st.error(plain_markdown(f"{title}: {sentence(reason)} Still using {shown}."))
 
 
 def typed(
-    key: str, description: Description, value: float | None, take: Callable[[Any], None], when_empty: str | None = None
+    key: str,
+    description: Description,
+    value: float | str | None,
+    take: Callable[[Any], None],
+    when_empty: str | None = None,
 ) -> None:
     """A number as people type it. It is a text field, since the browser's number field drops commas and units."""
     key, unread = _fresh(key), state.session().entries.unread
@@ -55,7 +65,7 @@ def typed(
         except InputError as error:
             unread[key] = state.Rejected(text, str(error), getattr(error, "readings", ()))
 
-    shown = show_quantity(value, description.unit)
+    shown = value if isinstance(value, str) else show_quantity(value, description.unit, _SHOWN_DIGITS)
     st.session_state[key] = unread[key].value if key in unread else shown
     bare = "" if description.input_label == description.label else f" A bare number is in {description.unit}."
     st.text_input(
@@ -75,15 +85,41 @@ def number(path: str, when_empty: str | None = None) -> None:
     value = state.workspace().get(path) if rejected is None else rejected.value
     if (name := path.removeprefix("scenario.radar.")) in DATA_SHEET_UNITS:
         description = description._replace(convert=partial(state.scenario().radar.converted, name))
+        value = state.workspace().typed.get(name, value) if rejected is None else value
     typed(path, description, value, partial(state.enter, path), when_empty)
     complaint(path, description.title)
 
 
-def numbers(paths: Sequence[str], across: int) -> None:
+def numbers(paths: Sequence[str], across: int, when_empty: Mapping[str, str] | None = None) -> None:
     for start in range(0, len(paths), across):
         for column, path in zip(st.columns(across), paths[start : start + across], strict=False):
             with column:
-                number(path, "The paper's choice" if path == "draft.rank" else None)
+                number(path, (when_empty or {}).get(path))
+
+
+def pair(
+    path: str, description: Description, titles: tuple[str, str], usual: float, places: Sequence[DeltaGenerator]
+) -> None:
+    """The two ends of a span, or none. Where only one is typed, the other is `usual` if that lies on its side."""
+    rejected = state.session().entries.rejected.get(path)
+    ends = state.workspace().get(path) if rejected is None else rejected.value
+
+    def take(end: int, value: float | None) -> None:
+        new = list(ends or sorted([usual, value or 0]))
+        new[end] = value
+        state.enter(path, None if value is None else new)
+
+    for end, (title, place) in enumerate(zip(titles, places, strict=True)):
+        with place:
+            typed(
+                f"{path}.{end}",
+                description._replace(title=title),
+                ends and ends[end],
+                partial(take, end),
+                "The target's",
+            )
+    with places[-1]:
+        complaint(path, field_title(path))
 
 
 def page_number(key: str, description: Description, default: Any, when_empty: str | None = None) -> Any:
@@ -99,20 +135,20 @@ def page_number(key: str, description: Description, default: Any, when_empty: st
         return int(value) if description.is_whole else value
 
     try:
-        value = checked(state.session().choices.get(key, default))
+        value = checked(state.choice(key, default))
     except InputError:
         value = default
     typed(key, description, value, lambda entered: state.choose(key, checked(entered)), when_empty)
     return value
 
 
-def slider(path: str, steps: Sequence[float]) -> None:
+def slider(path: str, steps: Sequence[float], speed_unit: SpeedUnit | None = None) -> None:
     """Over handy steps, and the present value."""
     description, options = describe(path), sorted({*map(float, steps), state.workspace().get(path)})
     st.select_slider(
-        description.label,
+        description._replace(unit=speed_unit or description.unit).label,
         options,
-        format_func="{:z.4g}".format,
+        format_func=lambda value: plain_number(PER_MPS[speed_unit or "m/s"] * value, 4 if speed_unit is None else 3),
         help=description.meaning,
         **bound(path, f"slider-{path}"),
     )
@@ -127,7 +163,7 @@ def page_choice(
     widget: Callable[..., Any], label: str, options: Sequence[Any], key: str, default: Any = None, **arguments: Any
 ) -> Any:
     """A choice that belongs to one page. With a list as its default it takes several options, and else one."""
-    chosen = state.session().choices.get(key, default)
+    chosen = state.choice(key, default)
     if isinstance(default, list):
         st.session_state[key] = [each for each in options if isinstance(chosen, list) and each in chosen]
     else:
@@ -143,16 +179,14 @@ def page_segments(label: str, names: Mapping[Any, str], key: str, meaning: str, 
 
 
 def page_toggle(label: str, key: str, meaning: str) -> bool:
-    st.session_state[key] = bool(state.session().choices.get(key))
+    st.session_state[key] = bool(state.choice(key))
     return st.toggle(label, key=key, help=meaning, on_change=_remember, args=(key,))
 
 
 @contextmanager
 def page_tabs(names: Sequence[str], key: str) -> Iterator[str]:
     """Enters the open tab and gives its name, so that only that one is computed."""
-    chosen = st.session_state[key] = next(
-        (name for name in names if name == state.session().choices.get(key)), names[0]
-    )
+    chosen = st.session_state[key] = next((name for name in names if name == state.choice(key)), names[0])
     with st.tabs(names, key=key, on_change=_remember, args=(key,))[names.index(chosen)]:
         yield chosen
 
@@ -160,7 +194,7 @@ def page_tabs(names: Sequence[str], key: str) -> Iterator[str]:
 @contextmanager
 def page_fold(label: str, key: str) -> Iterator[bool]:
     """Enters an expander and tells whether it is open, so that what is folded away need not be computed."""
-    is_open = st.session_state[key] = bool(state.session().choices.get(key))
+    is_open = st.session_state[key] = bool(state.choice(key))
     with st.expander(label, key=key, on_change=_remember, args=(key,)):
         yield is_open
 

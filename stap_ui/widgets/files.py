@@ -1,23 +1,27 @@
 """Bringing files in and taking them away."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import partial
 
 import streamlit as st
 
 from stap_core import InputError, Scenario, StapError
+from stap_core.coverage import Coverage
 from stap_core.loading import naming
 from stap_core.result import Scored
-from stap_core.running.limits import MEGABYTE, current_limits, require_affordable
-from stap_ui.charts.base import Chart
-from stap_ui.formats.documents import read_document, to_json
-from stap_ui.formats.exports import Context
-from stap_ui.formats.workspace import PinSet
-from stap_ui.outputs import OUTPUTS
+from stap_core.running.limits import MEGABYTE, current_limits
+from stap_ui.charts.base import Part
+from stap_ui.formats import editing
+from stap_ui.formats.documents import assumed_jammer, read_document, to_json
+from stap_ui.formats.saved import PinSet, Saved, with_pins
+from stap_ui.outputs import OUTPUTS, Context
 from stap_ui.session import address_bar, code, state
-from stap_ui.widgets import display, opening, pins
+from stap_ui.text import counted
+from stap_ui.widgets import coverage, display, fields, opening
 from stap_ui.wording.fields import in_page_words
 from stap_ui.wording.readings import file_stem
+
+_CHARTS, _PINS = "Charts of the code and its sensitivity", "Pinned results"
 
 
 def upload_limit_mb() -> int:
@@ -31,21 +35,24 @@ def open_form() -> None:
         try:
             with naming(upload.name):
                 state.notify("success", _open(read_document(upload.getvalue())))
+            if note := assumed_jammer(upload.getvalue()):
+                state.notify("warning", note)
         except StapError as error:
             state.notify("error", f"{error}. Your work is unchanged. A code alone goes under “Bring your own code”")
 
-    label, meaning = ("A saved scenario, result or set of pins", "A JSON file from this app or the command line.")
+    label, meaning = "A saved scenario, result or set of pins", "JSON, .mat or .npz from this app or the command line."
     st.file_uploader(label, help=meaning, max_upload_size=upload_limit_mb(), key="opened", on_change=on_upload)
 
 
-def _open(document: Scenario | Scored | PinSet) -> str:
+def _open(document: Scenario | Saved | PinSet) -> str:
     if isinstance(document, PinSet):
-        pins.add(list(document.pins))
-        return f"Opened {len(document.pins)} pinned result(s). They are on What if."
-    opening.open_work(document)
+        state.session().pins = with_pins(state.session().pins, list(document.pins))
+        return f"Opened {counted(len(document.pins), 'pinned result')}. See What if."
     if isinstance(document, Scenario):
+        state.update(editing.with_scenario(state.workspace(), document), "scenario", is_wholesale=True)
         return f"Opened the scenario “{document.name}”."
-    return f"Opened the result for “{document.scenario.name}”."
+    opening.open_saved(document)
+    return f"Opened the result for “{document.result.scenario.name}”, with its code."
 
 
 def scenario_download() -> None:
@@ -59,38 +66,56 @@ def scenario_download() -> None:
     )
 
 
-def report_extras() -> dict[str, list[Chart]]:
-    """Those of the maps, pins and studies already drawn for this scenario that the user wants in the report."""
-    drawn = {name: charts for name, (work, charts) in display.drawn_charts().items() if work == display.present_work()}
-    if state.session().pins:
-        with display.section():
-            drawn["Pinned results"] = [pins.chart()]
-    if not drawn:
-        st.caption(
-            "The report can also hold the maps from Simulate, pinned results and studies, once you have made them."
-        )
-        return {}
-    wanted = st.multiselect("Also in the report", list(drawn), list(drawn), help="As you last saw them.")
-    return {name: drawn[name] for name in wanted}
-
-
-def downloads(scored: Scored, suffixes: Iterable[str], extras: Mapping[str, list[Chart]] | None = None) -> None:
-    context = Context(
-        code.baseline(), state.workspace().requirement, address_bar.address(address_bar.present_link()), extras or {}
+def report_download() -> None:
+    """Two sheets, and whatever else the user asks for."""
+    shown, scored, parts = code.compute_shown(), code.compute_scored(), display.parts_for_the_report()
+    options = [_CHARTS, *parts, _PINS] if state.session().pins else [_CHARTS, *parts]
+    meaning = "Maps, trials and studies are offered once you have made them for this radar and code."
+    wanted = fields.page_choice(
+        st.multiselect, "After the report's two sheets", options, "report-parts", [], help=meaning
     )
-    for suffix in suffixes:
-        output = OUTPUTS[suffix]
-        refusal = None
-        try:
-            require_affordable(output.cost(scored, context), scored.scenario)
-        except InputError as error:
-            refusal = in_page_words(str(error))
-        st.download_button(
-            output.label,
-            partial(output.write, scored, context),
-            f"{file_stem(state.scenario())}-{'report' if suffix == '.html' else 'code'}{suffix}",
-            help=refusal or output.meaning,
-            disabled=refusal is not None,
-            on_click="ignore",
-            icon=":material/download:",
-        )
+    if _PINS in wanted:
+        from stap_ui.widgets import pins  # which needs pandas, and the first screen does without
+
+        parts[_PINS] = Part([pins.chart(pins.compute_verdicts())], "Each pin has its own scenario and requirement.")
+    context = _context()._replace(
+        has_charts=_CHARTS in wanted, parts={name: parts[name] for name in wanted if name in parts}
+    )
+
+    def once_mapped(found: Coverage) -> None:
+        if found.is_complete:
+            _download(".html", scored, context._replace(coverage=found))
+
+    if shown.verdict.requirement.has_area and shown.verdict.scenario.physical:
+        coverage.with_the_map(shown, once_mapped)
+    else:
+        _download(".html", scored, context)
+
+
+def downloads(suffixes: Iterable[str]) -> None:
+    """Of the waveform in use."""
+    scored, context = code.compute_scored(), _context()
+    with st.container(horizontal=True, gap="xsmall"):
+        for suffix in suffixes:
+            _download(suffix, scored, context)
+
+
+def _context() -> Context:
+    return Context(state.workspace(), address_bar.address(address_bar.present_link()))
+
+
+def _download(suffix: str, scored: Scored, context: Context) -> None:
+    output, refusal = OUTPUTS[suffix], None
+    try:
+        output.require_affordable(scored)
+    except InputError as error:
+        refusal = in_page_words(str(error))
+    st.download_button(
+        output.label,
+        partial(output.write, scored, context),
+        f"{file_stem(state.scenario())}-{'report' if suffix == '.html' else 'code'}{suffix}",
+        help=refusal or output.meaning,
+        disabled=refusal is not None,
+        on_click="ignore",
+        icon=":material/download:",
+    )

@@ -6,20 +6,22 @@ from typing import Any
 
 import streamlit as st
 
-from stap_core import InputError
+from stap_core import InputError, Monitor, Scenario, evaluate
 from stap_core.loading import naming
 from stap_core.methods.method import MAX_ALPHABET
-from stap_core.physics.codes import sequence_names
+from stap_core.physics.codes import Code, sequence_names
 from stap_ui.charts.code import phase_chart
 from stap_ui.computations import OWN, LabelledCode
-from stap_ui.formats.codes.reader import read_code
+from stap_ui.formats.codes.reader import convention_notes, read_code
 from stap_ui.formats.codes.readings import Choices, Question, ReadCode
 from stap_ui.formats.codes.units import UNIT_NAMES
-from stap_ui.session import code, figures, state
-from stap_ui.text import plain_markdown, sentence
+from stap_ui.formats.documents import saved_for_another
+from stap_ui.formats.own_code import OwnCode
+from stap_ui.session import code, jobs, state
+from stap_ui.text import plain_markdown, sentence, slug
 from stap_ui.widgets import display, fields
 from stap_ui.widgets.files import upload_limit_mb
-from stap_ui.wording.fields import Description
+from stap_ui.wording.fields import Description, in_page_words
 
 _AS_IT_SAYS = "As the file says"
 _ALPHABET = Description(
@@ -48,6 +50,10 @@ def own_code_form() -> None:
         return
 
     name, data = (upload.name, upload.getvalue()) if upload else ("Pasted text", pasted.encode(errors="replace"))
+    if upload is not None and (note := saved_for_another(data, scenario)):
+        st.warning(
+            plain_markdown(f"{in_page_words(note)} It is scored in this one. To open it whole, use Open, above.")
+        )
     try:
         with naming(name):
             _preview(read_code(data, scenario, name, choices), "Phases", "Use this code")
@@ -57,9 +63,8 @@ def own_code_form() -> None:
 
 def _choices() -> Choices:
     def optional(place: Any, label: str, names: Mapping[Any, str], meaning: str) -> Any:
-        return place.selectbox(
-            label, [None, *names], format_func=lambda each: names.get(each, _AS_IT_SAYS), help=meaning
-        )
+        shown = {"format_func": lambda each: names.get(each, _AS_IT_SAYS), "help": meaning, "placeholder": _AS_IT_SAYS}
+        return fields.page_choice(place.selectbox, label, [None, *names], f"own-{slug(label)}", **shown)
 
     units, alphabet, family, sequence = st.columns(4)
     with alphabet:
@@ -106,19 +111,28 @@ def _preview(read: ReadCode, title: str, action: str) -> None:
     fitted, notes = read.fitted(state.scenario())
     display.chart(replace(phase_chart(LabelledCode(OWN, fitted)), title=title))
     st.info(plain_markdown(" ".join([*read.notes, *notes, "Scaled to the scenario's energy."])))
-    st.button(action, type="primary", on_click=state.set_own_code, args=(read,))
+    st.button(action, type="primary", on_click=_use, args=(read,))
+
+
+def _use(read: ReadCode | None) -> None:
+    own = read and OwnCode.of(read.samples, read.family, read.sequence)
+    state.update(state.workspace().having(own=own, in_use="own" if own else "recommended"))
 
 
 def own_code_status() -> None:
-    if (own := state.session().book.own) is None:
+    if (own := state.workspace().own) is None:
         return
-    st.button("Remove your code", icon=":material/delete:", on_click=state.set_own_code, args=(None,))
+    st.button("Remove your code", icon=":material/delete:", on_click=_use, args=(None,))
     try:
-        own.fitted(state.scenario())
+        fitted = own.fitted(state.scenario())
     except InputError as error:
         st.warning(plain_markdown(f"Your code is kept but not shown: {error}."))
         return
-    evaluation = figures.compute_evaluation(code.own_waveforms()[0])
-    st.success(f"Your code has an SINR of {evaluation.sinr_db:.2f} dB. It now appears beside the designed code.")
-    for note in evaluation.notes:
+    for note in jobs.compute(
+        "conventions", "Your code", code.cost_of_judging(fitted).times(2), _doubts, state.unnamed_scenario(), fitted
+    ):
         st.warning(plain_markdown(note))
+
+
+def _doubts(scenario: Scenario, fitted: Code, monitor: Monitor) -> list[str]:
+    return convention_notes(evaluate(scenario, fitted))

@@ -1,59 +1,101 @@
 """Finding targets in echoes that the user brings."""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
-from stap_core import Detections, Recording, detect
+from stap_core import Detections, Monitor, Scenario, detect
+from stap_core.evaluation import code_for
 from stap_core.loading import naming
-from stap_core.running.cost import Cost
+from stap_core.physics.codes import Code, classical_names
+from stap_core.running.limits import MEGABYTE, current_limits, reading_echoes
 from stap_ui.charts.simulation import detections_chart
-from stap_ui.formats.echoes import read_echoes
-from stap_ui.session import jobs
+from stap_ui.formats.echoes.reader import ScenarioNeeded, read_echoes
+from stap_ui.session import code, jobs, state
+from stap_ui.text import plain_markdown
 from stap_ui.widgets import display, fields
-from stap_ui.widgets.files import upload_limit_mb
 from stap_ui.wording.fields import Description, describe
 
 _LOADING = Description("Diagonal loading", "dB", "Over the noise. It steadies a short training.", False, -100, 200)
+_FILES, _IN_USE = "The file's", "The code in use"
 _COLUMNS = {
     "first_sample": "First sample",
+    "range_m": "Range (m)",
+    "speed_over_ground_mps": "Over the ground (m/s)",
+    "speed_error_mps": "± (m/s)",
     "velocity_mps": "Radial velocity (m/s)",
     "margin_db": "Over the threshold (dB)",
 }
+_WHAT_TO_BRING = (
+    "A cube of samples, pulses and receivers, as .npz, .npy, .mat or HDF5. If the file does not say what the radar is, "
+    "the one on Scenario is used."
+)
+
+
+def upload_limit_mb() -> int:
+    with reading_echoes():
+        return max(current_limits().file_bytes // MEGABYTE, 1)
 
 
 def find_targets() -> None:
-    meaning = (
-        "As Simulate saves them: echoes (sample, pulse, receiver), burst (pulse, transmitter, chip) and scenario_json."
-    )
-    upload = st.file_uploader(
-        "Raw echoes, as .npz or .mat", help=meaning, max_upload_size=upload_limit_mb(), key="echoes"
-    )
-    if upload is None:
-        st.caption(meaning)
+    if (upload := _upload()) is None:
         return
-    with st.container(horizontal=True):
-        options = {}
-        for name in ("training_cells", "bins", "false_alarm_probability"):
-            with st.container(width=210):
-                options[name] = fields.page_number(f"echoes-{name}", describe(f"requirement.{name}"), None, "The usual")
-        with st.container(width=210):
-            options["loading_db"] = fields.page_number("echoes-loading", _LOADING, None, "None")
-    recording = _read(upload.file_id, upload.name, upload.getvalue())
-    # The job checks its own cost, which depends on the burst.
-    work, inputs = partial(detect, recording, **options), (upload.file_id, *options.values())
-    jobs.offer("detect", "Find the targets", inputs, work, Cost(1, recording.echoes.nbytes), _show, at_once=True)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        names = [_FILES, _IN_USE, *classical_names(state.scenario())]
+        sent = fields.page_choice(st.selectbox, "What was sent", names, "echoes-burst", width=210, help="The burst.")
+        is_compressed = fields.page_toggle(
+            "Compressed already", "echoes-compressed", "They have passed a matched filter."
+        )
+        with st.popover("Processor", icon=":material/tune:"):
+            options = {
+                name: fields.page_number(f"echoes-{name}", describe(f"requirement.{name}"), None, "The usual")
+                for name in ("training_cells", "bins", "oversampling", "false_alarm_probability")
+            }
+            options["loading_db"] = fields.page_number("echoes-loading", _LOADING, None, "As the echoes need")
+    waveform = code.compute_shown().in_use.code if sent == _IN_USE else None if sent == _FILES else sent
+    inputs = upload.identity, state.unnamed_scenario(), waveform, is_compressed
+    work = partial(_detected, upload, *inputs[1:], options)
+    jobs.offer("detect", "Find the targets", (*inputs, *options.values()), work, jobs.UNKNOWN_COST, _show, at_once=True)
 
 
-def _read(file_id: str, name: str, data: bytes) -> Recording:
-    if st.session_state.get("recording", [None])[0] != file_id:
-        with naming(name):
-            st.session_state["recording"] = file_id, read_echoes(data, name)
-    return st.session_state["recording"][1]
+def _upload() -> state.Upload | None:
+    """Kept in the session, since an uploader forgets its file when its tab is closed."""
+
+    def keep() -> None:
+        file = st.session_state["echoes"]
+        state.session().echoes = file and state.Upload(file.name, file.getvalue(), file.file_id)
+
+    st.file_uploader("Raw echoes", help=_WHAT_TO_BRING, max_upload_size=upload_limit_mb(), key="echoes", on_change=keep)
+    upload = state.session().echoes
+    st.caption(plain_markdown(f"Showing {upload.name}. It is kept until you reload.") if upload else _WHAT_TO_BRING)
+    return upload
+
+
+def _detected(
+    upload: state.Upload,
+    scenario: Scenario,
+    sent: Code | str | None,
+    is_compressed: bool,
+    options: dict,
+    monitor: Monitor,
+) -> Detections:
+    def code_in(radar: Scenario) -> Code:
+        return code_for(radar, sent)
+
+    read = partial(read_echoes, upload.data, upload.name, code_in=code_in if sent else None, compressed=is_compressed)
+    with naming(upload.name):
+        try:
+            recording = read()
+        except ScenarioNeeded:
+            recording = read(scenario)
+            recording = replace(recording, notes=("The radar is the one on Scenario.", *recording.notes))
+    return detect(recording, **options, monitor=monitor)
 
 
 def _show(found: Detections) -> None:
     display.chart(detections_chart(found))
     if len(found.table):
-        st.dataframe(found.table.round(2).rename(columns=_COLUMNS), hide_index=True)
+        table = found.table[[name for name in _COLUMNS if name in found.table]]
+        st.dataframe(table.round(2).rename(columns=_COLUMNS), hide_index=True)
         display.csv_button("Detections", found.table)

@@ -1,9 +1,25 @@
-// Two things that Streamlit does otherwise than its users expect.
+// What only the browser can do, and two things that Streamlit does otherwise than its users expect.
 export default function () {
   if (window.isPageMended) return;
   window.isPageMended = true;
+  copyLinkOnClick();
   closeMenuAfterChoice();
   makeOneStepPerAction();
+}
+
+// The address bar always holds the link. A page without HTTPS may not use the clipboard, so there it is shown.
+function copyLinkOnClick() {
+  document.addEventListener("click", async (event) => {
+    const button = event.target.closest(".stap-share");
+    if (!button) return;
+    try {
+      await navigator.clipboard.writeText(location.href);
+      button.textContent = "Copied";
+      setTimeout(() => (button.textContent = "Copy link"), 2000);
+    } catch {
+      window.prompt("Copy this link", location.href);
+    }
+  });
 }
 
 // On a phone the menu covers the page, and would stay open.
@@ -23,7 +39,7 @@ function closeMenuAfterChoice() {
 // Every change of address would be a step for Back: two for a change of page, and one more when its code arrives.
 function makeOneStepPerAction() {
   const push = history.pushState.bind(history);
-  const withoutCodes = (url) => url.pathname + (url.searchParams.get("s") ?? "").split(".").slice(0, 3).join(".");
+  const withoutCodes = (url) => url.pathname + (url.searchParams.get("s") ?? "").split(".").slice(0, 2).join(".");
   let hasActed = false;
   for (const action of ["pointerdown", "keydown", "click", "input"]) {
     document.addEventListener(action, () => (hasActed = true), true);

@@ -1,31 +1,24 @@
 """Results kept under a name, side by side."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 import streamlit as st
 
 from stap_core import InputError, Result
-from stap_core.analysis.requirement import IDEAL
-from stap_core.assessment import Assessment
 from stap_core.basics.records import leaves
-from stap_core.result import Scored
 from stap_core.scenario.whole import OVER_GROUND
 from stap_ui.charts.base import Chart
 from stap_ui.charts.doppler import fixed_curves, pins_chart
-from stap_ui.computations import LabelledCode
+from stap_ui.computations import Question, Shown
 from stap_ui.formats.documents import to_json
-from stap_ui.formats.workspace import Pin, PinSet, with_pins
-from stap_ui.session import figures, state
+from stap_ui.formats.saved import Pin, PinSet, with_pins
+from stap_ui.formats.workspace import SpeedUnit
+from stap_ui.session import code, state
 from stap_ui.text import plain_markdown
 from stap_ui.widgets import display, opening, verdict
-from stap_ui.wording import readings
+from stap_ui.wording import readings, speeds
 from stap_ui.wording.fields import field_title
-
-_FIGURES = {
-    "sinr_db": "SINR (dB)",
-    "bound_db": "Proven bound (dB)",
-    "band_mean_db": "Mean over the band (dB)",
-    "peak_sidelobe_db": "Peak sidelobe (dB)",
-}
 
 
 def add(new: list[Pin]) -> None:
@@ -34,57 +27,42 @@ def add(new: list[Pin]) -> None:
 
 def pinned() -> None:
     with st.container(), display.section():
-        pin_form()
-    comparison()
+        _pin_form()
+    if state.session().pins:
+        _comparison()
+    else:
+        st.caption("Nothing is pinned yet. Pin this result, change the scenario or the settings, and pin again.")
 
 
-def pin_form() -> None:
-    scored = figures.compute_scored(verdict.code_choice("pinned-code"))
-    fallback = f"Result {len(state.session().pins) + 1}"
+def _pin_form() -> None:
+    shown, fallback = code.compute_shown(), f"Result {len(state.session().pins) + 1}"
+    fields = {"result": code.compute_scored(), "workspace": state.workspace().having(choices={})}
 
     def pin() -> None:
         try:
-            add([Pin.parse({"name": st.session_state["pin-name"].strip() or fallback, "result": scored})])
+            add([Pin.parse({"name": st.session_state["pin-name"].strip() or fallback, **fields})])
         except InputError as error:
             state.notify("error", str(error))
 
-    st.caption(readings.headline(scored))
+    verdict.code_choice(shown)
     with st.form("pin", clear_on_submit=True, border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input("Name", placeholder=fallback, max_chars=200, help="How it is listed below.", key="pin-name")
         st.form_submit_button("Pin this result", icon=":material/keep:", on_click=pin)
 
 
-def _inputs(scored: Scored) -> dict[str, str]:
-    inputs = scored.scenario.model_dump(mode="json", exclude={"name", "format"})
-    inputs |= (
-        scored.settings.essential().model_dump(mode="json") if isinstance(scored, Result) else {"method": "your own"}
-    )
-    del inputs["target"]["velocity_mps"]
-    inputs[OVER_GROUND] = round(scored.scenario.speed_over_ground_mps, 3)
-    if isinstance(scored, Result) and scored.settings.band_mps is not None:
-        inputs["band_mps"] = readings.band_over_ground(scored.scenario, scored.settings)
-    if isinstance(scored, Result):
-        inputs["goal"] = scored.settings.goal
-    inputs |= {"family": scored.family, "sequence": scored.sequence}
-    return {
-        field_title(path): f"{value:.10g}" if isinstance(value, float) else str(value) for path, value in leaves(inputs)
-    }
+def compute_verdicts() -> dict[str, Shown]:
+    """Each pin's, by its name, as its own pages would show it."""
+    found = {}
+    for position, (name, pin) in enumerate(state.session().pins.items()):
+        workspace = pin.saved.opened()
+        found[name] = Shown.of(workspace, code.compute_judged(Question.of(workspace), f"pin-{position}"))
+    return found
 
 
-def comparison_table(pins: dict[str, Pin]) -> pd.DataFrame:
+def comparison_table(pins: Mapping[str, Pin], verdicts: Mapping[str, Shown], unit: SpeedUnit) -> pd.DataFrame:
     """A row per pin: its figures, then only the inputs in which the pins differ."""
-    results = [pin.result for pin in pins.values()]
-    scores = pd.DataFrame(
-        [
-            {"MDV (m/s)": each.detection and each.detection.mdv_mps}
-            | {title: getattr(each, name, None) for name, title in _FIGURES.items()}
-            for each in results
-        ],
-        dtype=float,
-    )
-    bounds = scores[_FIGURES["bound_db"]]
-    scores[bounds.name] = bounds.where(readings.is_tight(bounds, scores[_FIGURES["sinr_db"]]))
-    inputs = pd.DataFrame([_inputs(each) for each in results]).fillna("—")
+    scores = pd.DataFrame([_figures(pin, verdicts[name], unit) for name, pin in pins.items()])
+    inputs = pd.DataFrame([_inputs(pin, verdicts[name]) for name, pin in pins.items()]).fillna("—")
     parts = [
         pd.DataFrame({"Name": list(pins)}),
         scores.dropna(axis=1, how="all").round(2),
@@ -93,11 +71,40 @@ def comparison_table(pins: dict[str, Pin]) -> pd.DataFrame:
     return pd.concat(parts, axis=1)
 
 
-def comparison() -> None:
-    if not (pins := state.session().pins):
-        st.caption("Nothing is pinned yet. Pin this result, change the scenario or the settings, and pin again.")
-        return
-    table = comparison_table(pins)
+def _figures(pin: Pin, shown: Shown, unit: SpeedUnit) -> dict[str, object]:
+    ours = shown.verdict.in_use.detection
+    return {
+        "In use": shown.in_use.label,
+        f"MDV ({unit})": ours.mdv_mps and speeds.PER_MPS[unit] * ours.mdv_mps,
+        "SINR (dB)": ours.sinr_db if ours.is_trainable else None,
+        "Ideal filter's mean over the band (dB)": getattr(pin.result, "band_mean_db", None),
+        "Peak sidelobe (dB)": pin.result.peak_sidelobe_db,
+    }
+
+
+def _inputs(pin: Pin, shown: Shown) -> dict[str, str]:
+    scenario, result = shown.verdict.scenario, pin.result
+    inputs = scenario.model_dump(mode="json", exclude={"name": True, "format": True, "target": {"velocity_mps"}})
+    inputs |= {
+        OVER_GROUND: round(scenario.speed_over_ground_mps, 3),
+        "family": result.family,
+        "sequence": result.sequence,
+    }
+    if isinstance(result, Result):
+        inputs |= result.settings.essential().model_dump(mode="json", exclude={"family", "sequence"})
+        inputs["method"] = readings.METHOD_NAMES[result.settings.method]
+        if result.settings.band_mps is not None:
+            inputs["band_mps"] = readings.band_over_ground(scenario, result.settings)
+    inputs["requirement"] = shown.verdict.requirement.at_one_place().model_dump(mode="json")
+    inputs["requirement"]["training_cells"] = shown.verdict.requirement.training_cells or "clutter known"
+    return {
+        field_title(path): f"{value:.10g}" if isinstance(value, float) else str(value) for path, value in leaves(inputs)
+    }
+
+
+def _comparison() -> None:
+    pins, verdicts = state.session().pins, compute_verdicts()
+    table = comparison_table(pins, verdicts, state.workspace().speed_unit)
     selection = st.dataframe(
         table, hide_index=True, placeholder="—", on_select="rerun", key=f"pins-{hash(tuple(pins))}"
     )
@@ -108,7 +115,7 @@ def comparison() -> None:
             st.rerun()
         with st.popover("Restore a pin", icon=":material/history:", help="Make it the current scenario and code."):
             for position, (name, pin) in enumerate(pins.items()):
-                st.button(plain_markdown(name), f"restore-{position}", on_click=opening.open_work, args=(pin.result,))
+                st.button(plain_markdown(name), f"restore-{position}", on_click=opening.open_pin, args=(pin,))
         saved = PinSet(pins=tuple(pins.values()))
         st.download_button(
             "Save pins",
@@ -119,16 +126,9 @@ def comparison() -> None:
             help="One file, which opens under Open / save.",
         )
         display.csv_button("Pinned results", table)
-    display.chart(chart())
+    display.chart(chart(verdicts))
 
 
-def chart() -> Chart:
-    performances: dict[str, Assessment] = {}
-    for position, (name, pin) in enumerate(state.session().pins.items()):
-        performances |= figures.compute_performance(
-            [LabelledCode(name, pin.result.waveform)],
-            pin.result.scenario,
-            f"pin-{position}",
-            pin.result.requirement or IDEAL,
-        )
-    return pins_chart(fixed_curves(performances))
+def chart(verdicts: Mapping[str, Shown]) -> Chart:
+    curves = fixed_curves({name: each.verdict.in_use for name, each in verdicts.items()})
+    return pins_chart(curves, state.workspace().speed_unit)

@@ -3,20 +3,23 @@
 import streamlit as st
 
 from stap_core import InputError
-from stap_core.analysis.budget import link_budget
-from stap_core.scenario.ground import TERRAINS_DB, terrain_gamma_db
+from stap_core.scenario.ground import TERRAINS_DB
 from stap_core.scenario.presets import PRESETS
-from stap_core.scenario.whole import OVER_GROUND, PAPER_ONLY
-from stap_ui.computations import LabelledCode
-from stap_ui.formats.naming import terrain_of, titled
-from stap_ui.session import code, figures, state
-from stap_ui.widgets import display, fields
-from stap_ui.wording import readings
-from stap_ui.wording.fields import in_page_words, numeric_paths
+from stap_core.scenario.whole import OVER_GROUND
+from stap_ui.formats import editing
+from stap_ui.formats.naming import titled
+from stap_ui.session import state
+from stap_ui.widgets import fields
+from stap_ui.wording.fields import Description, in_page_words, numeric_paths
 from stap_ui.wording.presets import LESSONS, LISTED
 
-_OWN, _OWN_TERRAIN = "own", "Your own value"
+_OWN, _OWN_TERRAIN = "own", "Your own γ"
 _MODELS = ("Real radar", "The paper's model")
+_ANTENNA = {
+    "length": (Description("Length", "m", "Of the whole antenna, along the array.", False, 0.01, 1000), 1),
+    "height": (Description("Height of the antenna", "m", "Across the array.", False, 0.001, 100), 0.2),
+    "channels": (Description("Channels", "count", "The equal panels that it is split into.", True, 1, 128), 4),
+}
 _COMMON = {
     "Target": (OVER_GROUND, "target.range_m", "target.azimuth_deg", "physical.target_rcs_m2", "target.power_db"),
     "Ground": (
@@ -37,7 +40,7 @@ def _present_preset() -> str | None:
 
 
 def _open_preset(key: str) -> None:
-    state.load(state.workspace().with_preset(PRESETS[key]))
+    state.update(editing.with_preset(state.workspace(), PRESETS[key]), "scenario", is_wholesale=True)
 
 
 def preset_button(label: str, key: str) -> None:
@@ -61,34 +64,15 @@ def preset_picker() -> None:
     )
 
 
-def lesson() -> str:
-    key = _present_preset()
-    return LESSONS[key] if key else f"{readings.essentials(state.scenario())}."
-
-
-def inherited_jammers() -> None:
-    """Whoever types their own radar over a preset easily overlooks its jammers."""
-    jammers = state.scenario().jammers
-    if jammers and not _present_preset() and any(jammers == preset.jammers for preset in PRESETS.values()):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(
-                f":orange[The preset's {'jammer is' if len(jammers) == 1 else 'jammers are'} still on.]",
-                width="content",
-            )
-            st.button("Remove", on_click=lambda: state.load(state.workspace().edit({"scenario.jammers": []})))
+def lesson() -> str | None:
+    return LESSONS.get(_present_preset() or "")
 
 
 def model_choice() -> None:
     def switch() -> None:
-        scenario, kept = state.scenario(), st.session_state.setdefault("other-model", {})
-        # The fields of the model that is left wait for its return.
-        own = PAPER_ONLY if scenario.physical is None else ("physical",)
-        st.session_state["other-model"] = {path: scenario.get(path) for path in own}
-        changes = {"physical": None if scenario.physical else {}} | kept
         try:
-            state.load(state.workspace().with_scenario(scenario.replace_over_ground(changes)))
+            state.update(editing.with_other_model(state.workspace()), "scenario", is_wholesale=True)
         except InputError as error:
-            st.session_state["other-model"] = kept
             state.notify("error", f"The model was not changed. {in_page_words(str(error))}")
 
     st.session_state["model"] = _MODELS[0] if state.scenario().physical else _MODELS[1]
@@ -101,30 +85,42 @@ def model_choice() -> None:
 
 def terrain_picker() -> None:
     def fill_in() -> None:
-        if (terrain := st.session_state["terrain"]) in TERRAINS_DB:
-            state.enter("scenario.physical.gamma_db", round(terrain_gamma_db(terrain, scenario.radar.carrier_hz), 2))
+        if st.session_state["terrain"] in TERRAINS_DB:
+            state.try_change({"scenario.terrain": st.session_state["terrain"]})
 
-    scenario = state.scenario()
-    st.session_state["terrain"] = terrain_of(scenario) or _OWN_TERRAIN
+    terrain = state.workspace().terrain
+    st.session_state["terrain"] = terrain or _OWN_TERRAIN
     st.selectbox(
         "Terrain",
-        list(TERRAINS_DB) if terrain_of(scenario) else [*TERRAINS_DB, _OWN_TERRAIN],
+        list(TERRAINS_DB) if terrain else [*TERRAINS_DB, _OWN_TERRAIN],
         help="Fills in the reflectivity γ for your carrier, and keeps it in step. For sea, set its motion and no wind.",
         key="terrain",
         on_change=fill_in,
     )
 
 
+def _antenna_from_its_size() -> None:
+    st.caption("Fills in the count, spacing, gain and beamwidths, for the present carrier and evenly lit panels.")
+    length_m, height_m, channels = (fields.page_number(f"antenna-{name}", *each) for name, each in _ANTENNA.items())
+    with st.container(horizontal=True, gap="xsmall"):
+        for label, sides in {"Transmit": ["tx"], "Receive": ["rx"], "Both": ["tx", "rx"]}.items():
+            changes = editing.antenna_changes(state.scenario(), sides, length_m, height_m, channels)
+            st.button(label, f"fill-{label}", on_click=state.try_change, args=(changes,))
+
+
 def field_groups() -> None:
     """This model's fields: the common ones by subject, then all the rest."""
     used = [OVER_GROUND, *numeric_paths(state.scenario())]
-    rest = [path for path in used if not path.startswith("jammers")]
+    rest = [path for path in used if not path.startswith(("jammers", "target.velocity_mps"))]
     for title, paths in _COMMON.items():
         with st.container(border=True):
             st.markdown(f"**{title}**")
             if title == "Ground" and state.scenario().physical:
                 terrain_picker()
             fields.numbers([f"scenario.{path}" for path in paths if path in used], across=2)
+            if title == "Radar" and state.scenario().physical:
+                with st.popover("Enter an antenna by its size", icon=":material/straighten:"):
+                    _antenna_from_its_size()
         rest = [path for path in rest if path not in paths]
     with st.expander("Antennas, noise and more"):
         fields.numbers([f"scenario.{path}" for path in rest], across=2)
@@ -135,48 +131,3 @@ def field_groups() -> None:
             st.toggle(
                 f"{name} antennas are steered", help=meaning, **fields.bound(f"scenario.physical.{element}.steered")
             )
-
-
-def derived_figures() -> None:
-    scenario = state.scenario()
-    derived = [
-        ("Wavelength", f"{scenario.wavelength_m:.4g} m", "The speed of light over the carrier frequency."),
-        (
-            "Normalized Doppler",
-            f"{scenario.target_doppler:.4g}",
-            "Cycles by which the target's echo turns from pulse to pulse.",
-        ),
-        (
-            "Blind speed",
-            f"{scenario.blind_speed_mps:.4g} m/s",
-            "A target this much faster than the ground looks like the ground.",
-        ),
-        (
-            "Clutter-to-noise ratio",
-            f"{scenario.cnr_db:.1f} dB",
-            "All the ground, in one sample of one receiver, before any beamforming.",
-        ),
-    ]
-    display.metrics(derived)
-
-
-def budget_table() -> None:
-    """From the transmitter to the baseline's SINR."""
-    scenario, baseline = state.unnamed_scenario(), code.baseline()
-    budget = link_budget(scenario)
-    sinr_db = figures.compute_performance([LabelledCode.classical(scenario, baseline)])[baseline].sinr_db
-    rows = {
-        "Energy of one pulse": f"{budget.pulse_energy:.1f} dBJ",
-        "Transmit antenna and array": f"{budget.transmit_gain:+.1f} dB",
-        "There and back": f"{budget.path:+.1f} dB",
-        "Target cross-section": f"{budget.cross_section:+.1f} dB",
-        "Receive antenna and array": f"{budget.receive_gain:+.1f} dB",
-        f"{scenario.radar.pulses} pulses": f"{budget.pulses:+.1f} dB",
-        "Over noise and losses": f"{budget.noise_and_losses:+.1f} dB",
-        "**Signal over noise**": f"**{sum(budget):.1f} dB**",
-        "Clutter and jammers": f"{sinr_db - sum(budget):+z.1f} dB",
-        f"**SINR with {baseline}**": f"**{sinr_db:.1f} dB**",
-    }
-    with st.container(border=True):
-        st.markdown("**Link budget**")
-        st.table(rows, border="horizontal")

@@ -1,19 +1,23 @@
 """The design method and its options."""
 
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import streamlit as st
 
+from stap_core import Settings
 from stap_core.physics.codes import SEQUENCE_NAMES, classical_names, sequence_names
 from stap_core.settings import FOR_MDV, GOALS, METHODS
-from stap_ui.session import code, state
+from stap_ui.formats import editing
+from stap_ui.formats.workspace import Workspace
+from stap_ui.session import state
 from stap_ui.widgets import fields
 from stap_ui.wording import readings
 from stap_ui.wording.fields import SPEED_OVER_GROUND
 
 ALPHABETS = tuple(2**power for power in range(1, 11))
 _EFFORTS = {"quick": "Quick", "normal": "Normal", "thorough": "Thorough"}
-_EFFORT_HELP = "Quick makes one pass. Normal restarts and proves a tight bound. Thorough searches 20 times as long."
+_EFFORT_HELP = "Quick makes one pass. Normal restarts and proves a tight bound. Thorough searches many times as long."
 _GOALS = {"mdv": "Slowest speed", "sinr": "Highest SINR"}
 _FAMILIES = {"chip": "Chip code (fast time)", "pulse": "Pulse code (slow time)"}
 _FAMILY_HELP = (
@@ -31,60 +35,49 @@ def form() -> None:
     """All that decides a design, in one place. It takes effect when it is run."""
     with st.container(horizontal=True, gap="xsmall"):
         method()
-        if state.draft().method == "refined":
+        if _draft().method == "refined":
             goal()
             effort()
-        with st.container(width=125):
+        with st.container(width=110):
             fields.number("draft.alphabet")
     with st.expander("More settings"):
-        if state.draft().method == "refined":
+        if _draft().method == "refined":
             with st.container(horizontal=True):
-                if state.draft().goal == "sinr":
+                if _draft().goal == "sinr":
                     family()
-                if state.draft().family_for(state.scenario()) == "pulse":
+                if _draft().family_for(state.scenario()) == "pulse":
                     sequence()
             goals()
         expert()
         baseline()
 
 
-def method() -> None:
-    def switch() -> None:
-        before, chosen = state.draft(), st.session_state["method"]
-        if before.method == "refined":  # the other methods take no goals, so these wait for its return
-            st.session_state["goals"] = {name: getattr(before, name) for name in (*GOALS, *FOR_MDV, "family")}
-        goals = st.session_state.get("goals", {}) if chosen == "refined" else {}
-        state.session().entries.rejected.clear()
-        state.change({"draft": before.with_method(chosen).replace(goals).model_dump()})
+def _draft() -> Settings:
+    return state.workspace().draft
 
-    st.session_state["method"] = state.draft().method
-    names = readings.METHOD_NAMES
+
+def _switch_of(name: str, label: str, names: Mapping[str, str], meaning: str, switch: Callable[..., Workspace]) -> None:
+    def take() -> None:
+        state.session().entries.rejected.clear()
+        state.update(switch(state.workspace(), st.session_state[name]), "draft")
+
+    st.session_state[name] = getattr(_draft(), name)
     st.segmented_control(
-        "Method",
-        list(names),
-        format_func=names.__getitem__,
-        required=True,
-        help=_METHOD_HELP,
-        key="method",
-        on_change=switch,
+        label, list(names), format_func=names.__getitem__, required=True, help=meaning, key=name, on_change=take
     )
+
+
+def method() -> None:
+    _switch_of("method", "Method", readings.METHOD_NAMES, _METHOD_HELP, editing.with_method)
 
 
 def goal() -> None:
-    st.session_state["goal"] = state.draft().goal
-    st.segmented_control(
-        "Goal",
-        list(_GOALS),
-        format_func=_GOALS.__getitem__,
-        required=True,
-        help="The slowest speed from which every target is seen (the MDV), or the best SINR at a speed or band.",
-        key="goal",
-        on_change=lambda: state.change({"draft": state.draft().with_goal(st.session_state["goal"]).model_dump()}),
-    )
+    meaning = "The slowest speed from which every target is seen (the MDV), or the best SINR at a speed or band."
+    _switch_of("goal", "Goal", _GOALS, meaning, editing.with_goal)
 
 
 def family() -> None:
-    st.session_state["family"] = state.draft().family_for(state.scenario())
+    st.session_state["family"] = _draft().family_for(state.scenario())
     st.segmented_control(
         "Kind of code",
         list(_FAMILIES),
@@ -97,7 +90,7 @@ def family() -> None:
 
 
 def sequence() -> None:
-    st.session_state["sequence"] = state.draft().sequence_for(state.scenario())
+    st.session_state["sequence"] = _draft().sequence_for(state.scenario())
     st.selectbox(
         "Sequence within each pulse",
         sequence_names(state.scenario()),
@@ -113,7 +106,7 @@ def effort() -> None:
 
 
 def baseline() -> None:
-    st.session_state["baseline"] = code.baseline()
+    st.session_state["baseline"] = state.workspace().baseline_name
     st.selectbox(
         "Compare against",
         classical_names(state.scenario()),
@@ -138,15 +131,15 @@ def _switch(path: str, label: str, meaning: str, first_value: object) -> bool:
 def goals() -> None:
     """What to design for besides the SINR at one speed."""
     sidelobes, band = st.columns(2)
-    if state.draft().goal == "mdv":
+    if _draft().goal == "mdv":
         with sidelobes:
             fields.number("draft.max_loss_db")
         with band:
             fields.number("draft.period", "The search chooses")
         return
     with sidelobes:
-        is_fixed = state.draft().family_for(state.scenario()) == "pulse"
-        if is_fixed and state.draft().max_sidelobe_db is None:
+        is_fixed = _draft().family_for(state.scenario()) == "pulse"
+        if is_fixed and _draft().max_sidelobe_db is None:
             st.caption("A pulse code keeps the range sidelobes of its sequence.")
         elif _switch(
             _LIMIT,
@@ -179,8 +172,8 @@ def _band_ends() -> None:
 
 def expert() -> None:
     """The options that have no control of their own."""
-    options = METHODS[state.draft().method].options.model_fields
+    options = METHODS[_draft().method].options.model_fields
     names = [
         name for name in options if name not in ("alphabet", "effort", "sequence", "requirement", *GOALS, *FOR_MDV)
     ]
-    fields.numbers([f"draft.{name}" for name in names], across=3)
+    fields.numbers([f"draft.{name}" for name in names], 3, {"draft.rank": "The paper's choice"})

@@ -2,29 +2,32 @@
 
 import streamlit as st
 
-from stap_ui.computations import DESIGNED
+from stap_ui.computations import Question
 from stap_ui.formats.link import Link
 from stap_ui.formats.naming import titled
-from stap_ui.session import address_bar, code, figures, state
+from stap_ui.session import address_bar, state
 from stap_ui.text import plain_markdown
-from stap_ui.widgets import display, files
+from stap_ui.widgets import display
 from stap_ui.wording import readings
 
 
 def in_use() -> None:
-    st.caption(f"**Scenario:** {plain_markdown(titled(state.scenario()).name)}")
-    st.caption(f"**Code:** {readings.recipe(state.scenario(), code.in_use().settings)}")
+    workspace, latest = state.workspace(), state.session().verdict
+    st.caption(f"**Scenario:** {plain_markdown(titled(workspace.scenario).name)}")
+    if latest is not None and latest[0] == Question.of(workspace):
+        st.caption(f"**In use:** {readings.waveform_in_use(workspace, latest[1].uses_the_code)}")
+    else:  # a page that needs no verdict leaves the search for later
+        st.caption(f"**Code:** {readings.waveform_in_use(workspace)}")
 
 
 def take_away(link: Link) -> None:
-    with st.popover("Copy link", icon=":material/link:", width="stretch"):
-        st.markdown("It holds the scenario, the settings, the codes and this page's choices, but no pins.")
-        st.code(address_bar.address(link, state.session().run.page), language=None)
-        st.caption("It is also in your address bar.")
     for omission in address_bar.omissions(link):
         st.caption(omission)
-    report = st.popover("Report", icon=":material/description:", width="stretch", key="report", on_change="rerun")
-    if report.open:
-        with report, display.section():
-            files.downloads(figures.compute_scored(DESIGNED), [".html"], files.report_extras())
+    if state.session().run.page != "files":  # which has the same
+        report = st.popover("Report", icon=":material/description:", width="stretch", key="report", on_change="rerun")
+        if report.open:
+            from stap_ui.widgets import files  # with every reader of files, which the first screen does without
+
+            with report, display.section():
+                files.report_download()
     st.page_link("pages/files.py", label="Open / save", icon=":material/folder_open:")

@@ -1,71 +1,139 @@
 """The simulated radar's controls, its maps and its trials."""
 
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-import pandas as pd
 import streamlit as st
 
-from stap_core import Scenario
-from stap_core.analysis.requirement import Requirement
+from stap_core import Requirement
 from stap_core.basics.numerics import single_threaded
-from stap_core.running.cost import in_sequence
-from stap_core.simulation.detections import detection_cost
 from stap_core.simulation.maps import usual_movers
 from stap_core.simulation.scene import Imperfections, Mover
-from stap_core.simulation.simulator import SWATH_CELLS, Simulator
+from stap_core.simulation.simulator import SWATH_CELLS
 from stap_core.simulation.trials import MOST_TRIALS, trials, usual_trials
 from stap_ui import computations
-from stap_ui.charts.simulation import map_charts, trial_charts
+from stap_ui.charts.base import Chart
+from stap_ui.charts.simulation import map_chart, trial_charts
 from stap_ui.computations import Simulated
-from stap_ui.formats.echoes import SUFFIXES, echoes_file
-from stap_ui.session import code, figures, jobs, state
+from stap_ui.formats.echoes.writers import SUFFIXES, echoes_file
+from stap_ui.session import code, jobs, state
 from stap_ui.widgets import display, fields, verdict
 from stap_ui.wording import readings, simulation
 from stap_ui.wording.fields import SPEED_OVER_GROUND, Description, describe
 
-_TRAINING = describe("requirement.training_cells")
+if TYPE_CHECKING:
+    import pandas as pd
+
 _SCENE = Description("Scene", "number", "The same number gives the same scene.", True, 0, 2**32 - 2)
 _TRIALS = Description("Trials", "scenes", "More give smaller error bars.", True, 2, MOST_TRIALS)
 _STRENGTH = Description("Strength", "dB", "Over that of the scenario's target.", False, -60, 60)
+_SCENES_PER_MAP = 6  # finding the targets takes about as long as drawing so many
 
 
 class Setup(NamedTuple):
-    scenario: Scenario
-    pair: tuple[Simulated, Simulated]  # the baseline first
+    simulated: list[Simulated]  # the baseline, and then the code if that is in use
     movers: tuple[Mover, ...]
     requirement: Requirement
-    seed: int
 
-    def simulators(self) -> list[Simulator]:
-        return [each.simulator(self.scenario, self.seed) for each in self.pair]
+    @property
+    def basis(self) -> str:
+        last = self.simulated[-1]
+        return f"{simulation.hardships(last.imperfections)} {simulation.method(last.simulator())}"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(filter(None, [simulation.too_little_ground(self.simulated[-1].simulator())]))
 
 
 def setup_form() -> Setup:
+    need = state.workspace().requirement.at_one_place()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         button = st.container(width="content")
         with st.container(width=130):
             seed = fields.page_number("simulate-scene", _SCENE, 0)
-        need = state.workspace().requirement
         training_cells = need.training_cells
         if training_cells is None:  # the clutter cannot be known here
             with st.container(width=200):
-                training_cells = fields.page_number("simulate-training", _TRAINING, None, "As the filter needs")
-        label = verdict.code_choice("simulate-code")
+                training = describe("requirement.training_cells")
+                training_cells = fields.page_number("simulate-training", training, None, "As the filter needs")
         with st.popover("Place the targets", icon=":material/location_on:"):
             movers = _movers_form()
         with st.popover("Make it harder", icon=":material/landscape:"):
             imperfections = _imperfections_form()
-    button.button(
-        "New scene", type="primary", icon=":material/casino:", on_click=state.choose, args=("simulate-scene", seed + 1)
-    )
-    *ours, baseline = code.compute_waveforms()
-    performances = figures.compute_performance([*ours, baseline])
-    plain, coded = (
-        Simulated(each, training_cells, performances[each.label].detection.processing(need).bins, imperfections)
-        for each in (baseline, next(each for each in ours if each.label == label))
-    )
-    return Setup(state.unnamed_scenario(), (plain, coded), movers, need, seed)
+        button.button(
+            "New scene",
+            type="primary",
+            icon=":material/casino:",
+            on_click=state.choose,
+            args=("simulate-scene", seed + 1),
+        )
+        verdict.code_choice(shown := code.compute_shown())
+    if imperfections != Imperfections():
+        st.info(simulation.hardships(imperfections))
+    simulated = []
+    for label in dict.fromkeys([shown.verdict.baseline, shown.in_use.label]):
+        each = shown.assessments[label]
+        processing = need.processing(each.detection.bins)._replace(training_cells=training_cells)
+        waveform = computations.LabelledCode(label, each.code)
+        simulated.append(Simulated(state.unnamed_scenario(), waveform, processing, imperfections, seed))
+    return Setup(simulated, movers, need)
+
+
+def scene(setup: Setup) -> None:
+    scenario, unit = state.unnamed_scenario(), state.workspace().speed_unit
+    for warning in setup.warnings:
+        st.warning(warning)
+    if not setup.simulated[-1].simulator().scene.is_filled:
+        changes = {"scenario.clutter.rings_each_side": scenario.radar.code_length - 1}
+        st.button(
+            "Fill every range cell with ground", icon=":material/build:", on_click=state.try_change, args=(changes,)
+        )
+    columns, charts = iter(st.columns(1 + len(setup.simulated), gap="medium")), list[Chart]()
+    for number, each in enumerate(setup.simulated):
+        cost = each.simulator().checked_cost().times(_SCENES_PER_MAP)
+        fixed, adaptive = jobs.compute(
+            f"scene-{number}", "Simulate a scene", cost, computations.maps, each, setup.movers, setup.requirement
+        )
+        maps = {"No adaptive filter": fixed} if number == 0 else {}
+        for title, found in (maps | {f"{each.waveform.label}, adaptive": adaptive}).items():
+            charts.append(map_chart(title, scenario, found, setup.movers, unit))
+            with next(columns):
+                display.chart(charts[-1])
+    display.keep_for_the_report("Simulated maps", charts, setup.basis, setup.warnings)
+    st.caption(f"Colour is power over the noise. A cross in or beside a ring is a target found. {setup.basis}")
+    with st.container(horizontal=True):
+        for suffix in SUFFIXES:
+            st.download_button(
+                f"Raw echoes ({suffix})",
+                partial(_echoes, setup, suffix),
+                f"{readings.file_stem(state.scenario())}-echoes{suffix}",
+                help=f"Of this scene, with “{setup.simulated[-1].waveform.label}”: samples × pulses × receivers.",
+                on_click="ignore",
+                icon=":material/download:",
+            )
+
+
+def repeated_trials(setup: Setup) -> None:
+    simulators, seed = {each.waveform.label: each.simulator() for each in setup.simulated}, setup.simulated[0].seed
+    with st.container(width=200):
+        count = fields.page_number("simulate-trials", _TRIALS, min(map(usual_trials, simulators.values())))
+    plan = trials(simulators, setup.requirement, count, seed)
+
+    def show(table: "pd.DataFrame") -> None:
+        longest = table.groupby("code", sort=False).tail(1).to_dict("records")
+        st.table({f"{row['code']}, {row['trials']} trials": simulation.figures(row) for row in longest})
+        display.reported(
+            "Simulated trials", trial_charts(table), f"{longest[0]['trials']} trials. {setup.basis}", setup.warnings
+        )
+
+    jobs.offer("trials", "Run the trials", (*setup.simulated, setup.requirement, count), plan.run, plan.cost, show)
+
+
+def _echoes(setup: Setup, suffix: str) -> bytes:
+    with single_threaded():
+        return echoes_file(
+            setup.simulated[-1].simulator().record(setup.movers, setup.requirement), setup.movers, suffix
+        )
 
 
 def _imperfections_form() -> Imperfections:
@@ -74,11 +142,6 @@ def _imperfections_form() -> Imperfections:
     return Imperfections.parse(
         {name: fields.page_number(f"simulate-{name}", describe(f"imperfections.{name}"), 0) for name in names}
     )
-
-
-def _echoes(setup: Setup, suffix: str) -> bytes:
-    with single_threaded():
-        return echoes_file(setup.simulators()[1].record(setup.movers, setup.requirement), setup.movers, suffix)
 
 
 def _movers_form() -> tuple[Mover, ...]:
@@ -101,43 +164,3 @@ def _movers_form() -> tuple[Mover, ...]:
         if speed_mps is not None:
             movers.append(Mover(round(beyond_m / cell_m), speed_mps, strength_db))
     return tuple(movers)
-
-
-def scene(setup: Setup) -> None:
-    simulators = setup.simulators()
-    if (warning := simulation.too_little_ground(simulators[1])) is not None:
-        st.warning(warning)
-    if not simulators[1].scene.is_filled:
-        changes = {"scenario.clutter.rings_each_side": setup.scenario.radar.code_length - 1}
-        st.button("Fill every range cell with ground", icon=":material/build:", on_click=state.change, args=(changes,))
-    cost = in_sequence(
-        each.checked_cost().plus(detection_cost(each.processor, each.scene.cells, each.training_cells))
-        for each in simulators
-    )
-    maps = jobs.compute("scene", "Simulate a scene", cost, computations.scene_maps, *setup)
-    display.reported("Simulated maps", map_charts(setup.scenario, maps, setup.movers), across=3)
-    st.caption(f"A cross in or beside a ring is a target found. {simulation.method(simulators[1])}")
-    with st.container(horizontal=True):
-        for suffix in SUFFIXES:
-            st.download_button(
-                f"Raw echoes ({suffix})",
-                partial(_echoes, setup, suffix),
-                f"{readings.file_stem(state.scenario())}-echoes{suffix}",
-                help=f"Of this scene, with “{setup.pair[1].waveform.label}”: samples × pulses × receivers.",
-                on_click="ignore",
-                icon=":material/download:",
-            )
-
-
-def repeated_trials(setup: Setup) -> None:
-    with st.container(width=200):
-        count = fields.page_number("simulate-trials", _TRIALS, min(map(usual_trials, setup.simulators())))
-    inputs = setup.scenario, setup.pair, setup.requirement, count, setup.seed
-    plan = trials({each.waveform.label: each.simulator(setup.scenario, setup.seed) for each in setup.pair}, *inputs[2:])
-
-    def show(table: pd.DataFrame) -> None:
-        longest = table.groupby("code", sort=False).tail(1).to_dict("records")
-        st.table(pd.DataFrame({f"{row['code']}, {row['trials']} trials": simulation.figures(row) for row in longest}))
-        display.reported("Simulated trials", trial_charts(table))
-
-    jobs.offer("trials", "Run the trials", inputs, plan.run, plan.cost, show)

@@ -20,10 +20,10 @@ export default function ({ data, setTriggerValue }) {
     problem = "blocked";
   }
   const news = problem === tab.problem ? null : problem;
-  tab.problem = problem;
+  Object.assign(tab, { problem, link: data.link });
   // A first visit has nothing to tell, and telling would cost the server another run.
-  if (isNew && (Object.keys(items).length || data.isAwaited || news)) {
-    setTriggerValue("answer", { items, problem, earlierToken: earlier?.token });
+  if (isNew && (Object.keys(items).length || data.isAwaited || news || earlier)) {
+    setTriggerValue("answer", { items, problem, earlierToken: earlier?.token, earlierLink: earlier?.link });
   } else if (news) {
     setTriggerValue("problem", news);
   }

@@ -1,54 +1,82 @@
-"""The verdict on a code: its sentence, its cards and its sensitivity check."""
+"""The verdict on the page: its headline, its cards, its warnings and its sensitivity check."""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import cache, partial
 
 import streamlit as st
 
 from stap_core import Result, StapError
-from stap_core.analysis.sensitivity import SensitivityCheck
-from stap_core.analysis.survey import Performance
-from stap_core.assessment import Assessment, check_cost
-from stap_core.methods.method import CANCELLED, GIVEN
-from stap_core.methods.refined.mdv.mdv_design import LOSS_NOT_KEPT
-from stap_ui import computations
-from stap_ui.computations import DESIGNED, LabelledCode
-from stap_ui.session import code, jobs, state
+from stap_core.analysis.sensitivity import SensitivityCheck, Trend
+from stap_core.assessment import Assessment
+from stap_ui.computations import DESIGNED, OWN, Shown
+from stap_ui.formats.naming import titled
+from stap_ui.session import figures, jobs, state
 from stap_ui.text import plain_markdown
 from stap_ui.widgets import display, fields
-from stap_ui.wording import readings
+from stap_ui.wording import readings, speeds, verdict
 from stap_ui.wording.sensitivity import rows
-from stap_ui.wording.verdict import cards, is_worth_a_code, verdict, warnings
+
+_ICONS = {"good": "check_circle", "plain": "do_not_disturb_on", "bad": "cancel", "open": "hourglass_top"}
 
 
-def headline(performances: Mapping[str, Assessment], if_not_worth_it: Callable[[], None] | None = None) -> None:
-    """Of the first code."""
-    scenario, baseline, need = state.scenario(), code.baseline(), state.workspace().requirement
-    detections = {label: each.detection for label, each in performances.items()}
-    label, ours = next(iter(detections.items()))
-    is_best_found = label == DESIGNED and state.settings().goal == "mdv"
-    st.markdown(f"##### {verdict(scenario, ours, baseline, need, is_best_found=is_best_found)}", anchors=False)
-    with st.container(key="instead"):
-        if if_not_worth_it and is_best_found and not is_worth_a_code(ours):
-            if_not_worth_it()
-    with st.container(horizontal=True, key="cards", gap="xsmall"):
-        for card in cards(scenario, ours, baseline, need):
-            st.metric(card.label, card.value, card.beside, "off", delta_arrow="off", help=card.meaning, border=True)
+def headline(shown: Shown) -> None:
+    tone, title, detail = verdict.headline(shown)
+    scenario = shown.verdict.scenario
+    # A key serves only once in a run, and the plain sequence's verdict may have come first.
+    with st.container(key=f"verdict-{tone}-{shown.verdict.coded is None}", gap="xxsmall"):
+        st.markdown(f":small[**{plain_markdown(titled(scenario).name)}** · {readings.essentials(scenario)}]")
+        st.markdown(f"### :material/{_ICONS[tone]}: {title}", anchors=False)
+        st.markdown(detail)
 
 
-def cautions(performances: Mapping[str, Assessment]) -> None:
-    detections = {label: each.detection for label, each in performances.items()}
-    if found := warnings(state.scenario(), detections, state.workspace().requirement):
+def cards(shown: Shown) -> None:
+    """The last one may have to wait until the rest of the page is on screen."""
+    with st.container(horizontal=True, key=f"cards-{shown.verdict.coded is None}", gap="xsmall"):
+        places = [st.empty() for _ in range(3)]
+
+    def draw(reach: Trend | None, first: int = 0) -> None:
+        for place, card in list(zip(places, verdict.cards(shown, reach), strict=True))[first:]:
+            place.metric(
+                card.label, card.value, help=card.meaning, border=True, height="stretch", delta_description=card.beside
+            )
+
+    def draw_the_reach() -> None:
+        with suppress(StapError), jobs.unseen():
+            draw(figures.compute_reach(shown.verdict), first=2)
+
+    draw(None)
+    if verdict.has_a_reach(shown):
+        state.session().run.afterwards.append(draw_the_reach)
+
+
+def warnings(shown: Shown) -> None:
+    if found := verdict.warnings(shown):
         st.warning(plain_markdown(" ".join(found)))
 
 
-def sinr_line(performances: Mapping[str, Assessment]) -> None:
-    ours, baseline = next(iter(performances.values())).detection, code.baseline()
-    if ours.is_trainable:
-        gain = readings.gain(ours.sinr_db - performances[baseline].sinr_db, baseline)
-        remark = readings.missing_baseline(state.scenario(), state.workspace().baseline) or ""
-        st.caption(f"The target's SINR is {ours.sinr_db:.2f} dB, {gain}. {remark}")
+def table(shown: Shown, others: Mapping[str, Assessment]) -> None:
+    scenario, need, columns = shown.verdict.scenario, shown.verdict.requirement, {}
+    for label, each in {**shown.assessments, **others}.items():
+        figures_by_name = verdict.table_column(each.detection, need, shown.unit)
+        columns[label] = {name: plain_markdown(value) for name, value in figures_by_name.items()}
+        status = ":green[✓ met]" if each.detection.meets(need) else ":red[✗ not met]"
+        columns[label][f"Sees all from {speeds.speed(need.slowest_mps, shown.unit)}, at this place"] = status
+    st.table(columns)
+    st.caption(
+        f"{verdict.meaning_of_seen(need)} {readings.detection_basis(scenario)} Speeds count up to "
+        f"{speeds.speed(need.fastest_for(scenario), shown.unit)} each way, across ±{need.sector_for(scenario):.2g}°."
+    )
+
+
+def code_choice(shown: Shown) -> None:
+    """Which waveform the pages use, where there is more than one that the user might want."""
+    workspace, names = state.workspace(), {}
+    if workspace.settings.goal == "mdv" and (workspace.in_use == "designed" or not shown.verdict.uses_the_code):
+        names = {"recommended": "As recommended", "designed": "The code found"}
+    if workspace.own_code is not None:
+        names = (names or {"recommended": DESIGNED}) | {"own": OWN}
+    if workspace.in_use in names:
+        fields.choice("in_use", "In use", names, "The waveform on every page, in the report and in the exports.")
 
 
 def result_remarks(result: Result) -> None:
@@ -56,44 +84,22 @@ def result_remarks(result: Result) -> None:
     if limit is not None and not result.sidelobe_limit_met:
         st.warning(limit)
         limit = None
-    remarks = [f"{readings.origin(result)}.", readings.band(result), limit, readings.bound(result)]
-    if result.stop_reason in (CANCELLED, GIVEN, LOSS_NOT_KEPT):
-        remarks.append(result.stop_reason)
-    st.markdown(" ".join(filter(None, remarks)))
+    remarks = [f"{readings.waveform_in_use(state.workspace())}.", readings.band(result), limit, readings.bound(result)]
+    if (
+        result.detection
+        and result.settings.goal == "mdv"
+        and result.detection.max_loss_db > result.settings.max_loss_db
+    ):
+        remarks.append(f"It loses more than the {result.settings.max_loss_db:g} dB allowed. Allow more phases or loss.")
+    st.caption(" ".join(filter(None, remarks)))
 
 
 def check_rows(check: SensitivityCheck) -> None:
-    marks = {True: ":green[:material/check_circle:]", False: ":orange[:material/warning:]"}
-    st.markdown("  \n".join(f"{marks[holds]} {words}" for holds, words in rows(check)))
+    marks = {True: ":gray[:material/check:]", False: ":orange[:material/warning:]"}
+    found = sorted(rows(check, state.workspace().speed_unit), key=lambda row: row[0])
+    st.markdown("  \n".join(f"{marks[holds]} {words}" for holds, words in found))
 
 
-def when_checked(waveform: LabelledCode, detection: Performance, show: Callable[[SensitivityCheck], None]) -> None:
-    """Fills this place once the rest of the page is on screen."""
-    if not detection.is_trainable:
-        return
-    case = state.unnamed_scenario(), waveform.code, state.workspace().requirement, code.baseline(), detection
-    place = st.empty()
-    place.container().caption("Testing this code outside its scenario…")
-
-    cost = cache(partial(check_cost, *case))  # not yet, since it may refuse
-
-    def compute() -> SensitivityCheck:
-        return jobs.compute("check", "Sensitivity check", cost(), computations.checked, *case, can_wait=True)
-
-    def fill() -> None:
-        check = None
-        with suppress(StapError):  # shown below
-            if cost().seconds <= jobs.INLINE_SECONDS:  # while the caption still shows
-                check = compute()
-        with place.container(), display.section():
-            show(check or compute())
-
-    state.session().run.afterwards.append(fill)
-
-
-def code_choice(key: str) -> str:
-    """The designed code, or the user's own if there is one."""
-    labels = [DESIGNED, *(waveform.label for waveform in code.own_waveforms())]
-    if len(labels) == 1:
-        return DESIGNED
-    return fields.page_segments("Code", {label: label for label in labels}, key, "Which code to use here.", DESIGNED)
+def when_checked(shown: Shown, show: Callable[[SensitivityCheck], None]) -> None:
+    if shown.verdict.in_use.detection.is_trainable:
+        display.afterwards("Testing it outside its scenario…", lambda: figures.compute_check(shown.verdict), show)

@@ -27,10 +27,20 @@ _RECORDS: dict[str, Any] = {
     "imperfections": Imperfections,
 }
 _ELEMENTS = {"tx_element": "Transmit antenna", "rx_element": "Receive antenna"}
-_OTHER_TITLES = {"band_mps.0": "Lowest speed", "band_mps.1": "Highest speed", "band_mps": "Band of speeds"}
+_OTHER_TITLES = {
+    "band_mps.0": "Lowest speed",
+    "band_mps.1": "Highest speed",
+    "band_mps": "Band of speeds",
+    "swath_m": "Swath",
+    "scan_deg": "Scan",
+    "fluctuation": "Kind of target",
+    "aligned": "Doppler alignment",
+    "steered": "Steered",
+}
 _FIELD_PATH = re.compile(
     r"\b(?:(?:radar|platform|target|clutter|physical(?:\.[tr]x_element)?|jammers\.\d+)\.\w+"
-    r"|band_mps(?:\.\d)?|max_sidelobe_db|max_loss_db|training_cells|fastest_mps)"
+    r"|band_mps(?:\.\d)?|(?:swath_m|scan_deg)(?:\.\d)?|max_sidelobe_db|max_loss_db|training_cells|fastest_mps"
+    r"|sector_deg)"
 )
 
 
@@ -41,7 +51,7 @@ class Description(NamedTuple):
     is_whole: bool = False
     low: float = -math.inf
     high: float = math.inf
-    convert: Callable[[str], float] | None = None  # from units that depend on other fields
+    convert: Callable[[str], float] | None = None  # from a data sheet's units, which depend on other fields
 
     @property
     def label(self) -> str:
@@ -52,10 +62,12 @@ class Description(NamedTuple):
         """Without the unit where the value shows its own, as "20 km" does."""
         return self.title if show_quantity(1, self.unit)[-1].isalpha() else self.label
 
-    def read(self, text: str) -> float:
+    def read(self, text: str) -> Any:
+        """A number, or the text itself where it is in a data sheet's units, since that is what must be kept."""
         if self.convert is not None:
             with suppress(InputError):
-                return self.convert(text)
+                self.convert(text)
+                return " ".join(text.split())
         return read_quantity(text, self.unit, self.low, self.high, self.is_whole)
 
 
@@ -92,7 +104,12 @@ def field_title(path: str) -> str:
     try:
         return describe(path).title
     except LookupError:
-        return _OTHER_TITLES.get(path, path.capitalize() if path in Settings.model_fields else path)
+        name = path.removeprefix("requirement.").removeprefix("physical.")
+        steps = [step for step in name.split(".") if not step.isdigit()]
+        if steps and steps[0] in _ELEMENTS:
+            return f"{_ELEMENTS[steps[0]]}: {steps[-1]}"
+        titles = (_OTHER_TITLES[each] for each in (name, *steps[:1]) if each in _OTHER_TITLES)
+        return next(titles, path.capitalize() if path in Settings.model_fields else path)
 
 
 def numeric_paths(scenario: Scenario) -> list[str]:

@@ -16,13 +16,13 @@ LISTED = {
     "large-array": "Paper: large array",
 }
 LESSONS = {
-    "paper-published": "The paper's example, as published. Slow the target to 3 m/s and watch the gain grow.",
+    "paper-published": "The paper's example, as published. Slow the target down, and watch the gain grow.",
     "paper-as-printed": "The paper's example at the 150 m/s in its text: the clutter spreads twice as wide.",
     "slow-vehicle": "At 3 m/s the target sits at the edge of the ground's echo, where the code matters most.",
     "heavy-jamming": "Three jammers use up the four receivers, so the transmit code must fight the clutter alone.",
     "long-code": "Ten times the chips at the same energy add almost no SINR, but allow lower sidelobes.",
     "large-array": "Sixteen transmitters make a narrow beam, which narrows the clutter notch for slow targets.",
-    "farmland": "An L-band radar looks for a car at jogging pace, 20 km away in wind-blown fields.",
+    "farmland": "An L-band radar looks for a car at running pace, 20 km away in wind-blown fields.",
     "forward-looking": (
         "The arrays face forward, so the ground closes at nearly the aircraft's speed and its ridge is an ellipse."
     ),

@@ -4,15 +4,14 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from stap_core import Result, Scenario, Settings
-from stap_core.analysis.survey import Performance
 from stap_core.basics.quantities import show_quantity
 from stap_core.physics.codes import baseline_name
 from stap_core.physics.interpolative import patches_needed
-from stap_core.result import Scored
 from stap_core.running.parallel import Rows
 from stap_core.settings import METHODS
 from stap_ui.formats.naming import titled
-from stap_ui.text import slug
+from stap_ui.formats.workspace import Workspace
+from stap_ui.text import counted, slug
 from stap_ui.wording.fields import describe
 
 if TYPE_CHECKING:
@@ -34,36 +33,46 @@ def alphabet_name(alphabet: int) -> str:
     return "binary" if alphabet == 2 else f"{alphabet}-phase"
 
 
-def origin(result: Result) -> str:
-    return recipe(result.scenario, result.settings)
+def distance(range_m: float) -> str:
+    return show_quantity(range_m, "m", 3)
 
 
-def recipe(scenario: Scenario, settings: Settings) -> str:
+def recipe(scenario: Scenario, settings: Settings, *, cancelled: bool = False) -> str:
     sequence = settings.sequence_for(scenario)
-    kind = "chip code" if settings.family_for(scenario) == "chip" else f"pulse code on {sequence}"
+    kind = "Chip code" if settings.family_for(scenario) == "chip" else f"Pulse code on {sequence}"
+    kind += f" with D = {settings.alphabet} phases"
     if settings.goal == "mdv":
-        kind += " for the slowest speed"
+        kind += ", for the slowest speed"
     if settings.band_mps is not None:
-        kind += " for {:z.4g} to {:z.4g} m/s".format(*band_over_ground(scenario, settings))
+        kind += ", for {:z.4g} to {:z.4g} m/s".format(*band_over_ground(scenario, settings))
     if settings.max_sidelobe_db is not None:
         kind += f", with sidelobes limited to {settings.max_sidelobe_db:g} dB"
-    whose = {"refined": f"our search at {settings.effort} effort", "paper": "the paper's method"}
-    method = whose.get(settings.method, METHOD_NAMES[settings.method])
-    return f"{alphabet_name(settings.alphabet).capitalize()} {kind}, by {method}"
+    return f"{kind}, by {method_of(settings, cancelled=cancelled)}"
+
+
+def method_of(settings: Settings, *, cancelled: bool = False) -> str:
+    name = {"refined": "our search", "paper": "the paper's method"}.get(settings.method, METHOD_NAMES[settings.method])
+    if cancelled:
+        return f"{name}, cancelled early"
+    return f"{name} at {settings.effort} effort" if settings.method == "refined" else name
+
+
+def waveform_in_use(workspace: Workspace, uses_the_code: bool = True) -> str:
+    if workspace.uses_own_code:
+        return "Your own"
+    if not uses_the_code:
+        return f"Plain {workspace.baseline_name}, steered at the target"
+    return recipe(workspace.scenario, workspace.search_settings, cancelled=workspace.stage == "cancelled")
 
 
 def essentials(scenario: Scenario) -> str:
     """What is easily overlooked when a preset is edited."""
     radar, jammers = scenario.radar, scenario.jammers
-    jamming = f"a jammer at {jammers[0].doa_deg:g}°" if len(jammers) == 1 else f"{len(jammers) or 'no'} jammers"
-    target = show_quantity(float(f"{scenario.target.range_m:.3g}"), "m")
-    arrays = f"{radar.transmitters} × {radar.receivers} antennas"
-    return f"{show_quantity(radar.carrier_hz, 'Hz')}, {arrays}, {radar.pulses} pulses, {target}, {jamming}"
-
-
-def headline(scored: Scored) -> str:
-    figure = f"SINR {scored.sinr_db:.2f} dB" if scored.detection is None else f"MDV {mdv(scored.detection)}"
-    return f"{origin(scored) if isinstance(scored, Result) else 'Your code'}: {figure}."
+    jamming = f"a jammer at {jammers[0].doa_deg:g}°" if len(jammers) == 1 else counted(len(jammers), "jammer")
+    parts = [show_quantity(radar.carrier_hz, "Hz", 3), f"{radar.transmitters} × {radar.receivers} antennas"]
+    if scenario.physical:
+        parts.append(show_quantity(scenario.physical.peak_power_w, "W", 3))
+    return ", ".join([*parts, counted(radar.pulses, "pulse"), jamming])
 
 
 def is_tight(bound_db: Any, sinr_db: Any) -> Any:
@@ -87,7 +96,7 @@ def _speed_bound(result: Result) -> str | None:
         return None
     step = 10.0 ** (math.floor(math.log10(result.mdv_bound_mps)) - 2)
     proven_mps = math.floor(result.mdv_bound_mps / step) * step  # rounded down, so that the sentence stays true
-    return f"No constant-modulus waveform, behind any processor, has an MDV below {proven_mps:.3g} m/s."
+    return f"No constant-modulus waveform, behind any processor, has an MDV below {proven_mps:.3g} m/s here."
 
 
 def _gap(result: Result) -> str | None:
@@ -183,14 +192,6 @@ def gain(gain_db: float, baseline: str, digits: int = 2) -> str:
     return f"{abs(gain_db):.{digits}f} dB {'above' if gain_db > 0 else 'below'} {baseline}"
 
 
-def mdv(detection: Performance) -> str:
-    return "none" if detection.mdv_mps is None else f"{detection.mdv_mps:.3g} m/s"
-
-
-def listed(parts: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
-
-
 def probability(value: float) -> str:
     return "> 99.9%" if value > 0.999 else "< 0.1%" if value < 0.001 else f"{value:.1%}"
 
@@ -206,7 +207,8 @@ def reproduction_tables(rows: Rows) -> dict[str, "pd.DataFrame"]:
             else f"{row[name]:{'+' if name == 'difference' else ''}z.2f} {row['unit']}"
             for name in columns
         }
-        return {"Figure": row["figure"], "Quantity": row["quantity"], **figures}
+        quantity = row["quantity"].replace(", selection ", ", randomization method ")  # whose released name stays
+        return {"Figure": row["figure"], "Quantity": quantity, **figures}
 
     tables = {
         "The paper's values beside ours": [

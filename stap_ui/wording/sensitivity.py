@@ -5,10 +5,12 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from stap_core.analysis.patterns import wrap_doppler
-from stap_core.analysis.sensitivity import Condition, SensitivityCheck, ground_depth_m
+from stap_core.analysis.sensitivity import Condition, SensitivityCheck, Trend, ground_depth_m
 from stap_core.physics.codes import SEQUENCE_NAMES
-from stap_ui.wording.advice import WIDER_APERTURE
-from stap_ui.wording.readings import listed
+from stap_ui.formats.workspace import Remedy, SpeedUnit
+from stap_ui.text import listed
+from stap_ui.wording.advice import WIDER_APERTURE, aperture_ratio
+from stap_ui.wording.speeds import slowest
 
 _FINE_ALPHABET = 64
 _HELP_DB = 0.1
@@ -23,9 +25,34 @@ class Words(NamedTuple):
     unit: str  # as it follows a number
     situation: str  # completes "the gain disappears …"
     tried: str  # completes "it stays ahead …", with the lowest and highest values
+    scale: float = 1  # from the trend's values to those shown
+
+    def at(self, value: float) -> str:
+        return self.situation.format(self.scale * value)
+
+    def over(self, trend: Trend) -> str:
+        return self.tried.format(*(self.scale * trend.x[[0, -1]]))
 
 
 CONDITIONS: dict[Condition, Words] = {
+    "range": Words(
+        "If the range is different",
+        "Range (km)",
+        " km",
+        "at {:.3g} km",
+        "at the ranges tried, {:.3g} to {:.3g} km",
+        1e-3,
+    ),
+    "alignment": Words(
+        "If the processor does not align its training",
+        "Crab angle (deg)",
+        "°",
+        "without Doppler alignment, at a crab of {:g}°",
+        "without Doppler alignment, at crabs of {:g}° and {:g}°",
+    ),
+    "oversampling": Words(
+        "If the FFT is a plain one", "Doppler oversampling (times)", "", "behind a plain FFT", "behind a plain FFT"
+    ),
     "rings": Words(
         "If the clutter is wider",
         "Clutter rings (each side)",
@@ -78,46 +105,57 @@ class Finding(NamedTuple):
 
 
 def findings(check: SensitivityCheck) -> list[Finding]:
+    """Only a code for the highest SINR has remedies. The rows say all there is about any other claim."""
+    if check.claim != "sinr":
+        return []
     losses = [_loss(check, condition, value) for condition, value in check.losses.items()]
     return [*losses, *filter(None, [_alphabet(check), _family(check), _sidelobes(check)])]
 
 
-def rows(check: SensitivityCheck) -> list[tuple[bool, str]]:
-    """Whether the gain survives each departure from the scenario, in a few words."""
+def rows(check: SensitivityCheck, unit: SpeedUnit = "m/s") -> list[tuple[bool, str]]:
+    """Whether the claim survives each departure from the scenario, in a few words."""
     if check.is_behind:
-        return [(False, f"Below {check.baseline} already at {check.scenario.speed_over_ground_mps:z.3g} m/s")]
+        return [(False, f"Below {check.baseline} already at the target's own speed")]
     if check.is_level:
         return [(True, f"Performs like {check.baseline}, so it has no gain to lose")]
-    found = [
-        (False, f"Loses its lead {CONDITIONS[condition].situation.format(check.losses[condition])}")
-        if condition in check.losses
-        else (True, f"Keeps its lead {CONDITIONS[condition].tried.format(trend.x[0], trend.x[-1])}")
-        for condition, trend in check.trends.items()
-        if trend.is_a_test
-    ]
-    return found + [(False, "Has high range sidelobes")] * (check.advised_sidelobe_limit_db is not None)
+    if not check.holds_as_assumed:
+        return [(False, f"{check.baseline} does not meet the requirement even as assumed")]
+    kept, lost = ("Still met", "No longer met") if check.claim == "met" else ("Keeps its lead", "Loses its lead")
+    found = []
+    for condition, trend in check.trends.items():
+        words = CONDITIONS[condition]
+        # A code for the MDV is weaker on fast targets by design, and that is among its costs.
+        if not trend.is_a_test or (condition, check.claim) == ("velocity", "mdv"):
+            continue
+        if condition in check.losses:
+            value = (condition == "range" and trend.first_loss(1)) or check.losses[condition]
+            found.append((False, f"{lost} {words.at(value)}{_mdvs(check, trend, trend.x == value, unit)}"))
+        else:
+            found.append((True, f"{kept} {words.over(trend)}"))
+    if check.advised_sidelobe_limit_db is not None and check.claim == "sinr":
+        found.append((False, "Has high range sidelobes"))
+    return found
+
+
+def _mdvs(check: SensitivityCheck, trend: Trend, is_there: np.ndarray, unit: SpeedUnit) -> str:
+    if trend.mdvs_mps is None:
+        return ""
+    ours, plain = (slowest(each[is_there][0], unit) for each in trend.mdvs_mps)
+    return f": MDV {ours}" if check.claim == "met" else f": MDV {ours}, against {plain}"
 
 
 def summary(check: SensitivityCheck) -> str:
-    baseline = check.baseline
-    lost = [CONDITIONS[condition].situation.format(value) for condition, value in check.losses.items()]
-    held = [
-        CONDITIONS[condition].tried.format(trend.x[0], trend.x[-1])
-        for condition, trend in check.trends.items()
-        if trend.is_a_test and condition not in check.losses
-    ]
-    if check.is_behind:
-        verdict = [f"This code is below {baseline} already at the target's own speed."]
-    elif check.is_level:
-        verdict = [f"This code performs just like {baseline}: it has no gain to lose."]
-    else:
-        verdict = [f"It stays at or above {baseline} {listed(held)}."] if held else []
-        if lost:
-            verdict.append(f"The gain over {baseline} disappears {', or '.join(lost)}.")
-    if not check.is_ideal and not check.is_behind and not check.is_level:
-        verdict.insert(0, f"Tried at {check.scenario.speed_over_ground_mps:z.3g} m/s.")
-    sidelobes = f"Peak sidelobe {check.peak_sidelobe_db:.1f} dB ({baseline}: {check.baseline_sidelobe_db:.1f} dB)."
-    return " ".join(filter(None, [*verdict, _narrow_aperture(check), price(check) or sidelobes, reach(check)]))
+    return " ".join([*(f"{words}." for _, words in rows(check)), remarks(check)]).strip()
+
+
+def remarks(check: SensitivityCheck) -> str:
+    """What the rows leave out."""
+    if check.claim == "met":
+        return reach(check) or ""
+    sidelobes = (
+        f"Peak sidelobe {check.peak_sidelobe_db:.1f} dB ({check.baseline}: {check.baseline_sidelobe_db:.1f} dB)."
+    )
+    return " ".join(filter(None, [_narrow_aperture(check), price(check) or sidelobes, reach(check)]))
 
 
 def price(check: SensitivityCheck) -> str | None:
@@ -154,27 +192,29 @@ def _narrow_aperture(check: SensitivityCheck) -> str | None:
     )
 
 
-def effect(finding: Finding, before: SensitivityCheck, after: SensitivityCheck) -> tuple[bool, str]:
+def measured_db(check: SensitivityCheck, measure: str) -> float:
+    """The figure by which a remedy is judged."""
+    if measure == "sidelobes":
+        return check.peak_sidelobe_db
+    return next((trend.worst_gain_db for name, trend in check.trends.items() if name == measure), check.gain_db)
+
+
+def effect(remedy: Remedy, after: SensitivityCheck) -> tuple[bool, str]:
     """Whether a remedy helped, and its figures before and after."""
-    gains = (
-        f"The gain over {after.baseline} at the target went from {before.gain_db:+z.1f} to {after.gain_db:+z.1f} dB."
+    old_db, new_db = remedy.measured_db, measured_db(after, remedy.measure)
+    figures = (
+        f"The gain over {after.baseline} at the target went from {remedy.gain_db:+z.1f} to {after.gain_db:+z.1f} dB."
     )
-    if finding.measure == "gain":
-        has_helped, figures = after.gain_db > before.gain_db + _HELP_DB, gains
-    elif finding.measure == "sidelobes":
-        has_helped = after.peak_sidelobe_db < before.peak_sidelobe_db - _HELP_DB
-        figures = (
-            f"The peak sidelobe went from {before.peak_sidelobe_db:.1f} to {after.peak_sidelobe_db:.1f} dB. {gains}"
-        )
-    else:
-        old_db, new_db = (each.trends[finding.measure].worst_gain_db for each in (before, after))
-        trend = after.trends[finding.measure]
-        tried = CONDITIONS[finding.measure].tried.format(trend.x[0], trend.x[-1])
-        has_helped = new_db > old_db + _HELP_DB
-        figures = f"The worst case {tried} went from {old_db:+z.1f} to {new_db:+z.1f} dB. {gains}"
+    has_helped = (old_db - new_db if remedy.measure == "sidelobes" else new_db - old_db) > _HELP_DB
+    if remedy.measure == "sidelobes":
+        figures = f"The peak sidelobe went from {old_db:.1f} to {new_db:.1f} dB. {figures}"
+    for name, trend in after.trends.items():
+        if name == remedy.measure:
+            tried = CONDITIONS[name].over(trend)
+            figures = f"The worst case {tried} went from {old_db:+z.1f} to {new_db:+z.1f} dB. {figures}"
     if has_helped and after.is_behind:
-        return False, f"“{finding.remedy}” mended that, but leaves the code below {after.baseline}. {figures}"
-    return has_helped, f"“{finding.remedy}” {'helped' if has_helped else 'did not help'}. {figures}"
+        return False, f"“{remedy.title}” mended that, but leaves the code below {after.baseline}. {figures}"
+    return has_helped, f"“{remedy.title}” {'helped' if has_helped else 'did not help'}. {figures}"
 
 
 def reach(check: SensitivityCheck) -> str | None:
@@ -194,13 +234,11 @@ def reach(check: SensitivityCheck) -> str | None:
 def _loss(check: SensitivityCheck, condition: Condition, value: float) -> Finding:
     trend, words = check.trends[condition], CONDITIONS[condition]
     detail = (
-        f"The gain disappears {words.situation.format(value)}; {words.tried.format(trend.x[0], trend.x[-1])} "
+        f"The gain disappears {words.at(value)}; {words.over(trend)} "
         f"this code is at worst {-trend.worst_gain_db:.1f} dB below {check.baseline}."
     )
     if condition == "rings":
         return Finding(f"{detail} {_WHY_PULSES}", *_USE_PULSES, "rings") if _pulses_can_help(check) else Finding(detail)
-    if condition == "velocity" and not check.is_ideal:
-        return Finding(f"{detail} That is the price of seeing slower targets.")
     if condition == "velocity":
         low, high = (float(f"{end:.3g}") for end in trend.x[[0, -1]])
         band_mps = [check.scenario.notch_velocity_mps + end for end in (low, high)]
@@ -220,8 +258,7 @@ def _loss(check: SensitivityCheck, condition: Condition, value: float) -> Findin
 def _pulses_can_help(check: SensitivityCheck) -> bool:
     """They need a wide transmit array, several pulses, and clutter that costs the baseline something."""
     scenario = check.scenario
-    transmit, receive = (count * spacing for count, spacing in scenario.virtual_axes[:2])
-    has_room = min(scenario.radar.transmitters, scenario.radar.pulses) > 1 and transmit > WIDER_APERTURE * receive
+    has_room = min(scenario.radar.transmitters, scenario.radar.pulses) > 1 and aperture_ratio(scenario) > WIDER_APERTURE
     is_slow = abs(wrap_doppler(scenario.speed_over_ground_mps / scenario.blind_speed_mps)) * scenario.radar.pulses < 1
     return check.code.family == "chip" and has_room and is_slow
 

@@ -1,218 +1,321 @@
-"""The verdict, in a manager's words. All of it is read from a `Performance`."""
+"""The verdict, in a manager's words. Nothing is decided here: all of it is read from a `Verdict`."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+import math
+from typing import Literal, NamedTuple
 
-from stap_core import Scenario
-from stap_core.analysis import budget
-from stap_core.analysis.cautions import eclipse, eclipsed_share, unmeasured_wind
-from stap_core.analysis.requirement import Fluctuation, Requirement, detection_probability, required_sinr_db
-from stap_core.analysis.survey import Performance
-from stap_core.basics.numerics import from_db, to_db
+from stap_core import Requirement
+from stap_core.analysis.causes import Cause, Kind
+from stap_core.analysis.performance import WORTH_A_CODE, Performance
+from stap_core.analysis.requirement import Fluctuation, required_sinr_db
+from stap_core.analysis.sensitivity import Trend
+from stap_core.physics.codes import peak_sidelobe_db
+from stap_core.verdict import Verdict
+from stap_ui.computations import Shown
+from stap_ui.formats.workspace import SpeedUnit
+from stap_ui.text import counted, listed
 from stap_ui.wording import readings
+from stap_ui.wording.advice import why_no_code
+from stap_ui.wording.speeds import slowest, span, speed
 
-WORTH_A_CODE = 0.1  # of the baseline's MDV, or of all speeds where there is none
-_KMH_PER_MPS = 3.6
-_CAUSE_DB = 3
-_MOST_NAMED = 4  # intervals of blind speeds
+Tone = Literal["good", "plain", "bad", "open"]
 FLUCTUATIONS: dict[Fluctuation, str] = {"steady": "steady echo", "swerling1": "fluctuating echo (Swerling 1)"}
+_MOST_NAMED = 4  # intervals of speeds
+_LEVEL_DB = 0.05
+_CAUSES: dict[Kind, str] = {
+    "weak": "Even in noise alone it would be {:.1f} dB short: it needs more power or gain.",
+    "elevation": "It lies outside the elevation beam, which costs {:.0f} dB.",
+    "azimuth": "It lies far from the antennas' broadside, which costs {:.0f} dB.",
+    "eclipsed": "Its echo arrives while the radar transmits.",
+    "jammed": "Nulling the jammers costs {:.0f} dB in its direction.",
+    "grating lobe": "A jammer or the ground on a grating lobe of the receivers costs {:.0f} dB.",
+    "blind speed": "It moves at a blind speed, where it looks like the ground. That costs {:.0f} dB.",
+    "folded ground": (
+        "The ground in the beam spreads over more than the blind speed, so it folds onto every speed and costs {:.0f} "
+        "dB. Try a higher pulse repetition frequency or a narrower beam."
+    ),
+    "slow": "It is so slow that filtering out the ground's echo costs {:.0f} dB.",
+}
+
+
+class Headline(NamedTuple):
+    tone: Tone
+    title: str
+    detail: str
+
+    def __str__(self) -> str:
+        return f"{self.title}. {self.detail}"
 
 
 class Card(NamedTuple):
     label: str
     value: str
-    beside: str  # the baseline's figure, or what the value means
+    beside: str  # the other waveform's figure, or what the value means
     meaning: str
 
 
-def is_worth_a_code(ours: Performance) -> bool:
-    assert ours.baseline
-    if ours.mdv_mps is None:
-        return ours.baseline.mdv_mps is None and ours.detected_share > ours.baseline.detected_share + WORTH_A_CODE
-    return ours.baseline.mdv_mps is None or ours.mdv_mps < (1 - WORTH_A_CODE) * ours.baseline.mdv_mps
-
-
-def verdict(
-    scenario: Scenario, ours: Performance, baseline: str, need: Requirement, *, is_best_found: bool = False
-) -> str:
-    """What the radar sees with each code. Only of the best code found can it say that a code is not worth having."""
-    share, comparison = round(eclipsed_share(scenario), 2), _comparison(scenario, ours, baseline, is_best_found)
-    if share == 1:
-        return "The target is wholly eclipsed: at this range its echo arrives while the radar transmits."
-    if share:
-        return f"The target is {share:.0%} eclipsed. If it were not: {comparison}"
-    assert ours.baseline
-    sees_others = ours.is_trainable and ours.detected_share > 0
-    if sees_others and max(ours.sinr_db, ours.baseline.sinr_db) < required_sinr_db(need):
-        return f"{comparison} Both miss your target."
-    return comparison
-
-
-def _comparison(scenario: Scenario, ours: Performance, baseline: str, is_best_found: bool) -> str:
-    theirs = ours.baseline
-    assert theirs
-    noun = "vehicles" if scenario.physical and not scenario.physical.spread_mps else "targets"
+def headline(shown: Shown) -> Headline:
+    verdict, unit = shown.verdict, shown.unit
+    baseline, plain = verdict.baseline, verdict.plain.detection
+    if verdict.scenario.clutter_model.heard_share == 0:
+        detail = "Its echo arrives while the radar transmits, and no code can change that."
+        return Headline("bad", "At this range the target is eclipsed", detail)
+    with_plain = f"With plain {baseline} the radar {sees(plain, unit)}."
+    if verdict.coded is None and shown.is_by_sinr:
+        return Headline("open", "Designing a code…", f"{baseline} gives the target an SINR of {plain.sinr_db:.2f} dB.")
+    if verdict.coded is None:
+        return Headline("open", "Searching for a code that sees slower targets…", with_plain)
+    ours = verdict.coded.detection
     if not ours.is_trainable:
-        return (
-            f"This radar cannot use this code: its filter has {ours.weights:,} weights to learn from "
-            f"{ours.training_cells:,} range cells. With {baseline} it {_sees(theirs, noun)}."
+        detail = f"Its filter has {ours.weights:,} weights, and only {ours.training_cells:,} range cells to learn from."
+        return Headline("bad", "This radar cannot use this code", f"{detail} {with_plain}")
+    if shown.is_by_sinr:
+        return _by_sinr(shown)
+    if verdict.recommendation == "code":
+        other = f"stops at {slowest(plain.mdv_mps, unit)}" if plain.mdv_mps else sees(plain, unit)
+        title = (
+            f"A code helps: it {sees(ours, unit)}" if verdict.origin != "chosen" else f"This code {sees(ours, unit)}"
         )
-    if not ours.detected_share and not theirs.detected_share:
-        return f"This radar detects the target at no speed, with {baseline} or with this code."
-    if is_best_found and not is_worth_a_code(ours):
-        return f"Keep the plain {baseline} sequence: it {_sees(theirs, noun)}, and {_little_gain(ours, theirs)}."
-    mine = f"With this code the radar {_sees(ours, noun)}."
-    if ours.mdv_mps and theirs.mdv_mps:
-        verb = "stops at" if theirs.mdv_mps > ours.mdv_mps else "reaches"
-        same = kmh(ours.mdv_mps) == kmh(theirs.mdv_mps)
-        return f"{mine} So does {baseline}." if same else f"{mine} {baseline} {verb} {kmh(theirs.mdv_mps)}."
-    return f"{mine} With {baseline} it {_sees(theirs, noun)}."
-
-
-def warnings(scenario: Scenario, detections: Mapping[str, Performance], need: Requirement) -> list[str]:
-    """What goes with the verdict wherever it is given. The first detection is the code's."""
-    ours = next(iter(detections.values()))
-    why_missed = obstacle(scenario, ours.sinr_db, need) if ours.is_trainable else None
-    return list(
-        filter(
-            None,
-            [
-                *(blind_speeds(*each) for each in detections.items()),
-                why_missed,
-                eclipse(scenario),
-                unmeasured_wind(scenario),
-            ],
-        )
+        return Headline("good", title, f"{baseline}, the usual plain sequence, {other}.")
+    if verdict.recommendation is None:
+        return Headline("open", "The search was cancelled before it found a code worth having", with_plain)
+    if not ours.detected_share and not plain.detected_share:
+        across = f"across the ±{verdict.requirement.sector_for(verdict.scenario):.2g}° watched"
+        detail = f"That holds for {baseline} and for {'this code' if verdict.uses_the_code else 'every code found'}."
+        is_seen_ahead = max(ours.sinr_db, plain.sinr_db) >= verdict.required_db
+        return Headline("bad", f"This radar sees no speed {across if is_seen_ahead else 'of this target'}", detail)
+    if verdict.uses_the_code and ours == plain:
+        return Headline("plain", f"This is plain {baseline}", f"It {sees(plain, unit)}.")
+    if verdict.uses_the_code:
+        detail = f"It {sees(ours, unit)}. {with_plain}"
+        return Headline("plain", f"This code is not worth having: plain {baseline} would serve", detail)
+    detail = f"It {sees(plain, unit)}. {why_no_code(verdict.scenario, verdict.requirement)}"
+    return Headline(
+        "plain" if plain.mdv_mps is not None else "bad", f"Keep plain {baseline}: no code found is worth it", detail
     )
 
 
-def blind_speeds(label: str, detection: Performance) -> str | None:
-    """Those that are missed although slower ones are seen."""
-    if not (blind := sorted(detection.blind_speeds_mps, key=lambda ends: ends[0] - ends[1])):
-        return None
-    named = [f"{low:+.3g} to {high:+.3g}" for low, high in sorted(blind[:_MOST_NAMED])]
-    more = f", and in {len(blind) - _MOST_NAMED} narrower gaps" if len(blind) > _MOST_NAMED else ""
-    return f"{label} is blind from {readings.listed(named)} m/s{more} (+ is closing)."
+def _by_sinr(shown: Shown) -> Headline:
+    verdict = shown.verdict
+    ours_db, plain_db = verdict.in_use.sinr_db, verdict.plain.sinr_db
+    tone: Tone = "good" if ours_db - plain_db > _LEVEL_DB else "plain"
+    title = f"At {speed(verdict.scenario.speed_over_ground_mps, shown.unit)} this code is "
+    detail = (
+        "That is by the paper's measure: the target's echo over all that disturbs it (SINR), behind the ideal filter."
+    )
+    return Headline(tone, title + readings.gain(ours_db - plain_db, verdict.baseline, 1), detail)
 
 
-def cards(scenario: Scenario, ours: Performance, baseline: str, need: Requirement) -> list[Card]:
-    """What the code buys, what that means for this target, and what it costs."""
-    theirs = ours.baseline
-    assert theirs
-    heard_db = [each.sinr_db + to_db(1 - eclipsed_share(scenario)) for each in (ours, theirs)]
-    chance, other_chance = (
-        readings.probability(detection_probability(each, need.false_alarm_probability, need.fluctuation))
-        for each in heard_db
-    )
-    is_seen = heard_db[0] >= required_sinr_db(need)
-    has_cost = round(ours.max_loss_db, 1) > 0
-    sees_all_faster = ours.mdv_mps is not None and ours.beats(theirs) and not ours.blind_speeds_mps
-    weaker = f"{1 - from_db(-ours.max_loss_db):.0%} less signal" + (
-        ", but still seen" if sees_all_faster else f" than {baseline}"
-    )
+def sees(detection: Performance, unit: SpeedUnit) -> str:
+    if not detection.detected_share:
+        return "sees no targets"
+    if detection.mdv_mps is None:
+        return f"misses {1 - detection.detected_share:.0%} of all speeds, the fastest among them"
+    if detection.mdv_mps == 0:
+        return "sees every speed, as the target outshines the ground even when it stands"
+    return f"sees {'all ' if detection.blind_speeds_mps else ''}targets down to {speed(detection.mdv_mps, unit)}"
+
+
+def has_a_reach(shown: Shown) -> bool:
+    """Whether the last card is about the range at which the gain ends."""
+    verdict = shown.verdict
+    if not (verdict.scenario.physical and verdict.uses_the_code and verdict.recommendation == "code"):
+        return False
+    return verdict.on_trial.claim == "mdv" and not verdict.in_use.detection.lost_mps
+
+
+def cards(shown: Shown, reach: Trend | None = None) -> list[Card]:
+    """What the waveform in use achieves, what that means for this target, and what it costs."""
+    if shown.is_by_sinr:
+        return _cards_by_sinr(shown)
+    verdict, unit, need = shown.verdict, shown.unit, shown.verdict.requirement
+    ours, chance = verdict.in_use.detection, readings.probability(verdict.in_use.detection.probability(need))
+    name, other = (verdict.baseline, verdict.plain) if verdict.uses_the_code else (shown.label, verdict.coded)
+    besides = ["searching…"] * 2
+    if other is not None:
+        besides = [slowest(other.detection.mdv_mps, unit), readings.probability(other.detection.probability(need))]
     return [
         Card(
             "Slowest speed seen",
-            _slowest(ours),
-            f"{baseline}: {_slowest(theirs)}",
+            slowest(ours.mdv_mps, unit),
+            f"{name}: {besides[0]}",
             "The minimum detectable velocity (MDV): every faster target is seen, either way, across the sector. "
             "It is over the ground, along the line of sight.",
         ),
         Card(
-            f"Chance to see your {scenario.speed_over_ground_mps:z.3g} m/s target",
-            chance if is_seen else f"{chance}: missed",
-            f"{baseline}: {other_chance}",
-            f"{requirement(need)} {readings.detection_basis(scenario)}",
+            f"Chance to see a {speed(verdict.scenario.speed_over_ground_mps, unit)} target",
+            chance if ours.sinr_db >= verdict.required_db else f"{chance}: missed",
+            f"{name}: {besides[1]}",
+            f"{meaning_of_seen(need)} {readings.detection_basis(verdict.scenario)}",
         ),
-        Card(
-            "Cost on faster targets",
-            "—" if not ours.is_trainable else f"up to {ours.max_loss_db:.1f} dB" if has_cost else "none",
-            weaker if has_cost else f"against {baseline}",
-            f"The most by which a target that {baseline} sees is weaker with this code. 3 dB is half the power.",
-        ),
+        _cost(shown, reach) if verdict.uses_the_code else _gain_forgone(verdict),
     ]
 
 
-def requirement(need: Requirement) -> str:
+def _cost(shown: Shown, reach: Trend | None) -> Card:
+    baseline, ours = shown.verdict.baseline, shown.verdict.in_use.detection
+    weaker = f"Targets that {baseline} sees are up to {ours.max_loss_db:.1f} dB weaker with this code."
+    if not ours.is_trainable:
+        return Card("What it costs", "—", "it cannot be used", "Its filter cannot be trained.")
+    if lost := ours.lost_mps:
+        value = f"{span(*max(lost, key=lambda ends: ends[1] - ends[0]), shown.unit)} {shown.unit}"
+        more = f", and {len(lost) - 1} more" if len(lost) > 1 else ""
+        return Card("Speeds that it loses", value, f"which {baseline} sees{more}", weaker)
+    if has_a_reach(shown):
+        meaning = (
+            f"{weaker} At long range there is no signal to spare for that. The code and the antennas' tilt are kept."
+        )
+        return Card("What it costs", *_end_of_the_gain(reach, baseline), meaning)
+    if round(ours.max_loss_db, 1) == 0:
+        return Card("What it costs", "nothing", f"against {baseline}", weaker)
+    return Card("What it costs", f"up to {ours.max_loss_db:.1f} dB", "on other speeds, all still seen", weaker)
+
+
+def _end_of_the_gain(reach: Trend | None, baseline: str) -> tuple[str, str]:
+    if reach is None:
+        return "…", "trying longer ranges"
+    assert reach.mdvs_mps is not None
+    if (end_m := reach.first_loss(1)) is None:
+        return "signal on fast targets", f"still ahead at {readings.distance(reach.x[-1])}"
+    ours_mps, plain_mps = reach.mdvs_mps[:, reach.x == end_m].ravel()
+    there = f"{baseline} does {'better' if plain_mps < ours_mps else 'about as well'} there"
+    return f"gain ends at {readings.distance(end_m)}", "both fail there" if ours_mps == plain_mps == math.inf else there
+
+
+def _gain_forgone(verdict: Verdict) -> Card:
+    meaning = (
+        f"A code needs phase shifters, and costs signal. It is advised if it lowers the MDV by {WORTH_A_CODE:.0%}."
+    )
+    label, needed = "What a code would gain", f"{WORTH_A_CODE:.0%} would be worth it"
+    if verdict.coded is None:
+        return Card("What a code costs", "…", "searching…", meaning)
+    ours, plain = verdict.coded.detection, verdict.plain.detection
+    if not ours.beats(plain):
+        return Card(label, "nothing", needed, meaning)
+    if ours.mdv_mps is None or not plain.mdv_mps:
+        return Card(
+            label, f"{ours.detected_share - plain.detected_share:.0%} more speeds", "but it too has no MDV", meaning
+        )
+    return Card(label, f"{math.floor(1000 * (1 - ours.mdv_mps / plain.mdv_mps)) / 10:g}%", needed, meaning)
+
+
+def _cards_by_sinr(shown: Shown) -> list[Card]:
+    verdict, baseline = shown.verdict, shown.verdict.baseline
+    ours, plain = verdict.in_use, verdict.plain
+    gains_db = ours.curve_db - plain.curve_db
+    sidelobes_db = [peak_sidelobe_db(verdict.scenario, each.code) for each in (ours, plain)]
+    found = [
+        Card("SINR", f"{ours.sinr_db:.2f} dB", f"{baseline}: {plain.sinr_db:.2f} dB", "3 dB more is twice the power."),
+        Card(
+            "Cost at other speeds",
+            f"up to {-gains_db.min():.1f} dB" if gains_db.min() < -_LEVEL_DB else "nothing",
+            f"against {baseline}",
+            "The paper designs a code for one known speed. This is the most that it loses at any other.",
+        ),
+        Card(
+            "Peak range sidelobe",
+            f"{sidelobes_db[0]:.1f} dB",
+            f"{baseline}: {sidelobes_db[1]:.1f} dB",
+            "Lower is better. High sidelobes let a strong echo mask a weak one at another range.",
+        ),
+    ]
+    return found if verdict.coded else [each._replace(value="…") for each in found]
+
+
+def conditions(shown: Shown) -> str:
+    """On which the verdict holds."""
+    verdict, scenario, need = shown.verdict, shown.verdict.scenario, shown.verdict.requirement
+    parts = [f"Simulated, at {readings.distance(scenario.target.range_m)}" if scenario.physical else "Simulated"]
+    if scenario.physical is None:
+        parts[0] += f", with clutter in {counted(len(scenario.ring_lags), 'range cell')} only"
+    if need.training_cells is None:
+        parts[0] += " and with the clutter known"
+    if verdict.uses_the_code and verdict.in_use.code.period > 1:
+        parts.append("The gain needs a wide transmit array, and phases switched from pulse to pulse")
+    elif verdict.uses_the_code and verdict.in_use.code.family == "chip":
+        parts.append("Each transmitter needs a waveform of its own")
+    if (
+        need.aligned
+        and need.training_cells
+        and (scenario.crab_rad or scenario.target.azimuth_deg)
+        and scenario.physical
+    ):
+        parts.append("The processor must align its training cells in Doppler")
+    return ". ".join(parts) + "."
+
+
+def compliance_here(shown: Shown) -> str:
+    """Of a requirement without an area."""
+    scenario, need = shown.verdict.scenario, shown.verdict.requirement
+    status = "met" if shown.verdict.in_use.detection.meets(need) else "not met"
+    place = f"{readings.distance(scenario.target.range_m)} away, within {need.sector_for(scenario):.2g}°"
+    wanted = f"The requirement to see every speed from {speed(need.slowest_mps, shown.unit)}"
+    return f"{wanted} is {status} at this one place: {place} of azimuth {scenario.target.azimuth_deg:g}°."
+
+
+def warnings(shown: Shown) -> list[str]:
+    """What goes with the verdict wherever it is given."""
+    verdict = shown.verdict
+    if shown.is_by_sinr:
+        return verdict.cautions
+    blind = blind_speeds(shown.in_use.label, verdict.in_use.detection, shown.unit)
+    return list(filter(None, [why_missed(verdict), blind, *verdict.cautions]))
+
+
+def blind_speeds(label: str, detection: Performance, unit: SpeedUnit) -> str | None:
+    """Those that are missed although slower ones are seen."""
+    if not (blind := sorted(detection.blind_speeds_mps, key=lambda ends: ends[0] - ends[1])):
+        return None
+    named = [span(*ends, unit) for ends in sorted(blind[:_MOST_NAMED])]
+    more = f", and in {counted(len(blind) - _MOST_NAMED, 'narrower gap')}" if len(blind) > _MOST_NAMED else ""
+    return f"{label} is blind from {listed(named)} {unit}{more} (+ is closing)."
+
+
+def why_missed(verdict: Verdict) -> str | None:
+    if not verdict.causes or verdict.scenario.clutter_model.heard_share == 0:
+        return None
+    short_db = verdict.required_db - verdict.in_use.sinr_db
+    opening = (
+        f"Your target is missed: it is {short_db:.1f} dB too weak."
+        if short_db >= 0.05
+        else "Your target is just missed."
+    )
+    return " ".join([opening, *map(_cause, verdict.causes)])
+
+
+def _cause(cause: Cause) -> str:
+    if cause.kind == "weak" and cause.loss_db < 0.05:
+        return "It has little to spare over the noise."
+    return _CAUSES[cause.kind].format(cause.loss_db)
+
+
+def meaning_of_seen(need: Requirement) -> str:
     return (
         f"“Seen” means a {100 * need.detection_probability:g}% chance of detecting a {FLUCTUATIONS[need.fluctuation]} "
-        f"in one look, with one false alarm in {1 / need.false_alarm_probability:,.0f}. That takes a signal "
+        f"in one look, with one false alarm in {1 / need.false_alarm_probability:,.0f} tests. That takes a signal "
         f"{required_sinr_db(need):.1f} dB above the interference (SINR)."
     )
 
 
 def processor(detection: Performance, need: Requirement) -> str:
+    if not detection.is_trainable:
+        return f"{detection.weights:,} weights: too many"
     if need.is_ideal:
         return "ideal, with the clutter known"
-    learning = "clutter known" if need.training_cells is None else f"learned from {need.training_cells:,} range cells"
-    bins = f"{detection.bins} Doppler bin{'s' * (detection.bins > 1)}"
+    cells = detection.training_cells
+    learning = "clutter known" if cells is None else f"learned from {cells:,} range cells"
     lines = f" on each of {detection.period} lines" if detection.period > 1 else ""
-    return f"{bins}{lines}, {detection.weights:,} weights, {learning}"
+    return f"{counted(detection.bins, 'Doppler bin')}{lines}, {detection.weights:,} weights, {learning}"
 
 
-def table_column(detection: Performance, need: Requirement) -> dict[str, str]:
+def table_column(detection: Performance, need: Requirement, unit: SpeedUnit) -> dict[str, str]:
     """One code's column in a table."""
     return {
-        "Slowest speed seen (MDV)": readings.mdv(detection),
+        "Slowest speed seen (MDV)": slowest(detection.mdv_mps, unit),
         "Share of speeds seen": f"{detection.detected_share:.1%}",
-        "SINR at the target": f"{detection.sinr_db:.2f} dB" if detection.is_trainable else "—",
+        "SINR at the target": f"{detection.sinr_db:.2f} dB"
+        if detection.is_trainable and detection.sinr_db > -999
+        else "—",
         "Chance of detecting it": readings.probability(detection.probability(need)),
         "Largest loss on the baseline": f"{detection.max_loss_db:.1f} dB" if detection.is_trainable else "—",
-        "Filter": processor(detection, need) if detection.is_trainable else f"{detection.weights:,} weights: too many",
+        "Filter": processor(detection, need),
     }
-
-
-def obstacle(scenario: Scenario, sinr_db: float, need: Requirement) -> str | None:
-    """Why the scenario's target is not seen, and what would change that."""
-    required_db, free_db = required_sinr_db(need), budget.noise_only_sinr_db(scenario)
-    if sinr_db >= required_db:
-        return None
-    off_beam_db = budget.off_beam_loss_db(scenario)
-    jamming_db = budget.jamming_loss_db(scenario)
-    causes = [f"Your target is missed: it is {required_db - sinr_db:.1f} dB too weak."]
-    if off_beam_db > _CAUSE_DB:
-        is_scanned = scenario.physical and scenario.physical.tx_element.steered and scenario.physical.rx_element.steered
-        place = "far off broadside" if is_scanned else "outside the antennas' beam"
-        causes.append(f"It lies {place}, which costs {off_beam_db:.0f} dB.")
-    if free_db < required_db:
-        causes.append(
-            f"Even in noise alone it would be {required_db - free_db:.1f} dB short: it needs more power or gain."
-        )
-    if jamming_db > _CAUSE_DB:
-        causes.append(f"Nulling the jammers costs {jamming_db:.0f} dB in its direction.")
-    if (clutter_db := free_db - jamming_db - sinr_db) > _CAUSE_DB:
-        causes.append(f"The ground's echo, and filtering it out, cost {clutter_db:.0f} dB.")
-        if (spread_mps := budget.clutter_spread_mps(scenario)) > scenario.blind_speed_mps:
-            causes.append(
-                f"The ground in the beam spreads over {spread_mps:.3g} m/s, more than the blind speed of "
-                f"{scenario.blind_speed_mps:.3g} m/s, so it folds onto every speed. Try a higher pulse repetition "
-                "frequency or a narrower beam."
-            )
-    return " ".join(causes)
-
-
-def _sees(detection: Performance, noun: str) -> str:
-    if not detection.detected_share:
-        return f"sees no {noun}"
-    if detection.mdv_mps is None:
-        return f"misses {1 - detection.detected_share:.0%} of all speeds, the fastest among them"
-    if detection.mdv_mps == 0:
-        return f"sees even standing {noun}"
-    return f"sees {'all ' * bool(detection.blind_speeds_mps)}{noun} down to {kmh(detection.mdv_mps)} km/h"
-
-
-def _slowest(detection: Performance) -> str:
-    return "none" if detection.mdv_mps is None else f"{kmh(detection.mdv_mps)} km/h = {readings.mdv(detection)}"
-
-
-def _little_gain(ours: Performance, theirs: Performance) -> str:
-    if not ours.beats(theirs):
-        return "no code found does better"
-    if ours.mdv_mps is None or not theirs.mdv_mps:
-        return f"the best code found misses {1 - ours.detected_share:.0%}"
-    return f"the best code found gains only {1 - ours.mdv_mps / theirs.mdv_mps:.1%}"
-
-
-def kmh(speed_mps: float) -> str:
-    speed_kmh = _KMH_PER_MPS * speed_mps
-    return f"{speed_kmh:.0f}" if speed_kmh >= 9.95 else f"{speed_kmh:#.2g}"

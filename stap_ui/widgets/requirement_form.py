@@ -1,0 +1,47 @@
+"""What the radar must detect and where, and the processor that it has."""
+
+import streamlit as st
+
+from stap_ui.session import state
+from stap_ui.widgets import fields
+from stap_ui.wording.fields import Description
+from stap_ui.wording.verdict import FLUCTUATIONS
+
+_RANGE = Description("", "m", "An end of the swath to cover. Empty it for the target's range alone.", False, 1, 1e7)
+_AZIMUTH = Description("", "deg", "An end of the scan. Empty it for the target's azimuth alone.", False, -90, 90)
+_WHEN_EMPTY = {
+    "requirement.fastest_mps": "Half the blind speed",
+    "requirement.sector_deg": "The inner half of the beam",
+    "requirement.training_cells": "None: the clutter is known",
+    "requirement.bins": "Each code's best",
+}
+
+
+def requirement() -> None:
+    st.markdown("**Requirement**")
+    names = ("slowest_mps", "fastest_mps", "detection_probability", "false_alarm_probability")
+    fields.numbers([f"requirement.{name}" for name in names], 2, _WHEN_EMPTY)
+    meaning = "A steady echo keeps its strength. A Swerling 1 echo varies from look to look, as vehicles do."
+    fields.choice("requirement.fluctuation", "Kind of target", FLUCTUATIONS, meaning)
+    if state.scenario().physical:
+        area(across=2)
+
+
+def area(across: int) -> None:
+    scenario, columns = state.scenario(), [each for _ in range(0, 5, across) for each in st.columns(across)]
+    fields.pair(
+        "requirement.swath_m", _RANGE, ("Nearest range", "Farthest range"), scenario.target.range_m, columns[:2]
+    )
+    fields.pair("requirement.scan_deg", _AZIMUTH, ("Scan from", "Scan to"), scenario.target.azimuth_deg, columns[2:4])
+    with columns[4]:
+        fields.number("requirement.revisit_s", "Any")
+
+
+def processor() -> None:
+    st.markdown("**Processor**")
+    names = ("training_cells", "bins", "oversampling", "sector_deg")
+    fields.numbers([f"requirement.{name}" for name in names], 2, _WHEN_EMPTY)
+    meaning = (
+        "Shifts each training cell in Doppler onto the target's. With crab or a scanned beam, the gain needs this."
+    )
+    st.toggle("Aligns its training cells", help=meaning, **fields.bound("requirement.aligned"))
