@@ -1,92 +1,147 @@
-"""A result as one HTML page that needs no network."""
+"""A workspace as one HTML page that needs no network. Its first two sheets are what a customer is handed."""
 
-from importlib import resources
+import datetime
+from collections.abc import Mapping
+from dataclasses import replace
+from importlib import metadata, resources
+from typing import NamedTuple
 
 import jinja2
 from plotly.graph_objects import Figure
 from plotly.offline import get_plotlyjs
 
-from stap_core import InputError, Result, assess, check_sensitivity
+from stap_core import InputError, Result
+from stap_core.analysis import sensitivity
 from stap_core.basics.quantities import show_quantity
-from stap_core.physics.codes import baseline_name
+from stap_core.coverage import Coverage, mapped
 from stap_core.result import Scored
 from stap_core.scenario.whole import OVER_GROUND
-from stap_ui.charts import code, doppler, scene, sensitivity
-from stap_ui.charts.base import PLOTLY_CONFIG, Chart
-from stap_ui.computations import DESIGNED, OWN, LabelledCode
-from stap_ui.formats.exports import Context, to_snippet
+from stap_core.verdict import affordable_check
+from stap_ui.charts import code, scene
+from stap_ui.charts.base import PLOTLY_CONFIG, Chart, Part
+from stap_ui.charts.coverage import coverage_maps
+from stap_ui.charts.doppler import verdict_chart
+from stap_ui.charts.sensitivity import sensitivity_charts
+from stap_ui.computations import DESIGNED, LabelledCode, Shown
+from stap_ui.formats.exports import to_snippet
 from stap_ui.formats.naming import titled
-from stap_ui.wording import readings
-from stap_ui.wording.fields import describe, numeric_paths
-from stap_ui.wording.sensitivity import findings, summary
-from stap_ui.wording.verdict import cards, requirement, table_column, verdict, warnings
+from stap_ui.formats.workspace import Workspace
+from stap_ui.wording import coverage as area_words
+from stap_ui.wording import readings, technical, verdict
+from stap_ui.wording.fields import describe, field_title, numeric_paths
+from stap_ui.wording.sensitivity import remarks, rows
+
+_SHEET_WIDTH, _FIRST_SHEET_CHART_HEIGHT = 700, 330  # pixels, so that a chart prints as it shows
+_MOST_JAMMERS_LISTED = 4
 
 
-def render_report(scored: Scored, context: Context) -> str:
-    scenario, baseline = scored.scenario, baseline_name(scored.scenario, context.baseline)
-    waveform = LabelledCode(DESIGNED if isinstance(scored, Result) else OWN, scored.waveform)
-    pair = waveform, LabelledCode.classical(scenario, baseline)
-    need = context.requirement
-    performances = assess(scenario, dict(pair), need, baseline)
-    detection = performances[waveform.label].detection
-    try:
-        check = check_sensitivity(scenario, scored, need, baseline, detection)
-        check_summary = summary(check)
-    except InputError as error:
-        check, check_summary = None, f"Left out. {error}."
-    is_best_found = isinstance(scored, Result) and scored.settings.goal == "mdv"
-    charts = [
-        doppler.detection_chart(scenario, performances, baseline, need, 0.5),
-        *(sensitivity.sensitivity_charts(check, waveform.label) if check else []),
-        code.phase_chart(waveform),
-        code.autocorrelation_chart(scenario, waveform),
-        code.beampattern_chart(scenario, waveform),
-        scene.ridge_chart(scenario),
-    ]
-    remarks: list[str | None] = [
-        readings.missing_baseline(scenario, None) if baseline == "P4" else None,
-        readings.coarse_patches(scenario),
-    ]
-    if isinstance(scored, Result):
-        charts += code.convergence_charts(scored)
-        remarks += [
-            f"{readings.origin(scored)}.",
-            readings.bound(scored),
-            readings.band(scored),
-            readings.sidelobe_limit(scored),
-        ]
-    else:
-        remarks += scored.notes
+class Extras(NamedTuple):
+    link: str
+    coverage: Coverage | None  # if it is known already
+    has_charts: bool
+    parts: Mapping[str, Part]
 
-    fields = [
-        (describe(path).input_label, show_quantity(scenario.get(path), describe(path).unit))
-        for path in [OVER_GROUND, *numeric_paths(scenario)]
-    ]
+
+def render_report(workspace: Workspace, scored: Scored, extras: Extras) -> str:
+    """`scored` is the code that goes with it."""
+    shown, scenario, need = Shown.of(workspace), workspace.scenario, workspace.requirement
+    coverage = extras.coverage or (mapped(shown.verdict) if need.has_area and scenario.physical else None)
+    check, check_remarks = _checked(shown)
+    parts = {"The code and its sensitivity": _charts(shown, scored, check)} if extras.has_charts else {}
+    first_charts = coverage_maps(shown, coverage) if coverage else [verdict_chart(shown, {})]
     source = resources.files("stap_ui").joinpath("report.html").read_text(encoding="utf-8")
-    template = jinja2.Environment(autoescape=True).from_string(source)
-    return template.render(
-        scored=scored,
-        verdict=verdict(scenario, detection, baseline, need, is_best_found=is_best_found),
-        warnings=warnings(scenario, {label: each.detection for label, each in performances.items()}, need),
-        cards=cards(scenario, detection, baseline, need),
-        columns={label: table_column(each.detection, need) for label, each in performances.items()},
-        requirement=f"{requirement(context.requirement)} {readings.detection_basis(scenario)}",
-        link=context.link,
-        title=titled(scenario).name,
-        remarks=list(filter(None, remarks)),
-        summary=check_summary,
-        findings=findings(check) if check else [],
-        fields=fields,
-        sections={
-            heading: [(chart, _plot(chart)) for chart in each]
-            for heading, each in {"Charts": charts, **context.extras}.items()
-        },
-        plotly=get_plotlyjs(),
-        snippet=to_snippet(scored).decode(),
+    return (
+        jinja2.Environment(autoescape=True)
+        .from_string(source)
+        .render(
+            title=titled(scenario).name,
+            essentials=readings.essentials(scenario),
+            date=datetime.date.today().isoformat(),
+            version=metadata.version("stap-designer"),
+            link=extras.link,
+            headline=verdict.headline(shown),
+            cards=verdict.cards(shown, check.trends.get("range") if check else None),
+            conditions=verdict.conditions(shown),
+            warnings=list(filter(None, [*verdict.warnings(shown), readings.coarse_patches(scenario)])),
+            is_met=coverage.is_met if coverage else shown.verdict.in_use.detection.meets(need),
+            compliance=_compliance(shown, coverage),
+            lines=[] if shown.is_by_sinr else area_words.requirement_lines(shown, coverage),
+            meaning="" if shown.is_by_sinr else f"{verdict.meaning_of_seen(need)} {readings.detection_basis(scenario)}",
+            first_charts=[
+                (each, _plot(each, _SHEET_WIDTH // len(first_charts), _FIRST_SHEET_CHART_HEIGHT))
+                for each in first_charts
+            ],
+            waveform=_about_the_waveform(workspace, shown, scored),
+            budget=technical.budget_rows(shown.verdict) if scenario.physical else {},
+            processor=technical.processor_rows(shown.verdict),
+            check_rows=rows(check, shown.unit) if check else [],
+            check_remarks=check_remarks,
+            limits=technical.limits(scenario),
+            fields=_assumptions(workspace),
+            parts={
+                name: (part, [(each, _plot(each, _SHEET_WIDTH)) for each in part.charts])
+                for name, part in {**parts, **extras.parts}.items()
+            },
+            basis=f"For {titled(scenario).name}, with {shown.in_use.label} in use.",
+            geometry=scored.geometry,
+            snippet=to_snippet(scored).decode(),
+            plotly=get_plotlyjs(),
+        )
     )
 
 
-def _plot(chart: Chart) -> str:
+def _checked(shown: Shown) -> tuple[sensitivity.SensitivityCheck | None, str]:
+    try:
+        check = affordable_check(shown.verdict)
+    except InputError as error:
+        return None, f"Left out. {error}."
+    return check, remarks(check)
+
+
+def _compliance(shown: Shown, coverage: Coverage | None) -> str:
+    if coverage:
+        return area_words.compliance(coverage, shown.unit, shown.in_use.label)
+    return "" if shown.is_by_sinr else verdict.compliance_here(shown)
+
+
+def _about_the_waveform(workspace: Workspace, shown: Shown, scored: Scored) -> str:
+    parts: list[str | None] = [f"{readings.waveform_in_use(workspace, shown.verdict.uses_the_code)}."]
+    parts.append(readings.missing_baseline(workspace.scenario, workspace.baseline))
+    if isinstance(scored, Result) and shown.in_use.label == DESIGNED:
+        parts += [readings.bound(scored), readings.band(scored), readings.sidelobe_limit(scored)]
+    return " ".join(filter(None, parts))
+
+
+def _assumptions(workspace: Workspace) -> list[tuple[str, str]]:
+    scenario, fields = workspace.scenario, []
+    for path in [OVER_GROUND, *numeric_paths(scenario)]:
+        if not path.startswith("jammers.") or int(path.split(".")[1]) < _MOST_JAMMERS_LISTED:
+            fields.append((describe(path).input_label, show_quantity(scenario.get(path), describe(path).unit, 5)))
+    fields.append(("Jammers", str(len(scenario.jammers))))
+    for name in ("tx_element", "rx_element") if scenario.physical else ():
+        fields.append(
+            (field_title(f"physical.{name}.steered"), "yes" if scenario.get(f"physical.{name}.steered") else "no")
+        )
+    return fields
+
+
+def _charts(shown: Shown, scored: Scored, check: sensitivity.SensitivityCheck | None) -> Part:
+    scenario, waveform = shown.verdict.scenario, shown.in_use
+    charts = [
+        replace(verdict_chart(shown, {}, 0.5), title="How well a target stands out, at every speed"),
+        *(sensitivity_charts(check, waveform.label, shown.unit) if check else []),
+        code.phase_chart(waveform),
+        code.autocorrelation_chart(scenario, waveform),
+        code.beampattern_chart(scenario, waveform, LabelledCode(shown.verdict.baseline, shown.verdict.plain.code)),
+        scene.ridge_chart(scenario),
+        *(code.convergence_charts(scored) if isinstance(scored, Result) else []),
+    ]
+    return Part(charts, "At the scenario's own place, behind the processor above.", tuple(verdict.warnings(shown)))
+
+
+def _plot(chart: Chart, width: int, height: int | None = None) -> str:
     # Streamlit replaces Plotly's default template with placeholders, so the report names its own.
-    figure = Figure(chart.figure).update_layout(template="plotly_white")
+    figure = Figure(chart.figure).update_layout(template="plotly_white", width=width, font_size=11)
+    if height is not None:
+        figure.update_layout(height=height, legend_font_size=9)
     return figure.to_html(PLOTLY_CONFIG, include_plotlyjs=False, full_html=False)
