@@ -17,4 +17,4 @@ def serve(address: str | None, port: int | None, *, open_browser: bool) -> None:
     options = {"address": address, "port": port, "headless": None if open_browser else "true"}
     streamlit_internals.never_look_up_own_address()
     flags = [f"--server.{name}={value}" for name, value in options.items() if value is not None]
-    streamlit_internals.run_command(["run", str(app_path()), *flags])
+    streamlit_internals.run_command(["run", str(app_path().with_name("server.py")), *flags])
