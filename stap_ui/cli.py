@@ -11,7 +11,7 @@ from stap_core import (
 )
 from stap_ui.command_line import terminal
 from stap_ui.command_line.arguments import make_parser
-from stap_ui.command_line.commands import BAD_INPUT, FAILED, INTERRUPTED
+from stap_ui.command_line.inputs import BAD_INPUT, FAILED, INTERRUPTED, say
 from stap_ui.formats.codes.readings import ChoiceNeeded, Question
 
 
@@ -24,12 +24,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         status = arguments.run(arguments) or 0
         sys.stdout.flush()
+        for note in arguments.assumed:  # only now, so that bad input gets one line
+            say(note)
         return status
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED
     except StapError as error:
-        print(f"stap-designer: {error}{_hint(error)}", file=sys.stderr)
+        say(f"{error}{_hint(error)}")
         return BAD_INPUT if isinstance(error, InputError) else FAILED
     except KeyboardInterrupt:
         return INTERRUPTED

@@ -1,6 +1,7 @@
 """The commands and their flags."""
 
 import argparse
+from collections.abc import Callable, Collection
 from importlib import metadata
 from pathlib import Path
 from typing import Any, NoReturn, get_args
@@ -11,20 +12,18 @@ from stap_core.methods.refined.options import Effort, Goal
 from stap_core.physics.codes import Family
 from stap_core.scenario.presets import PRESETS
 from stap_core.settings import METHODS
-from stap_ui.command_line import commands
-from stap_ui.formats import echoes
+from stap_ui.command_line import commands, echo_commands, inputs
 from stap_ui.formats.codes.readings import COLUMNS, ROWS, SPELLINGS, Units
+from stap_ui.formats.echoes import writers
 from stap_ui.outputs import OUTPUTS
 
-_FAMILY_HELP = {
-    "design": "default: pulse on real ground by the refined method, else chip",
-    **dict.fromkeys(("evaluate", "simulate"), "default: as the file says, else chip"),
-}
+_SCENARIO_HELP = f"a JSON file, or one of: {', '.join(PRESETS)}"
+_CODE_HELP = "text, a workbook, .mat, NumPy, HDF5, SigMF, raw I/Q or JSON; or a name such as Barker, P4 or DDMA"
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        self.exit(commands.BAD_INPUT, f"stap-designer: {message} (see {self.prog} --help)\n")
+        self.exit(inputs.BAD_INPUT, f"stap-designer: {message} (see {self.prog} --help)\n")
 
 
 def _add_detection(parser: argparse.ArgumentParser) -> None:
@@ -38,39 +37,55 @@ def _add_detection(parser: argparse.ArgumentParser) -> None:
     add("--detection-probability", type=float, metavar="P", help="default 0.9")
     add("--false-alarms", dest="false_alarm_probability", type=float, metavar="P", help="their probability (1e-6)")
     add("--fluctuation", choices=get_args(Fluctuation), help="default steady")
+    _add_bank(add, "1")
 
 
-def make_parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="stap-designer", description="Design polyphase transmit codes for airborne MIMO radar.")
-    parser.add_argument("--version", action="version", version=f"STAP Designer {metadata.version('stap-designer')}")
-    subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
+def _add_bank(add: Callable[..., Any], default: str) -> None:
+    add(
+        "--oversampling", type=int, metavar="O", help=f"points of the Doppler FFT for each pulse: 1, 2 or 4 ({default})"
+    )
+    add("--no-alignment", dest="aligned", action="store_false", default=None, help="of the training cells in Doppler")
 
-    def command(name: str, run: Any, summary: str) -> argparse.ArgumentParser:
-        # Without abbreviations, a new flag cannot break a script.
-        subparser = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        subparser.set_defaults(run=run)
-        if name in ("design", "evaluate", "simulate", "advise"):
-            subparser.add_argument("scenario", metavar="SCENARIO", help=f"a JSON file, or one of: {', '.join(PRESETS)}")
-        if name in ("design", "evaluate", "simulate"):
-            saved = (
-                f"the raw echoes as {' or '.join(echoes.SUFFIXES)}"
-                if name == "simulate"
-                else f"as {', '.join(OUTPUTS)}"
-            )
-            subparser.add_argument("--out", type=Path, metavar="FILE", help=f"save {saved}")
-            subparser.add_argument("--family", choices=get_args(Family), help=_FAMILY_HELP[name])
-            subparser.add_argument("--sequence", metavar="NAME", help="of a pulse code: default Barker, or else P4")
-        if name != "serve":
-            subparser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
-        return subparser
 
-    add = command("serve", commands.serve, "start the dashboard (the default)").add_argument
+def _add_kind_of_code(add: Callable[..., Any], default_family: str) -> None:
+    add("--family", choices=get_args(Family), help=f"default: {default_family}")
+    add("--sequence", metavar="NAME", help="of a pulse code: default Barker, or else P4")
+
+
+def _add_how_to_read_a_code(add: Callable[..., Any]) -> None:
+    _add_kind_of_code(add, "as the file says, else chip")
+    add("--units", choices=get_args(Units), help="what the numbers are, if the file does not say")
+    add("--alphabet", type=int, metavar="D", help="phases, for alphabet indices")
+    add("--variable", metavar="NAME", help="which variable, sheet or sample type, if several fit")
+    add("--rows", choices=ROWS, help="what a row is, if the shape and the headings do not tell")
+    add("--columns", choices=COLUMNS, help="what columns without headings are")
+    add("--spelling", choices=SPELLINGS, metavar="NAME", help="how text is to be split; a question names the options")
+
+
+def _add_scenario(parser: argparse.ArgumentParser, *, with_a_code: bool = False) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help=_SCENARIO_HELP)
+    if with_a_code:
+        parser.add_argument("code", type=Path, metavar="CODE", help=_CODE_HELP)
+        _add_how_to_read_a_code(parser.add_argument)
+
+
+def _add_out(add: Callable[..., Any], suffixes: Collection[str], what: str = "it") -> None:
+    add("--out", type=Path, metavar="FILE", help=f"save {what} as {', '.join(suffixes)}")
+    if ".html" in suffixes:
+        add("--charts", action="store_true", help="add the code's charts after the report's two sheets")
+
+
+def _serve(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add("--address", help="to listen on (default 127.0.0.1)")
     add("--port", type=int, help="default 8501")
     add("--no-browser", action="store_true", help="do not open a browser")
 
-    design = command("design", commands.design_code, "design a code")
-    add = design.add_argument
+
+def _design(parser: argparse.ArgumentParser) -> None:
+    _add_scenario(parser)
+    _add_out(add := parser.add_argument, OUTPUTS)
+    _add_kind_of_code(add, "pulse on real ground by the refined method, else chip")
     add("--goal", choices=get_args(Goal), help="refined: the highest SINR (default), or the lowest detectable velocity")
     add("--period", type=int, metavar="P", help="goal mdv: pulses after which the code repeats (default: the best)")
     add("--max-loss-db", type=float, metavar="X", help="goal mdv: the most that it may lose on the baseline (6)")
@@ -83,24 +98,28 @@ def make_parser() -> argparse.ArgumentParser:
     add("--rank", type=int, metavar="R", help="paper, cycsdr: default as in the paper")
     add("--draws", type=int, metavar="N", help="paper, cycsdr: default 100")
     add("--selection", type=int, choices=(1, 2), help="paper, cycsdr: default 2")
+    _add_detection(parser)
 
-    evaluate = command("evaluate", commands.evaluate, "score a code")
-    _add_detection(design)
-    _add_detection(evaluate)
-    simulate = command("simulate", commands.simulate, "measure a code on simulated echoes")
-    for add in (evaluate.add_argument, simulate.add_argument):
-        add("code", type=Path, metavar="CODE", help="text, a workbook, .mat, NumPy, HDF5, SigMF, raw I/Q or JSON")
-        add("--units", choices=get_args(Units), help="what the numbers are, if the file does not say")
-        add("--alphabet", type=int, metavar="D", help="phases, for alphabet indices")
-        add("--variable", metavar="NAME", help="which variable, sheet or sample type, if several fit")
-        add("--rows", choices=ROWS, help="what a row is, if the shape and the headings do not tell")
-        add("--columns", choices=COLUMNS, help="what columns without headings are")
-        add(
-            "--spelling",
-            choices=SPELLINGS,
-            metavar="NAME",
-            help="how text is to be split; a question names the options",
-        )
+
+def _evaluate(parser: argparse.ArgumentParser) -> None:
+    _add_scenario(parser, with_a_code=True)
+    _add_out(parser.add_argument, OUTPUTS)
+    _add_detection(parser)
+
+
+def _cover(parser: argparse.ArgumentParser) -> None:
+    _add_scenario(parser, with_a_code=True)
+    _add_out(add := parser.add_argument, commands.COVERAGE_SUFFIXES)
+    add("--swath-m", type=float, nargs=2, metavar=("NEAR", "FAR"), help="default: the target's range alone")
+    add("--scan-deg", type=float, nargs=2, metavar=("LOW", "HIGH"), help="default: the target's azimuth alone")
+    add("--revisit-s", type=float, metavar="X", help="the longest time that one scan may take")
+    _add_detection(parser)
+
+
+def _simulate(parser: argparse.ArgumentParser) -> None:
+    _add_scenario(parser, with_a_code=True)
+    _add_out(add := parser.add_argument, writers.SUFFIXES, "the raw echoes")
+    _add_bank(add, "1")
     add("--bins", type=int, metavar="K", help="adapt within this many Doppler bins (default: over all pulses)")
     add("--training", type=int, metavar="T", help="range cells to learn from (200 with --bins, else 2 to 5 per weight)")
     add("--trials", type=int, metavar="N", help="default 200, or fewer where a scene is large")
@@ -110,25 +129,56 @@ def make_parser() -> argparse.ArgumentParser:
     add("--texture-db", type=float, metavar="X", help="the rms by which the ground varies from cell to cell")
     add("--discretes", type=int, metavar="N", help="strong fixed echoes, each 20 dB above a cell's ground")
     add("--gain-error-db", type=float, metavar="X", help="rms, fixed, of each transmitter and receiver")
-    add("--phase-error-deg", type=float, metavar="X", help="likewise")
+    add("--phase-error-deg", type=float, metavar="X", help="rms, fixed, of each transmitter and receiver")
 
-    add = command("detect", commands.detect, "find targets in raw echoes").add_argument
-    add("echoes", type=Path, metavar="ECHOES", help="a .npz or .mat file, as simulate saves them")
-    add(
-        "--training",
-        dest="training_cells",
-        type=int,
-        metavar="T",
-        help="range cells to learn from (the file's, or 200)",
-    )
+
+def _detect(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("echoes", type=Path, metavar="ECHOES", help="a .npz, .npy, .mat or HDF5 file")
+    _add_out(add, writers.DETECTION_SUFFIXES, "the table, in arrays with the map,")
+    add("--scenario", metavar="SCENARIO", help="the radar, in place of the file's scenario_json")
+    add("--code", type=Path, metavar="CODE", help=f"what was sent, in place of the file's burst: {_CODE_HELP}")
+    _add_how_to_read_a_code(add)
+    add("--compressed", action="store_true", help="the echoes have passed a matched filter already")
+    add("--training", dest="training_cells", type=int, metavar="T", help="cells to learn from (the file's, or 200)")
     add("--bins", type=int, metavar="K", help="Doppler bins to adapt within (the file's, or 3)")
     add("--false-alarms", dest="false_alarm_probability", type=float, metavar="P", help="the file's, or 1e-6")
-    add("--loading-db", type=float, metavar="X", help="diagonal loading, over the noise (none)")
-    add("--out", type=Path, metavar="FILE", help="save the table as .json or .csv, or with the map as .npz or .mat")
+    add("--loading-db", type=float, metavar="X", help="diagonal loading, over the noise (as the echoes need)")
+    _add_bank(add, "the file's, or 1")
 
-    _add_detection(command("advise", commands.advise, "rank changes to the radar by the slowest speed that they see"))
 
-    add = command("reproduce", commands.reproduce, "repeat the paper's experiments").add_argument
+def _advise(parser: argparse.ArgumentParser) -> None:
+    _add_scenario(parser)
+    _add_detection(parser)
+
+
+def _reproduce(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add("--scenario", default="paper-published", metavar="SCENARIO", help="default paper-published")
     add("--full", action="store_true", help="as many starts and points as the paper, which takes far longer")
+
+
+_COMMANDS = {
+    "serve": (commands.serve, _serve, "start the dashboard (the default)"),
+    "design": (commands.design_code, _design, "design a code"),
+    "evaluate": (commands.evaluate, _evaluate, "score a code"),
+    "cover": (commands.cover, _cover, "map the slowest speed seen over an area"),
+    "advise": (commands.advise, _advise, "rank changes to the radar by the slowest speed that they see"),
+    "simulate": (echo_commands.simulate, _simulate, "measure a code on simulated echoes"),
+    "detect": (echo_commands.detect, _detect, "find targets in raw echoes"),
+    "reproduce": (commands.reproduce, _reproduce, "repeat the paper's experiments"),
+}
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="stap-designer", description="Design polyphase transmit codes for airborne MIMO radar.")
+    parser.add_argument("--version", action="version", version=f"STAP Designer {metadata.version('stap-designer')}")
+    subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, (run, add_flags, summary) in _COMMANDS.items():
+        # Without abbreviations, a new flag cannot break a script.
+        subparser = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        subparser.set_defaults(run=run, assumed=[])
+        add_flags(subparser)
+        if name != "serve":
+            subparser.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
     return parser

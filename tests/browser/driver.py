@@ -18,7 +18,7 @@ from playwright.sync_api import expect
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
-from stap_ui.formats.link import Link, PageState, encode_link
+from stap_ui.formats.link import encode_link
 from stap_ui.formats.workspace import Workspace
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -123,7 +123,7 @@ def launch(playwright):
 
 
 def link(server, route="", choices=(), **workspace):
-    return f"{server.url}/{route}?s={encode_link(Link(Workspace(**workspace), PageState(choices=dict(choices))))}"
+    return f"{server.url}/{route}?s={encode_link(Workspace(**workspace, choices=dict(choices)))}"
 
 
 def _block(route):

@@ -24,7 +24,8 @@ from stap_core import (
 )
 from stap_core.analysis.budget import clutter_eigenvalues
 from stap_core.physics.codes import DDMA, ORTHOGONAL, classical_code
-from stap_core.physics.models import Processing, filter_of
+from stap_core.physics.models import filter_of
+from stap_core.physics.processing import Processing
 from stap_core.running import parallel
 from stap_core.running.cost import Cost
 from stap_core.simulation.scene import Scene

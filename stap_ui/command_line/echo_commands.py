@@ -1,0 +1,84 @@
+"""The commands that make and read raw echoes."""
+
+import argparse
+import json
+
+import stap_core
+from stap_core import InputError, Requirement, Scenario, Settings
+from stap_core.basics.numerics import single_threaded
+from stap_core.evaluation import code_for
+from stap_core.loading import naming, read_bytes
+from stap_core.physics.codes import Code
+from stap_core.physics.processing import Processing
+from stap_core.running.limits import reading_echoes, require_affordable
+from stap_core.simulation.maps import usual_movers
+from stap_core.simulation.scene import Imperfections
+from stap_core.simulation.simulator import Simulator
+from stap_core.simulation.trials import trials, usual_trials
+from stap_ui.command_line import inputs, terminal
+from stap_ui.formats.documents import open_scenario
+from stap_ui.formats.echoes import writers
+from stap_ui.formats.echoes.reader import ScenarioNeeded, read_echoes
+from stap_ui.formats.files import write_atomically
+from stap_ui.wording import simulation
+
+_DETECT_OPTIONS = "training_cells", "bins", "false_alarm_probability", "loading_db", "oversampling", "aligned"
+
+
+def simulate(arguments: argparse.Namespace) -> int:
+    inputs.check_destination(arguments.out, writers.SUFFIXES)
+    seed, scenario = Settings.parse({"seed": arguments.seed}).seed, inputs.scenario_of(arguments)
+    need = Requirement.parse(
+        {"false_alarm_probability": arguments.false_alarms, "oversampling": inputs.oversampling_of(arguments)}
+    )
+    evaluation = inputs.evaluation_of(arguments, scenario)
+    given = {name: value for name in Imperfections.model_fields if (value := getattr(arguments, name)) is not None}
+    processing = Processing(arguments.bins, arguments.training, need.oversampling, arguments.aligned is None)
+    simulator = Simulator(scenario, evaluation.waveform, processing, Imperfections.parse(given), seed)
+    plan = trials(
+        {"code": simulator}, need, usual_trials(simulator) if arguments.trials is None else arguments.trials, seed
+    )
+    require_affordable(plan.cost, scenario, "--trials", "--training")
+    if (warning := simulation.too_little_ground(simulator)) is not None:
+        inputs.say(warning)
+    if arguments.out is not None:
+        with single_threaded():
+            recording = simulator.record(movers := usual_movers(scenario), need)
+        write_atomically(arguments.out, writers.echoes_file(recording, movers, arguments.out.suffix.lower()))
+    with terminal.monitored() as monitor:
+        rows = plan.run(monitor=monitor).drop(columns="code", errors="ignore").to_dict("records")
+    if arguments.json:
+        figures = {"ideal_sinr_db": evaluation.sinr_db, "seed": seed, **(rows[-1] if rows else {"trials": 0})}
+        print(json.dumps({**figures, "has_enough_ground": warning is None, "by_training": rows}, indent=2))
+    elif rows:
+        print(f"The ideal filter reaches {evaluation.sinr_db:.2f} dB. {simulation.method(simulator)}")
+        print(f"Over {rows[-1]['trials']} trials, with one standard error:")
+        print(*(f"  {name}: {value}" for name, value in simulation.figures(rows[-1]).items()), sep="\n")
+    return inputs.INTERRUPTED if monitor.cancelled() else 0
+
+
+def detect(arguments: argparse.Namespace) -> None:
+    def code_in(radar: Scenario) -> Code:
+        code = inputs.code_of(arguments, radar) if arguments.code else arguments.sequence
+        return code_for(radar, code) if isinstance(code, str) else code.fitted(radar)[0]
+
+    inputs.check_destination(arguments.out, writers.DETECTION_SUFFIXES)
+    scenario = arguments.scenario and open_scenario(arguments.scenario)
+    with naming(arguments.echoes):
+        with reading_echoes():
+            data = read_bytes(arguments.echoes)
+        sent = code_in if arguments.code or arguments.sequence else None
+        try:
+            recording = read_echoes(data, arguments.echoes.name, scenario, sent, compressed=arguments.compressed)
+        except ScenarioNeeded as error:
+            raise InputError(f"{error}. Give it with --scenario, and what was sent with --code") from None
+    del data  # which may be a large share of the memory
+    found = stap_core.detect(recording, **{name: getattr(arguments, name) for name in _DETECT_OPTIONS})
+    if arguments.out is not None:
+        write_atomically(arguments.out, writers.detections_file(found, arguments.out.suffix.lower()))
+    if arguments.json:
+        print(writers.detections_file(found, ".json").decode(), end="")
+        return
+    print(simulation.summary_of(found))
+    if len(found.table):
+        print(found.table.round(2).to_string(index=False))
