@@ -1,10 +1,11 @@
-"""Fifty visitors at once on a hosted server, on loopback, beside an older release in the same run.
+"""A cold start, and fifty visitors at once, on a hosted server on loopback, beside an older release in the same run.
 
 The visitors speak Streamlit's WebSocket protocol themselves, since fifty browsers would measure only the browsers.
 The older release is taken from this checkout's git history.
 """
 
 import asyncio
+import json
 import re
 import statistics
 import time
@@ -16,26 +17,28 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import connect
 
-from benchmarks.measuring import older_release
-from stap_core import Scenario, Settings, design, load_scenario
-from stap_ui.formats.link import _packed, encode_link
-from stap_ui.formats.workspace import Workspace, first_screen
+from benchmarks.measuring import OLDER_RELEASE, older_release
+from stap_core import Scenario, Settings, load_scenario
+from stap_core.verdict import search_and_judge
+from stap_ui.formats.link import _packed
+from stap_ui.wording.speeds import slowest
 from tests.browser.driver import ROOT, Server, dashboard
 
 VISITORS = 50
-OLDER_RELEASE = "f6adad6"
+SETTINGS = Settings(goal="mdv", alphabet=16)
 _PATIENCE_SECONDS = 120
 
 
 class Visit(NamedTuple):
     first_figure_seconds: float
     complete_seconds: float
-    sinr: str
+    slowest: str  # as its first card shows it
     errors: int
 
 
 async def visit(server: Server, token: str) -> Visit:
-    started, first_seconds, sinr, errors, is_checked = time.perf_counter(), 0.0, "", 0, False
+    """It is complete when its page says where the gain ends, or that there is none."""
+    started, first_seconds, cards, errors, is_checked = time.perf_counter(), 0.0, {}, 0, False
     address = f"{server.url.replace('http', 'ws')}/_stcore/stream"
     async with connect(address, subprotocols=["streamlit"], max_size=None, proxy=None, open_timeout=60) as socket:
         request = BackMsg()
@@ -47,72 +50,72 @@ async def visit(server: Server, token: str) -> Visit:
             kind = element.WhichOneof("type")
             if kind == "plotly_chart" and not first_seconds:
                 first_seconds = seconds
-            elif shown := re.search(r"target's SINR is (\S+ dB)", element.markdown.body):
-                sinr = shown[1]
-            elif kind == "metric" and element.metric.label == "SINR":  # where the older release shows it
-                sinr = element.metric.body
+            elif kind == "metric":
+                cards[element.metric.label] = element.metric.body
             errors += kind == "exception" or (kind == "alert" and element.alert.format == element.alert.ERROR)
-            is_checked |= bool(
-                re.search(r"its lead|no gain to lose|already at|Reality check:\*\* (?!testing)", element.markdown.body)
-            )
+            is_checked |= bool(re.search(r"its lead|no gain to lose|already at", element.markdown.body))  # as it was
             if message.WhichOneof("type") == "script_finished":
-                return Visit(first_seconds, seconds, sinr, errors + (not is_checked))
+                is_checked |= cards.get("What it costs", "…") != "…" or "Speeds that it loses" in cards
+                return Visit(first_seconds, seconds, cards.get("Slowest speed seen", ""), errors + (not is_checked))
 
 
 async def crowd(server: Server, tokens: list[str]) -> tuple[list[Visit], float]:
     """Every visit, and the most memory that the server and its workers held."""
     visits, peak_mb = asyncio.gather(*(visit(server, token) for token in tokens)), 0.0
     while not visits.done():
-        peak_mb = max(peak_mb, sum(process.memory_info().rss for process in server.family()) / 1e6)
+        peak_mb = max(peak_mb, memory_mb(server))
         await asyncio.sleep(0.25)
     return visits.result(), peak_mb
 
 
-def measure(name: str, folder: Path, workspaces: list[Workspace], tokens: list[str]) -> tuple[float, float]:
-    """The first workspace only wakes the server."""
-    results = [design(each.scenario, each.design_settings.replace({"effort": "quick"})) for each in workspaces[1:]]
-    expected = [f"{(each.detection or each).sinr_db:.2f} dB" for each in results]
+def memory_mb(server: Server) -> float:
+    return sum(process.memory_info().rss for process in server.family()) / 1e6
+
+
+def measure(name: str, folder: Path, tokens: list[str], expected: list[str] | None) -> list[float]:
+    """The first token wakes the server. What that starts has time to come to rest, and counts toward the cold start."""
     with dashboard(folder=folder, STAP_HOSTED="1", PYTHONPATH=str(folder)) as server:
         asyncio.run(crowd(server, tokens[:1]))
-        time.sleep(3)
+        time.sleep(4)
+        cold_seconds, cold_mb = sum(sum(each.cpu_times()[:4]) for each in server.family()), memory_mb(server)
         visits, peak_mb = asyncio.run(crowd(server, tokens[1:]))
-    first, last = (
-        statistics.median(each.first_figure_seconds for each in visits),
-        max(each.complete_seconds for each in visits),
+    first = statistics.median(each.first_figure_seconds for each in visits)
+    last = max(each.complete_seconds for each in visits)
+    wrong = (
+        sum(each.slowest != words for each, words in zip(visits, expected, strict=True)) if expected else "unchecked"
     )
-    wrong = sum(each.sinr != sinr for each, sinr in zip(visits, expected, strict=True))
     print(
-        f"{name}: median first figure {first:.1f} s, last page {last:.1f} s, {peak_mb:.0f} MB; "
-        f"{sum(each.errors for each in visits)} errors, {wrong} of {len(visits)} with another SINR than expected"
+        f"{name}: cold start {cold_seconds:.1f} processor seconds and {cold_mb:.0f} MB; median first figure "
+        f"{first:.1f} s, last page {last:.1f} s, {peak_mb:.0f} MB; errors {sum(each.errors for each in visits)}, "
+        f"other MDVs than expected {wrong}"
     )
-    return first, last
+    return [cold_seconds, first, last]
+
+
+def token_of(scenario: Scenario) -> str:
+    """In format 3, which both releases read."""
+    fields = {
+        "scenario": scenario.model_dump(),
+        "settings": SETTINGS.model_dump(include={"goal", "alphabet"}),
+        "requirement": {"training_cells": 200},
+    }
+    return f"3.{_packed(json.dumps(fields))}"
+
+
+def expected_slowest(scenario: Scenario) -> str:
+    verdict = search_and_judge(scenario, SETTINGS.replace({"effort": "quick"}))[1]
+    return slowest(verdict.in_use.detection.mdv_mps, "m/s")
 
 
 def main() -> None:
-    numbers, farmland = range(VISITORS + 1), load_scenario("farmland")
-    papers = [
-        Scenario().replace({"target.velocity_mps": 2 + 0.5 * n, "clutter.patch_power_db": 0.1 * n}) for n in numbers
-    ]
-    farms = [farmland.replace({"target.range_m": 15_000 + 200 * n}) for n in numbers]
-    crowds = {
-        "The paper's model": [Workspace(scenario=each) for each in papers],
-        "Farmland, for a band": [
-            Workspace(scenario=each, settings=Settings(alphabet=16, band_mps=(-10, 10))) for each in farms
-        ],
-    }
-    with older_release(OLDER_RELEASE) as older:
-        for name, workspaces in crowds.items():
-            # Format 2, which both releases read.
-            fields = {"scenario": True, "settings": {"alphabet", "band_mps"}}
-            tokens = [f"2.{_packed(each.model_dump_json(include=fields))}" for each in workspaces]
-            releases = [(f"{name} at {OLDER_RELEASE}", older), (name, ROOT)]
-            # Older, ours, ours, older: a machine whose speed drifts then favours neither.
-            times = np.array([measure(*each, workspaces, tokens) for each in releases + releases[::-1]])
-            before, now = times[[0, 3]].mean(axis=0), times[[1, 2]].mean(axis=0)
-            print(f"  First figure in {now[0] / before[0]:.2f} of the time, last page in {now[1] / before[1]:.2f}")
-    lowest = [first_screen().with_scenario(each) for each in farms]
-    now = measure("Farmland, for the MDV", ROOT, lowest, [encode_link(each) for each in lowest])
-    print(f"  Against the older release's band: {now[0] / before[0]:.2f} and {now[1] / before[1]:.2f} of the time")
+    farms = [load_scenario("farmland").replace({"target.range_m": 15_000 + 200 * n}) for n in range(VISITORS + 1)]
+    tokens, expected = list(map(token_of, farms)), list(map(expected_slowest, farms[1:]))
+    with older_release() as older:
+        releases = [(OLDER_RELEASE, older, tokens, None), ("Now", ROOT, tokens, expected)]
+        # Older, ours, ours, older: a machine whose speed drifts then favours neither.
+        times = np.array([measure(*each) for each in releases + releases[::-1]])
+    cold, first, last = times[[1, 2]].mean(axis=0) / times[[0, 3]].mean(axis=0)
+    print(f"Against {OLDER_RELEASE}: cold start {cold:.2f}, first figure {first:.2f}, last page {last:.2f}")
 
 
 if __name__ == "__main__":

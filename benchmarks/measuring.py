@@ -17,6 +17,8 @@ from scipy.linalg import lapack
 
 from stap_core.basics.numerics import single_threaded
 
+OLDER_RELEASE = "da807c8"  # 1.2
+
 
 def fastest(work: Callable[[], Any], repeat: int = 5) -> float:
     return min(timeit.repeat(work, number=1, repeat=repeat))
@@ -29,7 +31,7 @@ def cholesky_seconds(size: int) -> float:
 
 
 @contextmanager
-def older_release(commit: str) -> Iterator[Path]:
+def older_release(commit: str = OLDER_RELEASE) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", commit], cwd=Path(__file__).parents[1])
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)

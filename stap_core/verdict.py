@@ -1,6 +1,7 @@
 """The one verdict on a radar and a code. Pages, pins, advice, reports and commands only put it into words."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 from stap_core.analysis import sensitivity
@@ -66,7 +67,7 @@ class Verdict:
     def cautions(self) -> list[str]:
         return cautions(self.scenario, self.in_use.detection, self.requirement)
 
-    @property
+    @cached_property
     def on_trial(self) -> sensitivity.Case:
         """Whether the code in use keeps its lead, or the plain sequence still meets the requirement."""
         code = self.in_use.code if self.uses_the_code else None

@@ -63,7 +63,6 @@ def render_report(workspace: Workspace, scored: Scored, extras: Extras) -> str:
             cards=verdict.cards(shown, check.trends.get("range") if check else None),
             conditions=verdict.conditions(shown),
             warnings=list(filter(None, [*verdict.warnings(shown), readings.coarse_patches(scenario)])),
-            is_met=coverage.is_met if coverage else shown.verdict.in_use.detection.meets(need),
             compliance=_compliance(shown, coverage),
             lines=[] if shown.is_by_sinr else area_words.requirement_lines(shown, coverage),
             meaning="" if shown.is_by_sinr else f"{verdict.meaning_of_seen(need)} {readings.detection_basis(scenario)}",
@@ -98,10 +97,10 @@ def _checked(shown: Shown) -> tuple[sensitivity.SensitivityCheck | None, str]:
     return check, remarks(check)
 
 
-def _compliance(shown: Shown, coverage: Coverage | None) -> str:
+def _compliance(shown: Shown, coverage: Coverage | None) -> verdict.Headline | None:
     if coverage:
         return area_words.compliance(coverage, shown.unit, shown.in_use.label)
-    return "" if shown.is_by_sinr else verdict.compliance_here(shown)
+    return None if shown.is_by_sinr else verdict.compliance_here(shown)
 
 
 def _about_the_waveform(workspace: Workspace, shown: Shown, scored: Scored) -> str:

@@ -34,6 +34,8 @@ class Samples(NamedTuple):
         at = 1 + np.flatnonzero((level <= here) & (here < before) & (here <= after) & np.isfinite(before + after))
         drop = np.maximum(values[at - 1], values[at + 1]) - values[at]
         at = at[(values[at] - drop < level) & (drop > _FLAT * level)]
+        if at.size == 0:
+            return speeds[:0]
         left, right = speeds[at] - speeds[at - 1], speeds[at + 1] - speeds[at]
         fall, rise = (values[at - 1] - values[at]) / left, (values[at + 1] - values[at]) / right
         to_vertex = (fall * right - rise * left) / (2 * (fall + rise))
@@ -51,9 +53,8 @@ class Samples(NamedTuple):
     def below_one(self) -> Reals:
         """The intervals in which the values are below 1, as rows of two ends."""
         speeds, values = self
-        return np.concatenate([speeds[:1][values[:1] < 1], self._crossings()[1], speeds[-1:][values[-1:] < 1]]).reshape(
-            -1, 2
-        )
+        first, last = speeds[:1][values[:1] < 1], speeds[-1:][values[-1:] < 1]
+        return np.concatenate([first, self._crossings()[1], last]).reshape(-1, 2)
 
     def reach_below_one(self) -> float | None:
         """The least sampled |speed| from which all faster ones are at or above 1, or None if the fastest is not."""
@@ -68,4 +69,4 @@ class Samples(NamedTuple):
         speeds, amplitudes = self.speeds_mps, np.sqrt(self.values)
         at = np.flatnonzero(np.diff(self.values < 1))
         share = (1 - amplitudes[at]) / (amplitudes[at + 1] - amplitudes[at])
-        return at, speeds[at] + np.nan_to_num(share) * (speeds[at + 1] - speeds[at])
+        return at, speeds[at] + share * (speeds[at + 1] - speeds[at])

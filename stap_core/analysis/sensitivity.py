@@ -43,7 +43,7 @@ _MORE_WIND_MPS = (2, 5, 10)
 _MORE_SPREAD = (1.5, 2, 3)  # factors
 _MORE_CRAB_DEG = (-5, -2, 2, 5)
 _UNALIGNED_CRAB_DEG = (0, 5)
-_NEARER, _FARTHER, _MOST_FARTHER, _BISECTIONS = (0.5, 0.75), 1.26, 5, 3  # factors on the range, and counts
+_NEARER, _FARTHER, _MOST_FARTHER, _BISECTIONS = (0.5, 0.75), 1.41, 4, 3  # factors on the range, and counts
 _ABOVE_NADIR = 1.1
 _REFINEMENTS = 1  # which gives an MDV within about a hundredth
 _PHASE_ERRORS_DEG = (0, 3, 10)  # rms
@@ -374,7 +374,9 @@ def _other_ranges(trial: _Trial, as_it_is: list[float], nearer: tuple[float, ...
             holds_at(range_m)
     for range_m in map(_round_range, here_m * _FARTHER ** np.arange(1, _MOST_FARTHER + 1)):
         farthest_m = max(figures)
-        is_over = math.isinf(figures[farthest_m][2]) or (trial.claim == "met" and not holds_at(farthest_m))
+        # The whole check goes on past the end of a lead, to where the code is blind.
+        goes_on = holds_at(farthest_m) or (bool(nearer) and trial.claim == "mdv")
+        is_over = math.isinf(figures[farthest_m][2]) or not goes_on
         if is_over or range_m > scenario.horizon_m:
             break
         holds_at(range_m)

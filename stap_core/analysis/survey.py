@@ -25,7 +25,7 @@ from stap_core.running.limits import require_affordable
 from stap_core.scenario import Scenario
 
 MOST_BINS = 8
-_SAMPLES_PER_DOPPLER_CELL, _FEWEST_SAMPLES = 8, 256  # over one blind speed
+_SAMPLES_PER_DOPPLER_CELL, _FEWEST_SAMPLES = 8, 128  # over one blind speed
 _MOST_BLIND_SPEEDS = 20  # up to the fastest target
 REFINEMENTS = 7
 _MOST_ADDED = 600  # speeds in one refinement and azimuth: the fastest, since those decide the MDV
@@ -118,7 +118,7 @@ class Surveyor:
 
     def compared(self, survey: Survey) -> Survey:
         """With its loss against the baseline, and the baseline's own figures."""
-        lowest = self._over_baseline(survey).values.min(initial=1)
+        lowest = 1 if survey is self.baseline else self._over_baseline(survey).values.min(initial=1)
         figures = {"max_loss_db": abs(float(to_db(lowest))), "baseline": self.baseline.detection}
         return survey._replace(detection=survey.detection.model_copy(update=figures))
 
@@ -176,10 +176,13 @@ class Surveyor:
         margins = self._scan(adaptive)
         ends = np.array([-self.fastest_mps, 0, self.fastest_mps])
         wanted = [ends] * len(margins)
-        for _ in range(1 + refinements):
-            margins = self._joined(adaptive, margins, wanted)
+        margins = self._joined(adaptive, margins, wanted)
+        for _ in range(refinements):
             wanted = [np.append(each.dips(1), each.around_crossings()) for each in margins]
+            if not any(speeds.size for speeds in wanted):
+                break
             wanted = [speeds[np.argsort(-np.abs(speeds))[:_MOST_ADDED]] for speeds in wanted]
+            margins = self._joined(adaptive, margins, wanted)
         reaches = [each.reach_below_one() for each in margins]
         missed = _union(np.vstack([each.below_one() for each in margins]))
         detection = Performance(
@@ -198,8 +201,8 @@ class Surveyor:
 
     def _scan(self, adaptive: AdaptiveFilter) -> list[Samples]:
         """On one grid of Dopplers for all azimuths, so that they share their covariances."""
-        scenario, step_mps = self.scenario, self.scenario.blind_speed_mps / self.grid_size
-        strengths = self.strengths / scenario.target_power
+        step_mps = self.scenario.blind_speed_mps / self.grid_size
+        strengths = self.strengths / adaptive.target_power
         margins = []
         for sinr, notch_mps in zip(
             adaptive.sinr_on_grid(self.sines, self.grid_size) * strengths[:, None], self.notches_mps, strict=True
@@ -211,15 +214,14 @@ class Surveyor:
 
     def _joined(self, adaptive: AdaptiveFilter, margins: list[Samples], speeds_mps: list[Reals]) -> list[Samples]:
         counts = [each.size for each in speeds_mps]
-        if not any(counts):
-            return margins
         values = self.margins_at(adaptive, np.concatenate(speeds_mps), np.repeat(np.arange(len(counts)), counts))
         by_azimuth = np.split(values, np.cumsum(counts)[:-1])
         return [each.joined(*added) for each, *added in zip(margins, speeds_mps, by_azimuth, strict=True)]
 
     def margins_at(self, adaptive: AdaptiveFilter, speeds_mps: Reals, azimuth_numbers: np.ndarray | int) -> Reals:
         velocities_mps = self.notches_mps[azimuth_numbers] + speeds_mps
-        return 10 ** ((adaptive.curve_db(velocities_mps, self.azimuths_deg[azimuth_numbers]) - self.required_db) / 10)
+        sines = np.broadcast_to(self.sines[azimuth_numbers], velocities_mps.shape)
+        return adaptive.in_batches(velocities_mps, sines) * (self.strengths[azimuth_numbers] / adaptive.target_power)
 
     def _margins(self, survey: Survey, speeds_mps: Reals) -> Reals:
         """In the look direction, computed only where the survey has no sample."""

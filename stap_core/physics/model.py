@@ -20,7 +20,7 @@ class AdaptiveFilter(ABC):
     """The SINR of one code behind one kind of adaptive processing, for any number of targets."""
 
     def __init__(self, scenario: Scenario, elements_per_target: int) -> None:
-        self.scenario = scenario
+        self.scenario, self.target_power = scenario, scenario.target_power
         self.heard_share = 1.0  # of the target's echo; a verdict's filter has less where the target is eclipsed
         self._elements_per_target = elements_per_target
 
@@ -42,10 +42,10 @@ class AdaptiveFilter(ABC):
             np.atleast_1d(velocities_mps), scenario.target.azimuth_deg if azimuths_deg is None else azimuths_deg
         )
         sines = scenario.depression_cosine() * np.sin(np.radians(azimuths))
-        strengths = self.heard_share * scenario.target_power_at(azimuths) / scenario.target_power
-        return to_db(self._in_batches(velocities, sines) * strengths)
+        strengths = self.heard_share * scenario.target_power_at(azimuths) / self.target_power
+        return to_db(self.in_batches(velocities, sines) * strengths)
 
-    def _in_batches(self, velocities_mps: Reals, sines: Reals) -> Reals:
+    def in_batches(self, velocities_mps: Reals, sines: Reals) -> Reals:
         parts = batches(velocities_mps.size, self._elements_per_target)
         return np.concatenate([self.sinr(velocities_mps[part], sines[part]) for part in parts])
 
@@ -65,7 +65,7 @@ class OptimalFilter(AdaptiveFilter):
         # One covariance serves all Dopplers, so the SINR is a trigonometric polynomial of degree M − 1.
         known = 2 * self.scenario.radar.pulses
         velocities_mps = np.tile(np.arange(known) * (self.scenario.blind_speed_mps / known), sines.size)
-        samples = self._in_batches(velocities_mps, sines.repeat(known)).reshape(sines.size, known)
+        samples = self.in_batches(velocities_mps, sines.repeat(known)).reshape(sines.size, known)
         return np.maximum(fft.irfft(fft.rfft(samples, norm="forward"), count, norm="forward"), 0)
 
     def mvdr_weights(self) -> Complex:

@@ -203,7 +203,7 @@ class PostDopplerFilter(AdaptiveFilter):
         velocities_mps = np.arange(count) * (self.scenario.blind_speed_mps / count)
         # Speeds that share their windows stay in one batch.
         order = np.argsort(self.bank.windows_around(np.arange(count) / count)[0], kind="stable")
-        sinr = self._in_batches(velocities_mps[order].repeat(sines.size), np.tile(sines, count))
+        sinr = self.in_batches(velocities_mps[order].repeat(sines.size), np.tile(sines, count))
         return sinr.reshape(count, -1)[np.argsort(order)].T
 
     @functools.cached_property
@@ -268,7 +268,7 @@ class PostDopplerFilter(AdaptiveFilter):
         targets = Targets(self.bank, velocities_mps / self.scenario.blind_speed_mps, direction_of, directions.size)
         forms = self._forms(targets.windows, directions)
         gain, interference = forms.gain_and_interference(targets.amplitudes(self._sent(directions)))
-        return targets, self.scenario.target_power * gain**2 / interference
+        return targets, self.target_power * gain**2 / interference
 
     def _forms(self, windows: Integers, sines: Reals) -> Forms:
         """Each window is solved once for a direction, since a survey comes back to it many times."""

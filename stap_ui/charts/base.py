@@ -100,6 +100,7 @@ def axes(x_title: str, y_title: str, height: int = 380) -> go.Figure:
     """The y axis is named above the plot, where it reads level and takes none of a phone's width."""
     font = {"size": 13, "weight": "normal", "color": GREY}
     layout = {
+        "template": {"layout": {"colorway": [GREY]}},  # the usual one is large, and is copied for every chart
         "height": height,
         "margin": {"l": 4, "r": 8, "t": 28, "b": 4},
         "title": {"text": y_title, "font": font, "x": 0, "xanchor": "left", "y": 1, "yanchor": "top", "pad": {"t": 4}},

@@ -29,6 +29,8 @@ def coverage_maps(shown: Shown, coverage: Coverage) -> list[Chart]:
     """For the plain sequence and for the code, on the places that are finished."""
     plain, coded = coverage.side(plain=True), coverage.side(plain=False)
     sides = {shown.verdict.baseline: (plain, coded), shown.label: (coded, plain)}
+    if plain.equals(coded):  # the code is the plain sequence
+        sides = {shown.in_use.label: (plain, plain)}
     return [_map(label, *tables, coverage, shown.unit, label == shown.in_use.label) for label, tables in sides.items()]
 
 

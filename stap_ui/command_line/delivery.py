@@ -94,6 +94,6 @@ def _verdict_lines(shown: Shown, scored: Scored, arguments: argparse.Namespace) 
         str(verdict.headline(shown)),
         *(each for each in verdict.warnings(shown) if each not in cautions(scored.scenario)),
         *(f"  {name}: {value} ({baseline}: {plain[name]})" for name, value in ours.items()),
-        None if arguments.slowest_mps is None else verdict.compliance_here(shown),
+        None if arguments.slowest_mps is None else str(verdict.compliance_here(shown)),
         f"Behind the ideal filter: SINR {scored.sinr_db:.2f} dB.",
     ]

@@ -1,5 +1,6 @@
 """A scenario's name. One that the user gave stays; any other says what the scenario is."""
 
+import functools
 from typing import Any
 
 from stap_core import Scenario
@@ -28,6 +29,7 @@ def terrain_of(scenario: Scenario) -> str | None:
     return None
 
 
+@functools.lru_cache(256)  # a page asks several times
 def _description(scenario: Scenario) -> str:
     """The nearest preset and what differs from it, such as "Sea, rough, 3 m/s"."""
     values = _values(scenario)

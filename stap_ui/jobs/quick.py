@@ -4,6 +4,7 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -22,14 +23,23 @@ class QuickWork:
     def __init__(self, limits: Callable[[], Limits]) -> None:
         self.workers = min(core_count(), _MOST_WORKERS)
         self.pool = JobPool(lambda: replace(limits(), running_jobs=self.workers, waiting_jobs=_MOST_WAITING))
-        self._lock = threading.Lock()
+        self._lock, self._turn = threading.Lock(), threading.Lock()
         self._results: OrderedDict[Hashable, Future] = OrderedDict()
         self._busy: list[Hashable] = []  # the owner of each computation under way
 
     def result(
-        self, function: Callable[..., Any], arguments: tuple[Hashable, ...], owner: Hashable, rank: tuple[float, ...]
+        self,
+        function: Callable[..., Any],
+        arguments: tuple[Hashable, ...],
+        owner: Hashable,
+        rank: tuple[float, ...],
+        *,
+        is_light: bool = False,
     ) -> Any:
-        """`function(*arguments, monitor=…)`. Where others are waiting too, the lowest rank goes first."""
+        """`function(*arguments, monitor=…)`. Where others are waiting too, the lowest rank goes first.
+
+        Light work is done here and in turn, so that a crowd's first figures wait neither for workers nor for searches.
+        """
         key = function, arguments
         with self._lock:
             is_new = key not in self._results
@@ -43,10 +53,11 @@ class QuickWork:
         if is_new:
             work = partial(function, *arguments)
             try:
-                # A lone visitor is served soonest right here.
-                future.set_result(
-                    work(monitor=Monitor()) if is_alone else self._in_a_worker(Job(work, owner, rank=rank))
-                )
+                if is_light or is_alone:  # a lone visitor, too, is served soonest right here
+                    with self._turn if is_light else nullcontext():
+                        future.set_result(work(monitor=Monitor()))
+                else:
+                    future.set_result(self._in_a_worker(Job(work, owner, rank=rank)))
             except Exception as error:
                 future.set_exception(error)
             with self._lock:

@@ -20,6 +20,7 @@ from stap_ui.session import jobs, state
 DESIGN_JOB = "design"
 _ASKED_JOB = "linked"  # the full design that a link or a remedy asks for
 _LONGEST_SHARED_SECONDS = 3
+_HARD_SEARCH = 4  # times the usual: where the plain sequence has no MDV, codes fail often and are tried again
 _ASKED_FOR = {"goal", "alphabet", "band_mps", "max_sidelobe_db", "max_loss_db", "period", "sequence", "family"}
 
 
@@ -74,6 +75,8 @@ def _search() -> None:
         session.preview = jobs.compute("preview", "Quick design", cost, design, scenario, settings)
         session.workspace = workspace.having(indices=session.preview.indices)
     else:
+        if compute_judged(Question.of(workspace)._replace(code=None), "plain").plain.detection.mdv_mps is None:
+            cost = cost.times(_HARD_SEARCH)
         inputs = state.unnamed_scenario(), settings
         indices, verdict = jobs.compute("preview", "Quick design", cost, search_and_judge, *inputs)
         session.workspace = workspace.having(indices=tuple(map(tuple, indices.tolist())))

@@ -22,6 +22,7 @@ from stap_ui.text import plain_markdown, sentence
 
 T = TypeVar("T")
 INLINE_SECONDS = 1.2  # quicker work is done in the page's own run
+_LIGHT_SECONDS = 0.1
 LONG_SECONDS = 20  # slower work is announced, and waits for a click
 _UNASKED_SECONDS = 45  # of a study that starts when its page opens
 SHARED_COST = Cost(0, 0)  # for work on a fixed example: it is done once, for every visitor who waits for it
@@ -208,7 +209,8 @@ def compute(
     if run is None and name in runs():
         _pool().cancel(runs().pop(name).job)
     if cost.seconds <= INLINE_SECONDS:
-        return _quick().result(function, arguments, owner().token, rank=(can_wait, state.session().run.started_at))
+        rank, is_light = (can_wait, state.session().run.started_at), 0 < cost.seconds < _LIGHT_SECONDS and not can_wait
+        return _quick().result(function, arguments, owner().token, rank, is_light=is_light)
     work = partial(function, *arguments)
     if run is None and cost.seconds <= LONG_SECONDS:
         run = _start(name, title, arguments, work)

@@ -1,5 +1,6 @@
 """What only the browser can do, as small scripts beside this file."""
 
+import json
 import time
 from importlib import resources
 
@@ -33,9 +34,10 @@ def share_button() -> None:
 
 def keep_work() -> None:
     browser_storage.record_changes()
+    orders = browser_storage.orders()  # sent as bytes, or Streamlit would import pandas to look for tables in them
     _storage(
         key="storage",
-        data=browser_storage.orders(),
+        data=json.dumps(orders).encode(),
         on_answer_change=lambda: browser_storage.take_answer(st.session_state["storage"].get("answer")),
         on_problem_change=lambda: browser_storage.take_problem(st.session_state["storage"].get("problem")),
     )

@@ -65,13 +65,14 @@ def compliance(shown: Shown) -> None:
     if shown.verdict.requirement.has_area and shown.verdict.scenario.physical:
         with_the_map(shown, show)
     elif not shown.is_by_sinr:
-        st.markdown(verdict.compliance_here(shown))
+        _, title, detail = verdict.compliance_here(shown)
+        st.markdown(f"**{title}.** {detail}")
 
 
 def _status(coverage: Coverage, shown: Shown) -> None:
-    tone = {True: "good", False: "bad", None: "open"}[coverage.is_met]
+    tone, title, detail = wording.compliance(coverage, shown.unit, shown.in_use.label)
     with st.container(key=f"verdict-{tone}-area"):
-        st.markdown(wording.compliance(coverage, shown.unit, shown.in_use.label))
+        st.markdown(f"**{title}.** {detail}")
 
 
 def _maps(shown: Shown, coverage: Coverage) -> None:

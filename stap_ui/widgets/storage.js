@@ -1,7 +1,8 @@
 // The browser's side of browser_storage.py. Items are written one by one, so that other tabs' items are never touched.
 const PREFIX = "stap-designer/";
 
-export default function ({ data, setTriggerValue }) {
+export default function ({ data: bytes, setTriggerValue }) {
+  const data = JSON.parse(new TextDecoder().decode(bytes));
   const earlier = window.stapStorage;
   const isNew = earlier?.token !== data.token;
   const tab = (window.stapStorage = isNew ? { token: data.token, applied: {}, wipeCount: 0 } : earlier);

@@ -9,6 +9,7 @@ from stap_ui.formats.workspace import SpeedUnit
 from stap_ui.text import listed
 from stap_ui.wording.readings import distance, probability
 from stap_ui.wording.speeds import slowest, speed
+from stap_ui.wording.verdict import Headline
 
 CAUSES = {
     "weak": "the echo is too weak",
@@ -40,14 +41,14 @@ def area(coverage: Coverage) -> str:
     return f"{ranges} and {' to '.join(f'{end:g}°' for end in need.scan_deg or [scenario.target.azimuth_deg])}"
 
 
-def compliance(coverage: Coverage, unit: SpeedUnit, label: str) -> str:
+def compliance(coverage: Coverage, unit: SpeedUnit, label: str) -> Headline:
     """`label` is that of the waveform in use."""
     need, places = coverage.verdict.requirement, coverage.in_use
     failing = places[~places.is_met]
     wanted = f"every speed from {speed(need.slowest_mps, unit)}, over {area(coverage)}"
     if coverage.is_met is None:
-        return f"So far {label} sees {wanted}. {len(places)} of {coverage.place_count} places are done."
-    parts = [f"The requirement is {'met everywhere' if coverage.is_met else 'not met'}."]
+        return Headline("open", "No place has failed so far", f"{len(places)} of {coverage.place_count} are done.")
+    parts = []
     if len(failing):
         parts.append(f"Wanted: {wanted}. {label} fails at {len(failing)} of {len(places)} places.")
     else:
@@ -55,7 +56,8 @@ def compliance(coverage: Coverage, unit: SpeedUnit, label: str) -> str:
     parts.append(worst_place(coverage, unit))
     if len(others := failing.cause[failing.cause != coverage.worst.cause].value_counts()):
         parts.append(f"Elsewhere {listed([f'{CAUSES[cause]} ({count})' for cause, count in others.items()])}.")
-    return " ".join([*parts, revisit(coverage)])
+    title = f"The requirement is {'met everywhere' if coverage.is_met else 'not met'}"
+    return Headline("good" if coverage.is_met else "bad", title, " ".join([*parts, revisit(coverage)]))
 
 
 def worst_place(coverage: Coverage, unit: SpeedUnit) -> str:

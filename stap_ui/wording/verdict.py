@@ -231,7 +231,7 @@ def conditions(shown: Shown) -> str:
         parts[0] += " and with the clutter known"
     if verdict.uses_the_code and verdict.in_use.code.period > 1:
         parts.append("The gain needs a wide transmit array, and phases switched from pulse to pulse")
-    elif verdict.uses_the_code and verdict.in_use.code.family == "chip":
+    elif verdict.uses_the_code and verdict.in_use.code.as_weighted_sequence(scenario) is None:
         parts.append("Each transmitter needs a waveform of its own")
     if (
         need.aligned
@@ -243,13 +243,16 @@ def conditions(shown: Shown) -> str:
     return ". ".join(parts) + "."
 
 
-def compliance_here(shown: Shown) -> str:
+def compliance_here(shown: Shown) -> Headline:
     """Of a requirement without an area."""
     scenario, need = shown.verdict.scenario, shown.verdict.requirement
-    status = "met" if shown.verdict.in_use.detection.meets(need) else "not met"
-    place = f"{readings.distance(scenario.target.range_m)} away, within {need.sector_for(scenario):.2g}°"
-    wanted = f"The requirement to see every speed from {speed(need.slowest_mps, shown.unit)}"
-    return f"{wanted} is {status} at this one place: {place} of azimuth {scenario.target.azimuth_deg:g}°."
+    is_met = shown.verdict.in_use.detection.meets(need)
+    place = f"{readings.distance(scenario.target.range_m)}, within {need.sector_for(scenario):.2g}°"
+    place += f" of azimuth {scenario.target.azimuth_deg:g}°"
+    detail = f"Wanted: every speed from {speed(need.slowest_mps, shown.unit)}, at {place}."
+    return Headline(
+        "good" if is_met else "bad", f"The requirement is {'met' if is_met else 'not met'} at this one place", detail
+    )
 
 
 def warnings(shown: Shown) -> list[str]:
@@ -290,8 +293,9 @@ def _cause(cause: Cause) -> str:
 
 def meaning_of_seen(need: Requirement) -> str:
     return (
-        f"“Seen” means a {100 * need.detection_probability:g}% chance of detecting a {FLUCTUATIONS[need.fluctuation]} "
-        f"in one look, with one false alarm in {1 / need.false_alarm_probability:,.0f} tests. That takes a signal "
+        f"“Seen” means a chance of {100 * need.detection_probability:g}% of detecting a "
+        f"{FLUCTUATIONS[need.fluctuation]} in one look, with one false alarm in "
+        f"{1 / need.false_alarm_probability:,.0f} tests. That takes a signal "
         f"{required_sinr_db(need):.1f} dB above the interference (SINR)."
     )
 

@@ -162,8 +162,7 @@ def test_a_rounding_that_breaks_a_limit_is_tried_again(monkeypatch):
 
     monkeypatch.setattr(MdvSearch, "_finish", spoiled_at_first)
     detection = design(FARMLAND, QUICK).detection
-    assert not successes[0]
-    assert len(successes) > 1
+    assert (successes[0], successes[-1]) == (False, True)
     assert detection.max_loss_db <= 6
     assert detection.mdv_mps < 0.6 * detection.baseline.mdv_mps
 

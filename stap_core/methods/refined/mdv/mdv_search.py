@@ -34,14 +34,16 @@ _SHAKE_RAD = 0.1  # so that each rounding of one code ends somewhere else
 _FIRST_EDGE = 0.7  # of the baseline's
 # The penalty and the softness of each ascent. Gentle ones move fast, and the last is kept from then on.
 _STIFFENING = (0.1, 0.1), (0.4, 0.05), (1.5, 0.025)
-_REPAIR_PENALTIES, _FEWEST_TRIES = (8.0, 100.0), 4
+_REPAIR_PENALTIES, _FEW_REPAIR_STEPS, _FEWEST_TRIES = (8.0, 100.0), 16, 4
 _EDGE_ROOM = 0.3, 1.1  # of the edge, times the alphabet
 _MORE_ROOM, _LESS_ROOM = 2.2, 0.7
+_MOST_HIDDEN_DB = 0.5  # of loss between the grid's speeds, as one try can show it
 _FREE_TURN = 0.05  # the loss of merit up to which each pulse may be turned by itself
 _HOPE = 0.85  # what further ascents might make of a promise
 _FIRST_STEPS_RAD = 1, 0.3  # of a start's first ascent, and of its later ones
 _ROUNDING_HANDICAP = 7  # on a promise, over the alphabet and the root of the number of phases
 _TOLERANCE, _MEMORY = 1e-8, 30
+_ROUGH_ASCENTS = 2  # of each start, which leave the training cells' own ground out
 _IN_PYTHON = Cost(seconds=1e-3, memory_bytes=0)  # of each evaluation
 _FEWEST_EVALUATIONS = 8  # of one ascent
 
@@ -126,7 +128,9 @@ class MdvSearch:
     def _search(self, plan: Round, for_share: bool) -> None:
         evaluations = self._evaluations(plan)
         last = self._spent + plan.length * evaluations
-        climbs = [self._begin(layout, for_share, plan) for layout in self._layouts[: plan.layouts]]
+        climbs = [self._begin(self._layouts[0], for_share, plan)]
+        if plan.starts or not self._is_a_clear_lead(climbs[0]):
+            climbs += [self._begin(layout, for_share, plan) for layout in self._layouts[1 : plan.layouts]]
         if plan.starts:
             leader = self._best_after_an_ascent(climbs, evaluations)[0].objective.layout
             more = [self._begin(leader, for_share, plan) for _ in range(plan.starts)]
@@ -141,6 +145,11 @@ class MdvSearch:
             if successes == plan.successes or not has_time or not any(self._might_win(each, hope) for each in climbs):
                 break
             successes += self._finish(climb, plan, evaluations)
+
+    def _is_a_clear_lead(self, climb: _Climb) -> bool:
+        """A code that never repeats has all the freedom of the others. If it gains at once, a quick round stays."""
+        never_repeats = climb.objective.layout.period == self.surveyor.scenario.radar.pulses
+        return never_repeats and 0 < climb.promise < _FIRST_EDGE * self.surveyor.baseline.detection.notch_reach_mps
 
     def _best_after_an_ascent(self, climbs: list[_Climb], evaluations: int) -> list[_Climb]:
         for climb in climbs:
@@ -165,15 +174,16 @@ class MdvSearch:
     def _ascend(self, climb: _Climb, evaluations: int) -> None:
         objective = climb.objective
         objective.penalty, objective.softness = _STIFFENING[min(climb.ascents, len(_STIFFENING) - 1)]
-        smooth = self._counted(objective.smooth)
-        climb.weights = ascend_phases(
-            smooth, climb.weights, evaluations, _TOLERANCE, _MEMORY, _FIRST_STEPS_RAD[climb.ascents > 0]
-        )
+        smooth, first_step_rad = self._counted(objective.smooth), _FIRST_STEPS_RAD[climb.ascents > 0]
+        climb.weights = ascend_phases(smooth, climb.weights, evaluations, _TOLERANCE, _MEMORY, first_step_rad)
+        if climb.ascents + 1 == _ROUGH_ASCENTS:
+            objective.make_exact()
         climb.promise, climb.ascents = objective.move_edge(climb.weights), climb.ascents + 1
 
     def _finish(self, climb: _Climb, plan: Round, evaluations: int) -> bool:
         """Round and repair. False if a survey still finds a fault, for which the next try is given more room."""
         objective, alphabet, size = climb.objective, self.options.alphabet, climb.weights.size
+        objective.make_exact()
         objective.penalty, free_edge_mps = _STIFFENING[-1][0], objective.edge_mps
         # Rounding will raise the MDV, and does better if it aims at what it can reach.
         objective.aim_at(free_edge_mps * (1 + self._rng.uniform(*_EDGE_ROOM) / alphabet))
@@ -181,7 +191,9 @@ class MdvSearch:
         start = by_pulse if objective.value(by_pulse)[0] > objective.value(as_one)[0] - _FREE_TURN else as_one
         stages, each = min(plan.stages, max(size // 2, 2)), int(np.clip(size // 2, 4, max(evaluations // 4, 4)))
         indices = discrete.round_in_stages(self._counted(objective.smooth), start, alphabet, stages, each)
-        steps = min(size, evaluations) + 12
+        # A code that never repeats has many phases to make up for each other, and comes out of rounding nearly sound.
+        is_nearly_sound = objective.layout.period == self.surveyor.scenario.radar.pulses and not plan.annealing
+        steps = _FEW_REPAIR_STEPS if is_nearly_sound else min(size, evaluations) + 12
         objective.review(self._polyphase(indices))
         objective.aim_at(objective.edge_mps)
         objective.penalty = _REPAIR_PENALTIES[0]
@@ -194,7 +206,7 @@ class MdvSearch:
         excess_db = found.detection.max_loss_db - self.options.max_loss_db
         if keeps_floors:
             objective.hidden_loss *= 1 if excess_db > 0 else _LESS_ROOM
-            objective.hidden_loss += max(excess_db, 0) * math.log(10) / 10
+            objective.hidden_loss += np.clip(excess_db, 0, _MOST_HIDDEN_DB) * math.log(10) / 10
         objective.aim_at(free_edge_mps)
         self._best = min(self._best, found, key=lambda each: self._standing(each.detection))
         has_hole = bool(found.detection.blind_speeds_mps) and not objective.for_share

@@ -34,10 +34,11 @@ class Objective:
         self.layout, self.for_share, self._surveyor = layout, for_share, surveyor
         self._windows = windows  # that an ascent watches; a long burst has hundreds, and neighbours are much alike
         self._margins = Margins(surveyor, sequence, layout)
+        self._all_clutters, self._is_simple_enough = self._margins.clutters, True
         self.penalty, self.softness = 1.0, 0.1
         # Asked beyond each floor, since a penalty always leaves its constraint a little broken.
         self.headroom = self.loss_headroom = _LEAST_HEADROOM
-        self.hidden_loss = 0.0  # what surveys have found between the grid's speeds
+        self.hidden_loss = 0.003  # what surveys have found between the grid's speeds
         self.is_repairing = False  # a rounded code need only keep its floors, and loses the headroom
         # A speed beyond half the blind speed is a slower one of the other sign.
         self._fastest_mps = min(surveyor.fastest_mps, surveyor.scenario.blind_speed_mps / 2)
@@ -70,13 +71,14 @@ class Objective:
         self._loss_floors = self._all_loss_floors[is_watched[_GRID]] + self.hidden_loss
 
     def simplify(self, weights: Complex) -> None:
-        """Take the training cells to be like the target's if that hardly moves this code's margins. It is faster."""
-        margins, clutters = self._margins, self._margins.clutters
-        if len(clutters) > 1:
-            exact = margins.of(weights)[0]
-            margins.clutters = clutters[:1]
-            if np.abs(margins.of(weights)[0] - exact)[exact > -1].max(initial=0) > _ALIKE:
-                margins.clutters = clutters
+        """Take the training cells to be like the target's, which is twice as fast, and see how far that is wrong."""
+        margins = self._margins
+        exact, margins.clutters = margins.of(weights)[0], self._all_clutters[:1]
+        self._is_simple_enough = np.abs(margins.of(weights)[0] - exact)[exact > -1].max(initial=0) <= _ALIKE
+
+    def make_exact(self) -> None:
+        if not self._is_simple_enough:
+            self._margins.clutters = self._all_clutters
 
     def value(self, weights: Complex) -> tuple[float, bool]:
         """The merit, and whether the grid shows no blind speed and no more than the loss allowed."""
