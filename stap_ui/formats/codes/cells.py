@@ -142,6 +142,11 @@ def _delimiter(lines: Lines) -> str:
         cells = (cell for row in rows for cell, is_word in zip(row.cells, row.pattern, strict=True) if not is_word)
         return sum(character.isdigit() or character in "ijπ" for cell in cells for character in cell)
 
+    # Spaces would also part "pulse 1" and "Tx 0", and so find more digits than the tabs of a spreadsheet's table do.
+    by_tabs = _rows(sample, "\t")
+    words = [cell for row in by_tabs for cell, is_word in zip(row.cells, row.pattern, strict=True) if is_word and cell]
+    if digits_read("\t") and all(len(row.cells) > 1 for row in by_tabs) and all(word[0].isalpha() for word in words):
+        return "\t"
     return max(_DELIMITERS, key=digits_read)
 
 

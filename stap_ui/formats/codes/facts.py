@@ -37,6 +37,7 @@ _MULTIPLES = re.compile(
     rf"|(?:rad ?)?(?:/|over|normali[sz]ed (?:to|by)) ?\(?(?P<divisor>{_PI})"
     r"|(?:[×*]|(?<![a-z])(?:x|times)) ?pi(?![a-z])(?: ?rad\w*)?|pi[ *·-]?(?:rad\w*|units)|[(\[]pi[)\]]|(?<=[a-z]) pi$"
 )
+_STEPS_OF_DEGREES = re.compile(r"(?:[×*]|(?<![a-z])x|(?:units?|multiples?|steps?) of) ?(\d++(?:\.\d++)?) ?(?:deg\w*|°)")
 _UNIT_WORDS: dict[str, str | float] = {
     **dict.fromkeys(("deg", "degs", "degree", "degrees", "°", "º"), "deg"),
     **dict.fromkeys(("rad", "rads", "radian", "radians"), "rad"),
@@ -92,6 +93,9 @@ def names_an_angle(prose: str) -> bool:
 def _units_and_other_words(text: str) -> tuple[list[str | float], set[str]]:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text).lower().replace("π", "pi").strip()
     units: list[str | float] = []
+    if (step := _STEPS_OF_DEGREES.search(text)) and float(step[1]) > 0:
+        units.append(math.radians(float(step[1])))
+        text = text.replace(step[0], " ")
     if multiple := _MULTIPLES.search(text):
         radians = number(multiple["step"] or multiple["divisor"] or "pi")
         units += [radians] if isinstance(radians, float) and radians > 0 else []

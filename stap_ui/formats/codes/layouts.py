@@ -23,6 +23,7 @@ _ROLES = {
     "counter": "index idx no nr row unnamed",
 }
 _NUMBERED = re.compile(r"(\D*+)(\d{1,9})(\D*+)")
+_SCALED_UNITS = re.compile(r"[(\[][^()\[\]]*(?:deg|rad|°|pi|π)[^()\[\]]*[)\]]")  # whose digits number nothing
 _PART_OF_A_PHRASE = re.compile(r"[(\[](?:deg|rad|°)\w*[)\]]|=|in|of|for|the|alphabet\W*\d*")
 _STEP = re.compile(r"chirp|chip|pulse", re.IGNORECASE)
 _ENDS_IN_UNITS = re.compile(r"[(\[][^()\[\]]++[)\]]$|^\S++$")
@@ -40,7 +41,7 @@ class _Heading(NamedTuple):
         text = re.sub(r"sequence\W++\w++", "", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower())
         words = set(re.findall(r"[a-z]++", re.sub(r"in[\s_-]*+phase", "inphase", text)))
         roles = [role for role, names in _ROLES.items() if words & set(names.split())]
-        numbered = _NUMBERED.fullmatch(text)
+        numbered = _NUMBERED.fullmatch(_SCALED_UNITS.sub("", text))
         if numbered is None or "unnamed" in words:
             is_value = "phase" in roles and roles[0] in ("transmitter", "step")  # as in "chip phase"
             return cls("phase" if is_value else roles[0] if roles else None if text.strip() else "counter", None, None)

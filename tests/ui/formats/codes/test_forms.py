@@ -17,6 +17,7 @@ from stap_ui.cli import main
 from stap_ui.formats.codes import octave
 from stap_ui.formats.codes.reader import read_code
 from stap_ui.formats.codes.readings import Choices, Question, UnitsNeeded
+from stap_ui.formats.codes.units import UNIT_NAMES
 from tests.scenarios import PAPER, seeds
 from tests.ui.formats.codes.forms import BINARY_FORMS, FORMS, Sample, saved, table
 
@@ -62,12 +63,29 @@ def test_a_code_comes_back_or_is_asked_about_and_is_never_another(
     try:
         answers = [read(data, name, scenario)]
     except Question as question:
-        answers = [each.code for each in question.readings if each.code]
-        if len(answers) < len(question.readings):
-            return  # the units of a rival reading are asked for first
+        answers = [each.code or _in_any_units(data, name, scenario, sample, each.choices) for each in question.readings]
     except UnitsNeeded:
-        return
-    assert any(is_code(each, scenario, sample.complex, family) for each in answers)
+        answers = [_in_any_units(data, name, scenario, sample, {})]
+    assert any(each and is_code(each, scenario, sample.complex, family) for each in answers)
+
+
+def _in_any_units(data, name, scenario, sample, choices):
+    """The code, if some answer to a question about the units gives it."""
+    for units in UNIT_NAMES:
+        try:
+            found = [
+                read(
+                    data, name, scenario, units=units, alphabet=sample.alphabet if units == "index" else None, **choices
+                )
+            ]
+        except Question as question:
+            found = [each.code for each in question.readings if each.code]
+        except InputError:
+            continue
+        for each in found:
+            if is_code(each, scenario, sample.complex, sample.step):
+                return each
+    return None
 
 
 @pytest.mark.parametrize(
@@ -192,3 +210,15 @@ def test_what_octave_really_writes(tmp_path):
 def test_octaves_text_survives_trailing_spaces():
     text = "# name: code \n# type: matrix \n# rows: 1 \n# columns: 3 \n 1 1 -1 \n"
     np.testing.assert_array_equal(octave.read(text)["code"], [[1, 1, -1]])
+
+
+@pytest.mark.parametrize("delimiter", [",", "\t", ";"])
+@pytest.mark.parametrize(("heading", "step_deg"), [("(deg)", 1), ("(x5.625 deg)", 5.625), ("[steps of 22.5°]", 22.5)])
+@pytest.mark.parametrize(("across", "down"), [("pulse ", "Tx "), ("Tx", "pulse ")])
+def test_headings_with_spaces_and_scaled_units_hold_under_any_delimiter(delimiter, heading, step_deg, across, down):
+    degrees = 22.5 * np.random.default_rng(0).integers(16, size=(4, 16))
+    table = (degrees if down == "Tx " else degrees.T) / step_deg
+    rows = [["name", *(f"{across}{number} {heading}" for number in range(table.shape[1]))]]
+    rows += [[f"{down}{number}", *(f"{value:g}" for value in row)] for number, row in enumerate(table)]
+    found = read("\n".join(map(delimiter.join, rows)))
+    assert is_code(found, PAPER, np.exp(1j * np.radians(degrees)), "pulse")

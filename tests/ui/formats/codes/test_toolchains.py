@@ -200,22 +200,25 @@ TEXT_FORMS = {
 del TEXT_FORMS["Octave's text"], TEXT_FORMS["I and Q without headings"]
 
 
-@settings(max_examples=600)
-@given(
-    st.sampled_from(list(TEXT_FORMS)),
-    st.sampled_from([(4, 13, "chip"), (1, 13, "chip"), (4, 16, "pulse")]),
-    st.lists(st.sampled_from(KEYWORDS.split()), min_size=1, max_size=6).map(" ".join),
-    st.sampled_from(["# {}\n{}", "% {}\n{}", "Trial: {}\n{}", "{}\n{}", "{1}\n# {0}"]),
-)
-def test_words_added_to_a_file_give_the_same_code_or_a_question(form, shape, words, place):
-    assume(place != "{}\n{}" or not re.search(r"\d|pi", words))  # which would be a row of numbers, and no title
-    alphabet = 2 if form in BINARY_FORMS else 16
-    sample = Sample(STEPS[: shape[0], : shape[1]] % alphabet, alphabet, shape[2])
-    name, text = TEXT_FORMS[form](sample)
-    try:
-        before = read(text, name, family=shape[2])
-    except (Question, ChoiceNeeded):
-        return
-    with suppress(Question, ChoiceNeeded):
-        after = read(place.format(words, text), name, family=shape[2])
-        assert after.fitted(PAPER)[0] == before.fitted(PAPER)[0]
+def test_words_added_to_a_file_give_the_same_code_or_a_question():
+    were_read = []
+
+    @settings(max_examples=400)
+    @given(
+        st.sampled_from(list(TEXT_FORMS)),
+        st.sampled_from([(4, 13, "chip"), (1, 13, "chip"), (4, 16, "pulse")]),
+        st.lists(st.sampled_from(KEYWORDS.split()), min_size=1, max_size=6).map(" ".join),
+        st.sampled_from(["# {}\n{}", "% {}\n{}", "Trial: {}\n{}", "{}\n{}", "{1}\n# {0}"]),
+    )
+    def add(form, shape, words, place):
+        assume(place != "{}\n{}" or not re.search(r"\d|pi", words))  # which would be a row of numbers, and no title
+        alphabet = 2 if form in BINARY_FORMS else 16
+        name, text = TEXT_FORMS[form](Sample(STEPS[: shape[0], : shape[1]] % alphabet, alphabet, shape[2]))
+        were_read.append(False)
+        with suppress(Question, ChoiceNeeded):
+            before, after = (read(each, name, family=shape[2]) for each in (text, place.format(words, text)))
+            assert after.fitted(PAPER)[0] == before.fitted(PAPER)[0]
+            were_read[-1] = True
+
+    add()
+    assert np.mean(were_read) > 0.6  # or a reader that always asks would pass
