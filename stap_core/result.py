@@ -194,7 +194,8 @@ def _oldest_format_that_holds(data: Mapping[str, Any]) -> int:
     if data.get("detection") or data.get("cancelled"):
         return 4
     has_notes = "settings" in data and data.get("notes")
-    return 3 if has_notes or data.get("sequence") == "LFM" or getattr(data.get("scenario"), "format", 1) > 2 else 2
+    has_a_later_scenario = isinstance(scenario := data.get("scenario"), Scenario) and scenario.format > 2
+    return 3 if has_notes or has_a_later_scenario or data.get("sequence") == "LFM" else 2
 
 
 def _from_before_format_4(data: dict[str, Any]) -> dict[str, Any]:

@@ -18,8 +18,8 @@ from stap_ui.formats import earlier
 from stap_ui.formats.workspace import Indices, Workspace
 
 LINK_PARAMETER = "s"
-# Within what common proxies accept, and above the largest valid scenario.
-MAX_TOKEN_CHARACTERS = 8000
+_USUAL_TOKEN_CHARACTERS = 8000  # which common proxies accept
+MAX_TOKEN_CHARACTERS = 16_000  # above the largest valid scenario, which cannot be left out
 MAX_STARTED = 8
 _MAX_UNPACKED_BYTES = 200_000
 _DAMAGED = "it is damaged or cut short; ask for it again and copy all of it"
@@ -83,7 +83,7 @@ def _parts(link: Link) -> list[str]:
 
 def _fits(link: Link) -> bool:
     is_small = all(len(part.encode()) <= _MAX_UNPACKED_BYTES for part in _parts(link))
-    return is_small and len(encode_link(link)) <= MAX_TOKEN_CHARACTERS
+    return is_small and len(encode_link(link)) <= _USUAL_TOKEN_CHARACTERS
 
 
 def _packed(text: str) -> str:

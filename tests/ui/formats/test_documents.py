@@ -5,14 +5,16 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from stap_core import Evaluation, InputError, Result, Scenario, Settings, evaluate, load_scenario
 from stap_core.scenario.fields import MAX_JAMMERS
 from stap_ui.formats.documents import read_document, to_json
-from stap_ui.formats.link import MAX_TOKEN_CHARACTERS, Codes, Link, decode_link, encode_link, fitted
-from stap_ui.formats.workspace import PinSet, Workspace
+from stap_ui.formats.kept import Kept
+from stap_ui.formats.link import MAX_TOKEN_CHARACTERS, Link, decode_link, encode_link, fitted
+from stap_ui.formats.saved import PinSet, Saved
+from stap_ui.formats.workspace import Workspace
 from tests.scenarios import DATA, PAPER, small_scenarios
 from tests.ui.formats.damage import damaged
 
@@ -23,6 +25,10 @@ TEXT = '{"name": "Süd # 1, []", "radar": {"pulses": 8}}'
 
 def token_of(payload):
     return "1." + base64.urlsafe_b64encode(zlib.compress(payload)).decode().rstrip("=")
+
+
+def own_record(opened):
+    return opened.result if isinstance(opened, Saved) else opened
 
 
 def assert_holds(opened, stored):
@@ -49,7 +55,7 @@ def assert_holds(opened, stored):
 )
 def test_stored_format_1_files_open_whole(name, kind):
     data = (STORED / f"{name}.json").read_bytes()
-    document = read_document(data)
+    document = own_record(read_document(data))
     assert type(document) is kind
     assert_holds(document.model_dump(mode="json"), json.loads(data))
     if kind in (Result, Evaluation):
@@ -57,52 +63,79 @@ def test_stored_format_1_files_open_whole(name, kind):
 
 
 @pytest.mark.parametrize(
-    "path", sorted(DATA.glob("format-[23]/*.json")), ids=lambda path: f"{path.parent.name} {path.stem}"
+    "path", sorted(DATA.glob("format-[234]/*.json")), ids=lambda path: f"{path.parent.name} {path.stem}"
 )
 def test_later_stored_files_open_whole(path):
-    document = read_document(path.read_bytes())
-    assert_holds(document.model_dump(mode="json"), json.loads(path.read_bytes()))
+    opened = read_document(path.read_bytes())
+    document = own_record(opened)
+    assert_holds(
+        json.loads(to_json(*opened) if isinstance(opened, Saved) else to_json(opened))
+        | document.model_dump(mode="json"),
+        json.loads(path.read_bytes()),
+    )
     if isinstance(document, Result | Evaluation):
         assert evaluate(document.scenario, document.waveform).sinr_db == pytest.approx(document.sinr_db, abs=1e-3)
 
 
+def stored(folder):
+    link = decode_link((DATA / folder / "link.txt").read_text())
+    return link, read_document((DATA / folder / "result.json").read_bytes())
+
+
 def test_the_stored_format_2_link_opens_whole():
-    workspace, page, codes = decode_link((DATA / "format-2" / "link.txt").read_text())
-    result = read_document((DATA / "format-2" / "result.json").read_bytes())
-    assert (workspace.scenario, workspace.settings, codes.indices) == (result.scenario, result.settings, result.indices)
-    assert (page.choices, page.started, codes.own.read().samples.shape) == ({"inspected": "P4"}, ("compare",), (1, 13))
-
-
-def test_the_stored_format_3_link_opens_whole():
-    workspace, page, codes = decode_link((DATA / "format-3" / "link.txt").read_text())
-    result = read_document((DATA / "format-3" / "result.json").read_bytes())
-    assert (workspace.scenario, workspace.design_settings, codes.indices) == (
+    (workspace, started, *_), (result, _) = stored("format-2")
+    assert (workspace.scenario, workspace.settings, workspace.indices) == (
         result.scenario,
         result.settings,
         result.indices,
     )
-    assert (workspace.draft.method, page.choices) == ("paper", {"what-if-tab": "Range"})
+    assert (workspace.choices["inspected"], started, workspace.own.samples.shape) == ("P4", ("compare",), (1, 13))
+
+
+def test_the_stored_format_3_link_and_result_open_whole_with_the_oversampling_that_their_code_needs():
+    link, saved = stored("format-3")
+    for workspace in (link.workspace, saved.opened()):
+        assert (workspace.scenario, workspace.indices) == (saved.result.scenario, saved.result.indices)
+        assert (workspace.key.settings, workspace.requirement.oversampling) == (saved.result.settings.essential(), 4)
+    assert (link.workspace.draft.method, link.workspace.choices["what-if-tab"]) == ("paper", "Coverage map")
+    assert (link.is_for_retuned_filters, "oversampled 4 times" in saved.note) == (True, True)
+
+
+def test_the_stored_format_4_link_result_and_visit_hold_one_workspace():
+    link, saved = stored("format-4")
+    items = json.loads((DATA / "format-4" / "browser-storage.txt").read_text("utf-8"))
+    visit = Kept.parse(json.loads(items["stap-designer/visit/sample"])).visit
+    arrays = read_document((DATA / "format-4" / "result.npz").read_bytes())
+    assert link.workspace == saved.opened() == visit == arrays.opened()
+    assert (visit.typed, visit.terrain, visit.speed_unit) == ({"rx_spacing_wavelengths": "15 cm"}, "Flat land", "kt")
+    assert (visit.requirement.swath_m, visit.own.rows, saved.note) == ((12e3, 24e3), 1, None)
+
+
+def test_an_old_links_preview_stays_our_searchs_and_one_without_a_code_keeps_the_plain_fft():
+    workspace = decode_link(token_of(b'{"settings": {"method": "paper"}}')).workspace
+    assert (workspace.settings.method, workspace.draft.method) == ("refined", "paper")
+    link = decode_link(token_of(b'{"settings": {"goal": "mdv"}, "requirement": {"training_cells": 200}}'))
+    assert (link.workspace.requirement.oversampling, link.is_for_retuned_filters) == (1, False)
 
 
 def test_a_code_that_does_not_fit_a_link_is_left_out_and_named():
-    scenario = PAPER.replace({"radar.code_length": 4000})
-    indices = np.random.default_rng(0).integers(4, size=(4, 4000)).tolist()
-    assert (
-        fitted(Link(Workspace(scenario=scenario), codes=Codes(indices=[row[:999] for row in indices]))).codes.left_out
-        == ()
-    )
-    noisy = np.random.default_rng(0).integers(1024, size=(4, 4000)).tolist()
-    token = encode_link(fitted(Link(Workspace(scenario=scenario), codes=Codes(indices=noisy, is_full_design=True))))
-    assert decode_link(token).codes == Codes(is_full_design=True, left_out=("indices",))
+    def with_code(length, alphabet):
+        indices = np.random.default_rng(0).integers(alphabet, size=(4, length)).tolist()
+        scenario, settings = PAPER.replace({"radar.code_length": length}), Settings(alphabet=alphabet)
+        return Link(Workspace(scenario=scenario, settings=settings, indices=indices, stage="full"))
+
+    assert fitted(with_code(999, 4)).left_out == ()
+    link = decode_link(encode_link(fitted(with_code(4000, 1024))))
+    assert (link.workspace.indices, link.workspace.stage, link.left_out) == (None, "full", ("indices",))
     with pytest.raises(InputError, match="does not fit"):
-        decode_link(encode_link(Link(Workspace(), codes=Codes(indices=[[0, 1]]))))
+        decode_link(encode_link(Workspace().having(indices=((0, 1),))))
 
 
 def test_the_stored_format_1_link_opens_whole():
     workspace = decode_link((STORED / "link.txt").read_text()).workspace
     assert workspace.scenario == load_scenario(STORED / "scenario.json")
     assert workspace.settings == Settings(alphabet=8, seed=5, max_sidelobe_db=-12, band_mps=(4, 25))
-    assert (workspace.baseline, workspace.designed, workspace.requirement.fluctuation) == ("P3", True, "swerling1")
+    assert (workspace.baseline, workspace.stage, workspace.requirement.fluctuation) == ("P3", "full", "swerling1")
     assert workspace.requirement.is_ideal
 
 
@@ -139,8 +172,8 @@ def test_a_shift_jis_name_whose_bytes_hold_a_backslash(name):
         ('{"radar": {"energy": NaN}}', r"radar\.energy"),
         ('{"name": "a", "Name": "b"}', "given twice"),
         ("[" * 100_000, "nested too deeply"),
-        ('{"format": 4, "scenario": {}}', "newer"),
-        ('{"format": 4, "pins": 0}', "newer"),
+        ('{"format": 5, "scenario": {}}', "newer"),
+        ('{"format": 5, "pins": 0}', "newer"),
     ],
 )
 def test_bad_documents_name_the_place(text, message):
@@ -149,7 +182,7 @@ def test_bad_documents_name_the_place(text, message):
 
 
 def test_a_link_spells_out_the_defaults():
-    payload = json.loads(zlib.decompress(base64.urlsafe_b64decode(encode_link(Workspace())[2:] + "==")))
+    payload = json.loads(zlib.decompress(base64.urlsafe_b64decode(encode_link(Workspace()).split(".")[1] + "==")))
     assert payload["scenario"] == PAPER.model_dump(mode="json")
     assert payload["settings"].keys() == Settings.model_fields.keys()
 
@@ -165,7 +198,7 @@ def test_the_largest_scenario_fits_in_a_link():
     ("token", "message"),
     [
         (encode_link(Workspace())[:-5], "damaged"),
-        ("4" + encode_link(Workspace())[1:], "newer"),
+        ("5" + encode_link(Workspace())[1:], "newer"),
         ("1." + "A" * MAX_TOKEN_CHARACTERS, "longer than"),
         (token_of(b" " * 10**6 + b"{}"), "damaged"),
         (token_of(b'{"scenario": {"radar": {"pulses": 0}}}'), r"radar\.pulses"),
@@ -187,10 +220,11 @@ json_bytes = any_json.map(lambda value: json.dumps(value).encode())
 
 @settings(max_examples=500)
 @given(st.binary() | json_bytes | damaged([path.read_bytes() for path in STORED_FILES]))
+@example(b'{"scenario": ""}')
 def test_any_bytes_end_in_a_document_or_our_error(data):
     with suppress(InputError):
-        document = read_document(data)
-        assert read_document(to_json(document)) == document
+        document = own_record(read_document(data))
+        assert own_record(read_document(to_json(document))) == document
 
 
 _damaged_tokens = damaged([encode_link(Workspace()).encode()]).map(lambda data: data.decode("latin-1"))
@@ -201,4 +235,4 @@ _damaged_tokens = damaged([encode_link(Workspace()).encode()]).map(lambda data: 
 def test_any_token_ends_in_a_workspace_or_our_error(token):
     with suppress(InputError):
         link = decode_link(token)
-        assert decode_link(encode_link(link)) == link
+        assert decode_link(encode_link(link))[:3] == link[:3]

@@ -18,9 +18,8 @@ from stap_ui.computations import LabelledCode
 from stap_ui.formats import exports
 from stap_ui.formats.codes.reader import evaluate_read, read_code
 from stap_ui.formats.codes.readings import ReadCode
-from stap_ui.formats.exports import Context
 from stap_ui.formats.files import write_atomically
-from stap_ui.outputs import OUTPUTS
+from stap_ui.outputs import OUTPUTS, Context
 from stap_ui.text import table_csv
 from tests.dense import DenseModel
 from tests.scenarios import DATA, FARMLAND, SMALL, random_code
