@@ -43,8 +43,9 @@ def causes_of_a_miss(
     ground = Cause(_kind_of_ground(scenario, detection, speed_mps), without_ground_db - sinr_db)
     weak = Cause("weak", required_db - noise_only_db - sum(each.loss_db for each in beams))
     named = [each for each in (*beams, *others, ground) if each.loss_db > _WORTH_NAMING_DB]
-    # Where the target would be missed even without the ground, the ground is not the main cause.
-    is_ground_decisive = without_ground_db >= required_db
+    # The ground is not the main cause where the target would be missed even without it. Nor is it where so little is to
+    # spare that even the fastest target is missed, since the processor costs some of that at every speed.
+    is_ground_decisive = without_ground_db >= required_db + (_WORTH_NAMING_DB if detection.mdv_mps is None else 0)
     named.sort(key=lambda each: (each is ground and not is_ground_decisive, -each.loss_db))
     if weak.loss_db > 0 or not named or (named[0] is ground and not is_ground_decisive):
         return weak, *named
