@@ -23,14 +23,12 @@ class InputError(StapError, ValueError):
 
 
 class SolverError(StapError, RuntimeError):
-    """A numerical solver failed, so there is no result.
+    """A numerical solver failed, so there is no result. The input was valid, so this is no `InputError`.
 
     Example:
-        >>> from stap_core import Scenario, Settings, SolverError, design
-        >>> try:
-        ...     result = design(Scenario(), Settings(effort="quick"))
-        ... except SolverError as error:
-        ...     print(error)
+        >>> from stap_core import InputError, SolverError
+        >>> issubclass(SolverError, RuntimeError), issubclass(SolverError, InputError)
+        (True, False)
     """
 
 

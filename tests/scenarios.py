@@ -5,11 +5,12 @@ from pathlib import Path
 import numpy as np
 from hypothesis import strategies as st
 
-from stap_core import Scenario, load_scenario
+from stap_core import Scenario, Settings, load_scenario
 from stap_core.physics.codes import Code, at_energy, baseline_name
 
 DATA = Path(__file__).parent / "data"
 PAPER = Scenario()
+QUICK = Settings(effort="quick")
 SLOW = PAPER.replace({"target.velocity_mps": 3})
 SMALL = SLOW.replace({"radar.transmitters": 2, "radar.code_length": 5, "radar.pulses": 6, "clutter.patches": 41})
 EDGE_CASES = {

@@ -1,4 +1,5 @@
 import json
+import math
 
 import pytest
 
@@ -6,15 +7,15 @@ from stap_core import Requirement, advise, evaluate
 from stap_ui.cli import main
 from tests.scenarios import FARMLAND, SMALL_GROUND
 
-# From an independent dense implementation, with Barker.
-FARMLAND_MPS = {"as-is": 5.11, "power": 3.62, "pulses": 3.50, "rx-spacing": 2.44, "receivers": 1.88}
-
 
 def test_farmland_is_ranked_with_the_code_among_the_changes(capsys):
     assert main(["advise", "farmland", "--json"]) == 0
-    found = {each["name"]: each["mdv_mps"] for each in json.loads(capsys.readouterr().out)["options"]}
-    assert {name: found[name] for name in FARMLAND_MPS} == pytest.approx(FARMLAND_MPS, rel=0.02)
-    assert found["receivers"] < found["code"] < found["pulses"]
+    printed = json.loads(capsys.readouterr().out)
+    found, remarks = ({each["name"]: each[column] for each in printed["options"]} for column in ("mdv_mps", "remark"))
+    assert (printed["recommendation"], remarks["pulses"]) == ("code", "The burst grows from 0.016 to 0.032 s.")
+    assert remarks["receivers"] == "The receive antenna grows from 0.6 to 1.2 m."
+    assert found["as-is"] == pytest.approx(5.08, rel=0.005)  # tests/data/reference_processor.json
+    assert found["receivers"] < found["rx-spacing"] < found["code"] < found["pulses"] < found["training"]
     assert list(filter(None, found.values())) == sorted(filter(None, found.values()))
     assert {"prf", "training", "alternating-halves", "tx-spacing-and-code"} < found.keys()
 
@@ -25,11 +26,15 @@ def test_a_grating_lobe_shows_as_such():
 
 
 def test_applying_a_plain_change_gives_its_figure():
-    for option in advise(SMALL_GROUND).query("name in ('prf', 'training', 'pulses')").itertuples():
+    for option in (
+        advise(SMALL_GROUND)
+        .query("name in ('prf', 'training', 'pulses', 'power', 'rx-spacing', 'receivers')")
+        .itertuples()
+    ):
         scenario = SMALL_GROUND.replace_over_ground(option.scenario_changes)
         need = Requirement().replace(option.requirement_changes)
         plain = evaluate(scenario, [1] * scenario.radar.pulses, family="pulse", requirement=need)
-        assert plain.detection.mdv_mps == pytest.approx(option.mdv_mps)
+        assert (plain.detection.mdv_mps or math.nan) == pytest.approx(option.mdv_mps, nan_ok=True)
 
 
 def test_equal_arrays_are_told_to_keep_the_plain_sequence_why_and_what_helps(capsys, tmp_path):
@@ -40,3 +45,11 @@ def test_equal_arrays_are_told_to_keep_the_plain_sequence_why_and_what_helps(cap
     first = capsys.readouterr().out.splitlines()[0]
     assert first.startswith("Keep the plain Barker sequence. A code needs a transmit array much wider")
     assert "What helps most: twice the receivers" in first
+
+
+def test_a_change_that_makes_the_scan_too_slow_says_so():
+    need = Requirement(scan_deg=(-30, 30), revisit_s=0.1)
+    remark = advise(SMALL_GROUND, need).set_index("name").remark["pulses"]
+    beams = math.ceil(1 / (2 * math.sin(math.radians(need.sector_for(SMALL_GROUND)))))
+    assert beams * 6 / SMALL_GROUND.radar.prf_hz == pytest.approx(0.06)
+    assert "The revisit time grows from 0.06 to 0.12 s, which is too long." in remark

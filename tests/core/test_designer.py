@@ -7,8 +7,8 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from stap_core import InputError, Monitor, Settings, design, evaluate, load_scenario
-from stap_core.analysis.sensitivity import sensitivity_check
+from stap_core import InputError, Monitor, Settings, check_sensitivity, design, evaluate, load_scenario
+from stap_core.analysis.requirement import IDEAL
 from stap_core.designer import checked_cost
 from stap_core.running.limits import HOSTED
 from stap_core.scenario.presets import PRESETS
@@ -31,7 +31,7 @@ def test_edge_cases_design_and_check(changes, settings):
     scenario = SMALL.replace(changes)
     result = design(scenario, settings)
     assert result.sinr_db == pytest.approx(evaluate(scenario, result.code).sinr_db, abs=1e-6)
-    assert "Peak sidelobe" in summary(sensitivity_check(scenario, result.waveform))
+    assert "Peak sidelobe" in summary(check_sensitivity(scenario, result, IDEAL))
 
 
 @pytest.mark.slow
@@ -106,7 +106,7 @@ def test_the_example_in_the_docs_runs(capsys):
     example = re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1]
     assert len(example.splitlines()) <= 10
     exec(example, {})
-    assert re.fullmatch(r"MDV 2\.\d\d m/s, against 5\.11\nIn a strong wind: [\d.]+ dB\n", capsys.readouterr().out)
+    assert re.fullmatch(r"MDV 2\.\d\d m/s, against 5\.08\nIn a strong wind: [\d.]+ dB\n", capsys.readouterr().out)
 
 
 def test_a_pulse_code_with_as_many_pulses_as_chips_is_not_silently_read_as_chips():

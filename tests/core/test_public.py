@@ -12,7 +12,7 @@ from stap_core import studies
 PUBLIC = {
     "stap_core": "Evaluation InputError Monitor Progress Requirement Result Scenario Settings SolverError StapError "
     "design evaluate load_scenario studies Detections Recording advise assess check_sensitivity detect link_budget "
-    "simulate",
+    "simulate cover",
     "stap_core.errors": "InputError SolverError StapError",
     "stap_core.result": "Evaluation Result",
     "stap_core.scenario": "Clutter Jammer Platform Radar Scenario Target",

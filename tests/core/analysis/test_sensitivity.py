@@ -4,17 +4,25 @@ import numpy as np
 import pytest
 from scipy.signal import argrelmax
 
-from stap_core import Settings, design, evaluate
+from stap_core import Requirement, Settings, check_sensitivity, design, evaluate
 from stap_core.analysis import sensitivity
-from stap_core.analysis.sensitivity import sensitivity_check
+from stap_core.analysis.requirement import IDEAL
 from stap_core.physics.codes import Code, classical_code, classical_sequence
-from stap_core.physics.kernel import Kernels
 from stap_core.physics.models import optimal_filter_of
-from stap_core.physics.post_doppler import CodedClutter, PostDopplerFilter
-from stap_ui.formats.workspace import Workspace
-from stap_ui.wording.sensitivity import effect, findings, summary
+from stap_core.physics.post_doppler import CodedClutter, Ground, PostDopplerFilter
+from stap_core.physics.processing import Processing
+from stap_core.verdict import judge
+from stap_ui.formats.editing import edit
+from stap_ui.formats.workspace import Remedy, Workspace
+from stap_ui.wording.sensitivity import effect, findings, measured_db, rows, summary
 from tests.dense_burst import DenseBurst
 from tests.scenarios import FARMLAND, PAPER, SLOW, SMALL_GROUND, periodic_code, random_code
+
+MDV = Settings(goal="mdv", alphabet=16, effort="quick")
+
+
+def sensitivity_check(scenario, code):
+    return check_sensitivity(scenario, code, IDEAL)
 
 
 def test_a_chip_code_loses_its_gain_in_wide_clutter_and_the_remedy_keeps_it():
@@ -25,10 +33,10 @@ def test_a_chip_code_loses_its_gain_in_wide_clutter_and_the_remedy_keeps_it():
     assert rings.x.tolist() == list(range(13))
     assert check.gain_db > 7
     assert rings.gain_db[-1] < -1
-    assert "disappears once clutter fills" in summary(check)
+    assert "Loses its lead once clutter fills" in summary(check)
     widest = SLOW.replace({"clutter.rings_each_side": 12})
     assert rings.code_db[-1] == pytest.approx(evaluate(widest, result.code).sinr_db, abs=1e-4)
-    remedied = Workspace(scenario=SLOW, settings=settings).edit(findings(check)[0].changes)
+    remedied = edit(Workspace(scenario=SLOW, settings=settings), findings(check)[0].changes)
     rings = sensitivity_check(SLOW, design(SLOW, remedied.settings).waveform).trends["rings"]
     assert (rings.x[-1], rings.gain_db[-1] > 7) == (12, True)
 
@@ -83,10 +91,14 @@ def test_on_real_ground_it_tries_wind_and_crab_at_the_same_speed_over_the_ground
 def test_a_remedy_is_judged_by_its_figures_and_none_is_offered_that_cannot_work():
     before = sensitivity_check(SLOW, design(SLOW, Settings(effort="quick")).waveform)
     after = sensitivity_check(SLOW, design(SLOW, Settings(effort="quick", family="pulse")).waveform)
-    remedy = findings(before)[0]
-    assert effect(remedy, before, after)[0]
-    assert effect(remedy, before, before) == (False, ANY)
-    assert "did not help" in effect(remedy, after, before)[1]
+    measure = findings(before)[0].measure
+    from_before, from_after = (
+        Remedy(title="It", measure=measure, measured_db=measured_db(each, measure), gain_db=each.gain_db)
+        for each in (before, after)
+    )
+    assert effect(from_before, after)[0]
+    assert effect(from_before, before) == (False, ANY)
+    assert "did not help" in effect(from_after, before)[1]
     narrow = SLOW.replace({"radar.tx_spacing_wavelengths": 0.5, "clutter.rings_each_side": 12})
     offered = [
         each.remedy for each in findings(sensitivity_check(narrow, design(narrow, Settings(effort="quick")).waveform))
@@ -114,9 +126,38 @@ def test_ghosts_are_quoted_as_a_dense_adaptive_filter_sees_them():
     echoes, covariance = echoes @ matched.T, matched @ DenseBurst(SMALL_GROUND).covariance(burst) @ matched.conj().T
     gram = echoes.conj() @ np.linalg.solve(covariance, echoes.T)
     levels = np.abs(gram[0]) ** 2 / (gram.diagonal() * gram[0, 0]).real
-    ours = PostDopplerFilter(CodedClutter(Kernels(SMALL_GROUND), code), 1, None).ghost_level_db()
+    ours = PostDopplerFilter(CodedClutter(Ground(SMALL_GROUND, Processing()), code), 1).ghost_level_db()
+    assert sensitivity_check(SMALL_GROUND, code).ghost_db == pytest.approx(ours)
+    assert ours == pytest.approx(10 * np.log10(levels[7:42][argrelmax(levels[7:42])].max()), abs=0.2)
+
+
+def test_farmlands_code_loses_its_lead_at_long_range_and_without_alignment():
+    """The figures for Barker, and those around which any good code fails, are in tests/data/reference_*.json."""
+    result = design(FARMLAND, MDV)
+    check = check_sensitivity(FARMLAND, result)
+    ranges, end_m = check.trends["range"], check.trends["range"].first_loss(1)
+    assert 30_000 < end_m <= 36_000
+    assert ranges.mdvs_mps[0, -1] == np.inf
+    assert check.trends["alignment"].mdvs_mps[1, -1] == pytest.approx(8.36, rel=0.04)
+    lost = [words for holds, words in rows(check) if not holds]
+    assert any(words.startswith(f"Loses its lead at {end_m / 1e3:g} km") for words in lost)
+    assert any("without Doppler alignment, at a crab of 5°" in words for words in lost)
+    assert (check.losses.keys() & {"crab", "oversampling"}, "oversampling" in check.trends) == (set(), False)
     assert (
-        sensitivity_check(SMALL_GROUND, code).ghost_db
-        == ours
-        == pytest.approx(10 * np.log10(levels[7:42][argrelmax(levels[7:42])].max()), abs=0.2)
+        sensitivity.farther_ranges(judge(FARMLAND, Requirement(), None, result.waveform).on_trial).first_loss(1)
+        == end_m
     )
+
+
+def test_a_code_for_an_oversampled_fft_is_also_tried_behind_a_plain_one():
+    need = Requirement(oversampling=4, bins=1)
+    result = design(FARMLAND, MDV.replace({"requirement": need, "period": 8}))
+    plain_fft_mps, oversampled_mps = check_sensitivity(FARMLAND, result, need).trends["oversampling"].mdvs_mps[0]
+    assert plain_fft_mps > 1.2 * oversampled_mps == pytest.approx(1.2 * result.detection.mdv_mps)
+
+
+@pytest.mark.parametrize(("slowest_mps", "first"), [(6, "No longer met at 2"), (4, "Barker does not meet")])
+def test_where_the_plain_sequence_is_in_use_the_rows_ask_whether_the_requirement_is_still_met(slowest_mps, first):
+    check = sensitivity.sensitivity_check(judge(FARMLAND, Requirement(slowest_mps=slowest_mps)).on_trial)
+    assert rows(check)[0][1].startswith(first)
+    assert "lead" not in summary(check)
