@@ -4,10 +4,12 @@ import sys
 from urllib.parse import urlsplit
 
 from streamlit import config, net_util, runtime
+from streamlit.delta_generator import DeltaGenerator
 from streamlit.navigation.page import StreamlitPage
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 __all__ = [
+    "DeltaGenerator",
     "StreamlitPage",
     "home_url",
     "is_connected",

@@ -6,13 +6,13 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from stap_core import InputError
 from stap_core.basics.quantities import plain_number, show_quantity
 from stap_core.scenario.parts import DATA_SHEET_UNITS
 from stap_ui.formats.workspace import SpeedUnit
 from stap_ui.session import state
+from stap_ui.streamlit_internals import DeltaGenerator
 from stap_ui.text import plain_markdown, sentence
 from stap_ui.wording.fields import Description, describe, field_title, in_page_words
 from stap_ui.wording.speeds import PER_MPS

@@ -1,11 +1,10 @@
-"""A short lesson on the paper's example. Each sentence has a test in tests/ui/paper/test_lesson.py."""
+"""A short lesson on the paper's example. tests/ui/pages/test_paper.py holds its sentences against the model."""
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from stap_core import Scenario, Settings, design
 from stap_core.analysis.requirement import IDEAL
@@ -17,6 +16,7 @@ from stap_ui.charts.doppler import View, doppler_chart, fixed_curves, redesigned
 from stap_ui.computations import DESIGNED, Question
 from stap_ui.session import code, figures, jobs
 from stap_ui.session.figures import EXAMPLE
+from stap_ui.streamlit_internals import DeltaGenerator
 from stap_ui.widgets import comparisons, display, fields
 from stap_ui.widgets.comparisons import USUAL_ALPHABETS
 from stap_ui.wording import readings
