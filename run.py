@@ -1,4 +1,4 @@
-"""Set up `.venv` when needed, then run something in it. Needs only Python 3.11 or later.
+"""Set up `.venv` when needed, then run something in it. Needs only Python 3.11 to 3.14.
 
 python run.py                    start the dashboard
 python run.py test [ARGS]        run the tests; with --fast, only those that are quick
@@ -15,6 +15,7 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
+OLDEST, NEWEST = (3, 11), (3, 14)  # as in pyproject.toml
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
@@ -48,8 +49,13 @@ def run(*arguments: str, folder: "Path | None" = ROOT) -> int:
 
 
 def main(arguments: "list[str]") -> int:
-    if sys.version_info < (3, 11):  # noqa: UP036
-        sys.exit("STAP Designer needs Python 3.11 or later.")
+    if not OLDEST <= sys.version_info[:2] <= NEWEST:
+        wanted = "{}.{} to {}.{}".format(*OLDEST, *NEWEST)
+        sys.exit(
+            f"STAP Designer needs Python {wanted}, for which all its libraries install, and this is "
+            f"{sys.version_info[0]}.{sys.version_info[1]}. Install one of those too and use it here, "
+            "as in `python3.13 run.py` or, on Windows, `py -3.13 run.py`."
+        )
     command, rest = (arguments[0] if arguments else ""), arguments[1:]
     install(command if command in ("test", "lint", "bench") else "sdp")
     if command == "test":

@@ -34,6 +34,7 @@ def test_identical_requests_are_computed_once_and_a_second_visitor_gets_a_worker
         first, second = (threads.submit(quick.result, held, (), owner, ()) for owner in "ab")
         assert entered.wait(60)
         name, process, _ = quick.result(where, ("beside",), "c", ())
+        assert quick.result(where, ("light",), "c", (), is_light=True)[1] == os.getpid()
         with pytest.raises(StapError, match="pulses: too many"):
             quick.result(where, ("bad",), "c", ())
         released.set()
