@@ -9,7 +9,7 @@ from scipy.io import loadmat
 from stap_ui.cli import main
 from stap_ui.outputs import OUTPUTS
 from stap_ui.paper import reproduction
-from tests.scenarios import SMALL
+from tests.scenarios import DATA, FARMLAND, SMALL
 
 COMMON = {"format", "scenario", "settings", "alphabet", "indices", "sinr_db", "peak_sidelobe_db", "seconds"}
 
@@ -105,6 +105,12 @@ def test_a_limit_that_is_not_met_is_said_on_standard_error(run, tmp_path):
         ("simulate small.json phases.csv --units deg --training 9", "cannot train a filter of 24 weights"),
         ("simulate small.json phases.csv --units deg --trials 0", "trials: must be from 2"),
         ("simulate small.json phases.csv --units deg --out echoes.csv", "must end in one of .npz, .mat"),
+        ("evaluate farmland Barker --oversampling 3", "must be 1, 2 or 4"),
+        ("evaluate x-band Barker", "Barker"),
+        ("cover farmland Barker --swath-m 2000 9000", "swath_m: 2 km is nearer than the height"),
+        ("cover farmland Barker --swath-m 9000 300000", "swath_m: 300 km is beyond the horizon"),
+        ("cover farmland Barker --scan-deg 20 -20", "scan_deg"),
+        ("cover small.json Barker", "a map needs real ground"),
         ("serve --port 70000", "--port"),
     ],
 )
@@ -170,15 +176,20 @@ def test_the_goal_mdv_adds_a_detection_that_evaluate_and_simulate_confirm(run):
     )
     result = json.loads(out)
     ours = result["detection"]
-    assert (status, result["format"], ours["training_cells"], ours["period"]) == (0, 3, 200, 4)
+    assert (status, result["format"], ours["training_cells"], ours["period"]) == (0, 4, 200, 4)
     assert ours["max_loss_db"] <= 4
+    assert (result["recommendation"], result["processor"]["fft_size"], result["processor"]["bins"]) == (
+        "code",
+        16,
+        ours["bins"],
+    )
     assert result["mdv_bound_mps"] < ours["mdv_mps"] < ours["baseline"]["mdv_mps"]
     again = json.loads(run("evaluate farmland result.json --training 200 --json")[1])["detection"]
     assert [again[name] for name in ("bins", "mdv_mps")] == pytest.approx([ours["bins"], ours["mdv_mps"]])
     measured = json.loads(run(f"simulate farmland result.json --bins {ours['bins']} --trials 4 --json")[1])
     assert [measured["weights"], measured["predicted_sinr_db"]] == pytest.approx([ours["weights"], ours["sinr_db"]])
     text = run("evaluate farmland result.json --training known --slowest-mps 1")[1]
-    assert all(words in text for words in ("sees vehicles down to", "ideal, with the clutter known", "not met"))
+    assert all(words in text for words in ("sees targets down to", "ideal, with the clutter known", "not met"))
 
 
 def test_without_the_new_flags_a_result_stays_in_format_2(run):
@@ -199,3 +210,47 @@ def test_without_the_new_flags_a_result_stays_in_format_2(run):
 def test_impossible_detection_flags_are_refused(run, line, words):
     status, _, err = run(line)
     assert (status, words in err) == (2, True)
+
+
+def test_a_classical_code_goes_by_its_name_unless_a_file_has_it(run, tmp_path):
+    def period(name):
+        return json.loads(run(f"evaluate farmland {name} --training 200 --json")[1])["detection"]["period"]
+
+    assert (period("barker"), period("DDMA")) == (1, 4)
+    (tmp_path / "DDMA").write_text("+++++--++-+-+")
+    assert period("DDMA") == 1
+
+
+def test_the_processors_flags_reach_the_verdict(run, tmp_path):
+    (tmp_path / "crab.json").write_text(FARMLAND.replace_over_ground({"physical.crab_deg": 5}).model_dump_json())
+    aligned, not_aligned = (
+        json.loads(run(f"evaluate crab.json Barker --oversampling 1 --json {flag}")[1])["detection"]["mdv_mps"]
+        for flag in ("", "--no-alignment")
+    )
+    assert (aligned, not_aligned) == pytest.approx((5.05, 8.36), rel=0.02)  # tests/data/reference_processor.json
+
+
+def test_a_code_of_format_3_is_judged_with_oversampling_and_that_is_said(run):
+    line = f"evaluate {DATA / 'format-3' / 'result.json'} {DATA / 'format-3' / 'result.json'} --training 200 --json"
+    (_, unasked, said), (_, asked, silent) = run(line), run(f"{line} --oversampling 1")
+    assert [json.loads(each)["requirement"]["oversampling"] for each in (unasked, asked)] == [4, 1]
+    assert ("retuned" in said, "retuned" in silent) == (True, False)
+
+
+def test_cover_gives_its_places_as_json_a_table_and_a_report(run, tmp_path):
+    line = "cover farmland P4 --swath-m 15000 25000 --revisit-s 1 --slowest-mps 6"
+    found = json.loads(run(f"{line} --json --out places.csv")[1])
+    assert (found["revisit_s"], found["is_met"], found["worst"]["range_m"]) == (0.016, False, 25_000)
+    assert found["places"][0].keys() >= {"range_m", "azimuth_deg", "mdv_mps", "baseline_mdv_mps"}
+    assert len((tmp_path / "places.csv").read_text("utf-8").splitlines()) == 1 + len(found["places"])
+    out = run(f"{line} --out report.html")[1]
+    assert "The worst place is 25 km at 0°" in out
+    assert "The worst place is 25 km at 0°" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_what_a_file_leaves_out_or_was_made_for_is_said(run, tmp_path):
+    (tmp_path / "silent.json").write_text('{"physical": {}}')
+    assert "has the paper's: one of 35 dB at 30°" in run("evaluate silent.json Barker")[2]
+    run("design farmland --effort quick --out code.json")
+    assert "saved for another scenario, which differs in physical" in run("evaluate sea code.json")[1]
+    assert "another scenario" not in run("evaluate farmland code.json")[1]

@@ -1,6 +1,5 @@
 """Under a limit of 1 kB, every way into the solver must refuse before it has made a large array."""
 
-import sys
 import tracemalloc
 from contextlib import contextmanager
 
@@ -15,6 +14,7 @@ from stap_core import (
     advise,
     assess,
     check_sensitivity,
+    cover,
     design,
     detect,
     evaluate,
@@ -30,10 +30,10 @@ from stap_core.running import parallel
 from stap_core.running.cost import Cost
 from stap_core.simulation.scene import Scene
 from stap_ui.cli import main
-from stap_ui.formats.exports import Context
-from stap_ui.outputs import OUTPUTS
+from stap_ui.formats.saved import Saved
+from stap_ui.outputs import OUTPUTS, Context
 from tests.scenarios import FARMLAND, PAPER
-from tests.ui.test_pages import PAGES, choose, go_to, open_app
+from tests.ui.app import PAGES, choose, go_to, open_app
 
 # Any model of these holds tens of megabytes.
 GROUND = FARMLAND.replace({"radar.pulses": 128, "radar.receivers": 8, "radar.code_length": 5})
@@ -75,6 +75,7 @@ WORK = {
     "eigenvalues": clutter_eigenvalues,
     "simulate": simulate,
     "advise": advise,
+    "cover": lambda s: cover(GROUND, None, Requirement(swath_m=(1e4, 3e4))),
     "assess": lambda s: assess(s, {"plain": None}),
     "sensitivity": lambda s: check_sensitivity(s, classical_code(s)),
     "detect": lambda s: detect(
@@ -94,7 +95,15 @@ def test_functions_and_studies(refusing, work, scenario):
 
 
 @pytest.mark.parametrize(
-    "line", ["design {0}", "evaluate {0} {1}", "simulate {0} {1} --bins 3", "reproduce --scenario {0}", "advise {0}"]
+    "line",
+    [
+        "design {0}",
+        "evaluate {0} {1}",
+        "simulate {0} {1} --bins 3",
+        "reproduce --scenario {0}",
+        "advise {0}",
+        "cover {0} {1}",
+    ],
 )
 def test_commands(refusing, tmp_path, capsys, line):
     (scenario := tmp_path / "radar.json").write_text(GROUND.model_dump_json())
@@ -119,7 +128,6 @@ def test_exports_refuse_or_need_no_model(refusing, suffix):
 
 @pytest.mark.slow
 def test_pages(refusing, monkeypatch):
-    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
     monkeypatch.setenv("STAP_MEMORY_MB", "0.001")
     app = choose(open_app(scenario=GROUND), scenario_budget=True)
     for page in PAGES:
@@ -130,9 +138,8 @@ def test_pages(refusing, monkeypatch):
 
 def test_a_report_is_costed_with_its_own_baseline():
     scored = evaluate(load_scenario("x-band"), np.ones(64), family="chip")
-    for step in (OUTPUTS[".html"].cost, OUTPUTS[".html"].write):
-        with pytest.raises(InputError, match="a chip code may have"):
-            step(scored, Context(ORTHOGONAL))
+    with pytest.raises(InputError, match="a chip code may have"):
+        OUTPUTS[".html"].write(scored, Context(Saved(scored).as_computed().having(baseline=ORTHOGONAL)))
 
 
 def test_a_study_runs_no_more_tasks_at_once_than_the_limit_holds(monkeypatch):
@@ -143,8 +150,8 @@ def test_a_study_runs_no_more_tasks_at_once_than_the_limit_holds(monkeypatch):
 
 def test_a_check_that_does_not_fit_says_so_after_the_result(tmp_path, capsys, monkeypatch):
     (code := tmp_path / "code.txt").write_text("+++++--++-+-+")
-    monkeypatch.setattr("stap_ui.command_line.commands.check_cost", lambda *case: Cost(1, 9e9))
+    monkeypatch.setattr("stap_ui.command_line.delivery.verdict_cost", lambda *case: Cost(0.1, 9e9))
     assert main(["evaluate", "farmland", str(code)]) == 0
     first, *_, last = capsys.readouterr().out.splitlines()
-    assert first == "SINR 10.42 dB, level with Barker."
+    assert first == "SINR 10.42 dB, level with Barker, behind the ideal filter."
     assert "left out. This would need about 9.0 GB" in last
