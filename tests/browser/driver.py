@@ -18,7 +18,7 @@ from playwright.sync_api import expect
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
-from stap_ui.formats.link import encode_link
+from stap_ui.formats.link import decode_link, encode_link
 from stap_ui.formats.workspace import Workspace
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -81,14 +81,25 @@ def wait_until(condition, complaint):
 
 @contextmanager
 def dashboard(command=(sys.executable, "-m", "stap_ui"), folder=ROOT, port=0, **environment):
-    """Waits by opening the port alone, so that the caller makes the server's very first request."""
+    port = free_port(port)
+    with serving(
+        [*command, "serve", "--no-browser", "--port", str(port)], port, cwd=folder, env=os.environ | environment
+    ) as server:
+        yield server
+
+
+def free_port(wanted=0):
     with socket.socket() as probe:
         probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        probe.bind(("127.0.0.1", port))
-        port = probe.getsockname()[1]
-    arguments = [*command, "serve", "--no-browser", "--port", str(port)]
+        probe.bind(("127.0.0.1", wanted))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serving(command, port, **options):
+    """Waits by opening the port alone, so that the caller makes the server's very first request."""
     with tempfile.TemporaryFile("w+") as log:
-        process = subprocess.Popen(arguments, cwd=folder, env=os.environ | environment, stdout=log, stderr=log)
+        process = subprocess.Popen(command, stdout=log, stderr=log, **options)
         server = Server(f"http://127.0.0.1:{port}", psutil.Process(process.pid))
         try:
             wait_until(lambda: _is_open(port) or process.poll() is not None, "the server did not start")
@@ -122,8 +133,13 @@ def launch(playwright):
     )
 
 
-def link(server, route="", choices=(), **workspace):
-    return f"{server.url}/{route}?s={encode_link(Workspace(**workspace, choices=dict(choices)))}"
+def link(server, route="", choices=(), start=None, **fields):
+    workspace = (start or Workspace(**fields)).having(choices=dict(choices))
+    return f"{server.url}/{route}?s={encode_link(workspace)}"
+
+
+def workspace_at(url):
+    return decode_link(url.partition("?s=")[2]).workspace
 
 
 def _block(route):
@@ -177,8 +193,8 @@ def pick(page, scenario):
     page.get_by_role("option", name=scenario).click()
 
 
-def sinr(page):
-    return page.get_by_text("The target's SINR is")
+def first_card(page):
+    return page.get_by_test_id("stMetricValue").first
 
 
 def field(page, label):

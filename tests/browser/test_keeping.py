@@ -4,13 +4,11 @@ import json
 import re
 import sys
 
-import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from stap_core import Settings, evaluate
-from stap_core.basics.numerics import phasors
-from stap_ui.formats.link import Codes, Link, PageState, decode_link, encode_link
+from stap_core import Settings
+from stap_ui.formats.link import Link, encode_link
 from stap_ui.formats.workspace import Workspace
 from tests.browser import driver
 from tests.browser.driver import (
@@ -18,17 +16,18 @@ from tests.browser.driver import (
     dashboard,
     enter,
     field,
+    first_card,
     go_to,
     link,
     open_tab,
     pick,
     plotted,
     settle,
-    sinr,
     unfold,
     wait_until,
+    workspace_at,
 )
-from tests.scenarios import DATA, FARMLAND, PAPER, SLOW, SMALL
+from tests.scenarios import DATA, FARMLAND, PAPER, SLOW
 
 PINS = {"what-if-tab": "Pinned results"}
 LONG = {"scenario": PAPER.replace({"radar.code_length": 400}), "settings": Settings(effort="thorough")}
@@ -87,18 +86,14 @@ def tab(page, url):
     return other
 
 
-def token_of(page):
-    return decode_link(page.url.partition("?s=")[2])
-
-
 def test_work_survives_a_server_restart_and_can_be_forgotten(visit):
     with dashboard() as first:
-        page = visit(link(first, "scenario", scenario=SLOW))
+        page = visit(link(first, "scenario", {"design-table": True}, scenario=SLOW))
         enter(page, "Pulses", 12)
         go_to(page, "Design")
         click(page, "Design")
         expect(page.get_by_text("Used its budget")).to_be_visible()
-        before = sinr(page).inner_text()
+        before = first_card(page).inner_text()
         go_to(page, "Open / save")
         page.get_by_role("textbox", name="Or paste it").fill("+++++--++-+-+")
         page.keyboard.press("Control+Enter")
@@ -109,10 +104,10 @@ def test_work_survives_a_server_restart_and_can_be_forgotten(visit):
         page.goto("about:blank")
     with dashboard(port=int(first.url.rpartition(":")[2])) as second:
         page.goto(f"{second.url}/design")
-        expect(sinr(page)).to_contain_text(before)
+        expect(first_card(page)).to_contain_text(before)
         expect(page.get_by_text("Used its budget")).to_be_visible()
         go_to(page, "Overview")
-        assert plotted(page) == ["Designed code", "Your code", "Barker"]
+        assert plotted(page) == ["Your code", "Barker", "Designed code"]
         go_to(page, "What if")
         expect(page.locator(".legendtext")).to_have_text("Mine")
 
@@ -123,6 +118,16 @@ def test_work_survives_a_server_restart_and_can_be_forgotten(visit):
         expect(page.get_by_text("has forgotten all")).to_be_visible()
         settle(page)
         assert stored(page) == []
+        page.goto("about:blank")
+
+
+def test_a_shared_radar_outlives_a_restart_under_its_open_page(visit):
+    with dashboard() as first:
+        page = visit(link(first, scenario=SLOW.replace({"radar.pulses": 11})))
+    with dashboard(port=int(first.url.rpartition(":")[2])):
+        expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-connection-state", "CONNECTED")
+        go_to(page, "Scenario")
+        expect(field(page, "Pulses")).to_have_value("11")
         page.goto("about:blank")
 
 
@@ -137,12 +142,12 @@ def test_two_tabs_and_a_link_leave_each_others_work_alone_and_a_pin_is_restored(
     third = tab(first, f"{server.url}/what_if")
     expect(third.locator(".legendtext")).to_have_text(["One", "Two"])
     settle(third)
-    assert token_of(third).workspace.scenario.radar.pulses == 11
+    assert workspace_at(third.url).scenario.radar.pulses == 11
     click(third, "Restore a pin")
     third.get_by_role("button", name="Two").click()
     expect(third.get_by_test_id("stSidebar")).to_contain_text("Scenario: Farmland")
     settle(third)
-    assert token_of(third).codes.indices == token_of(second).codes.indices
+    assert workspace_at(third.url).indices == workspace_at(second.url).indices
 
 
 def test_a_scenario_that_was_replaced_is_still_there_after_a_reload(server, visit):
@@ -190,7 +195,7 @@ def test_a_running_job_outlives_a_reload_and_a_dropped_connection(visit, tmp_pat
 def test_full_blocked_and_damaged_storage_get_a_message(server, visit):
     damaged = holding(server, {"stap-designer/pin/x": '{"saved_at": 1, "pin'})
     page = visit(link(server, "what_if", PINS), storage_state=damaged)
-    expect(page.get_by_text("1 item(s) of your saved work could not be read")).to_be_visible()
+    expect(page.get_by_text("1 item of your saved work could not be read")).to_be_visible()
     page.evaluate(FILL_STORAGE)
     pin(page, "Too much")
     expect(page.get_by_text("storage is full")).to_be_visible()
@@ -202,7 +207,8 @@ def test_full_blocked_and_damaged_storage_get_a_message(server, visit):
 
 
 @pytest.mark.parametrize(
-    ("folder", "scenario", "pinned"), [("format-2", "Coast", "Crabbing"), ("format-3", "Scanned", "Steered")]
+    ("folder", "scenario", "pinned"),
+    [("format-2", "Coast", "Crabbing"), ("format-3", "Scanned", "Steered"), ("format-4", "Survey", "Swath")],
 )
 def test_what_a_browser_stored_opens(server, visit, folder, scenario, pinned):
     items = json.loads((DATA / folder / "browser-storage.txt").read_text(encoding="utf-8"))
@@ -212,29 +218,6 @@ def test_what_a_browser_stored_opens(server, visit, folder, scenario, pinned):
     expect(page.locator(".legendtext")).to_have_text(pinned)
     expect(page.get_by_test_id("stSidebar")).to_contain_text(f"Scenario: {scenario}")
     expect(page.get_by_test_id("stAlert")).to_have_count(0)
-
-
-def test_a_link_shows_its_own_code_with_figures_computed_here(server, visit):
-    indices = np.random.default_rng(0).integers(4, size=(4, 13))  # no search would end here
-    token = encode_link(Link(Workspace(), codes=Codes(indices=indices.tolist(), is_full_design=True)))
-    page = visit(f"{server.url}/design?s={token}")
-    expect(sinr(page)).to_contain_text(f"{evaluate(PAPER, phasors(indices, 4)).sinr_db:.2f} dB")
-    expect(page.get_by_text("This code came with a link")).to_be_visible()
-    assert stored(page) == []
-
-
-def test_a_link_carries_the_pages_choice_and_its_study(server, visit):
-    """tests/ui/test_pages.py tries more kinds of choice, without the cost of a browser."""
-    page = visit(link(server, "paper", scenario=SMALL))
-    page.get_by_role("radio", name="My scenario").click()
-    page.get_by_role("combobox", name="Experiment").click()
-    page.get_by_role("option", name="Figure 4").click()
-    settle(page)
-    click(page, "Reproduce")
-    expect(page.get_by_role("cell", name="Binary code, rank 2")).to_be_visible()
-    expect(page.get_by_text("5 starts per rank").first).to_be_visible()
-    settle(page)
-    expect(visit(page.url).get_by_role("cell", name="Binary code, rank 2")).to_be_visible()
 
 
 def test_one_back_press_undoes_one_step(server, visit):
@@ -284,7 +267,7 @@ def test_no_page_asks_another_host_and_a_hosted_server_refuses_a_large_upload(vi
 
 def test_a_job_that_a_restart_interrupted_is_said_to_start_again(server, visit):
     running = holding(server, {"stap-designer/running/gone": json.dumps({"saved_at": 1, "running": ["Design"]})})
-    token = encode_link(Link(Workspace(**LONG), PageState(started=["design"])))
+    token = encode_link(Link(Workspace(**LONG), ("design",)))
     page = visit(f"{server.url}/design?s={token}", wait=False, storage_state=running)
     expect(page.get_by_text("It starts again by itself")).to_be_visible()
     click(page, "Cancel")
