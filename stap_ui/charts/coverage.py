@@ -55,7 +55,7 @@ def _map(
         x=x,
         y=y,
         mode="markers",
-        marker={"size": 16, "opacity": 0},
+        marker={"size": 1, "opacity": 0},  # so small that the nearest place wins where several are close
         unselected_marker_opacity=0,
         selected_marker_opacity=0,
         hovertext=[_about(place, unit) for place in ours.itertuples()],
@@ -79,7 +79,8 @@ def _map(
             {"symbol": "x", "size": 13, "color": "#111", "line": {"width": 1, "color": "white"}},
         )
     _add_marks(figure, "aircraft", np.zeros(1), np.zeros(1), {"symbol": "triangle-right", "size": 12, "color": GREY})
-    figure.update_layout(yaxis_scaleanchor="x", dragmode=False, clickmode="event+select", legend_font_size=11)
+    figure.update_layout(yaxis_scaleanchor="x", legend_font_size=11)
+    figure.update_layout(dragmode=False, clickmode="event+select", hovermode="closest", hoverdistance=40)
     reading = f"Met at {ours.is_met.sum()} of {len(ours)} places. Better by a tenth at {is_better.sum()}."
     return Chart(f"{label}{', in use' if is_in_use else ''}: slowest speed seen", figure, reading, ours)
 
