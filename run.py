@@ -9,6 +9,7 @@ python run.py design SCENARIO    anything else goes to `stap-designer`
 
 import hashlib
 import os
+import shutil
 import subprocess
 import sys
 import venv
@@ -30,10 +31,10 @@ def install(extra: str) -> None:
     try:
         if not PYTHON.exists() or not any(PYTHON.parent.glob("pip*")):
             venv.create(VENV, clear=True, with_pip=True)
+        uv = shutil.which("uv") or shutil.which("uv", path=PYTHON.parent)  # which is many times faster
+        installer = [uv, "pip", "install", "--python", str(PYTHON)] if uv else [str(PYTHON), "-m", "pip", "install"]
         # Standard output stays clean for `--json`.
-        subprocess.run(
-            [PYTHON, "-m", "pip", "install", "-q", "-e", f".[sdp,{extra}]"], cwd=ROOT, stdout=sys.stderr, check=True
-        )
+        subprocess.run([*installer, "-q", "-e", f".[sdp,{extra}]"], cwd=ROOT, stdout=sys.stderr, check=True)
     except (OSError, subprocess.CalledProcessError) as error:
         sys.exit(f"The installation failed ({error}). Check the messages above and the network, then try again.")
     stamp.write_text(fingerprint)

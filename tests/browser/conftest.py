@@ -16,8 +16,8 @@ def browser():
         yield driver.launch(playwright)
 
 
-@pytest.fixture(scope="module")
-def server(browser):
+@pytest.fixture(scope="session")
+def server():
     with driver.dashboard() as running:
         yield running
 

@@ -24,6 +24,8 @@ from stap_ui.formats.workspace import Workspace
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE_MS = 60_000
 _OFFLINE_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+# No other host can be reached, by name or by number. Playwright's routes could do that too, but turn the cache off.
+_OFFLINE_FLAGS += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
 _CHROMIUM_NAMES = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]  # the lightest first
 _OUTSIDE = re.compile(r"^https?://(?!127\.0\.0\.1[:/])")
 # First lets the browser draw what it has received, and send what that calls for.
@@ -142,14 +144,15 @@ def workspace_at(url):
     return decode_link(url.partition("?s=")[2]).workspace
 
 
-def _block(route):
-    outside_requests.append(route.request.url)
-    route.abort()
+def _note_if_outside(request):
+    if _OUTSIDE.match(request.url):
+        outside_requests.append(request.url)
 
 
 def open_page(browser, url, **context):
-    context = browser.new_context(**{"viewport": {"width": 1400, "height": 1000}, **context})
-    context.route(_OUTSIDE, _block)
+    # Animations take a quarter of a test's time where there is no graphics card.
+    context = browser.new_context(**{"viewport": {"width": 1366, "height": 900}, "reduced_motion": "reduce", **context})
+    context.on("request", _note_if_outside)
     context.on("page", lambda page: _runs.update({page: _Runs(page)}))
     page = context.new_page()
     page.set_default_timeout(PATIENCE_MS)

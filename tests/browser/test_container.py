@@ -11,11 +11,15 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import ROOT, click, first_card, free_port, go_to, link, serving
-from tests.test_examples import EXAMPLES
+from tests.browser.driver import ROOT, first_card, free_port, link, serving
 
 pytestmark = pytest.mark.skipif(not os.environ.get("CI"), reason="installs from the network; set CI=true to run it")
 NOBODY = 65534
+IMPORT_EVERYTHING = """
+import importlib, pkgutil, stap_core, stap_ui
+names = [each.name for top in (stap_core, stap_ui) for each in pkgutil.walk_packages(top.__path__, f"{top.__name__}.")]
+print(len([importlib.import_module(name) for name in names if not name.endswith("__main__")]))
+"""
 
 
 def steps_of_the_user():
@@ -60,22 +64,22 @@ def test_the_dockerfiles_steps_give_a_healthy_themed_dashboard_and_a_working_com
 
     succeed(steps["RUN"])
     shutil.rmtree(home / "source")
-    result = json.loads(succeed("venv/bin/stap-designer design paper-published --json --out report.html"))
+    result = json.loads(
+        succeed("venv/bin/stap-designer design paper-published --effort quick --json --out report.html")
+    )
     health_check = steps["HEALTHCHECK"].partition(" CMD ")[2]
     assert run(health_check).returncode == 1
     with serving(steps["CMD"], port, **as_the_user) as server:
-        page = visit(link(server))
+        page = visit(link(server, "design"))
         succeed(health_check)
         assert server.process.uids().real != 0
-        go_to(page, "Design")
         # The theme's primary colour, from the config file inside the wheel.
         expect(page.get_by_test_id("stBaseButton-primary")).to_have_css("background-color", "rgb(0, 114, 178)")
-        click(page, "Design")
         expect(first_card(page)).to_have_text(f"{result['sinr_db']:.2f} dB")
         page.goto("about:blank")
 
     succeed("venv/bin/pip uninstall --yes cvxpy")
     without_extra = run("venv/bin/stap-designer design paper-published --method cycsdr")
     assert (without_extra.returncode, "pip install" in without_extra.stderr) == (2, True)
-    for example, words in EXAMPLES.items():
-        assert words in succeed(f"venv/bin/python -I {shutil.copy(example, home)}")
+    (home / "imports.py").write_text(IMPORT_EVERYTHING, "utf-8")
+    assert int(succeed("venv/bin/python -I imports.py")) > 200

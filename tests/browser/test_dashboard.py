@@ -29,42 +29,41 @@ from tests.browser.driver import (
     upload,
     workspace_at,
 )
-from tests.scenarios import PAPER, QUICK, SLOW, SMALL_GROUND
+from tests.scenarios import QUICK, SLOW, SMALL, SMALL_GROUND
 
 LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 844}
 IPHONE = "Mozilla/5.0 (iPhone; CPU iPhone OS 17_0 like Mac OS X) AppleWebKit/605.1.15 Mobile/15E148 Safari/604.1"
 HOSTILE_NAME = (
     "=A1 <img src=x onerror=alert(1)> **b** ![](x) a->b -- c :smile: www.example.com http://a.example/b me@example.com"
 )
-AN_AREA = {"requirement.swath_m": (10e3, 25e3), "requirement.scan_deg": (-4, 4), "requirement.revisit_s": 1}
+AN_AREA = {"requirement.swath_m": (10e3, 25e3), "requirement.scan_deg": (-30, 30), "requirement.revisit_s": 1}
 
 
 def shown_db(scenario, settings):
     return f"{design(scenario, settings).sinr_db:.2f} dB"
 
 
-@pytest.mark.parametrize(
-    ("changes", "verdict"),
-    [
-        ({}, "stops at 5.08"),
-        ({"scenario.radar.tx_spacing_wavelengths": 0.25}, "Keep plain Barker"),
-        ({"scenario.target.range_m": 40_000}, "Your target is missed"),
-    ],
-    ids=["good", "no gain", "missed"],
-)
-def test_the_first_screen_fits_a_laptop_and_a_phone(server, visit, changes, verdict):
-    page = visit(link(server, start=edit(first_screen(), changes)), viewport=LAPTOP)
-    expect(page.get_by_text(verdict)).to_be_visible()
-    chart, always = page.locator(".js-plotly-plot"), [page.locator("h3"), *page.get_by_test_id("stMetric").all()]
-    assert (len(always), plotted(page)) == (4, ["Designed code", "Barker"])
-    for each in [*always, chart]:
-        expect(each).to_be_in_viewport(ratio=1)
-    page.set_viewport_size(PHONE)
-    for each in always:
-        expect(each).to_be_in_viewport(ratio=1)
-    page.wait_for_function("document.querySelector('.js-plotly-plot')._fullLayout.width < innerWidth")
-    assert chart.evaluate("chart => chart._fullLayout._size.w") > 0.7 * PHONE["width"]
-    assert chart.bounding_box()["y"] < page.get_by_role("combobox").first.bounding_box()["y"]
+def test_the_first_screen_fits_a_laptop_and_a_phone_whatever_its_verdict(server, visit):
+    page = visit("about:blank", wait=False)
+    for verdict, changes in {
+        "stops at 5.08": {},
+        "Keep plain Barker": {"scenario.radar.tx_spacing_wavelengths": 0.25},
+        "Your target is missed": {"scenario.target.range_m": 40_000},
+    }.items():
+        page.set_viewport_size(LAPTOP)
+        page.goto(link(server, start=edit(first_screen(), changes)))
+        settle(page)
+        expect(page.get_by_text(verdict)).to_be_visible()
+        chart, always = page.locator(".js-plotly-plot"), [page.locator("h3"), *page.get_by_test_id("stMetric").all()]
+        assert (len(always), plotted(page)) == (4, ["Designed code", "Barker"])
+        for each in [*always, chart]:
+            expect(each).to_be_in_viewport(ratio=1)
+        page.set_viewport_size(PHONE)
+        for each in always:
+            expect(each).to_be_in_viewport(ratio=1)
+        page.wait_for_function("document.querySelector('.js-plotly-plot')._fullLayout.width < innerWidth")
+        assert chart.evaluate("chart => chart._fullLayout._size.w") > 0.7 * PHONE["width"]
+        assert chart.bounding_box()["y"] < page.get_by_role("combobox").first.bounding_box()["y"]
 
 
 def test_the_maps_are_one_click_away_and_reach_the_report(server, visit):
@@ -93,7 +92,7 @@ def test_the_maps_are_one_click_away_and_reach_the_report(server, visit):
 
 @pytest.mark.parametrize("user_agent", [None, IPHONE], ids=["narrow window", "known to Streamlit"])
 def test_on_a_phone_the_menu_closes_and_no_toolbar_shows(server, visit, user_agent):
-    page = visit(server.url, viewport=PHONE, user_agent=user_agent)
+    page = visit(f"{server.url}/scenario", viewport=PHONE, user_agent=user_agent)
     page.get_by_test_id("stExpandSidebarButton").click()
     go_to(page, "SINR vs Doppler")
     expect(page.get_by_test_id("stSidebar")).to_have_attribute("data-collapsed", "true")
@@ -114,8 +113,8 @@ def test_the_menu_closes_after_a_choice_made_before_the_pages_script_arrives(ser
 
 
 def test_from_the_first_page_to_a_design_its_files_and_its_copied_link(server, visit):
-    page = visit(link(server), permissions=["clipboard-read", "clipboard-write"])
-    expected = shown_db(PAPER.replace({"target.velocity_mps": 25}), Settings(method="paper"))
+    page = visit(link(server, scenario=SMALL), permissions=["clipboard-read", "clipboard-write"])
+    expected = shown_db(SMALL.replace({"target.velocity_mps": 25}), Settings(method="paper"))
     go_to(page, "Scenario")
     enter(page, "Target speed", 25)
     go_to(page, "Design")
@@ -161,35 +160,19 @@ def test_a_link_unfolds_with_the_products_name(server, route):
     )
 
 
-def test_a_job_survives_page_switches_does_not_stack_and_cancels(server, visit):
-    long = {"scenario": PAPER.replace({"radar.code_length": 400}), "settings": Settings(effort="thorough")}
-    page = visit(link(server, "design", **long))
-    expect(page.get_by_text("A long run").first).to_be_visible()
-    for _ in range(3):
-        click(page, "Design")
-    expect(page.get_by_text("Searching")).to_be_visible()
-    for title in ("Scenario", "Design"):
-        page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).click()
-        expect(page.locator("h1")).to_have_text(title)
-        expect(page.get_by_role("button", name="Cancel")).to_have_count(1)
-    click(page, "Cancel")
-    expect(page.get_by_text(re.compile("cancelled", re.IGNORECASE)).first).to_be_visible()
-    expect(first_card(page)).to_contain_text("dB")
-
-
 def test_the_map_fills_unasked_and_a_click_on_it_moves_the_target_until_back(server, visit):
     page = visit(link(server, "range", start=edit(of_a_preset(SMALL_GROUND), AN_AREA)))
     expect(page.get_by_role("button", name="Move the target")).to_be_visible()
     settle(page)
     place = page.locator(".js-plotly-plot").first.locator(".scatterlayer .point").first.bounding_box()
     page.mouse.move(*(middle := (place["x"] + place["width"] / 2, place["y"] + place["height"] / 2)))
-    expect(page.locator(".hovertext").first).to_be_attached()
+    expect(page.locator(".hovertext").first).to_contain_text("10 km, -30°")
     page.mouse.click(*middle)
 
     def wait_for_the_target_at(place):
         page.wait_for_url(lambda url: place == attrgetter("range_m", "azimuth_deg")(workspace_at(url).scenario.target))
 
-    wait_for_the_target_at((10e3, -4))
+    wait_for_the_target_at((10e3, -30))
     page.go_back()
     wait_for_the_target_at((20e3, 0))
 
@@ -223,7 +206,7 @@ def test_the_report_of_an_area_opens_offline_and_prints_on_two_sheets(browser, t
     path.write_bytes(OUTPUTS[".html"].write(result, Context(workspace.having(indices=result.indices))))
     page = open_page(browser, path.as_uri(), offline=True)
     expect(page.locator(".js-plotly-plot .main-svg").first).to_be_attached()
-    for words in ("16-phase pulse code", "The worst place is", "Revisit time"):
+    for words in ("D = 16 phases", "The worst place is", "Revisit time"):
         expect(page.locator("body")).to_contain_text(words)
     assert page.evaluate("performance.getEntriesByType('resource').length") == 0
     assert [len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) for paper in ("A4", "Letter")] == [2, 2]

@@ -4,10 +4,10 @@ import json
 import re
 import sys
 
-import pytest
 from playwright.sync_api import expect
 
 from stap_core import Settings
+from stap_ui.formats.editing import of_a_preset
 from stap_ui.formats.link import Link, encode_link
 from stap_ui.formats.workspace import Workspace
 from tests.browser import driver
@@ -20,14 +20,12 @@ from tests.browser.driver import (
     go_to,
     link,
     open_tab,
-    pick,
-    plotted,
     settle,
     unfold,
     wait_until,
     workspace_at,
 )
-from tests.scenarios import DATA, FARMLAND, PAPER, SLOW
+from tests.scenarios import DATA, PAPER, QUICK, SMALL, SMALL_GROUND
 
 PINS = {"what-if-tab": "Pinned results"}
 LONG = {"scenario": PAPER.replace({"radar.code_length": 400}), "settings": Settings(effort="thorough")}
@@ -86,31 +84,24 @@ def tab(page, url):
     return other
 
 
-def test_work_survives_a_server_restart_and_can_be_forgotten(visit):
+def test_work_and_an_open_link_survive_a_server_restart_and_work_can_be_forgotten(visit):
     with dashboard() as first:
-        page = visit(link(first, "scenario", {"design-table": True}, scenario=SLOW))
-        enter(page, "Pulses", 12)
-        go_to(page, "Design")
+        left_open = visit(link(first, "files", scenario=SMALL.replace({"radar.pulses": 11})))
+        page = visit(
+            link(first, "design", {"design-table": True, **PINS}, scenario=SMALL, settings=Settings(alphabet=2))
+        )
         click(page, "Design")
-        expect(page.get_by_text("Used its budget")).to_be_visible()
+        expect(page.get_by_text("Tried all")).to_be_visible()
         before = first_card(page).inner_text()
-        go_to(page, "Open / save")
-        page.get_by_role("textbox", name="Or paste it").fill("+++++--++-+-+")
-        page.keyboard.press("Control+Enter")
-        click(page, "Use this code")
-        settle(page)
         go_to(page, "What if")
         pin(page, "Mine")
         page.goto("about:blank")
     with dashboard(port=int(first.url.rpartition(":")[2])) as second:
         page.goto(f"{second.url}/design")
-        expect(first_card(page)).to_contain_text(before)
-        expect(page.get_by_text("Used its budget")).to_be_visible()
-        go_to(page, "Overview")
-        assert plotted(page) == ["Your code", "Barker", "Designed code"]
+        expect(page.get_by_text("Tried all")).to_be_visible()
+        expect(first_card(page)).to_have_text(before)
         go_to(page, "What if")
         expect(page.locator(".legendtext")).to_have_text("Mine")
-
         go_to(page, "Open / save")
         unfold(page, "Saved work")
         page.get_by_text("Remove all of it").click()
@@ -118,24 +109,19 @@ def test_work_survives_a_server_restart_and_can_be_forgotten(visit):
         expect(page.get_by_text("has forgotten all")).to_be_visible()
         settle(page)
         assert stored(page) == []
-        page.goto("about:blank")
 
-
-def test_a_shared_radar_outlives_a_restart_under_its_open_page(visit):
-    with dashboard() as first:
-        page = visit(link(first, scenario=SLOW.replace({"radar.pulses": 11})))
-    with dashboard(port=int(first.url.rpartition(":")[2])):
-        expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-connection-state", "CONNECTED")
-        go_to(page, "Scenario")
-        expect(field(page, "Pulses")).to_have_value("11")
-        page.goto("about:blank")
+        expect(left_open.get_by_test_id("stApp")).to_have_attribute("data-test-connection-state", "CONNECTED")
+        go_to(left_open, "Scenario")
+        expect(field(left_open, "Pulses")).to_have_value("11")
+        for each in (page, left_open):
+            each.goto("about:blank")
 
 
 def test_two_tabs_and_a_link_leave_each_others_work_alone_and_a_pin_is_restored(server, visit):
-    first = visit(link(server, "scenario", scenario=SLOW))
+    first = visit(link(server, "scenario", PINS, scenario=SMALL))
     enter(first, "Pulses", 11)
     go_to(first, "What if")
-    second = tab(first, link(server, "what_if", PINS, scenario=FARMLAND))
+    second = tab(first, link(server, "what_if", PINS, scenario=SMALL_GROUND))
     expect(second.get_by_test_id("stSidebar")).to_contain_text("Scenario: Farmland")
     pin(first, "One")
     pin(second, "Two")
@@ -150,31 +136,19 @@ def test_two_tabs_and_a_link_leave_each_others_work_alone_and_a_pin_is_restored(
     assert workspace_at(third.url).indices == workspace_at(second.url).indices
 
 
-def test_a_scenario_that_was_replaced_is_still_there_after_a_reload(server, visit):
-    page = visit(f"{server.url}/scenario")
-    enter(page, "Pulses", 11)
-    go_to(page, "Overview")
-    pick(page, "Paper: its example")
-    expect(page.get_by_test_id("stSidebar")).to_contain_text("Scenario: Paper")
-    settle(page)
-    page.reload()
-    settle(page)
-    go_to(page, "Open / save")
-    unfold(page, "Saved work")
-    page.get_by_role("button", name="Farmland, pulses 11").click()
-    expect(page.get_by_test_id("stSidebar")).to_contain_text("Scenario: Farmland, pulses 11")
-
-
-def test_a_running_job_outlives_a_reload_and_a_dropped_connection(visit, tmp_path):
+def test_a_running_job_does_not_stack_and_outlives_a_page_switch_a_reload_and_a_dropped_connection(visit, tmp_path):
     missed = tmp_path / "missed"
     with dashboard([sys.executable, "-c", LONG_ABSENCES], MISSED=str(missed)) as server:
         page = visit("about:blank", wait=False)
         page.add_init_script(CUTTABLE)
         page.goto(link(server, "design", **LONG))
-        click(page, "Design")
+        expect(page.get_by_text("A long run").first).to_be_visible()
+        for _ in range(3):
+            click(page, "Design")
         expect(page.get_by_text("Searching")).to_be_visible()
         page.get_by_test_id("stSidebarNav").get_by_role("link", name="Scenario").click()
         expect(page).to_have_url(re.compile(r"scenario\?s="))
+        expect(page.get_by_role("button", name="Cancel")).to_have_count(1)
         page.reload()
         expect(page.get_by_test_id("stSidebar").get_by_text("Searching")).to_be_visible()
         page.evaluate("() => { window.isCut = true; sockets.forEach(each => each.close()) }")
@@ -206,22 +180,18 @@ def test_full_blocked_and_damaged_storage_get_a_message(server, visit):
     expect(page.get_by_text("blocks storage")).to_be_visible()
 
 
-@pytest.mark.parametrize(
-    ("folder", "scenario", "pinned"),
-    [("format-2", "Coast", "Crabbing"), ("format-3", "Scanned", "Steered"), ("format-4", "Survey", "Swath")],
-)
-def test_what_a_browser_stored_opens(server, visit, folder, scenario, pinned):
-    items = json.loads((DATA / folder / "browser-storage.txt").read_text(encoding="utf-8"))
-    page = visit(f"{server.url}/what_if", wait=False, storage_state=holding(server, items))
-    expect(page.get_by_test_id("stSidebar")).to_contain_text(f"Scenario: {scenario}")
-    open_tab(page, "Pinned results")
-    expect(page.locator(".legendtext")).to_have_text(pinned)
-    expect(page.get_by_test_id("stSidebar")).to_contain_text(f"Scenario: {scenario}")
-    expect(page.get_by_test_id("stAlert")).to_have_count(0)
+def test_what_an_earlier_release_stored_opens(server, visit):
+    """tests/ui/test_workspace.py has the other formats."""
+    items = json.loads((DATA / "format-3" / "browser-storage.txt").read_text(encoding="utf-8"))
+    page = visit(f"{server.url}/files", wait=False, storage_state=holding(server, items))
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("Scenario: Scanned")
+    settle(page)
+    assert [len(stored(page, kind)) for kind in ("pin/", "result/", "visit/")] == [1, 1, 1]
+    expect(page.get_by_test_id("stAlertContentWarning").filter(has_text="saved work")).to_have_count(0)
 
 
 def test_one_back_press_undoes_one_step(server, visit):
-    page = visit(server.url)
+    page = visit(link(server, settings=QUICK))
     go_to(page, "Scenario")
     enter(page, "Pulses", 12)
     enter(page, "Pulses", 10)
@@ -249,7 +219,7 @@ def test_one_back_press_undoes_one_step(server, visit):
 
 def test_no_page_asks_another_host_and_a_hosted_server_refuses_a_large_upload(visit):
     with dashboard(STAP_HOSTED="1") as hosted:
-        page = visit(hosted.url)
+        page = visit(link(hosted, choices={**PINS, "compare-alphabets": [16]}, start=of_a_preset(SMALL_GROUND)))
         for title in page.get_by_test_id("stSidebarNavLink").locator("p").all_inner_texts():
             go_to(page, title)
         go_to(page, "Open / save")

@@ -1,5 +1,6 @@
 """Whatever a user has done, a saved result, a link, a reload and Back each bring back just that work."""
 
+import json
 import math
 import os
 from contextlib import contextmanager, suppress
@@ -23,7 +24,7 @@ from stap_ui.outputs import OUTPUTS, Context
 from stap_ui.session import address_bar, browser_storage, code, jobs, state
 from stap_ui.widgets import opening
 from stap_ui.wording import verdict
-from tests.scenarios import SMALL_GROUND
+from tests.scenarios import DATA, FARMLAND, SMALL_GROUND
 
 SEQUENCES = int(os.environ.get("STAP_RANDOM_CASES", 8))
 GAMMA = "scenario.physical.gamma_db"
@@ -46,6 +47,11 @@ ENTRIES = {
     "speed_unit": ["kt", "km/h"],
 }
 entries = st.sampled_from([(path, value) for path, values in ENTRIES.items() for value in values])
+
+
+@pytest.fixture(autouse=True)
+def _without_workers(monkeypatch):
+    monkeypatch.setattr(jobs, "INLINE_SECONDS", math.inf)
 
 
 class Tab:
@@ -177,6 +183,34 @@ class User(RuleBasedStateMachine):
 
 
 @pytest.mark.slow
-def test_any_sequence_of_actions_is_kept_whole(monkeypatch):
-    monkeypatch.setattr(jobs, "INLINE_SECONDS", math.inf)  # so that no step waits for a worker
+def test_any_sequence_of_actions_is_kept_whole():
     run_state_machine_as_test(User, settings=settings(max_examples=SEQUENCES, stateful_step_count=14))
+
+
+def test_a_scenario_that_a_preset_replaced_is_still_there_after_a_reload():
+    tab = Tab(encode_link(editing.of_a_preset(SMALL_GROUND)))
+    with tab.run():
+        state.enter("scenario.radar.pulses", 4)
+    mine = tab.view
+    with tab.run():
+        state.update(editing.with_preset(state.workspace(), FARMLAND), "scenario", is_wholesale=True)
+    reloaded = Tab(tab.token, tab.storage)
+    with reloaded.run():
+        latest, replaced = browser_storage.ledger().visits
+        browser_storage.open_visit(replaced)
+    assert (latest.visit.scenario, reloaded.view) == (FARMLAND, mine)
+
+
+@pytest.mark.parametrize(
+    ("folder", "scenario", "pinned"),
+    [("format-2", "Coast", "Crabbing"), ("format-3", "Scanned", "Steered"), ("format-4", "Survey", "Swath")],
+)
+def test_what_a_browser_stored_opens(folder, scenario, pinned):
+    items = json.loads((DATA / folder / "browser-storage.txt").read_text(encoding="utf-8"))
+    tab = Tab(storage={key.removeprefix("stap-designer/"): text for key, text in items.items()})
+    session = tab.session_state["session"]
+    assert (tab.workspace.scenario.name, list(session.pins), len(session.designs)) == (scenario, [pinned], 1)
+    assert [text for kind, text in session.notices if kind != "info"] == []
+    assert (
+        Tab(encode_link(session.pins[pinned].saved.opened())).workspace.scenario == session.pins[pinned].result.scenario
+    )

@@ -97,7 +97,7 @@ def test_false_alarms_and_detections_come_as_often_as_predicted(farmland):
 @pytest.mark.slow
 @pytest.mark.parametrize("crab_deg", [5, 90])
 def test_with_crab_the_echoes_bear_out_the_verdict_and_collapse_without_alignment(crab_deg):
-    """benchmarks/targets.py does the same on x-band."""
+    """benchmarks/echoes.py does the same on x-band."""
     scenario = FARMLAND.replace_over_ground({"physical.crab_deg": crab_deg})
     result = design(scenario, Settings(goal="mdv", alphabet=16, effort="quick"))
     aligned = measure(scenario, result.waveform, 200, bins=result.detection.bins).iloc[-1]

@@ -30,7 +30,7 @@ ONE_OF_EVERYTHING = EDGE_CASES["one of everything"]
 CASES = {
     "as visitors get it": of_a_preset(SMALL_GROUND),
     "plain in use, one of everything": of_a_preset(SMALL_GROUND.replace(ONE_OF_EVERYTHING)),
-    "the paper's view": of_a_preset(SMALL),
+    "the paper's view": of_a_preset(SMALL.replace({"radar.code_length": 3})),
     "a full design for the SINR": Workspace(scenario=SMALL.replace(ONE_OF_EVERYTHING), settings=QUICK, stage="full"),
 }
 
