@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stap_core.analysis.survey import Surveyor
-from stap_core.basics.numerics import SMALLEST_POWER, Complex, Reals
+from stap_core.basics.numerics import SMALLEST_POWER, Complex, Integers, Reals
 from stap_core.physics.arrays import transmit_steering
 from stap_core.physics.doppler_bank import DopplerBank
 from stap_core.physics.post_doppler import SolvedWindows, Targets, unit_echoes
@@ -56,22 +56,32 @@ class Margins:
         def pullback(derivatives: Reals) -> Complex:
             by_margin = np.zeros(targets.shape)
             by_margin.flat[rows] = derivatives.ravel()
-            by_interference, learning = -by_margin / interference, solved.forms.learning
-            by_gain = 2 * by_margin / (gain + SMALLEST_POWER**0.5)
+            # Most speeds are clear of their floors, and add nothing.
+            pressing = _nonzero_rows(by_margin)
+            by_margin, their_gain, their_amplitudes = by_margin[pressing], gain[pressing], amplitudes[pressing]
+            by_interference, learning = -by_margin / interference[pressing], solved.forms.learning
+            by_gain = 2 * by_margin / (their_gain + SMALLEST_POWER**0.5)
             by_gain += by_interference * learning * solved.forms.traces[:, None, None]
             by_leak = by_interference * (1 - learning)
-            by_trace = (by_interference * learning * gain).sum(axis=(1, 2))[:, None, None]
+            by_trace = (by_interference * learning * their_gain).sum(axis=(1, 2))[:, None, None]
             if solved.is_matched:
-                by_amplitudes, forms = _backward_if_matched(solved, amplitudes, by_gain + by_leak)
+                by_amplitudes, forms = _backward_if_matched(solved, their_amplitudes, by_gain + by_leak)
             else:
-                by_amplitudes, forms = _backward(solved, amplitudes, by_gain, by_leak, by_trace)
-            by_sent = (targets.responses.conj() * by_amplitudes.reshape(targets.responses.shape)).sum(axis=(0, 2, 4, 5))
+                by_amplitudes, forms = _backward(solved, their_amplitudes, by_gain, by_leak, by_trace)
+            responses = targets.responses[pressing]
+            by_sent = (responses.conj() * by_amplitudes.reshape(responses.shape)).sum(axis=(0, 2, 4, 5))
             gradient = self._transmit.conj().T @ by_sent
             for clutter, each in zip(self.clutters, forms, strict=True):
                 gradient += clutter.half_blocks_gradient(weights, bank.half_block_factors(each, self._places))
             return gradient
 
         return np.log(sinr.take(rows) + SMALLEST_POWER).reshape(self._shape), pullback
+
+
+def _nonzero_rows(values: Reals) -> tuple[Integers, ...]:
+    """An index into windows × directions × rows that keeps the nonzero rows, and as few others as the shape allows."""
+    rows = np.argsort(values == 0, axis=2, kind="stable")[..., : max(np.count_nonzero(values, axis=2).max(), 1)]
+    return *np.indices((*values.shape[:2], 1), sparse=True)[:2], rows
 
 
 def _backward_if_matched(solved: SolvedWindows, amplitudes: Complex, by_gain: Reals) -> tuple[Complex, list[Complex]]:

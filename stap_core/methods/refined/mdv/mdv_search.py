@@ -34,11 +34,12 @@ _SHAKE_RAD = 0.1  # so that each rounding of one code ends somewhere else
 _FIRST_EDGE = 0.7  # of the baseline's
 # The penalty and the softness of each ascent. Gentle ones move fast, and the last is kept from then on.
 _STIFFENING = (0.1, 0.1), (0.4, 0.05), (1.5, 0.025)
-_REPAIR_PENALTIES, _FEW_REPAIR_STEPS, _FEWEST_TRIES = (8.0, 100.0), 16, 4
+_REPAIR_PENALTIES, _FEW_REPAIR_STEPS, _FEWEST_TRIES = (8.0, 100.0), (10, 16), 4
 _EDGE_ROOM = 0.3, 1.1  # of the edge, times the alphabet
 _MORE_ROOM, _LESS_ROOM = 2.2, 0.7
 _MOST_HIDDEN_DB = 0.5  # of loss between the grid's speeds, as one try can show it
 _FREE_TURN = 0.05  # the loss of merit up to which each pulse may be turned by itself
+_NEAR_THE_PROMISE = 0.08
 _HOPE = 0.85  # what further ascents might make of a promise
 _FIRST_STEPS_RAD = 1, 0.3  # of a start's first ascent, and of its later ones
 _ROUNDING_HANDICAP = 7  # on a promise, over the alphabet and the root of the number of phases
@@ -136,8 +137,10 @@ class MdvSearch:
             more = [self._begin(leader, for_share, plan) for _ in range(plan.starts)]
             climbs += self._best_after_an_ascent(more, evaluations)
         climbs = sorted(climbs, key=self._prospect)[: plan.finalists]
+        # A quick round whose evaluations are costly follows only a start that has already passed the baseline.
+        hope = _HOPE if plan.annealing or evaluations == plan.evaluations else 1
         for _ in range(plan.ascents):
-            climbs = self._best_after_an_ascent([each for each in climbs if self._might_win(each, _HOPE)], evaluations)
+            climbs = self._best_after_an_ascent([each for each in climbs if self._might_win(each, hope)], evaluations)
         successes, hope = 0, _HOPE if plan.annealing else 1
         for tries, climb in enumerate(itertools.cycle(climbs)):
             # A round that has only faulty codes to show for its work may overrun a little.
@@ -147,9 +150,8 @@ class MdvSearch:
             successes += self._finish(climb, plan, evaluations)
 
     def _is_a_clear_lead(self, climb: _Climb) -> bool:
-        """A code that never repeats has all the freedom of the others. If it gains at once, a quick round stays."""
-        never_repeats = climb.objective.layout.period == self.surveyor.scenario.radar.pulses
-        return never_repeats and 0 < climb.promise < _FIRST_EDGE * self.surveyor.baseline.detection.notch_reach_mps
+        """A longer period has all the freedom of the shorter ones. If it gains at once, a quick round stays with it."""
+        return 0 < climb.promise < _FIRST_EDGE * self.surveyor.baseline.detection.notch_reach_mps
 
     def _best_after_an_ascent(self, climbs: list[_Climb], evaluations: int) -> list[_Climb]:
         for climb in climbs:
@@ -191,9 +193,7 @@ class MdvSearch:
         start = by_pulse if objective.value(by_pulse)[0] > objective.value(as_one)[0] - _FREE_TURN else as_one
         stages, each = min(plan.stages, max(size // 2, 2)), int(np.clip(size // 2, 4, max(evaluations // 4, 4)))
         indices = discrete.round_in_stages(self._counted(objective.smooth), start, alphabet, stages, each)
-        # A code that never repeats has many phases to make up for each other, and comes out of rounding nearly sound.
-        is_nearly_sound = objective.layout.period == self.surveyor.scenario.radar.pulses and not plan.annealing
-        steps = _FEW_REPAIR_STEPS if is_nearly_sound else min(size, evaluations) + 12
+        steps = min(size, evaluations) + 12 if plan.annealing else int(np.clip(size // 4, *_FEW_REPAIR_STEPS))
         objective.review(self._polyphase(indices))
         objective.aim_at(objective.edge_mps)
         objective.penalty = _REPAIR_PENALTIES[0]
@@ -209,7 +209,9 @@ class MdvSearch:
             objective.hidden_loss += np.clip(excess_db, 0, _MOST_HIDDEN_DB) * math.log(10) / 10
         objective.aim_at(free_edge_mps)
         self._best = min(self._best, found, key=lambda each: self._standing(each.detection))
-        has_hole = bool(found.detection.blind_speeds_mps) and not objective.for_share
+        # A gap just beside the notch costs little, and a quick round does not try again for that.
+        is_near_enough = not plan.annealing and found.detection.rank[0] < (1 + _NEAR_THE_PROMISE) * climb.promise
+        has_hole = bool(found.detection.blind_speeds_mps) and not objective.for_share and not is_near_enough
         is_allowed = self._is_allowed(found.detection)
         objective.headroom *= _MORE_ROOM if has_hole else _LESS_ROOM
         objective.loss_headroom *= _LESS_ROOM if is_allowed else _MORE_ROOM
