@@ -12,6 +12,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy import special
 
 from stap_core.basics.numerics import ELEMENTS_PER_BATCH, Complex, Reals, batches
 from stap_core.physics.codes import correlation_powers
@@ -59,15 +60,19 @@ class Kernels:
         require_memory(kernel_cost(scenario), scenario)
         by_delay: dict[int, list[Ring]] = {}
         for ring in self._rings(lag):
-            delay = ring.pulses_late % scenario.radar.pulses
-            by_delay.setdefault(delay, []).append(_with_mirrors_merged(ring))
-        return {delay: _kernel(scenario, rings) for delay, rings in by_delay.items()}
+            by_delay.setdefault(ring.pulses_late % scenario.radar.pulses, []).append(ring)
+        if scenario.physical is None:
+            return {delay: _kernel(scenario, rings) for delay, rings in by_delay.items()}
+        return {
+            delay: _kernel(scenario, map(_above_the_floor, rings), sum(_floor(scenario, each) for each in rings))
+            for delay, rings in by_delay.items()
+        }
 
 
 def cell_kernel(scenario: Scenario) -> Complex:
     """The kernel of the target's range cell, when every pulse is the same.
 
-    Mirror images are not merged here: a search turns on the last digits, and chip codes must keep their seeds.
+    It sums every point as it is: a search turns on the last digits, and chip codes must keep their seeds.
     """
     require_memory(kernel_cost(scenario), scenario)
     return _kernel(scenario, scenario.clutter_model.rings())
@@ -89,6 +94,31 @@ def toeplitz(table: np.ndarray, axis: int) -> np.ndarray:
     return sliding_window_view(table, (table.shape[axis] + 1) // 2, axis)[..., ::-1]
 
 
+def _floor(scenario: Scenario, circles: Ring) -> Complex:
+    """What each row of points would give if all were as weak as its weakest, as pulses × pairs of antennas.
+
+    Most of a circle lies outside a narrow beam, at the antennas' floor, and an even circle sums to a Bessel function.
+    """
+    radar, crab_rad = scenario.radar, scenario.crab_rad
+    sines, velocities_mps, powers = map(np.atleast_2d, circles[:3])
+    transmit = radar.tx_spacing_wavelengths * np.arange(1 - radar.transmitters, radar.transmitters)
+    apart = np.add.outer(transmit, radar.rx_spacing_wavelengths * np.arange(1 - radar.receivers, radar.receivers))
+    flown = np.arange(radar.pulses)[:, None] * (scenario.platform.speed_mps / scenario.blind_speed_mps)
+    radians = 2 * np.pi * np.hypot(apart.ravel() + flown * math.cos(crab_rad), flown * math.sin(crab_rad))
+    cosines, totals = np.sqrt(2 * np.mean(sines**2, axis=1)), powers.min(axis=1) * powers.shape[1]
+    shifts = _powers(radar.pulses, velocities_mps.mean(axis=1) / scenario.blind_speed_mps) * totals
+    total = np.zeros(radians.shape, complex)
+    for cosine, shift in zip(cosines, shifts.T, strict=True):
+        total += shift[:, None] * special.j0(cosine * radians)
+    return total
+
+
+def _above_the_floor(circles: Ring) -> Ring:
+    rest = circles.powers - circles.powers.min(axis=-1, keepdims=True)
+    is_left = rest > 0
+    return _with_mirrors_merged(Ring(circles.sines[is_left], circles.velocities_mps[is_left], rest[is_left]))
+
+
 def _with_mirrors_merged(ring: Ring) -> Ring:
     """Without crab, a point behind the array has the sine and the speed of one in front, which halves the work."""
     places = np.round(ring.sines + 1j * ring.velocities_mps, _SAME_PLACE_DECIMALS)
@@ -97,10 +127,10 @@ def _with_mirrors_merged(ring: Ring) -> Ring:
     return ring._replace(sines=ring.sines[firsts], velocities_mps=ring.velocities_mps[firsts], powers=powers)
 
 
-def _kernel(scenario: Scenario, rings: Iterable[Ring]) -> Complex:
+def _kernel(scenario: Scenario, rings: Iterable[Ring], floor: Complex | float = 0) -> Complex:
     radar = scenario.radar
     spatial_shape = 2 * radar.transmitters - 1, 2 * radar.receivers - 1
-    later = np.zeros((radar.pulses, math.prod(spatial_shape)), complex)
+    later = np.zeros((radar.pulses, math.prod(spatial_shape)), complex) + floor
     for ring in rings:
         for part in batches(ring.sines.size, 2 * max(later.shape)):
             sines, velocities_mps, powers = ring.sines[part], ring.velocities_mps[part], ring.powers[part]

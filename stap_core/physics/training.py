@@ -59,7 +59,7 @@ class TrainingKernels(Kernels):
                 own_ranges_m = ranges_m - ring.pulses_late * scenario.unambiguous_range_m
                 velocities_mps = velocities_mps + alignment_mps(scenario, own_ranges_m)[:, None]
             powers = powers * (weights / ground.clutter_per_rad(ranges_m, scenario.beam_centre_rad))[:, None]
-            yield Ring(sines.ravel(), velocities_mps.ravel(), powers.ravel(), ring.pulses_late)
+            yield Ring(sines, velocities_mps, powers, ring.pulses_late)  # with a row of points for each node
 
 
 def real_clutter(scenario: Scenario) -> RealClutter:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.signal import argrelmax
 
-from stap_core import Requirement, Settings, check_sensitivity, design, evaluate
+from stap_core import Requirement, Settings, check_sensitivity, design, evaluate, load_scenario
 from stap_core.analysis import sensitivity
 from stap_core.analysis.requirement import IDEAL
 from stap_core.physics.codes import Code, classical_code, classical_sequence
@@ -88,6 +88,7 @@ def test_on_real_ground_it_tries_wind_and_crab_at_the_same_speed_over_the_ground
         assert trends[condition].code_db[-1] == pytest.approx(evaluate(there, code).sinr_db, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_a_remedy_is_judged_by_its_figures_and_none_is_offered_that_cannot_work():
     before = sensitivity_check(SLOW, design(SLOW, Settings(effort="quick")).waveform)
     after = sensitivity_check(SLOW, design(SLOW, Settings(effort="quick", family="pulse")).waveform)
@@ -149,11 +150,12 @@ def test_farmlands_code_loses_its_lead_at_long_range_and_without_alignment():
     )
 
 
+@pytest.mark.slow
 def test_a_code_for_an_oversampled_fft_is_also_tried_behind_a_plain_one():
-    need = Requirement(oversampling=4, bins=1)
-    result = design(FARMLAND, MDV.replace({"requirement": need, "period": 8}))
-    plain_fft_mps, oversampled_mps = check_sensitivity(FARMLAND, result, need).trends["oversampling"].mdvs_mps[0]
-    assert plain_fft_mps > 1.2 * oversampled_mps == pytest.approx(1.2 * result.detection.mdv_mps)
+    x_band, need = load_scenario("x-band"), Requirement(oversampling=4, bins=1)
+    result = design(x_band, MDV.replace({"requirement": need, "period": 8}))
+    plain_fft_mps, oversampled_mps = check_sensitivity(x_band, result, need).trends["oversampling"].mdvs_mps[0]
+    assert plain_fft_mps > 2 * oversampled_mps == pytest.approx(2 * result.detection.mdv_mps)
 
 
 @pytest.mark.parametrize(("slowest_mps", "first"), [(6, "No longer met at 2"), (4, "Barker does not meet")])
