@@ -17,6 +17,7 @@ EXAMPLES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted((DATA.parents[1] / "examples").glob("*.py")), ids=lambda path: path.stem)
 def test_an_example_runs_and_imports_only_public_names(path, tmp_path, monkeypatch, capsys):
     for node in ast.walk(ast.parse(path.read_text("utf-8"))):

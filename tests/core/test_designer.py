@@ -25,6 +25,7 @@ HUGE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [QUICK, PAPERS], ids=["refined", "paper"])
 @pytest.mark.parametrize("changes", EDGE_CASES.values(), ids=EDGE_CASES)
 def test_edge_cases_design_and_check(changes, settings):
@@ -106,7 +107,7 @@ def test_the_example_in_the_docs_runs(capsys):
     example = re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1]
     assert len(example.splitlines()) <= 10
     exec(example, {})
-    assert re.fullmatch(r"MDV 2\.\d\d m/s, against 5\.08\nIn a strong wind: [\d.]+ dB\n", capsys.readouterr().out)
+    assert re.fullmatch(r"MDV 2\.\d\d m/s, against 5\.08\nIn a strong wind: [\d.]+ m/s\n", capsys.readouterr().out)
 
 
 def test_a_pulse_code_with_as_many_pulses_as_chips_is_not_silently_read_as_chips():

@@ -32,6 +32,7 @@ DOCUMENTED = {
 ONLY_RETURNED_OR_RAISED = {"Evaluation", "Result", "InputError", "SolverError", "StapError"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DOCUMENTED)
 def test_each_public_name_documents_its_arguments_and_its_example_runs(name):
     text = inspect.getdoc(DOCUMENTED[name])

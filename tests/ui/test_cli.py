@@ -67,6 +67,7 @@ def test_out_picks_the_format_by_extension(run, tmp_path):
         assert (tmp_path / f"code{suffix.upper()}").read_bytes().startswith(starts[suffix])
 
 
+@pytest.mark.slow
 def test_plain_output_has_the_gain_the_check_and_the_bound(run):
     _, out, _ = run("design slow-vehicle --alphabet 2")
     assert all(words in out for words in ("above Barker", "Sensitivity check", "No binary chip code can beat this one"))
@@ -120,6 +121,7 @@ def test_bad_input_exits_2_with_one_line(run, line, message):
     assert message in err
 
 
+@pytest.mark.slow
 def test_reproduce_ends_in_the_table(run, monkeypatch):
     whole_plan = reproduction.reproduction_plan
     monkeypatch.setattr(reproduction, "reproduction_plan", lambda scenario, size: whole_plan(scenario, size, ["ranks"]))
@@ -128,6 +130,7 @@ def test_reproduce_ends_in_the_table(run, monkeypatch):
     assert f"{rows[0]['ours']:.2f} dB" in run("reproduce --scenario small.json")[1]
 
 
+@pytest.mark.slow
 def test_the_core_and_the_command_line_import_no_dashboard_library():
     check = "import sys, stap_ui.paper.reproduction, stap_ui.cli; print({'streamlit', 'plotly'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == "set()"
@@ -141,6 +144,7 @@ def test_too_few_patches_are_said_on_standard_error(run, tmp_path):
     assert "set clutter.patches to" in err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".json", ".csv", ".mat", ".npz"])
 def test_a_pulse_code_is_the_default_on_real_ground_and_reads_back(run, suffix):
     result = json.loads(run(f"design farmland --effort quick --sequence zadoff-chu --json --out code{suffix}")[1])
@@ -149,6 +153,7 @@ def test_a_pulse_code_is_the_default_on_real_ground_and_reads_back(run, suffix):
     assert json.loads(run(f"evaluate farmland code{suffix} --json")[1])["sinr_db"] == pytest.approx(result["sinr_db"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("suffix", "load"), [(".npz", np.load), (".mat", loadmat)])
 def test_simulate_measures_repeats_and_saves_the_echoes(run, tmp_path, suffix, load):
     result = json.loads(run("design farmland --effort quick --json --out code.json")[1])
@@ -237,6 +242,7 @@ def test_a_code_of_format_3_is_judged_with_oversampling_and_that_is_said(run):
     assert ("retuned" in said, "retuned" in silent) == (True, False)
 
 
+@pytest.mark.slow
 def test_cover_gives_its_places_as_json_a_table_and_a_report(run, tmp_path):
     line = "cover farmland P4 --swath-m 15000 25000 --revisit-s 1 --slowest-mps 6"
     found = json.loads(run(f"{line} --json --out places.csv")[1])

@@ -49,6 +49,7 @@ def test_ctrl_c_inside_the_sdp_solver_keeps_the_best_so_far(words, field, tmp_pa
     assert "Traceback" not in err
 
 
+@pytest.mark.slow
 def test_the_version_and_a_windows_console():
     def run(*words):
         environment = os.environ | {"PYTHONIOENCODING": "cp1252"}

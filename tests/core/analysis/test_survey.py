@@ -51,6 +51,7 @@ def test_the_default_sector_stays_inside_a_narrow_antennas_beam():
     assert Surveyor(dish.replace({"physical.peak_power_w": 1e5}), Requirement()).baseline.detection.mdv_mps < 5
 
 
+@pytest.mark.slow
 @given(ground_scenarios | small_scenarios, seeds)
 def test_what_any_code_is_said_to_detect_holds_on_another_grid(scenario, seed):
     code = (

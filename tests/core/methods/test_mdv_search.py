@@ -63,6 +63,7 @@ def test_on_random_radars_nothing_is_missed_the_loss_is_kept_and_the_steered_bea
     assert result.sinr_db <= result.any_waveform_bound_db
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("scenario", "target_mps"), TARGETS_MPS.values(), ids=TARGETS_MPS)
 def test_quick_effort_comes_within_a_tenth_of_the_targets(scenario, target_mps):
     detection = design(scenario, QUICK).detection

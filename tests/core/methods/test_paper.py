@@ -67,6 +67,7 @@ def test_one_start_gives_the_published_results():
     assert run.stop_reason.startswith("Converged")
 
 
+@pytest.mark.slow
 def test_selection_2_is_never_below_selection_1_and_sometimes_above():
     def sinr_db(selection, seed, alphabet):
         return design(SMALL, Settings(method="paper", selection=selection, seed=seed, alphabet=alphabet)).sinr_db

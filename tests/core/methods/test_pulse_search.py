@@ -42,6 +42,7 @@ def test_the_gain_and_the_bound_on_farmland():
     assert result.peak_sidelobe_db == pytest.approx(20 * np.log10(1 / 13))
 
 
+@pytest.mark.slow
 def test_one_code_for_slow_targets_both_ways():
     result = design(FARMLAND, Settings(alphabet=16, band_mps=(-10, 10)))
     assert optimal_filter_of(FARMLAND, result.waveform).curve_db([*range(-10, -1), *range(2, 11)]).mean() >= 21.2
@@ -51,6 +52,7 @@ def test_a_quick_design_at_real_size():
     assert design(load_scenario("x-band"), Settings(alphabet=16, effort="quick")).sinr_db >= 13.4
 
 
+@pytest.mark.slow
 @given(ground_scenarios | small_scenarios, st.sampled_from([0, 60]), seeds)
 def test_the_bound_is_above_bursts_that_vary_in_chips_and_pulses(scenario, evaluations, seed):
     radar, dense = scenario.radar, DenseBurst(scenario)

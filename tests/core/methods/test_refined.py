@@ -60,6 +60,7 @@ def test_finds_the_optimum_of_an_enumerable_problem(alphabet, transmitters, leng
     assert design(scenario, Settings(alphabet=alphabet, effort="quick")).bound_db >= optimum_db
 
 
+@pytest.mark.slow
 @given(small_scenarios, st.sampled_from([2, 3, 4, 64]), seeds)
 def test_every_bound_is_above_random_and_designed_codes(scenario, alphabet, seed):
     model, dense = chip_model(scenario), DenseModel(scenario)
@@ -125,6 +126,7 @@ def test_never_below_barker_where_barker_is_hard_to_beat(changes):
     assert design(scenario, Settings(alphabet=2, effort="quick")).sinr_db >= barker_db - 1e-9
 
 
+@pytest.mark.slow
 def test_normal_effort_never_returns_less_than_the_preview():
     for seed in range(3):
         assert (
@@ -133,6 +135,7 @@ def test_normal_effort_never_returns_less_than_the_preview():
         )
 
 
+@pytest.mark.slow
 def test_a_sidelobe_limit_is_met_at_little_cost():
     result = design(SLOW, Settings(alphabet=2, max_sidelobe_db=-15))
     pulse = result.waveform.radiated_pulse(SLOW)
@@ -150,6 +153,7 @@ def test_an_impossible_limit_gives_the_nearest_code():
     assert result.peak_sidelobe_db == pytest.approx(-22.28, abs=0.01)
 
 
+@pytest.mark.slow
 def test_one_code_for_a_band():
     result, model = design(PAPER, Settings(band_mps=(3, 30))), chip_model(PAPER)
     curve_db = model.optimal_filter(result.code).curve_db(np.arange(3, 31, 3))
@@ -158,6 +162,7 @@ def test_one_code_for_a_band():
     assert result.band_worst_db == pytest.approx(curve_db[0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("band_mps", [(3, 30), (0, 30), (-1, 1), (-100, 120), (-40, 600)])
 def test_the_bands_mean_is_that_of_a_very_fine_grid(band_mps):
     result = design(PAPER, Settings(band_mps=band_mps, effort="quick"))

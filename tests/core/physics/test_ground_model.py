@@ -60,6 +60,7 @@ def test_the_tangent_has_the_true_slope_and_lies_above(scenario, seed):
     assert majorizer.ceiling(other) >= model.majorizer(other, echoes).value - 1e-6
 
 
+@pytest.mark.slow
 @given(ground_scenarios, seeds)
 def test_the_papers_two_forms_give_the_sinr_of_a_fixed_filter(scenario, seed):
     model, dense = GroundModel(scenario), DenseBurst(scenario)
@@ -78,6 +79,7 @@ def test_the_papers_two_forms_give_the_sinr_of_a_fixed_filter(scenario, seed):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["refined", "paper", "cycsdr"])
 def test_every_method_designs_on_real_ground(method):
     result = design(SMALL_GROUND, Settings(method=method, alphabet=8, family="chip"))

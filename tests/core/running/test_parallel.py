@@ -37,6 +37,7 @@ def test_a_cancelled_study_keeps_its_finished_rows(monkeypatch, pool_above_secon
     assert len(seen[0].partial) == 1
 
 
+@pytest.mark.slow
 def test_cancel_drops_the_waiting_work_of_the_users_own_loky_executor(monkeypatch):
     with loky.ProcessPoolExecutor(1) as executor:
         futures, submit, seen = [], executor.submit, []

@@ -34,6 +34,7 @@ def small_radars(draw):
     return fields(pulses, draw(st.integers(1, 5)), transmitters, azimuth_deg), burst
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(small_radars(), st.integers(5, 300), between(-48, 48), between(20, 90), seeds)
 def test_one_target_of_any_strength_gives_one_detection_at_its_range_and_speed(radar, first, speed_mps, snr_db, seed):
@@ -72,6 +73,7 @@ def test_a_target_just_over_the_threshold_is_found_as_often_as_kellys_test_would
     assert found > kelly_detection_probability(expected_db, 200, 12, Requirement()) > 0.8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CODES)
 def test_a_strong_target_is_reported_once_without_its_sidelobes_and_ghosts(name):
     code, bins = CODES[name]()
@@ -125,6 +127,7 @@ SCANNED, SLOPE = fields(receivers=8, transmitters=2, azimuth_deg=20), chirp(40)
 STEERED = np.exp(-4j * np.pi * np.sin(np.radians(20)) * np.arange(2))[:, None] * np.tile(SLOPE, (8, 1, 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("misread", "hint"),
     [

@@ -77,6 +77,7 @@ def assert_the_target_alone(table):
     assert (table.first_sample.tolist(), table.velocity_mps[0]) == ([120], pytest.approx(20, abs=1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_each_form_gives_the_target_alone(form):
     assert_the_target_alone(detect(read_echoes(FORMS[form](), "echoes")).table)
@@ -179,6 +180,7 @@ def test_stored_echoes_open(folder):
     assert (first.velocity_mps, "range_m" in first) == (pytest.approx(true_mps.item(), abs=3), folder == "format-4")
 
 
+@pytest.mark.slow
 def test_echoes_built_from_an_export_and_the_manual_alone():
     """By path lengths in three dimensions, as docs/files.md gives the geometry, with none of the project's steering."""
     scenario = FARMLAND.replace_over_ground({"target.azimuth_deg": 9})

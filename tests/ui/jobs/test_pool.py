@@ -16,6 +16,8 @@ from tests.scenarios import PAPER, SMALL
 QUICK = partial(design, SMALL, Settings(effort="quick"))
 LONG = partial(design, PAPER.replace({"radar.code_length": 128}), Settings(effort="thorough"))
 
+pytestmark = pytest.mark.slow  # each starts worker processes
+
 
 def stubborn(monitor):
     monitor.report(0.5, "Asleep")

@@ -27,6 +27,7 @@ def where(name, monitor):
     return name, os.getpid(), time.time()
 
 
+@pytest.mark.slow
 def test_identical_requests_are_computed_once_and_a_second_visitor_gets_a_worker():
     quick = QuickWork(lambda: HOSTED)
     assert quick.result(where, ("alone",), "a", ())[1] == os.getpid()

@@ -47,6 +47,7 @@ def test_a_full_design_is_shown_only_for_its_own_scenario():
     assert (cards(go_to(app, "design")), "at normal effort" in texts(app)) == (figures, True)
 
 
+@pytest.mark.slow
 def test_a_remedy_takes_one_click_reaches_the_link_and_is_undone_by_back():
     app = open_app(
         "design", scenario=SLOW, settings=Settings(alphabet=2), choices={"design-tab": "How far to trust it"}
@@ -80,6 +81,7 @@ def ending(app, result):
     return wait(app.run())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("is_better", "alphabet", "is_taken"), [(False, 4, False), (True, 4, True), (True, 8, False)])
 def test_a_cancelled_design_replaces_only_a_worse_code_for_the_same_goal(is_better, alphabet, is_taken):
     app = open_app(scenario=SMALL)

@@ -30,6 +30,7 @@ from tests.ui.app import (
 from tests.ui.formats.codes.forms import saved
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", [".json", ".npz"])
 def test_a_saved_result_reopens_with_its_own_verdict(suffix):
     app = open_app(scenario=SMALL_GROUND, settings=QUICK, requirement=Requirement(training_cells=300))
@@ -63,6 +64,7 @@ def test_an_edited_result_keeps_none_of_its_figures():
     assert cards(app)[0] == f"{evaluate(SMALL, edited.code).sinr_db:.2f} dB"
 
 
+@pytest.mark.slow
 def test_a_designs_own_csv_has_the_designs_verdict_and_leaves_it_alone():
     app = open_app(workspace=first_screen())
     designed, figures = workspace_of(app), cards(app)

@@ -95,6 +95,7 @@ def test_a_recommended_plain_sequence_is_in_use_everywhere_and_the_code_is_one_c
     assert lines(go_to(app, "what_if")) == ["Designed code", "Barker"]
 
 
+@pytest.mark.slow
 def test_a_papers_preset_opens_with_its_method_and_its_figure_and_the_rest_is_one_click_away():
     app = select(open_app(scenario=SMALL_GROUND, settings=QUICK), "preset", "paper-published")
     assert (workspace_of(app).scenario, workspace_of(app).settings) == (PAPER, Settings(method="paper"))

@@ -28,6 +28,7 @@ def test_near_the_ridge_the_filter_takes_much_of_the_target():
     assert slow_db < fast_db - 15
 
 
+@pytest.mark.slow
 def test_a_code_gains_through_the_wider_transmit_array_on_slow_targets_in_few_range_cells():
     assert gain_db(SLOW) > 7
     assert gain_db(SLOW.replace({"radar.tx_spacing_wavelengths": 0.1})) < 2

@@ -33,6 +33,7 @@ def test_entries_take_units_and_an_ambiguous_one_is_asked_about():
     assert workspace_of(press(app, "1.5 kHz")).scenario.radar.prf_hz == 1500
 
 
+@pytest.mark.slow
 def test_a_typed_value_keeps_its_meaning_and_what_it_now_comes_to_is_said():
     app = open_app("scenario", first_screen())
     typed = {"physical.gamma_db": "-20", "radar.rx_spacing_wavelengths": "12 cm", "radar.code_length": "10 us"}

@@ -54,6 +54,7 @@ def test_a_good_code_gets_two_speeds_its_conditions_and_the_range_at_which_its_g
     assert all(words in conditions(shown) for words in ("Simulated", "wide transmit array", "phases switched"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "tone", "words"),
     [

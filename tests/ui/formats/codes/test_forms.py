@@ -88,6 +88,7 @@ def _in_any_units(data, name, scenario, sample, choices):
     return None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "form", [*sorted(FORMS.keys() - {"struct", "cf32", "cs8, interleaved", "raw, of no stated type"}), "signs", "bits"]
 )
@@ -133,6 +134,7 @@ BARKER_AS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("data", BARKER_AS.values(), ids=BARKER_AS)
 @pytest.mark.parametrize("scenario", [PAPER, TWO], ids=["four transmitters", "two"])
 def test_barker_as_programs_write_it(data, scenario):

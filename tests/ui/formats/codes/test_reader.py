@@ -210,6 +210,7 @@ ORIGINALS = [data.encode() if isinstance(data, str) else data for data, _ in GOO
 TABLE_LIKE = st.text('0123456789.,;\t\n -+eij()"#[]x°', max_size=60).map(str.encode)
 
 
+@pytest.mark.slow
 @settings(max_examples=1000)
 @given(st.binary() | TABLE_LIKE | damaged(ORIGINALS), st.sampled_from([None, "deg", "index"]))
 def test_any_bytes_end_in_a_code_or_our_error(data, units):

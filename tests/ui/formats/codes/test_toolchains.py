@@ -200,6 +200,7 @@ TEXT_FORMS = {
 del TEXT_FORMS["Octave's text"], TEXT_FORMS["I and Q without headings"]
 
 
+@pytest.mark.slow
 def test_words_added_to_a_file_give_the_same_code_or_a_question():
     were_read = []
 
