@@ -39,6 +39,8 @@ _EDGE_ROOM = 0.3, 1.1  # of the edge, times the alphabet
 _MORE_ROOM, _LESS_ROOM = 2.2, 0.7
 _MOST_HIDDEN_DB = 0.5  # of loss between the grid's speeds, as one try can show it
 _FREE_TURN = 0.05  # the loss of merit up to which each pulse may be turned by itself
+_TO_WIN = 0.975  # of the best MDV so far
+_ANNEALED_SHARE = 0.3  # of the roundings; more roundings do more than a deeper repair of each
 _NEAR_THE_PROMISE = 0.08
 _HOPE = 0.85  # what further ascents might make of a promise
 _FIRST_STEPS_RAD = 1, 0.3  # of a start's first ascent, and of its later ones
@@ -69,7 +71,7 @@ _QUICK = Round(
     2, 0, finalists=1, ascents=2, stages=5, annealing=0, successes=1, evaluations=24, windows=8, length=8, seconds=0.45
 )
 _NORMAL = Round(
-    5, 6, 3, ascents=5, stages=12, annealing=2, successes=math.inf, evaluations=60, windows=20, length=120, seconds=30
+    5, 4, 3, ascents=4, stages=12, annealing=2, successes=math.inf, evaluations=60, windows=20, length=120, seconds=30
 )
 _NORMAL_ROUNDS = {"quick": 0, "normal": 1, "thorough": 8}
 
@@ -185,19 +187,26 @@ class MdvSearch:
     def _finish(self, climb: _Climb, plan: Round, evaluations: int) -> bool:
         """Round and repair. False if a survey still finds a fault, for which the next try is given more room."""
         objective, alphabet, size = climb.objective, self.options.alphabet, climb.weights.size
+        smooth = self._counted(objective.smooth)
         objective.make_exact()
         objective.penalty, free_edge_mps = _STIFFENING[-1][0], objective.edge_mps
         # Rounding will raise the MDV, and does better if it aims at what it can reach.
-        objective.aim_at(free_edge_mps * (1 + self._rng.uniform(*_EDGE_ROOM) / alphabet))
-        by_pulse, as_one = discrete.turned_toward(self._shaken(climb.weights, _SHAKE_RAD), alphabet)
+        weights, edge_mps = climb.weights, free_edge_mps * (1 + self._rng.uniform(*_EDGE_ROOM) / alphabet)
+        if plan.annealing and edge_mps < (to_win_mps := _TO_WIN * self._best.detection.rank[0]) < 1.1 * free_edge_mps:
+            objective.aim_at(to_win_mps)
+            weights = ascend_phases(smooth, weights, evaluations // 3, _TOLERANCE, _MEMORY, _FIRST_STEPS_RAD[1])
+        else:
+            objective.aim_at(edge_mps)
+        by_pulse, as_one = discrete.turned_toward(self._shaken(weights, _SHAKE_RAD), alphabet)
         start = by_pulse if objective.value(by_pulse)[0] > objective.value(as_one)[0] - _FREE_TURN else as_one
         stages, each = min(plan.stages, max(size // 2, 2)), int(np.clip(size // 2, 4, max(evaluations // 4, 4)))
-        indices = discrete.round_in_stages(self._counted(objective.smooth), start, alphabet, stages, each)
+        indices = discrete.round_in_stages(smooth, start, alphabet, stages, each)
         steps = min(size, evaluations) + 12 if plan.annealing else int(np.clip(size // 4, *_FEW_REPAIR_STEPS))
         objective.review(self._polyphase(indices))
         objective.aim_at(objective.edge_mps)
         objective.penalty = _REPAIR_PENALTIES[0]
-        keeps_floors, indices = self._repaired(objective, indices, steps, int(plan.annealing * size))
+        annealing = int(plan.annealing * size) if plan.annealing and self._rng.random() < _ANNEALED_SHARE else 0
+        keeps_floors, indices = self._repaired(objective, indices, steps, annealing)
         if not keeps_floors:  # so give up some of the edge for them
             objective.move_edge(self._polyphase(indices))
             objective.penalty = _REPAIR_PENALTIES[1]

@@ -18,6 +18,7 @@ _SAMPLES_PER_DOPPLER_CELL = 8
 _QUADRATIC_UP_TO = 0.3  # beyond which a shortfall counts linearly, so that one deep hole does not drown the rest
 _SHARE_SOFTNESS = 0.15
 _INNER = 0.9  # of the edge: a second speed, from which the margin's slope is read
+_JUST_BEYOND = 1.15  # of the edge
 _LEAST_SLOPE, _LONGEST_MOVE = 0.5, 0.4  # of the margin by ln speed, and of the edge in ln speed
 _LEAST_HEADROOM, _REPAIR_HEADROOM = 0.005, 0.3  # the second is the share of it that a rounded code is asked for
 _FORGETTING = 0.05  # of a speed's slack, by review
@@ -140,8 +141,13 @@ class Objective:
             merit = seen.mean()
             derivatives[:, _GRID] += seen * (1 - seen) / (_SHARE_SOFTNESS * seen.size)
         else:
-            at_edge = margins[:, _EDGES]
-            shares = np.exp((at_edge.min() - at_edge) / self.softness)
-            merit = at_edge.min() - self.softness * math.log(shares.sum())
-            derivatives[:, _EDGES] = shares / shares.sum()
+            counts, distances_mps = np.zeros(margins.shape, bool), self._distances_mps
+            counts[:, _EDGES] = True
+            # A dip just beyond the edge, where a target passes from one window to the next, sets the MDV as well.
+            if self._margins.bank.window_count > 1:
+                counts[:, _GRID] = (self.edge_mps < distances_mps) & (distances_mps < _JUST_BEYOND * self.edge_mps)
+            lowest = margins[counts].min()
+            shares = np.exp((lowest - margins[counts]) / self.softness)
+            merit = lowest - self.softness * math.log(shares.sum())
+            derivatives[counts] += shares / shares.sum()
         return merit - self.penalty * np.vdot(slopes, shortfalls - slopes / 2), derivatives
