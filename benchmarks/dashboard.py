@@ -1,19 +1,34 @@
-"""The dashboard in real Chromium, on loopback: response to a control, Cancel, and a hosted server under load."""
+"""The dashboard in real Chromium, on loopback: first charts, a control, Cancel, and a hosted server under load."""
 
 import statistics
+import sys
 import time
 
 from playwright.sync_api import Browser, Page, expect, sync_playwright
 
-from benchmarks.measuring import older_release
-from stap_core import Scenario, Settings
+from benchmarks.measuring import OLDER_RELEASE, older_release
+from stap_core import Scenario, Settings, design
 from stap_core.designer import checked_cost
 from stap_core.running.limits import HOSTED
-from tests.browser.driver import Server, click, dashboard, launch, link, open_page, settle
+from stap_ui.formats.editing import edit, first_screen
+from tests.browser.driver import Server, click, dashboard, enter, go_to, launch, link, open_page, settle
 
 PAPER = Scenario()
 DESIGNS = 60
-OLDER_RELEASE = "f6adad6"
+PAGES = "Scenario", "Design", "Alphabets", "SINR vs Doppler", "What if", "Simulate", "The paper", "Overview"
+_VISITS = 4  # of which the first only warms up the server and the browser
+# Resolves with the milliseconds from the next click to the first chart or bar under another page's title.
+_ARM_ARRIVAL = """() => {
+    const title = () => document.querySelector('h1')?.textContent, before = title();
+    const marks = () => [...document.querySelectorAll('.js-plotly-plot .main-svg, .stap-bar')];
+    const old = new Set(marks());
+    window.arrived = new Promise(resolve => document.addEventListener('click', () => {
+        const started = performance.now();
+        const look = () => title() !== before && marks().some(each => !old.has(each))
+            ? resolve(performance.now() - started) : requestAnimationFrame(look);
+        look();
+    }, {once: true, capture: true}));
+}"""
 # Resolves when Plotly has drawn other data than it holds now, with the milliseconds since the key went down.
 _ARM_STOPWATCH = """() => {
     const chart = () => document.querySelector('.js-plotly-plot');
@@ -41,6 +56,29 @@ def median_redraw(page: Page, key: str) -> float:
     return statistics.median(redraw_seconds(page, key) for _ in range(9))
 
 
+def first_charts(browser: Browser, server: Server) -> None:
+    """Each visit has a radar that the server has not seen. The first screen's is new again when its turn comes."""
+    page, seconds, units = open_page(browser, server.url), {title: [] for title in PAGES}, []
+    for visit in range(_VISITS):
+        page.goto(link(server, start=edit(first_screen(), {"scenario.target.range_m": 20_001 + visit})))
+        for title in PAGES:
+            settle(page)
+            expect(page.get_by_role("button", name="Cancel")).to_have_count(0)
+            if title == "Overview":
+                go_to(page, "Scenario")
+                enter(page, "Target range", 19_999 - visit)
+            page.evaluate(_ARM_ARRIVAL)
+            page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).click()
+            seconds[title].append(page.evaluate("window.arrived") / 1e3)
+        settle(page)
+        units.append(design(first_screen().scenario, first_screen().search_settings).seconds)
+    unit = statistics.median(units[1:])
+    print(f"From a click to the page's first chart, in quick designs of {unit:.2f} s:")
+    for title, (_, *warm) in seconds.items():
+        print(f"  {title}: {statistics.median(warm):.2f} s, {statistics.median(warm) / unit:.1f}")
+    page.context.close()
+
+
 def response(browser: Browser, server: Server) -> None:
     page = open_page(browser, link(server))
     settle(page)
@@ -51,7 +89,7 @@ def response(browser: Browser, server: Server) -> None:
 
 def beside_the_older_release(browser: Browser, server: Server) -> None:
     """Each on its own first screen."""
-    with older_release(OLDER_RELEASE) as older, dashboard(folder=older, PYTHONPATH=str(older), STAP_HOSTED="1") as old:
+    with older_release() as older, dashboard(folder=older, PYTHONPATH=str(older), STAP_HOSTED="1") as old:
         pages = [open_page(browser, each.url) for each in (old, server)]
         for page in pages:
             settle(page)
@@ -108,5 +146,6 @@ def memory(browser: Browser, server: Server) -> None:
 if __name__ == "__main__":
     with sync_playwright() as playwright, dashboard(STAP_HOSTED="1") as running:
         chromium = launch(playwright)
-        for benchmark in (response, beside_the_older_release, beside_a_long_job, memory):
+        every = first_charts, response, beside_the_older_release, beside_a_long_job, memory
+        for benchmark in [each for each in every if each.__name__ in sys.argv] or every:
             benchmark(chromium, running)

@@ -9,16 +9,16 @@ import sys
 import numpy as np
 
 from benchmarks.measuring import alone, cholesky_seconds, fastest
-from stap_core import Monitor, Scenario, Settings, design, load_scenario, studies
+from stap_core import Scenario, Settings, design, load_scenario, studies
 from stap_core.analysis.patterns import speed_grid_mps
 from stap_core.analysis.requirement import Requirement
 from stap_core.basics.numerics import single_threaded
-from stap_core.physics.codes import baseline_name, classical_code
+from stap_core.physics.codes import classical_code
 from stap_core.physics.models import optimal_filter_of, pulse_model
 from stap_core.running.parallel import Plan
-from stap_core.simulation.maps import usual_movers
-from stap_ui.charts.simulation import map_charts
-from stap_ui.computations import LabelledCode, Simulated, scene_maps
+from stap_core.simulation.maps import scene_maps, usual_movers
+from stap_core.simulation.simulator import Simulator
+from stap_ui.charts.simulation import map_chart
 
 FARMLAND, X_BAND = load_scenario("farmland"), load_scenario("x-band")
 QUICK = Settings(alphabet=16, effort="quick")
@@ -83,16 +83,11 @@ def growth() -> None:
 
 
 def first_picture(scenario: Scenario) -> None:
-    result = design(scenario, QUICK.with_goal("mdv"))
-    pair = (
-        Simulated(LabelledCode.classical(scenario, baseline_name(scenario)), bins=result.detection.baseline.bins),
-        Simulated(LabelledCode("ours", result.waveform), bins=result.detection.bins),
-    )
-    map_charts(
-        scenario,
-        scene_maps(scenario, pair, usual_movers(scenario), Requirement(), 0, Monitor()),
-        usual_movers(scenario),
-    )
+    result, need, movers = design(scenario, QUICK.with_goal("mdv")), Requirement(), usual_movers(scenario)
+    codes = {classical_code(scenario): result.detection.baseline.bins, result.waveform: result.detection.bins}
+    simulators = [Simulator(scenario, code, need.processing(bins)) for code, bins in codes.items()]
+    for each in scene_maps(simulators, movers, need):
+        map_chart("", scenario, each, movers, "m/s")
 
 
 def simulation() -> None:

@@ -18,6 +18,7 @@ from scipy.linalg import lapack
 from stap_core.basics.numerics import single_threaded
 
 OLDER_RELEASE = "da807c8"  # 1.2
+_ROOT = Path(__file__).parents[1]
 
 
 def fastest(work: Callable[[], Any], repeat: int = 5) -> float:
@@ -33,7 +34,7 @@ def cholesky_seconds(size: int) -> float:
 @contextmanager
 def older_release(commit: str = OLDER_RELEASE) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", commit], cwd=Path(__file__).parents[1])
+        archive = subprocess.check_output(["git", "archive", commit], cwd=_ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         yield Path(folder)
 
@@ -50,3 +51,13 @@ def _measured(work: Callable[..., Any], *arguments: Any) -> tuple[float, float]:
     work(*arguments)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return time.perf_counter() - started, peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def in_turns(older: Path, program: str, *arguments: str) -> tuple[float, float]:
+    """The seconds that a program prints, in an older release and in this one. Each runs twice, and the best counts."""
+
+    def seconds(folder: Path) -> float:
+        return float(subprocess.check_output([sys.executable, "-c", program, *arguments], cwd=folder))
+
+    first, ours, again, last = map(seconds, (older, _ROOT, _ROOT, older))
+    return min(first, last), min(ours, again)
