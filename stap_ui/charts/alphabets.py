@@ -82,6 +82,6 @@ def draws_chart(draws: Draws, alphabet: int) -> Chart:
     first_db, second_db = picks_db(scores_db)
     reading = (
         f"Method 1 picks the dot farthest right, which truly has {first_db:.2f} dB. "
-        f"Method 2 picks the highest, with {second_db:.2f} dB."
+        f"Method 2 picks the highest, with {second_db:.2f} dB. Draws that give the same code overlap."
     )
     return Chart(f"The {scores_db.shape[1]} draws for D = {alphabet}", figure, reading)

@@ -13,6 +13,7 @@ from stap_ui.computations import DESIGNED, Question
 from stap_ui.session import code, figures, jobs, state
 from stap_ui.widgets import display, fields, settings_form
 from stap_ui.wording import readings
+from stap_ui.wording.speeds import speed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -73,8 +74,10 @@ def by_the_papers_methods() -> None:
     scenario = state.unnamed_scenario() if is_own else figures.EXAMPLE
     settings = code.study_settings("compare").with_method("paper").essential() if is_own else Settings(method="paper")
     with results, display.section():
+        subject = "Your radar" if is_own else "Not your radar, but the paper’s example"
+        target = speed(scenario.speed_over_ground_mps, state.workspace().speed_unit)
+        st.markdown(f"*{subject}: a target at {target}, behind the ideal filter.*")
         methods(scenario, settings, _chosen_alphabets(), alphabet, is_reported=is_own)
-        st.caption(f"{'Your radar' if is_own else 'The paper’s example'}, for its target's speed and the ideal filter.")
 
 
 def draws_picker(key: str, alphabets: tuple[int, ...]) -> int:

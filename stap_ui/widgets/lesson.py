@@ -35,9 +35,9 @@ _FILTER = (
     "target's echo over all that disturbs it, the *SINR*, falls."
 )
 _CODE = (
-    "With Barker all transmitters send the same pulse, so only the short receive array can tell directions apart. "
-    "A code gives each transmitter its own pulse, so the echo also shows direction as the wider transmit array sees "
-    "it, and the filter can cut out the ground with a narrower notch."
+    "With Barker, the usual plain sequence, all transmitters send the same pulse, so only the short receive array can "
+    "tell directions apart. A code gives each transmitter its own pulse, so the wider transmit array tells them apart "
+    "too, and the filter can cut out the ground with a narrower dip."
 )
 _ALPHABET = (
     "A real transmitter keeps its power steady, and switches among D phases. D = 2 is the simplest to build, and more "
@@ -45,8 +45,8 @@ _ALPHABET = (
 )
 _LAST = (
     "The paper ends by designing a new code for each target speed. A fast target stands clear of the ground anyway, "
-    "and it is the slow ones that gain. This holds for clutter in a few range cells: on real ground a code must change "
-    "from pulse to pulse, as the one on Overview does."
+    "and it is the slow ones that gain. The paper's ground is only a narrow strip: where it fills every range, a code "
+    "gains only if it also changes from pulse to pulse, as the one on Overview does."
 )
 
 

@@ -177,15 +177,18 @@ def _end_of_the_gain(reach: Trend | None, baseline: str) -> tuple[str, str]:
     if (end_m := reach.first_loss(1)) is None:
         return "signal on fast targets", f"still ahead at {readings.distance(reach.x[-1])}"
     ours_mps, plain_mps = reach.mdvs_mps[:, reach.x == end_m].ravel()
-    there = f"{baseline} does {'better' if plain_mps < ours_mps else 'about as well'} there"
-    return f"gain ends at {readings.distance(end_m)}", "both fail there" if ours_mps == plain_mps == math.inf else there
+    there = f"{baseline} does {'better' if plain_mps < ours_mps else 'about as well'} at that range"
+    return (
+        f"gain ends at {readings.distance(end_m)}",
+        "both fail at that range" if ours_mps == plain_mps == math.inf else there,
+    )
 
 
 def _gain_forgone(verdict: Verdict) -> Card:
     meaning = (
         f"A code needs phase shifters, and costs signal. It is advised if it lowers the MDV by {WORTH_A_CODE:.0%}."
     )
-    label, needed = "What a code would gain", f"{WORTH_A_CODE:.0%} would be worth it"
+    label, needed = "What a code would gain", f"worth it from a {WORTH_A_CODE:.0%} lower slowest speed"
     if verdict.coded is None:
         return Card("What a code costs", "…", "searching…", meaning)
     ours, plain = verdict.coded.detection, verdict.plain.detection
