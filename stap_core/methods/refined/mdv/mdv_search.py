@@ -68,7 +68,7 @@ class Round(NamedTuple):
 
 
 _QUICK = Round(
-    2, 0, finalists=1, ascents=2, stages=5, annealing=0, successes=1, evaluations=24, windows=8, length=8, seconds=0.45
+    2, 0, finalists=1, ascents=2, stages=5, annealing=0, successes=1, evaluations=20, windows=8, length=8, seconds=0.45
 )
 _NORMAL = Round(
     5, 4, 3, ascents=4, stages=12, annealing=2, successes=math.inf, evaluations=60, windows=20, length=120, seconds=30
