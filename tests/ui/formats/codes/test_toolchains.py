@@ -64,9 +64,8 @@ def sparse_group(file):
 
 
 def cell_array(file):
-    file["rows"] = [
-        file.create_dataset(f"#refs#/{name}", data=row).ref for name, row in zip("dbca", WEIGHTS, strict=True)
-    ]
+    rows = [file.create_dataset(f"#refs#/{name}", data=row).ref for name, row in zip("dbca", WEIGHTS, strict=True)]
+    file.create_dataset("rows", data=rows, dtype=h5py.ref_dtype)
 
 
 def recording(name="r.sigmf-data", **about):
