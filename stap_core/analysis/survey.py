@@ -29,6 +29,7 @@ _SAMPLES_PER_DOPPLER_CELL, _FEWEST_SAMPLES = 8, 128  # over one blind speed
 _MOST_BLIND_SPEEDS = 20  # up to the fastest target
 REFINEMENTS = 7
 _MOST_ADDED = 600  # speeds in one refinement and azimuth: the fastest, since those decide the MDV
+_LARGEST_STEP_DB = 1.5  # that the dips between samples would not show
 _SURVEYS_KEPT = 2
 _ALIKE = 0.01  # of the lowest MDV, within which the mean SINR chooses the bins
 _USUAL_BINS = 4  # for a steered beam. Trying a good number first rules the others out at a glance
@@ -132,6 +133,10 @@ class Surveyor:
 
         speeds_mps = baseline.margins[0].speeds_mps
         samples = Samples(speeds_mps, ratios(speeds_mps))
+        if np.isfinite(lowest := samples.values.min()):
+            for each in (survey, baseline):
+                steps_mps = self._beside_steps(each.filter, samples, lowest, self.notches_mps[0])
+                samples = samples.joined(steps_mps, ratios(steps_mps)) if steps_mps.size else samples
         for _ in range(REFINEMENTS):
             dips = samples.dips(samples.values.min())
             if dips.size == 0:
@@ -175,7 +180,8 @@ class Surveyor:
     ) -> Survey:
         margins = self._scan(adaptive)
         ends = np.array([-self.fastest_mps, 0, self.fastest_mps])
-        wanted = [ends] * len(margins)
+        by_azimuth = zip(margins, self.notches_mps, strict=True)
+        wanted = [np.append(ends, self._beside_steps(adaptive, each, 1, notch_mps)) for each, notch_mps in by_azimuth]
         margins = self._joined(adaptive, margins, wanted)
         for _ in range(refinements):
             wanted = [np.append(each.dips(1), each.around_crossings()) for each in margins]
@@ -198,6 +204,17 @@ class Surveyor:
         speeds_mps, values = margins[0]
         mean_db = np.trapezoid(to_db(values), speeds_mps) / (2 * self.fastest_mps)
         return Survey(adaptive, margins, detection, float(mean_db))
+
+    def _beside_steps(self, adaptive: AdaptiveFilter, samples: Samples, level: float, notch_mps: float) -> Reals:
+        """Where a target gets another pair of windows its SINR steps. These speeds flank each step near this level."""
+        if not isinstance(adaptive, PostDopplerFilter) or adaptive.bank.window_count == 1 or samples.values.size == 0:
+            return np.zeros(0)
+        blind_mps = self.scenario.blind_speed_mps
+        ends = ((notch_mps + side * self.fastest_mps) / blind_mps for side in (-1, 1))
+        speeds_mps = adaptive.bank.switches_between(*ends) * blind_mps - notch_mps
+        is_close = np.abs(to_db(samples.at(speeds_mps)) - to_db(level)) < _LARGEST_STEP_DB
+        beside_mps = np.add.outer(speeds_mps[is_close], np.array([-1e-8, 1e-8]) * blind_mps).ravel()
+        return beside_mps[np.abs(beside_mps) < self.fastest_mps]
 
     def _scan(self, adaptive: AdaptiveFilter) -> list[Samples]:
         """On one grid of Dopplers for all azimuths, so that they share their covariances."""

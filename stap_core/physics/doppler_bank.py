@@ -43,6 +43,11 @@ class DopplerBank:
         below = np.floor(self.oversampling * (dopplers * self.pulses - (self.bins - 1) / 2)).astype(np.int64)
         return np.add.outer(np.arange(min(2, self.window_count)), below) % self.window_count
 
+    def switches_between(self, low: float, high: float) -> Reals:
+        """The Dopplers at which a target's pair of windows changes, which are the windows' middles."""
+        first, last = (self.oversampling * (each * self.pulses - (self.bins - 1) / 2) for each in (low, high))
+        return (np.arange(math.ceil(first), last) / self.oversampling + (self.bins - 1) / 2) / self.pulses
+
     def responses(self, dopplers: Reals, windows: Integers) -> Complex:
         """The outputs for an echo of unit amplitude at each Doppler, with slots × bins as the last axes."""
         off_first_bin = (self.period * dopplers - windows / self._frequencies)[..., None]

@@ -35,7 +35,10 @@ def assert_holds(opened, stored):
     """Every stored value is still there. Later releases may add fields."""
     if isinstance(stored, dict):
         for key, value in stored.items():
-            assert_holds(opened[key], value)
+            if key == "processor":  # which is worked out anew, and its last digits are SciPy's
+                assert opened[key] == pytest.approx(value, rel=1e-9)
+            else:
+                assert_holds(opened[key], value)
     elif isinstance(stored, list):
         for each, value in zip(opened, stored, strict=True):
             assert_holds(each, value)

@@ -30,28 +30,40 @@ RADARS = int(os.environ.get("STAP_RANDOM_CASES", 12))  # set it to some hundreds
 _SURVEY_ERROR = 0.02  # of an MDV in the sensitivity check, which surveys more coarsely
 radars = st.fixed_dictionaries(
     {
-        "scenario.radar.transmitters": st.sampled_from([4, 2, 3, 1]),
+        "scenario.radar.transmitters": st.sampled_from([4, 4, 4, 2, 3, 1]),
         "scenario.radar.receivers": st.sampled_from([4, 2, 3, 1]),
-        "scenario.radar.pulses": st.sampled_from([8, 16, 12, 7, 2]),
-        "scenario.radar.tx_spacing_wavelengths": st.sampled_from([2, 1, 4, 0.25, 0.5]),
+        "scenario.radar.pulses": st.sampled_from([16, 16, 8, 12, 7, 2]),
+        "scenario.radar.tx_spacing_wavelengths": st.sampled_from([2, 2, 4, 1, 0.25]),
         "scenario.radar.prf_hz": st.sampled_from([1000, 2000, 500, 7490]),
-        "scenario.physical.peak_power_w": st.sampled_from([3000, 1000, 20_000, 300]),
+        "scenario.physical.peak_power_w": st.sampled_from([20_000, 1e5, 1e6, 3000, 300]),
         "scenario.physical.gamma_db": between(-35, -10),
         "scenario.physical.crab_deg": st.sampled_from([0, 5, -20, 90]),
         "scenario.platform.speed_mps": between(30, 150),
         "scenario.target.range_m": st.sampled_from([20e3, 12e3, 5e3, 33e3, 52e3]),
-        "scenario.target.azimuth_deg": st.sampled_from([0, 4, -8, 25]),
+        "scenario.target.azimuth_deg": st.sampled_from([0, 0, 4, -8, 25]),
         "scenario.speed_over_ground_mps": between(-40, 40),
         "settings.alphabet": st.sampled_from([16, 4, 2]),
-        "requirement.fastest_mps": st.sampled_from([None, 25, 100, 200]),
+        "requirement.fastest_mps": st.sampled_from([None, None, 25, 25, 100, 200]),
         "requirement.slowest_mps": st.sampled_from([5, 15]),
-        "requirement.sector_deg": st.sampled_from([None, None, 0, 3, 45]),
+        "requirement.sector_deg": st.sampled_from([None, None, None, 0, 3, 45]),
         "requirement.fluctuation": st.sampled_from(["steady", "swerling1"]),
         "requirement.training_cells": st.sampled_from([200, 60, 1000, 6, None]),
         "requirement.oversampling": st.sampled_from([1, 1, 2, 4]),
         "requirement.aligned": st.sampled_from([True, True, False]),
     }
 )
+# A narrow miss lies just before the speed at which the target gets another pair of windows.
+BEFORE_A_STEP = {
+    "scenario.radar.receivers": 2,
+    "scenario.radar.tx_spacing_wavelengths": 0.5,
+    "scenario.platform.speed_mps": 107.88,
+    "scenario.target.range_m": 5000,
+    "scenario.target.azimuth_deg": 25,
+    "scenario.physical.peak_power_w": 20_000,
+    "scenario.physical.gamma_db": -26.75,
+    "scenario.physical.crab_deg": 90,
+    "requirement.oversampling": 4,
+}
 
 
 def all_its_words(shown, check):
@@ -73,6 +85,7 @@ def assert_readable(text):
 @given(radars)
 @example({"scenario.target.range_m": 52e3, "requirement.fastest_mps": 100})  # beyond half the blind speed
 @example({"scenario.physical.peak_power_w": 500, "scenario.speed_over_ground_mps": -22})
+@example(BEFORE_A_STEP)
 def test_a_random_radar_gets_a_true_verdict_or_a_message(changes):
     workspace = edit(of_a_preset(FARMLAND), changes)
     try:
