@@ -15,6 +15,7 @@ Kind = Literal[
     "weak", "elevation", "azimuth", "eclipsed", "jammed", "grating lobe", "blind speed", "folded ground", "slow"
 ]
 _WORTH_NAMING_DB = 3
+_AMPLE_DB = 10  # more than the training, the FFT and a code's usual loss take together
 
 
 class Cause(NamedTuple):
@@ -41,11 +42,14 @@ def causes_of_a_miss(
     noise_only_db = budget.noise_only_sinr_db(scenario)
     without_ground_db = noise_only_db - sum(each.loss_db for each in others)
     ground = Cause(_kind_of_ground(scenario, detection, speed_mps), without_ground_db - sinr_db)
+    if ground.kind == "blind speed" and ground.loss_db < _AMPLE_DB:  # only a ripple, which more signal would clear
+        ground = ground._replace(loss_db=0)
     weak = Cause("weak", required_db - noise_only_db - sum(each.loss_db for each in beams))
     named = [each for each in (*beams, *others, ground) if each.loss_db > _WORTH_NAMING_DB]
     # The ground is not the main cause where the target would be missed even without it. Nor is it where so little is to
-    # spare that even the fastest target is missed, since the processor costs some of that at every speed.
-    is_ground_decisive = without_ground_db >= required_db + (_WORTH_NAMING_DB if detection.mdv_mps is None else 0)
+    # spare that even the fastest target is missed, since processor and code cost some of that at every speed.
+    spare_db = 0 if detection.mdv_mps is not None else _WORTH_NAMING_DB if detection.detected_share else _AMPLE_DB
+    is_ground_decisive = without_ground_db >= required_db + spare_db
     named.sort(key=lambda each: (each is ground and not is_ground_decisive, -each.loss_db))
     if weak.loss_db > 0 or not named or (named[0] is ground and not is_ground_decisive):
         return weak, *named

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 
-from stap_core import InputError, Monitor, Requirement, Scenario, cover, evaluate
+from stap_core import InputError, Monitor, Requirement, Scenario, Settings, cover, design, evaluate
 from stap_core.analysis import budget
 from stap_core.analysis.places import Place, steered_to
 from stap_core.basics.numerics import phasors
@@ -143,3 +143,10 @@ def test_the_grid_has_the_corners_and_the_altitude_line_and_starts_coarse():
 def test_an_impossible_area_names_its_field(scenario, need, message):
     with pytest.raises(InputError, match=message):
         cover(scenario, None, Requirement.parse(need))
+
+
+def test_far_places_where_a_code_misses_fast_targets_are_blamed_on_the_weak_echo():
+    code = design(FARMLAND, Settings(goal="mdv", alphabet=16, effort="quick"))
+    places = cover(FARMLAND, code, Requirement(swath_m=(36e3, 42e3))).places
+    without_an_mdv = places[places.mdv_mps.isna()]
+    assert (set(without_an_mdv.cause), set(without_an_mdv.detected_share > 0)) == ({"weak"}, {True, False})
