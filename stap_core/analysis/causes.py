@@ -46,10 +46,10 @@ def causes_of_a_miss(
         ground = ground._replace(loss_db=0)
     weak = Cause("weak", required_db - noise_only_db - sum(each.loss_db for each in beams))
     named = [each for each in (*beams, *others, ground) if each.loss_db > _WORTH_NAMING_DB]
-    # The ground is not the main cause where the target would be missed even without it. Nor is it where so little is to
-    # spare that even the fastest target is missed, since processor and code cost some of that at every speed.
-    spare_db = 0 if detection.mdv_mps is not None else _WORTH_NAMING_DB if detection.detected_share else _AMPLE_DB
-    is_ground_decisive = without_ground_db >= required_db + spare_db
+    # The ground is not the main cause where the target would be missed even without it. Nor is it where the misses
+    # reach from standstill to the fastest speed and little is to spare, since processor and code cost some everywhere.
+    is_swamped = detection.mdv_mps is None and detection.notch_reach_mps >= np.abs(detection.missed_mps).max()
+    is_ground_decisive = without_ground_db >= required_db + (_AMPLE_DB if is_swamped else 0)
     named.sort(key=lambda each: (each is ground and not is_ground_decisive, -each.loss_db))
     if weak.loss_db > 0 or not named or (named[0] is ground and not is_ground_decisive):
         return weak, *named

@@ -81,9 +81,7 @@ def _map(
     _add_marks(figure, "aircraft", np.zeros(1), np.zeros(1), {"symbol": "triangle-right", "size": 12, "color": GREY})
     figure.update_layout(yaxis_scaleanchor="x", legend_font_size=11)
     figure.update_layout(dragmode=False, clickmode="event+select", hovermode="closest", hoverdistance=40)
-    reading = (
-        f"Met at {ours.is_met.sum()} of {len(ours)} places. It beats the other by a tenth at {is_better.sum()} of them."
-    )
+    reading = f"Met at {ours.is_met.sum()} of {len(ours)} places. It beats the other by a tenth at {is_better.sum()}."
     return Chart(f"{label}{', in use' if is_in_use else ''}: slowest speed seen", figure, reading, ours)
 
 
