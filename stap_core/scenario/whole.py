@@ -129,6 +129,11 @@ class Scenario(ScenarioFields):
         return self.clutter_model.horizon_m
 
     @property
+    def ring_ranges_m(self) -> Reals:
+        """The slant range of each ambiguous ring."""
+        return self.target.range_m + np.array(self.ambiguities) * self.unambiguous_range_m
+
+    @property
     def ambiguities(self) -> range:
         """Each k for which there is ground at the target's range + k unambiguous ranges. The paper has only 0."""
         return self.clutter_model.ambiguities

@@ -5,7 +5,7 @@ import pytest
 from stap_core import InputError, Scenario, Settings, load_scenario
 from stap_core.physics.models import chip_model
 from tests.dense import DenseModel, factor_of
-from tests.scenarios import PAPER, SMALL
+from tests.scenarios import FARMLAND, PAPER, SMALL
 
 
 @pytest.mark.parametrize(
@@ -73,3 +73,7 @@ def test_default_rank():
     assert Settings().rank_for(PAPER.replace({"radar.transmitters": 1, "radar.code_length": 2})) == 1
     with pytest.raises(InputError, match="rank: must be at most"):
         Settings(rank=53).rank_for(PAPER)
+
+
+def test_the_ambiguous_rings_lie_one_pulse_interval_apart():
+    assert FARMLAND.ring_ranges_m.tolist() == pytest.approx([20e3, 20e3 + 299_792_458 / 2 / 1000])
