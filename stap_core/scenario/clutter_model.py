@@ -43,6 +43,11 @@ class ClutterModel(ABC):
     def crab_rad(self) -> float: ...
 
     @property
+    def ring_ranges_m(self) -> Reals:
+        """The slant range of each ambiguous ring."""
+        return self.scenario.target.range_m + np.array(self.ambiguities) * self.scenario.unambiguous_range_m
+
+    @property
     @abstractmethod
     def ambiguities(self) -> range:
         """Each k for which there is ground at the target's range + k unambiguous ranges."""

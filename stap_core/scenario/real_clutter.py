@@ -73,11 +73,6 @@ class RealClutter(ClutterModel):
         return range(-int(nearer), int(farther) + 1)
 
     @property
-    def ring_ranges_m(self) -> Reals:
-        """The slant range of each ambiguous ring."""
-        return self._range_m + np.array(self.ambiguities) * self.scenario.unambiguous_range_m
-
-    @property
     def ring_lags(self) -> range:
         return range(1 - self.scenario.radar.code_length, self.scenario.radar.code_length)
 

@@ -130,8 +130,7 @@ class Scenario(ScenarioFields):
 
     @property
     def ring_ranges_m(self) -> Reals:
-        """The slant range of each ambiguous ring."""
-        return self.target.range_m + np.array(self.ambiguities) * self.unambiguous_range_m
+        return self.clutter_model.ring_ranges_m
 
     @property
     def ambiguities(self) -> range:
