@@ -3,11 +3,14 @@
 import doctest
 import importlib
 import inspect
+import json
 
 import pytest
 
 import stap_core
 from stap_core import studies
+from tests.released import surface
+from tests.scenarios import DATA
 
 PUBLIC = {
     "stap_core": "Evaluation InputError Monitor Progress Requirement Result Scenario Settings SolverError StapError "
@@ -24,6 +27,35 @@ PUBLIC = {
 @pytest.mark.parametrize(("module", "names"), PUBLIC.items())
 def test_public_names_stay_importable(module, names):
     assert set(names.split()) <= set(dir(importlib.import_module(module)))
+
+
+RELEASED, TODAY = json.loads((DATA / "released.json").read_text()), surface()
+
+
+@pytest.mark.parametrize("name", RELEASED["arguments"])
+def test_released_arguments_keep_their_names_places_and_defaults_and_new_ones_are_optional(name):
+    released, today = RELEASED["arguments"][name], TODAY["arguments"][name]
+    # A record's format number rises with each new format.
+    assert [each for each in released if today.get(each) != released[each] and each != "format"] == []
+    assert [each for each in today.keys() - released.keys() if today[each][1] == "required"] == []
+
+
+@pytest.mark.parametrize("name", RELEASED["attributes"])
+def test_released_attributes_stay(name):
+    assert set(RELEASED["attributes"][name]) - set(TODAY["attributes"][name]) == set()
+
+
+@pytest.mark.parametrize("command", RELEASED["flags"])
+def test_released_flags_take_what_they_took_and_new_ones_are_optional(command):
+    released, today = RELEASED["flags"][command], TODAY["flags"][command]
+    for flag, (count, is_required, choices) in released.items():
+        assert today[flag][:2] == [count, is_required], flag
+        assert not today[flag][2] or (choices and set(choices) <= set(today[flag][2])), flag
+    assert [flag for flag in today.keys() - released.keys() if today[flag][1]] == []
+
+
+def test_released_routes_stay():
+    assert set(RELEASED["routes"]) <= set(TODAY["routes"])
 
 
 DOCUMENTED = {
