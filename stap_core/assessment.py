@@ -57,8 +57,8 @@ def assess(
         speeds_mps: Of the curves, over the ground. By default half the blind speed each way.
 
     Returns:
-        For each label, a record with `.detection` (`mdv_mps`, `detected_share`, `missed_mps`, `max_loss_db` and the
-        expected `sinr_db`) and `.sinr_curve()`, a table of `speed_mps` and `sinr_db`.
+        For each label, a record with `.detection` (`margin_db`, `mdv_mps`, `detected_share`, `missed_mps`,
+        `max_loss_db` and the expected `sinr_db`) and `.sinr_curve()`, a table of `speed_mps` and `sinr_db`.
 
     Example:
         >>> from stap_core import assess, load_scenario
@@ -81,7 +81,7 @@ def assessed(surveyor: Surveyor, code: Code, speeds_mps: Reals) -> Assessment:
         # This raises again if not even the baseline can be trained.
         return Assessment(surveyor.nothing_detected(code), speeds_mps[:0], speeds_mps[:0], code)
     curve_db = survey.filter.curve_db(surveyor.scenario.notch_velocity_mps + speeds_mps)
-    return Assessment(survey.detection, speeds_mps, curve_db, code)
+    return Assessment(surveyor.detection(code), speeds_mps, curve_db, code)
 
 
 def check_sensitivity(

@@ -191,7 +191,9 @@ def with_detection(scored: Scored, requirement: Requirement, detection: Performa
 
 
 def _oldest_format_that_holds(data: Mapping[str, Any]) -> int:
-    if data.get("detection") or data.get("cancelled"):
+    if data.get("detection"):
+        return 5
+    if data.get("cancelled"):
         return 4
     has_notes = "settings" in data and data.get("notes")
     has_a_later_scenario = isinstance(scenario := data.get("scenario"), Scenario) and scenario.format > 2

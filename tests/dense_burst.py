@@ -4,6 +4,8 @@ This is the oracle for real ground and for pulse codes. It shares nothing with t
 raw fields, and uses no Toeplitz structure.
 """
 
+import functools
+
 import numpy as np
 from scipy.linalg import orth
 
@@ -67,6 +69,7 @@ class DenseBurst:
         R_t, phi_t = scenario.target.range_m, np.radians(scenario.target.azimuth_deg)
         self.target = np.cos(depression(R_t)) * np.sin(phi_t), echo(R_t, phi_t, block.target_rcs_m2)
         crab, u = np.radians(block.crab_deg), self.target[0]
+        self.target_geometry = np.cos(depression(R_t)), lambda phi: echo(R_t, phi, block.target_rcs_m2), crab
         outward = np.sqrt(max(np.cos(depression(self.cell_range)) ** 2 - u**2, 0))
         self.cone_doppler = (
             2
@@ -146,29 +149,52 @@ class DenseBurst:
             total = total + ramp[:, None] * cell.covariance(burst) * ramp.conj()
         return total / cells
 
-    def post_doppler_sinr_db(
-        self, burst, period, bins, oversampling=1, cells=None, aligned=True, sent=None, window=None
-    ):
-        """The expected SINR in the better of the target's two windows of the fixed bank, or in this window."""
+    def target_at(self, azimuth_deg, speed_mps):
+        """The direction sine, the closing speed and the power of a target with this speed over the ground."""
+        cosine, power, crab = self.target_geometry
+        phi = np.radians(azimuth_deg)
+        return (
+            cosine * np.sin(phi),
+            self.scenario.platform.speed_mps * cosine * np.sin(phi + crab) + speed_mps,
+            power(phi),
+        )
+
+    def post_doppler(self, burst, period, bins, oversampling=1, cells=None, aligned=True, sent=None):
+        """The expected SINR of any target, in the better of its two windows of the fixed bank or in a given one."""
         radar, sent = self.radar, burst if sent is None else sent
-        doppler = 2 * self.scenario.target.velocity_mps / (self.wavelength * radar.prf_hz)
         _, strengths, shapes = np.linalg.svd(burst.reshape(-1, radar.code_length), full_matrices=False)
         matched = np.kron(shapes[strengths > 1e-6 * strengths[0]].T, np.eye(radar.receivers))
         own = self.covariance(sent)
         training = own if cells is None else self.training_covariance(sent, cells, aligned)
 
-        def sinr(j):
+        @functools.cache
+        def in_window(j):
             filters = np.add.outer(np.arange(period) / period, (j / oversampling + np.arange(bins)) / radar.pulses)
             basis = np.kron(orth(phasors(radar.pulses, filters.ravel())), matched)
-            expected, true = (basis.conj().T @ self.target_echo(each) for each in (burst, sent))
             a, b = (basis.conj().T @ each @ basis for each in (own, training))
-            w = np.linalg.solve(b, expected)
-            g, q = np.vdot(expected, w).real, np.vdot(w, a @ w).real
-            learning = 0 if cells is None else (g * np.trace(np.linalg.solve(b, a)).real - q) / (cells + 2 - len(w))
-            return abs(np.vdot(w, true)) ** 2 / (q + learning)
+            return basis, a, b, np.trace(np.linalg.solve(b, a)).real
 
-        below = int(np.floor(oversampling * (doppler * radar.pulses - (bins - 1) / 2)))
-        return 10 * np.log10(self.target[1] * max(map(sinr, [below, below + 1] if window is None else [window])))
+        def sinr_db(sine, closing, power, window=None):
+            echoes = [self.echoes(each, np.array([sine]), np.array([closing])).ravel() for each in (burst, sent)]
+
+            def sinr(j):
+                basis, a, b, trace = in_window(j)
+                expected, true = (basis.conj().T @ each for each in echoes)
+                w = np.linalg.solve(b, expected)
+                g, q = np.vdot(expected, w).real, np.vdot(w, a @ w).real
+                learning = 0 if cells is None else (g * trace - q) / (cells + 2 - len(w))
+                return abs(np.vdot(w, true)) ** 2 / (q + learning)
+
+            doppler = 2 * closing / (self.wavelength * radar.prf_hz)
+            below = int(np.floor(oversampling * (doppler * radar.pulses - (bins - 1) / 2)))
+            return 10 * np.log10(power * max(map(sinr, [below, below + 1] if window is None else [window])))
+
+        return sinr_db
+
+    def post_doppler_sinr_db(self, *processor, window=None, **options):
+        """That of the scenario's own target."""
+        sine, power = self.target
+        return self.post_doppler(*processor, **options)(sine, self.scenario.target.velocity_mps, power, window)
 
 
 def repeated(scenario, chips):

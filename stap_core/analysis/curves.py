@@ -23,7 +23,12 @@ class Samples(NamedTuple):
         """Interpolated in amplitude, in which a clutter notch has straight sides."""
         return np.interp(speeds_mps, self.speeds_mps, np.sqrt(self.values)) ** 2
 
-    def dips(self, level: float) -> Reals:
+    def lowest_from(self, slowest_mps: float) -> tuple[float, float]:
+        """The speed and the value of the lowest sample that is at least this fast, either way."""
+        at = np.where(np.abs(self.speeds_mps) >= slowest_mps, self.values, np.inf).argmin()
+        return float(self.speeds_mps[at]), float(self.values[at])
+
+    def dips(self, level: float, close_enough: float = _CLOSE_ENOUGH) -> Reals:
         """Speeds around the local minima above this level that might reach it between two samples.
 
         A power is a parabola near a smooth minimum, however deep that is. Where a target passes from one window to the
@@ -40,7 +45,7 @@ class Samples(NamedTuple):
         fall, rise = (values[at - 1] - values[at]) / left, (values[at + 1] - values[at]) / right
         to_vertex = (fall * right - rise * left) / (2 * (fall + rise))
         steps = np.stack([-left / 2, to_vertex, right / 2])
-        return (speeds[at] + steps)[np.abs(steps) > _CLOSE_ENOUGH * np.abs(speeds[at])]
+        return (speeds[at] + steps)[np.abs(steps) > close_enough * np.abs(speeds[at])]
 
     def around_crossings(self) -> Reals:
         """Speeds beside each place where the values cross 1, unless the samples there are close already."""

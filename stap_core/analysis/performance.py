@@ -1,7 +1,7 @@
 """What one code detects behind one processor, and whether that makes it worth having."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -10,6 +10,7 @@ from stap_core.basics.records import Real, Record, Whole
 
 Recommendation = Literal["code", "plain"]
 WORTH_A_CODE = 0.1  # the share by which it must lower the MDV
+THIN_DB = 2  # a learned threshold and small channel errors, which no margin counts, can take about this much
 _TIE = 0.002
 _Speed = Annotated[Real, Field(ge=-1e12, le=1e12)]
 
@@ -26,6 +27,10 @@ class Performance(Record):
     detected_share: Real
     max_loss_db: Real = 0
     missed_mps: tuple[tuple[_Speed, _Speed], ...]  # every interval, the clutter notch among them
+    # The least SINR over the required one, across the sector and the speeds wanted, and the target that has it.
+    margin_db: Real | None = None  # None where no speed is wanted, and in files from before format 5
+    worst_mps: _Speed | None = None
+    worst_azimuth_deg: Real | None = None
     baseline: "Performance | None" = None
 
     @property
@@ -70,10 +75,16 @@ class Performance(Record):
         return self.mdv_mps is not None and self.mdv_mps <= requirement.slowest_mps
 
 
+def is_clearly_slower(ours_mps: Any, plain_mps: Any) -> Any:
+    """Whether an MDV lies far enough below the plain sequence's to be worth a code. Infinity stands for no MDV."""
+    return (ours_mps < plain_mps) & (ours_mps <= (1 - WORTH_A_CODE) * plain_mps)
+
+
 def recommendation(ours: Performance, *, is_finished: bool = True) -> Recommendation | None:
     """None where a search was cancelled before it found a code worth having, since it might still have found one."""
-    assert ours.baseline
-    plain_mps = math.inf if ours.baseline.mdv_mps is None else ours.baseline.mdv_mps
-    if ours.mdv_mps is not None and plain_mps > 0 and ours.mdv_mps <= (1 - WORTH_A_CODE) * plain_mps:
+    plain = ours.baseline
+    assert plain
+    alone_meets = ours.margin_db is not None and plain.margin_db is not None and plain.margin_db < 0 <= ours.margin_db
+    if alone_meets or is_clearly_slower(ours.rank[0], plain.rank[0]):
         return "code"
     return "plain" if is_finished else None

@@ -33,7 +33,7 @@ class Requirement(Record):
         detection_probability: In one look.
         false_alarm_probability: Per cell.
         fluctuation: "steady" or "swerling1".
-        slowest_mps: The MDV that the user hopes for. It changes no design.
+        slowest_mps: From which speeds count for the margin. It changes no design.
         fastest_mps: Up to which speeds count. By default half the blind speed.
         sector_deg: To watch on each side of the target. By default the inner half of the beam.
         training_cells: From which the filter learns. "known" or None is the ideal filter.
@@ -117,7 +117,7 @@ class Requirement(Record):
         return self.swath_m is not None or self.scan_deg is not None
 
     def at_one_place(self) -> "Requirement":
-        """Without the area and the hoped-for speed, which decide neither a design nor what a code detects."""
+        """Without the area and the slowest speed, which decide neither a design nor the speeds that a code sees."""
         return Requirement.parse(self.model_dump(exclude={"slowest_mps", "swath_m", "scan_deg", "revisit_s"}))
 
     def revisit_for(self, scenario: Scenario) -> float:

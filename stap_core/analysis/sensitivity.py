@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 
 from stap_core.analysis.patterns import is_fast, speed_grid_mps
-from stap_core.analysis.performance import WORTH_A_CODE, Performance, recommendation
+from stap_core.analysis.performance import Performance, is_clearly_slower, recommendation
 from stap_core.analysis.places import Place, steered_to
 from stap_core.analysis.requirement import Requirement
 from stap_core.analysis.survey import MOST_BINS, Surveyor, TooFewCells
@@ -55,7 +55,7 @@ _TIE_DB = 0.05
 # Sidelobes count as high above this share of the baseline's level in dB: −15 dB beside Barker-13.
 _SIDELOBE_SHARE = 0.7
 
-# The code has the higher SINR at the target, it lowers the MDV by a tenth, or the baseline meets the requirement.
+# The code has the higher SINR at the target, it lowers the MDV by a tenth, or the waveform meets the requirement.
 Claim = Literal["sinr", "mdv", "met"]
 Condition = Literal[
     "range", "alignment", "oversampling", "rings", "velocity", "azimuth", "wind", "spread", "crab", "phase_error"
@@ -180,7 +180,7 @@ class Case(NamedTuple):
         claim: Claim = "met" if code is None else "sinr"
         # A code for the ideal filter is nearly always designed for one speed, so its MDV is not what it claims.
         if code and ours.mdv_mps and recommendation(ours) == "code" and not need.is_ideal:
-            claim = "mdv"
+            claim = "mdv" if is_clearly_slower(ours.mdv_mps, ours.baseline.rank[0]) else "met"
         if claim != "sinr":  # so it is tried where it is boldest
             speed_mps = float(f"{ours.mdv_mps:.3g}") if ours.mdv_mps and claim == "mdv" else need.slowest_mps
             scenario = scenario.replace_over_ground({OVER_GROUND: speed_mps})
@@ -230,7 +230,7 @@ class _Trial:
         )
         if self.claim == "sinr":
             return Trend.of_sinr(x, code_db, baseline_db, expected)
-        holds = ours_mps <= self.need.slowest_mps if self.claim == "met" else ours_mps < (1 - WORTH_A_CODE) * plain_mps
+        holds = ours_mps <= self.need.slowest_mps if self.claim == "met" else is_clearly_slower(ours_mps, plain_mps)
         return Trend(x, code_db, baseline_db, expected, holds, np.stack([ours_mps, plain_mps]))
 
     def varied(self, path: str, values: Iterable[float], **processor: object) -> Trend:

@@ -1,4 +1,4 @@
-"""What a code detects at every speed: its minimum detectable velocity (MDV), its blind speeds and its loss.
+"""What a code detects at every speed: its minimum detectable velocity (MDV), blind speeds, loss and margin.
 
 `Surveyor.detection` is the one place that decides this. docs/model.md has the definitions.
 """
@@ -6,7 +6,7 @@
 import functools
 import math
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -74,7 +74,34 @@ class Surveyor:
 
     def detection(self, code: Code) -> Performance:
         """The code with its best bins, beside the baseline with its own."""
-        return self.best_survey(code).detection
+        ours = self.with_margin(self.best_survey(code))
+        return ours.model_copy(update={"baseline": self._baseline_detection})
+
+    @functools.cached_property
+    def _baseline_detection(self) -> Performance:
+        return self.with_margin(self.baseline)
+
+    def with_margin(self, survey: Survey) -> Performance:
+        """The MDV is read from the same samples as the margin, so the two never disagree on whether it is met."""
+        slowest_mps, adaptive = self.requirement.slowest_mps, survey.filter
+        if slowest_mps > self.fastest_mps:
+            return survey.detection
+        margins = self._joined(adaptive, survey.margins, [np.array([-slowest_mps, slowest_mps])] * len(survey.margins))
+        for _ in range(2 * REFINEMENTS):  # the bottom of a notch is sharper than a crossing
+            lowest = min(each.lowest_from(slowest_mps)[1] for each in margins)
+            wanted = []
+            for each, notch_mps in zip(margins, self.notches_mps, strict=True):
+                speeds = np.append(each.dips(lowest, 0), self._beside_steps(adaptive, each, lowest, notch_mps))
+                wanted.append(np.setdiff1d(speeds[np.abs(speeds) > slowest_mps], each.speeds_mps)[:_MOST_ADDED])
+            if not any(speeds.size for speeds in wanted):
+                break
+            margins = self._joined(adaptive, margins, wanted)
+        worsts = [each.lowest_from(slowest_mps) for each in margins]
+        at = int(np.argmin([value for _, value in worsts]))
+        worst = {"worst_mps": worsts[at][0], "worst_azimuth_deg": float(self.azimuths_deg[at])}
+        return survey.detection.model_copy(
+            update={"margin_db": float(to_db(worsts[at][1])), **worst, **self._speeds_seen(margins)}
+        )
 
     def nothing_detected(self, code: Code) -> Performance:
         """What stands for a code that raises `TooFewCells`, where it is shown among others."""
@@ -88,11 +115,12 @@ class Surveyor:
             mdv_mps=None,
             detected_share=0,
             missed_mps=((-self.fastest_mps, self.fastest_mps),),
-            baseline=self.baseline.detection,
+            margin_db=float(to_db(0)) if self.requirement.slowest_mps <= self.fastest_mps else None,
+            baseline=self._baseline_detection,
         )
 
     def best_survey(self, code: Code) -> Survey:
-        """A few are kept, since a verdict asks again for the code that its search found."""
+        """Without the margin, which decides no design. A few are kept, since a verdict asks again after a search."""
         if code not in self._kept:
             self._kept = dict(list(self._kept.items())[-_SURVEYS_KEPT:])
             self._kept[code] = self.compared(self.baseline if self.is_baseline(code) else self.survey(code))
@@ -189,21 +217,26 @@ class Surveyor:
                 break
             wanted = [speeds[np.argsort(-np.abs(speeds))[:_MOST_ADDED]] for speeds in wanted]
             margins = self._joined(adaptive, margins, wanted)
-        reaches = [each.reach_below_one() for each in margins]
-        missed = _union(np.vstack([each.below_one() for each in margins]))
         detection = Performance(
             training_cells=self.ground.training_cells,
             period=coded.period,
             bins=bins,
             weights=coded.bank(bins).size,
             sinr_db=adaptive.sinr_db(),
-            mdv_mps=None if None in reaches else max(filter(None, reaches), default=0.0),
-            detected_share=max(1 - sum(high - low for low, high in missed) / (2 * self.fastest_mps), 0),
-            missed_mps=tuple(missed),
+            **self._speeds_seen(margins),
         )
         speeds_mps, values = margins[0]
         mean_db = np.trapezoid(to_db(values), speeds_mps) / (2 * self.fastest_mps)
         return Survey(adaptive, margins, detection, float(mean_db))
+
+    def _speeds_seen(self, margins: list[Samples]) -> dict[str, Any]:
+        reaches = [each.reach_below_one() for each in margins]
+        missed = _union(np.vstack([each.below_one() for each in margins]))
+        return {
+            "mdv_mps": None if None in reaches else max(filter(None, reaches), default=0.0),
+            "detected_share": max(1 - sum(high - low for low, high in missed) / (2 * self.fastest_mps), 0),
+            "missed_mps": tuple(missed),
+        }
 
     def _beside_steps(self, adaptive: AdaptiveFilter, samples: Samples, level: float, notch_mps: float) -> Reals:
         """Where a target gets another pair of windows its SINR steps. These speeds flank each step near this level."""

@@ -24,7 +24,7 @@ from pydantic_core import ErrorDetails
 from stap_core.basics.quantities import plain_number, read_quantity
 from stap_core.errors import InputError, excerpt
 
-FORMAT = 4
+FORMAT = 5
 _PROBLEMS_SHOWN = 3
 T = TypeVar("T")
 

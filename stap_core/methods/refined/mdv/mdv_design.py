@@ -1,5 +1,6 @@
 """The refined method with the goal mdv: search, then prove a bound."""
 
+from stap_core.analysis.requirement import Requirement
 from stap_core.analysis.survey import Surveyor
 from stap_core.basics.numerics import Integers, to_db
 from stap_core.methods.method import GIVEN, History, Outcome
@@ -40,7 +41,7 @@ def cost(model: PulseModel, options: RefinedOptions) -> Cost:
 
 
 def _search(model: PulseModel, options: RefinedOptions, monitor: Monitor) -> MdvSearch:
-    surveyor = Surveyor(model.scenario, options.detection_goal)
+    surveyor = Surveyor(model.scenario, options.requirement or Requirement())
     model.kernels = surveyor.ground.own
     return MdvSearch(surveyor, options, monitor)
 
@@ -48,7 +49,8 @@ def _search(model: PulseModel, options: RefinedOptions, monitor: Monitor) -> Mdv
 def _proven(
     model: PulseModel, search: MdvSearch, found: Found, stop_reason: str, evaluations: int, monitor: Monitor
 ) -> Outcome:
-    code, detection = model.polyphase(found.indices, search.options.alphabet), found.detection
+    code = model.polyphase(found.indices, search.options.alphabet)
+    detection = search.surveyor.detection(search.code_of(found.indices))
     required_db = search.surveyor.required_db - to_db(model.scenario.clutter_model.heard_share)
     sinr_db, mdv_mps = mdv_bound.bounds(model, code, detection.mdv_mps, required_db, evaluations, monitor)
     return Outcome(

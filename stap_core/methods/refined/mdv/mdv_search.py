@@ -125,8 +125,11 @@ class MdvSearch:
     def judged(self, indices: Integers) -> Found:
         """One period of a code as a whole burst, with the bins that serve it best."""
         indices = np.tile(indices, self.surveyor.scenario.radar.pulses // indices.shape[1])
+        return Found(indices, self.surveyor.best_survey(self.code_of(indices)).detection)
+
+    def code_of(self, indices: Integers) -> Code:
         samples = at_energy(self.surveyor.scenario, phasors(indices, self.options.alphabet), "pulse")
-        return Found(indices, self.surveyor.detection(Code.of(samples, self._sequence)))
+        return Code.of(samples, self._sequence)
 
     def _search(self, plan: Round, for_share: bool) -> None:
         evaluations = self._evaluations(plan)
