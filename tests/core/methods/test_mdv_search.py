@@ -188,3 +188,10 @@ def test_a_quick_search_makes_few_more_evaluations_than_it_was_costed_for():
 def test_an_unusual_requirement_gets_a_verdict(scenario, need):
     result = design(scenario, QUICK.replace({"requirement": need}))
     assert_detection_holds(scenario, result.waveform, result.requirement, result.detection)
+
+
+@pytest.mark.parametrize(("pulses", "most_mps"), [(26, 2.7), (29, 3.0)])
+def test_a_period_with_over_half_as_many_weights_as_cells_is_searched_where_the_others_are_too_short(pulses, most_mps):
+    """An explicit period of 26 gave 2.54 m/s, and Barker gives 4.08. With 29 pulses Barker gives 3.85."""
+    detection = design(FARMLAND.replace({"radar.pulses": pulses}), QUICK).detection
+    assert (detection.period, detection.mdv_mps <= most_mps, detection.max_loss_db <= 6) == (pulses, True, True)

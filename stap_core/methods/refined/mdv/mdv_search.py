@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -14,7 +14,7 @@ from stap_core.analysis.performance import Performance
 from stap_core.analysis.survey import Surveyor
 from stap_core.basics.numerics import Complex, Integers, phasors
 from stap_core.methods.refined.ascent import ascend_phases
-from stap_core.methods.refined.mdv.layouts import layouts
+from stap_core.methods.refined.mdv.layouts import layouts, thinly_trained
 from stap_core.methods.refined.mdv.margins import Layout
 from stap_core.methods.refined.mdv.objective import Objective
 from stap_core.methods.refined.options import RefinedOptions
@@ -102,10 +102,11 @@ class MdvSearch:
         # Every effort begins as quick does, so more effort never returns less than the preview.
         self._rounds = [_QUICK, *[_NORMAL] * _NORMAL_ROUNDS[options.effort]]
         self._layouts = layouts(surveyor, options.period)
+        self._longer = [] if options.period else thinly_trained(surveyor, self._layouts[0].period)
         self._spent = 0
 
     def cost(self) -> Cost:
-        rounds = [self._evaluation_cost(each).times(each.length * self._evaluations(each)) for each in self._rounds]
+        rounds = [self._evaluation_cost(*each).times(each[0].length * self._evaluations(*each)) for each in self._plans]
         return self.surveyor.cost().times(2).plus(in_sequence(rounds))
 
     def run(self) -> Found:
@@ -115,12 +116,20 @@ class MdvSearch:
         best_gain = radar.transmitters * radar.receivers * radar.pulses * radar.energy / radar.noise_power
         if best_gain * surveyor.strengths.min() >= 1:  # or not even noise alone would let the target be seen
             with suppress(Exhausted):
-                for each in self._rounds:
-                    self._search(each, for_share=False)
-                    if self._best.detection.mdv_mps is None:
-                        self._search(each._replace(layouts=1), for_share=True)
+                self._search_all()
         is_a_gain = self._best.detection.beats(surveyor.baseline.detection)
         return self._best if is_a_gain or not self._is_allowed(steered.detection) else steered
+
+    def _search_all(self) -> None:
+        needs_longer = None
+        for plan in self._rounds:
+            self._search(plan, self._layouts, for_share=False)
+            if needs_longer is None:
+                needs_longer = bool(self._longer) and not self._is_a_clear_lead(self._best.detection.rank[0])
+            if needs_longer:
+                self._search(plan, self._longer, for_share=False)
+            if self._best.detection.mdv_mps is None:
+                self._search(plan, self._layouts[:1], for_share=True)
 
     def judged(self, indices: Integers) -> Found:
         """One period of a code as a whole burst, with the bins that serve it best."""
@@ -131,16 +140,16 @@ class MdvSearch:
         samples = at_energy(self.surveyor.scenario, phasors(indices, self.options.alphabet), "pulse")
         return Code.of(samples, self._sequence)
 
-    def _search(self, plan: Round, for_share: bool) -> None:
-        evaluations = self._evaluations(plan)
+    def _search(self, plan: Round, candidates: list[Layout], for_share: bool) -> None:
+        evaluations = self._evaluations(plan, self._layouts if for_share else candidates)
         last = self._spent + plan.length * evaluations
-        climbs = [self._begin(self._layouts[0], for_share, plan)]
-        if plan.starts or not self._is_a_clear_lead(climbs[0]):
-            climbs += [self._begin(layout, for_share, plan) for layout in self._layouts[1 : plan.layouts]]
+        begin = partial(self._begin, for_share=for_share, windows=plan.windows, evaluations=evaluations)
+        climbs = [begin(candidates[0])]
+        if plan.starts or not self._is_a_clear_lead(climbs[0].promise):
+            climbs += [begin(layout) for layout in candidates[1 : plan.layouts]]
         if plan.starts:
             leader = self._best_after_an_ascent(climbs, evaluations)[0].objective.layout
-            more = [self._begin(leader, for_share, plan) for _ in range(plan.starts)]
-            climbs += self._best_after_an_ascent(more, evaluations)
+            climbs += self._best_after_an_ascent([begin(leader) for _ in range(plan.starts)], evaluations)
         climbs = sorted(climbs, key=self._prospect)[: plan.finalists]
         # A quick round whose evaluations are costly follows only a start that has already passed the baseline.
         hope = _HOPE if plan.annealing or evaluations == plan.evaluations else 1
@@ -154,19 +163,19 @@ class MdvSearch:
                 break
             successes += self._finish(climb, plan, evaluations)
 
-    def _is_a_clear_lead(self, climb: _Climb) -> bool:
+    def _is_a_clear_lead(self, mdv_mps: float) -> bool:
         """A longer period has all the freedom of the shorter ones. If it gains at once, a quick round stays with it."""
-        return 0 < climb.promise < _FIRST_EDGE * self.surveyor.baseline.detection.notch_reach_mps
+        return 0 < mdv_mps < _FIRST_EDGE * self.surveyor.baseline.detection.notch_reach_mps
 
     def _best_after_an_ascent(self, climbs: list[_Climb], evaluations: int) -> list[_Climb]:
         for climb in climbs:
             self._ascend(climb, evaluations)
         return sorted(climbs, key=self._prospect)
 
-    def _begin(self, layout: Layout, for_share: bool, plan: Round) -> _Climb:
+    def _begin(self, layout: Layout, for_share: bool, windows: int, evaluations: int) -> _Climb:
         surveyor = self.surveyor
         sequence = classical_sequence(surveyor.scenario, self._sequence)
-        objective = Objective(surveyor, sequence, layout, self.options.max_loss_db, for_share, plan.windows)
+        objective = Objective(surveyor, sequence, layout, self.options.max_loss_db, for_share, windows)
         # An edge beyond reach would tell nothing about which layout is best.
         hoped_mps = _FIRST_EDGE * surveyor.baseline.detection.notch_reach_mps
         edge_mps = min(hoped_mps, self._best.detection.mdv_mps or math.inf)
@@ -175,7 +184,7 @@ class MdvSearch:
         objective.loss_headroom += 0.15 / self.options.alphabet
         climb = _Climb(objective, self._shaken(self._beam.repeat(layout.period, axis=1), _SCATTER_RAD))
         objective.simplify(climb.weights)
-        self._ascend(climb, self._evaluations(plan))
+        self._ascend(climb, evaluations)
         return climb
 
     def _ascend(self, climb: _Climb, evaluations: int) -> None:
@@ -284,20 +293,24 @@ class MdvSearch:
     def _shaken(self, weights: Complex, rms_rad: float) -> Complex:
         return weights * np.exp(1j * self._rng.normal(scale=rms_rad, size=weights.shape))
 
-    def _evaluation_cost(self, plan: Round) -> Cost:
+    def _evaluation_cost(self, plan: Round, candidates: list[Layout]) -> Cost:
         scenario, oversampling = self.surveyor.scenario, self.surveyor.ground.oversampling
-        banks = [DopplerBank(scenario, *each, oversampling) for each in self._layouts[: plan.layouts]]
+        banks = [DopplerBank(scenario, *each, oversampling) for each in candidates[: plan.layouts]]
         costs = [post_doppler_cost(bank, min(bank.window_count, plan.windows)) for bank in banks]
         # Most of the evaluations go to the likeliest layout.
         return Cost(costs[0].seconds, max(each.memory_bytes for each in costs)).plus(_IN_PYTHON)
 
-    def _evaluations(self, plan: Round) -> int:
-        affordable = plan.seconds / (plan.length * self._evaluation_cost(plan).seconds)
+    def _evaluations(self, plan: Round, candidates: list[Layout]) -> int:
+        affordable = plan.seconds / (plan.length * self._evaluation_cost(plan, candidates).seconds)
         return int(min(max(affordable, _FEWEST_EVALUATIONS), plan.evaluations))
 
     @cached_property
     def _planned(self) -> float:
-        return sum(each.length * self._evaluations(each) for each in self._rounds)
+        return sum(plan.length * self._evaluations(plan, candidates) for plan, candidates in self._plans)
+
+    @property
+    def _plans(self) -> list[tuple[Round, list[Layout]]]:
+        return list(itertools.product(self._rounds, filter(None, [self._layouts, self._longer])))
 
     def _counted(self, evaluate: Callable[[Complex], T]) -> Callable[[Complex], T]:
         def counted(weights: Complex) -> T:
