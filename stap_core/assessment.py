@@ -79,7 +79,9 @@ def assessed(surveyor: Surveyor, code: Code, speeds_mps: Reals) -> Assessment:
         survey = surveyor.best_survey(code)
     except TooFewCells:
         # This raises again if not even the baseline can be trained.
-        return Assessment(surveyor.nothing_detected(code), speeds_mps[:0], speeds_mps[:0], code)
+        return Assessment(
+            surveyor.beside_the_baseline(surveyor.nothing_detected(code)), speeds_mps[:0], speeds_mps[:0], code
+        )
     curve_db = survey.filter.curve_db(surveyor.scenario.notch_velocity_mps + speeds_mps)
     return Assessment(surveyor.detection(code), speeds_mps, curve_db, code)
 

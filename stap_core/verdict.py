@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from stap_core.analysis import sensitivity
 from stap_core.analysis.causes import Cause, causes_of_a_miss
@@ -22,8 +22,20 @@ from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.scenario import Scenario
 from stap_core.settings import Settings
 
-# Where a code comes from. Only what a search for the MDV found gives way to the plain sequence.
-Origin = Literal["search", "cancelled search", "chosen"]
+# Where a code comes from. What a search for the MDV found may give way to the plain sequence. Users decide the rest.
+Origin = Literal["search", "cancelled search", "chosen", "declined"]
+
+
+class Standing(NamedTuple):
+    """How one waveform stands against the requirement: at its one place, or at the worst of its area."""
+
+    margin_db: float | None  # None where no speed is wanted
+    mdv_mps: float | None  # the highest of all places, and None if one of them has none
+    range_m: float
+    azimuth_deg: float
+    cause: str  # the main one of a miss there, or empty
+    missed_places: int
+    places: int = 1
 
 
 @dataclass(frozen=True)
@@ -34,6 +46,35 @@ class Verdict:
     plain: Assessment
     coded: Assessment | None = None  # None while the search runs
     origin: Origin = "search"
+    causes: tuple[Cause, ...] = ()  # why the waveform in use misses the requirement at the scenario's own place
+    over_the_area: tuple[Standing, Standing] | None = None  # of the plain sequence and the code, once that is mapped
+
+    @property
+    def has_area(self) -> bool:
+        return self.requirement.has_area and self.scenario.physical is not None
+
+    def standing_of(self, *, plain: bool) -> Standing | None:
+        """None while the area is not mapped."""
+        if self.has_area:
+            return self.over_the_area and self.over_the_area[not plain]
+        seen, target = (self.plain if plain else self.coded or self.plain).detection, self.scenario.target
+        cause = self.causes[0].kind if self.causes and plain != self.uses_the_code else ""
+        is_missed = not seen.meets(self.requirement)
+        return Standing(seen.margin_db, seen.mdv_mps, target.range_m, target.azimuth_deg, cause, int(is_missed))
+
+    @property
+    def standing(self) -> Standing | None:
+        """That of the waveform in use."""
+        return self.standing_of(plain=not self.uses_the_code)
+
+    @property
+    def revisits_in_time(self) -> bool:
+        longest_s = self.requirement.revisit_s
+        return longest_s is None or self.requirement.revisit_for(self.scenario) <= longest_s
+
+    @property
+    def is_met(self) -> bool | None:
+        return self.standing and self.revisits_in_time and not self.standing.missed_places
 
     @property
     def is_finished(self) -> bool:
@@ -45,7 +86,9 @@ class Verdict:
 
     @property
     def uses_the_code(self) -> bool:
-        return self.coded is not None and (self.origin == "chosen" or self.recommendation == "code")
+        if self.coded is None or self.origin == "declined":
+            return False
+        return self.origin == "chosen" or self.recommendation == "code"
 
     @property
     def in_use(self) -> Assessment:
@@ -54,14 +97,6 @@ class Verdict:
     @property
     def required_db(self) -> float:
         return required_sinr_db(self.requirement)
-
-    @property
-    def causes(self) -> tuple[Cause, ...]:
-        """Why the waveform in use misses the scenario's target. There are none if it is seen."""
-        ours, speed_mps = self.in_use.detection, self.scenario.speed_over_ground_mps
-        if not ours.is_trainable:
-            return ()
-        return causes_of_a_miss(self.scenario, ours, speed_mps, ours.sinr_db, self.required_db)
 
     @property
     def cautions(self) -> list[str]:
@@ -114,12 +149,10 @@ def search_and_judge(
     scenario: Scenario, settings: Settings, *, monitor: Monitor = UNWATCHED
 ) -> tuple[Integers, Verdict]:
     """The code that `design` gives for the goal mdv, and its verdict, without the bounds that few will look at."""
-    surveyor = Surveyor(scenario, settings.detection_goal)
+    surveyor = Surveyor(scenario, settings.requirement or Requirement())
     indices = MdvSearch(surveyor, settings, monitor).run().indices
-    verdict = _verdict(
-        surveyor, None, designed_code(scenario, settings, indices), origin_of(settings, monitor.cancelled())
-    )
-    return indices, replace(verdict, requirement=settings.requirement or Requirement())
+    origin = origin_of(settings, monitor.cancelled())
+    return indices, _verdict(surveyor, None, designed_code(scenario, settings, indices), origin)
 
 
 def designed_code(scenario: Scenario, settings: Settings, indices: Integers) -> Code:
@@ -132,4 +165,5 @@ def _verdict(surveyor: Surveyor, baseline: str | None, code: Code | None, origin
     scenario, speeds_mps = surveyor.scenario, speed_grid_mps(surveyor.scenario)
     plain = assessed(surveyor, surveyor.baseline_code, speeds_mps)
     coded = None if code is None else assessed(surveyor, code, speeds_mps)
-    return Verdict(scenario, surveyor.requirement, baseline_name(scenario, baseline), plain, coded, origin)
+    verdict = Verdict(scenario, surveyor.requirement, baseline_name(scenario, baseline), plain, coded, origin)
+    return replace(verdict, causes=causes_of_a_miss(surveyor, verdict.in_use.code, verdict.in_use.detection))

@@ -1,5 +1,6 @@
 """Where the target's power goes on real ground, and how many directions the clutter fills."""
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -65,6 +66,19 @@ def noise_only_sinr_db(scenario: Scenario) -> float:
     return float(to_db(gain * scenario.target_power * radar.energy / radar.noise_power))
 
 
+def echo_db(scenario: Scenario, azimuth_deg: float) -> float:
+    """The same for a target at another azimuth of the sector, less what is eclipsed."""
+    heard_db = float(to_db(scenario.clutter_model.heard_share))
+    return noise_only_sinr_db(scenario) - sector_loss_db(scenario, azimuth_deg) + heard_db
+
+
+def sector_loss_db(scenario: Scenario, azimuth_deg: float) -> float:
+    """The loss at this azimuth, while the transmit array and the antennas stay on the scenario's target."""
+    sine = scenario.depression_cosine() * math.sin(math.radians(azimuth_deg))
+    array = power_of(transmit_steering(scenario, sine - scenario.target_sine).mean())
+    return float(-to_db(array * scenario.target_power_at(azimuth_deg) / scenario.target_power))
+
+
 def jamming_loss_db(scenario: Scenario) -> float:
     """What nulling the jammers costs in the target's direction."""
     whitened = space_time_steering(scenario, [0], [scenario.target_sine], whitener(scenario))
@@ -95,6 +109,15 @@ def clutter_spread_mps(scenario: Scenario) -> float:
     return float(
         np.ptp(scenario.ground_velocities_mps(scenario.beam_centre_rad + np.linspace(-half_rad, half_rad, 41)))
     )
+
+
+def is_nearer_ground_stronger(scenario: Scenario) -> bool:
+    """Whether the ambiguous rings on the aircraft's side of the target echo more than the target's own ring."""
+    if scenario.ambiguities.start == 0:
+        return False
+    rings = itertools.islice(scenario.clutter_model.rings(), 1 - scenario.ambiguities.start)
+    *nearer, own = (ring.powers.sum() for ring in rings)
+    return bool(sum(nearer) > own)
 
 
 def clutter_eigenvalues(scenario: Scenario) -> Reals:

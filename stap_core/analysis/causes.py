@@ -1,4 +1,4 @@
-"""Why a target is missed."""
+"""Why a requirement is missed: the losses of its worst target."""
 
 import math
 from typing import Literal, NamedTuple
@@ -8,12 +8,15 @@ import numpy as np
 from stap_core.analysis import budget
 from stap_core.analysis.patterns import wrap_doppler
 from stap_core.analysis.performance import Performance
+from stap_core.analysis.survey import Surveyor
 from stap_core.basics.numerics import to_db
+from stap_core.physics.codes import Code
 from stap_core.scenario import Scenario
 
 Kind = Literal[
-    "weak", "elevation", "azimuth", "eclipsed", "jammed", "grating lobe", "blind speed", "folded ground", "slow"
-]
+    "weak", "elevation", "azimuth", "eclipsed", "jammed", "grating lobe", "too few cells",
+    "blind speed", "folded ground", "nearer ground", "strong ground", "slow",
+]  # fmt: skip
 _WORTH_NAMING_DB = 3
 _AMPLE_DB = 10  # more than the training, the FFT and a code's usual loss take together
 
@@ -23,35 +26,36 @@ class Cause(NamedTuple):
     loss_db: float  # for "weak", how far short it would be in noise alone, on the beam's peak
 
 
-def causes_of_a_miss(
-    scenario: Scenario, detection: Performance, speed_mps: float, sinr_db: float, required_db: float
-) -> tuple[Cause, ...]:
-    """For a target at this speed over the ground that has this SINR. The main cause comes first."""
-    if sinr_db >= required_db:
+def causes_of_a_miss(surveyor: Surveyor, code: Code, detection: Performance) -> tuple[Cause, ...]:
+    """The main cause comes first. There are none where the requirement is met."""
+    scenario, margin_db = surveyor.scenario, detection.margin_db
+    if margin_db is None or margin_db >= 0:
         return ()
     if (heard_share := scenario.clutter_model.heard_share) == 0:
         return (Cause("eclipsed", math.inf),)
+    if detection.worst_mps is None or detection.worst_azimuth_deg is None:
+        return (Cause("too few cells", math.inf),)
+    azimuth_deg = detection.worst_azimuth_deg
     beams = [
         Cause("elevation", budget.elevation_loss_db(scenario)),
-        Cause("azimuth", budget.off_beam_loss_db(scenario)),
+        Cause("azimuth", budget.off_beam_loss_db(scenario) + budget.sector_loss_db(scenario, azimuth_deg)),
     ]
-    others = [
-        Cause("eclipsed", -float(to_db(heard_share))),
-        Cause("grating lobe" if _is_jammed_on_a_lobe(scenario) else "jammed", budget.jamming_loss_db(scenario)),
-    ]
-    noise_only_db = budget.noise_only_sinr_db(scenario)
-    without_ground_db = noise_only_db - sum(each.loss_db for each in others)
-    ground = Cause(_kind_of_ground(scenario, detection, speed_mps), without_ground_db - sinr_db)
+    eclipse = Cause("eclipsed", -float(to_db(heard_share)))
+    # A jammer also takes the freedom that the filter needs against the ground, so its loss is found by leaving it out.
+    unjammed_db = surveyor.margin_without_jammers_db(code, detection) if scenario.jammers else margin_db
+    jamming = Cause("grating lobe" if _is_jammed_on_a_lobe(scenario) else "jammed", unjammed_db - margin_db)
+    in_noise_db = budget.echo_db(scenario, azimuth_deg) - surveyor.required_db
+    ground = Cause(_kind_of_ground(scenario, detection, detection.worst_mps), in_noise_db - unjammed_db)
     if ground.kind == "blind speed" and ground.loss_db < _AMPLE_DB:  # only a ripple, which more signal would clear
         ground = ground._replace(loss_db=0)
-    weak = Cause("weak", required_db - noise_only_db - sum(each.loss_db for each in beams))
-    named = [each for each in (*beams, *others, ground) if each.loss_db > _WORTH_NAMING_DB]
-    # The ground is not the main cause where the target would be missed even without it. Nor is it where the misses
-    # reach from standstill to the fastest speed and little is to spare, since processor and code cost some everywhere.
-    is_swamped = detection.mdv_mps is None and detection.notch_reach_mps >= np.abs(detection.missed_mps).max()
-    is_ground_decisive = without_ground_db >= required_db + (_AMPLE_DB if is_swamped else 0)
-    named.sort(key=lambda each: (each is ground and not is_ground_decisive, -each.loss_db))
-    if weak.loss_db > 0 or not named or (named[0] is ground and not is_ground_decisive):
+    weak = Cause("weak", -in_noise_db - sum(each.loss_db for each in (*beams, eclipse)))
+    named = [each for each in (*beams, eclipse, jamming, ground) if each.loss_db > _WORTH_NAMING_DB]
+    # The ground is not the main cause where the target would be missed even without it. Nor is it where the fastest
+    # targets are missed too and little is to spare, since processor and code cost some at every speed.
+    is_swamped = detection.mdv_mps is None and abs(detection.worst_mps) <= detection.notch_reach_mps
+    spare_db = in_noise_db - budget.jamming_loss_db(scenario) - (_AMPLE_DB if is_swamped else 0)
+    named.sort(key=lambda each: (each is ground and spare_db < 0, -each.loss_db))
+    if weak.loss_db > 0 or not named or (named[0] is ground and spare_db < 0):
         return weak, *named
     return tuple(named)
 
@@ -69,10 +73,13 @@ def _kind_of_ground(scenario: Scenario, detection: Performance, speed_mps: float
     aliased_mps = wrap_doppler(speed_mps / blind_mps) * blind_mps
     if budget.clutter_spread_mps(scenario) > blind_mps:
         return "folded ground"
-    if abs(speed_mps) > blind_mps / 2 and abs(aliased_mps) <= max(detection.notch_reach_mps, cell_mps):
+    is_in_the_notch = abs(aliased_mps) <= max(detection.notch_reach_mps, cell_mps)
+    if abs(speed_mps) > blind_mps / 2 and is_in_the_notch and detection.detected_share:
         return "blind speed"
     if abs(speed_mps) <= 1.001 * detection.notch_reach_mps:
-        return "slow"
+        if budget.is_nearer_ground_stronger(scenario):
+            return "nearer ground"
+        return "slow" if detection.detected_share or detection.notch_reach_mps < cell_mps else "strong ground"
     # The ground on a grating lobe of the receivers has the target's direction, but a speed of its own.
     spacing, cosine = scenario.radar.rx_spacing_wavelengths, scenario.depression_cosine()
     lobes = scenario.target_sine + np.array([-2, -1, 1, 2]) / spacing

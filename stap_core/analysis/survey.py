@@ -74,8 +74,10 @@ class Surveyor:
 
     def detection(self, code: Code) -> Performance:
         """The code with its best bins, beside the baseline with its own."""
-        ours = self.with_margin(self.best_survey(code))
-        return ours.model_copy(update={"baseline": self._baseline_detection})
+        return self.beside_the_baseline(self.with_margin(self.best_survey(code)))
+
+    def beside_the_baseline(self, detection: Performance) -> Performance:
+        return detection.model_copy(update={"baseline": self._baseline_detection})
 
     @functools.cached_property
     def _baseline_detection(self) -> Performance:
@@ -103,9 +105,17 @@ class Surveyor:
             update={"margin_db": float(to_db(worsts[at][1])), **worst, **self._speeds_seen(margins)}
         )
 
-    def nothing_detected(self, code: Code) -> Performance:
+    def margin_without_jammers_db(self, code: Code, detection: Performance) -> float:
+        """That of a detection's worst target, with the same bins."""
+        scenario = self.scenario.model_copy(update={"jammers": ()})
+        processing = self.requirement.processing(detection.bins)
+        adaptive = filter_of(scenario, code, processing, self.ground.under(scenario))
+        at = int(np.flatnonzero(self.azimuths_deg == detection.worst_azimuth_deg)[0])
+        return float(to_db(self.margins_at(adaptive, np.array([detection.worst_mps]), at))[0])
+
+    def nothing_detected(self, code: Code, bins: int | None = None) -> Performance:
         """What stands for a code that raises `TooFewCells`, where it is shown among others."""
-        bins = self.requirement.bins or 1
+        bins = bins or self.requirement.bins or 1
         return Performance(
             training_cells=self.ground.training_cells,
             period=code.period,
@@ -116,7 +126,6 @@ class Surveyor:
             detected_share=0,
             missed_mps=((-self.fastest_mps, self.fastest_mps),),
             margin_db=float(to_db(0)) if self.requirement.slowest_mps <= self.fastest_mps else None,
-            baseline=self._baseline_detection,
         )
 
     def best_survey(self, code: Code) -> Survey:

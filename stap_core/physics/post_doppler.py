@@ -64,6 +64,12 @@ class Ground:
             if scenario.clutter_model.changes_with_range:
                 self.kernels.append(TrainingKernels(scenario, lags, processing.aligned))
 
+    def under(self, scenario: Scenario) -> "Ground":
+        """The same clutter, for a scenario that differs only in its jammers."""
+        other = Ground(scenario, Processing(oversampling=self.oversampling))
+        other.own, other.kernels, other.training_cells = self.own, self.kernels, self.training_cells
+        return other
+
     def noise_in_a_window(self, bank: DopplerBank) -> Complex:
         return np.kron(np.eye(bank.channels * bank.bins), self._noise)
 

@@ -1,5 +1,6 @@
 import itertools
 import json
+import os
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -7,9 +8,9 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 
-from stap_core import InputError, Monitor, Requirement, Scenario, Settings, cover, design, evaluate
+from stap_core import InputError, Monitor, Requirement, Scenario, Settings, cover, design, evaluate, load_scenario
 from stap_core.analysis import budget
-from stap_core.analysis.places import Place, steered_to
+from stap_core.analysis.places import Place, places_of, steered_to
 from stap_core.basics.numerics import phasors
 from stap_core.coverage import Coverage, coverage_plan
 from stap_core.physics.codes import classical_code
@@ -150,3 +151,75 @@ def test_far_places_where_a_code_misses_fast_targets_are_blamed_on_the_weak_echo
     places = cover(FARMLAND, code, Requirement(swath_m=(36e3, 42e3))).places
     without_an_mdv = places[places.mdv_mps.isna()]
     assert (set(without_an_mdv.cause), set(without_an_mdv.detected_share > 0)) == ({"weak"}, {True, False})
+
+
+AESA = load_scenario("aesa")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("scan_deg", [(-45, 45), (0, 45), (22.4, 24), (9, 12)])
+def test_the_map_looks_toward_a_jammer_and_its_grating_lobes(scan_deg):
+    need = Requirement(slowest_mps=10, scan_deg=scan_deg)
+    found = cover(AESA.replace({"jammers": [{"doa_deg": 22, "jnr_db": 40}]}), None, need)
+    assert (found.is_met, found.worst.cause in ("jammed", "grating lobe"), found.margin_db < -10) == (False, True, True)
+
+
+def test_a_jammers_cone_is_found_where_it_crosses_a_narrow_scan():
+    need = Requirement(swath_m=(4000, 30_000), scan_deg=(35, 35))
+    sines = [Place.of(FARMLAND, *each).target_sine for each in places_of(FARMLAND, need)]
+    assert np.abs(np.array(sines) - 0.5).min() < 1e-6
+
+
+def test_a_place_that_the_jammer_blinds_is_not_blamed_on_its_angle():
+    found = cover(FARMLAND, None, Requirement(slowest_mps=3, scan_deg=(-20, 20)))
+    assert (found.worst.azimuth_deg, found.worst.detected_share, found.worst.cause) == (20, 0, "jammed")
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        (
+            {"radar.prf_hz": 5000, "target.range_m": 36_000, "physical.gamma_db": 5, "physical.spread_mps": 100},
+            "nearer ground",
+        ),
+        ({"radar.receivers": 1, "radar.pulses": 2, "physical.gamma_db": 0}, "strong ground"),
+    ],
+)
+def test_slowness_is_not_blamed_where_no_speed_is_seen(changes, cause):
+    scenario = FARMLAND.replace({"jammers": [], "physical.peak_power_w": 1e6, "physical.spread_mps": 25, **changes})
+    worst = cover(scenario, None, Requirement()).worst
+    assert (worst.detected_share, worst.cause) == (0, cause)
+
+
+def jammed_area(seed):
+    """A scanned radar with one or two jammers in or near its scan."""
+    rng = np.random.default_rng(seed)
+    spacing, low_deg = float(rng.choice([0.5, 1, 2])), rng.uniform(-40, 20)
+    panel = {"gain_dbi": 12, "azimuth_beamwidth_deg": 50 / spacing, "elevation_beamwidth_deg": 30, "steered": True}
+    changes = {
+        "radar.receivers": int(rng.integers(3, 7)),
+        "radar.rx_spacing_wavelengths": spacing,
+        "radar.tx_spacing_wavelengths": spacing * rng.choice([1, 2]),
+        "radar.pulses": int(rng.choice([16, 13, 24])),
+        "radar.prf_hz": rng.uniform(800, 2500),
+        "physical": {"peak_power_w": 1e5, "crab_deg": rng.choice([0, 5]), "tx_element": panel, "rx_element": panel},
+        "jammers": [
+            {"doa_deg": low_deg + rng.uniform(-25, 45), "jnr_db": rng.uniform(0, 40)} for _ in range(1 + seed % 2)
+        ],
+    }
+    area = {
+        "swath_m": (rng.uniform(8e3, 18e3), rng.uniform(22e3, 35e3)),
+        "scan_deg": (low_deg, low_deg + rng.uniform(2, 40)),
+    }
+    return FARMLAND.replace(changes), Requirement(slowest_mps=rng.uniform(6, 25), fastest_mps=50, **area)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(int(os.environ.get("STAP_RANDOM_CASES", 6))))
+def test_no_random_place_of_an_area_is_much_worse_than_its_map(seed):
+    """A target's strength shifts every margin alike, so this holds a map that is just met to within 0.5 dB."""
+    scenario, need = jammed_area(seed)
+    margin_db, rng = cover(scenario, None, need).margin_db, np.random.default_rng(seed)
+    for place in zip(rng.uniform(*need.swath_m, 25), rng.uniform(*need.scan_deg, 25), strict=True):
+        there = need.replace({"swath_m": 2 * place[:1], "scan_deg": 2 * place[1:]})
+        assert cover(scenario, None, there).margin_db > margin_db - 0.5, place
