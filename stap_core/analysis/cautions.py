@@ -1,6 +1,7 @@
 """What a reader of the figures should know: where the model ends, and what the radar cannot have."""
 
 import math
+from collections.abc import Iterator
 
 from stap_core.analysis.budget import off_beam_loss_db
 from stap_core.analysis.performance import Performance
@@ -10,11 +11,42 @@ from stap_core.scenario import Scenario
 # Billingsley measured from VHF to X-band, in winds of up to 30 mph; see docs/model.md.
 _WIND_BANDS_HZ, _STRONGEST_WIND_MPS = (30e6, 12e9), 13.4
 _FAR_OFF_BEAM_DB = 10
+# Data sheets round their figures, and real beams have other shapes than the model's.
+_GAIN_SLACK_DB, _LENGTH_SLACK = 1, 1.25
 
 
 def cautions(scenario: Scenario, detection: Performance | None = None, need: Requirement | None = None) -> list[str]:
-    found = list(filter(None, [_eclipse(scenario), _fixed_beams(scenario), _unmeasured_wind(scenario)]))
-    return found if detection is None or need is None else found + _of_the_training(detection, need)
+    found = [_eclipse(scenario), _fixed_beams(scenario), _unmeasured_wind(scenario), *_impossible_antennas(scenario)]
+    found.append(_range_walk(scenario, need or Requirement()))
+    return [*filter(None, found), *([] if detection is None or need is None else _of_the_training(detection, need))]
+
+
+def _impossible_antennas(scenario: Scenario) -> Iterator[str]:
+    if scenario.physical is None:
+        return
+    elements = {"transmit": scenario.physical.tx_element, "receive": scenario.physical.rx_element}
+    for (side, element), (count, spacing) in zip(elements.items(), scenario.virtual_axes, strict=False):
+        if element.gain_dbi > element.directivity_dbi + _GAIN_SLACK_DB:
+            yield (
+                f"A {side} antenna with this beam has at most about {element.directivity_dbi:.0f} dBi, not "
+                f"{element.gain_dbi:g}. Give the gain of one antenna, not of the array, and in dBi."
+            )
+        if count > 1 and element.length_wavelengths > _LENGTH_SLACK * spacing:
+            yield (
+                f"The {side} antennas would overlap: a beam of {element.azimuth_beamwidth_deg:g}° takes "
+                f"{element.length_wavelengths:.3g} wavelengths of antenna, and they are {spacing:.3g} apart."
+            )
+
+
+def _range_walk(scenario: Scenario, need: Requirement) -> str | None:
+    fastest_mps = need.fastest_for(scenario)
+    cells = fastest_mps * scenario.radar.pulses / scenario.radar.prf_hz / scenario.ring_spacing_m
+    if scenario.physical is None or round(cells, 1) <= 1:
+        return None
+    return (
+        f"A target at {fastest_mps:.3g} m/s crosses {cells:,.1f} range cells in one burst. The model leaves that "
+        "loss out. Use fewer pulses or less bandwidth."
+    )
 
 
 def _eclipse(scenario: Scenario) -> str | None:

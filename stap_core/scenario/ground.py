@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import SerializerFunctionWrapHandler, StrictBool, field_validator, model_serializer, model_validator
+from scipy import special
 
 from stap_core.basics.numerics import Reals, from_db
 from stap_core.basics.records import Real, Record, quantity
@@ -75,6 +76,18 @@ class Element(Record):
         gain_dbi = round(10 * math.log10(4 * math.pi * effective_area), 1)
         return cls.model_construct(gain_dbi=gain_dbi, azimuth_beamwidth_deg=across_deg, elevation_beamwidth_deg=up_deg)
 
+    @property
+    def length_wavelengths(self) -> float:
+        """Of the evenly lit panel that has this azimuth beamwidth."""
+        return _BEAMWIDTH_DEG / self.azimuth_beamwidth_deg
+
+    @property
+    def directivity_dbi(self) -> float:
+        """The gain of a lossless antenna with this beam: 4π over the beam's solid angle."""
+        across, up = _exponent(self.azimuth_beamwidth_deg), _exponent(self.elevation_beamwidth_deg) + 1
+        solid_angle = special.beta((across + 1) / 2, 0.5) * special.beta((up + 1) / 2, 0.5)
+        return 10 * math.log10(4 * math.pi / solid_angle)
+
     def gain(self, azimuth_rad: ArrayLike, elevation_rad: ArrayLike, look_rad: float) -> Reals:
         """In power, at this azimuth from broadside and this elevation from the peak, with the target at `look_rad`."""
         if self.steered:
@@ -87,8 +100,12 @@ class Element(Record):
 
 
 def _lobe(angle_rad: ArrayLike, beamwidth_deg: float) -> Reals:
-    exponent = math.log(0.5) / math.log(math.cos(math.radians(beamwidth_deg / 2)))
-    return np.maximum(np.cos(angle_rad), 0) ** exponent
+    return np.maximum(np.cos(angle_rad), 0) ** _exponent(beamwidth_deg)
+
+
+def _exponent(beamwidth_deg: float) -> float:
+    """The power of the cosine that falls to a half at this beam's edge."""
+    return math.log(0.5) / math.log(math.cos(math.radians(beamwidth_deg / 2)))
 
 
 class Physical(Record):
@@ -106,7 +123,7 @@ class Physical(Record):
     wind_mps: Real = quantity(
         3.0, 0, 40, "Wind", "m/s", "Stirs vegetation, which widens the clutter notch. 0, or at least 0.5."
     )
-    spread_mps: Real = quantity(0.0, 0, 100, "Sea or rain motion", "m/s", "The rms spread of the clutter's own speeds.")
+    spread_mps: Real = quantity(0.0, 0, 100, "Sea motion", "m/s", "The rms spread of the surface's own speeds.")
     crab_deg: Real = quantity(
         0.0, -180, 180, "Crab angle", "deg", "Between the arrays and the flight path. At 90 they look forward."
     )
@@ -132,7 +149,7 @@ class Physical(Record):
         return self.tx_element.gain(*angles) * self.rx_element.gain(*angles)
 
     def clutter_correlation(self, delays_s: Reals, wavelength_m: float, carrier_hz: float) -> Reals:
-        """Between echoes this far apart: a Gaussian spectrum for sea and rain, times Billingsley's for wind."""
+        """Between echoes this far apart: a Gaussian spectrum for the sea, times Billingsley's for wind."""
         correlation = np.exp(-((4 * np.pi * self.spread_mps * delays_s / wavelength_m) ** 2) / 2)
         if self.wind_mps == 0:
             return correlation

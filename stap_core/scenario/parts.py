@@ -1,12 +1,13 @@
 """The parts of a scenario. Defaults are the preset `paper-published`."""
 
+import math
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
 from pydantic import model_validator
 
-from stap_core.basics.quantities import read_quantity
+from stap_core.basics.quantities import plain_number, read_quantity, show_quantity
 from stap_core.basics.records import Real, Record, Whole, quantity
 from stap_core.errors import InputError, excerpt
 
@@ -57,16 +58,47 @@ class Radar(Record):
         rest = cls.parse({name: value for name, value in data.items() if name not in DATA_SHEET_UNITS})
         converted = dict(data)
         for name in DATA_SHEET_UNITS.keys() & data.keys():
-            with suppress(InputError):  # the field's own reading follows, and explains
-                converted[name] = rest.converted(name, data[name]) if isinstance(data[name], str) else data[name]
+            if is_in_data_sheet_units(name, data[name]):  # otherwise the field's own reading follows, and explains
+                converted[name] = rest.converted(name, data[name])
         return converted
 
     def converted(self, name: str, text: str) -> float:
         """A spacing in wavelengths from a length such as "9 cm", or chips from a time such as "20 us"."""
-        if not text.strip()[-1:].isalpha() or text.strip()[-1] in "kKM":
-            raise InputError(f"{excerpt(text)} has no unit")
-        value = read_quantity(text, DATA_SHEET_UNITS[name])
-        return round(value * self.bandwidth_hz) if name == "code_length" else value * self.carrier_hz / LIGHT_SPEED_MPS
+        value = _on_a_data_sheet(name, text)
+        if name != "code_length":
+            return value * self.carrier_hz / LIGHT_SPEED_MPS
+        if value > 0 and round(value * self.bandwidth_hz) < 2:
+            raise InputError(
+                f"code_length: a pulse of {text} is shorter than two chips at a bandwidth of "
+                f"{show_quantity(self.bandwidth_hz, 'Hz')}. Make it {plain_number(2e6 / self.bandwidth_hz)} µs, or "
+                f"raise the bandwidth to {show_quantity(2 / value, 'Hz', 3)}"
+            )
+        return round(value * self.bandwidth_hz)
+
+
+def is_in_data_sheet_units(name: str, value: object) -> bool:
+    with suppress(InputError):
+        return name in DATA_SHEET_UNITS and isinstance(value, str) and _on_a_data_sheet(name, value) is not None
+    return False
+
+
+def _on_a_data_sheet(name: str, text: str) -> float:
+    if not text.strip()[-1:].isalpha() or text.strip()[-1] in "kKM":
+        raise InputError(f"{excerpt(text)} has no unit")
+    return read_quantity(text, DATA_SHEET_UNITS[name])
+
+
+def rounded_pulse(radar: Radar, typed: object) -> str | None:
+    """A caution where a pulse that was given as a time is not a whole number of chips."""
+    if not is_in_data_sheet_units("code_length", typed):
+        return None
+    pulse_s = radar.code_length / radar.bandwidth_hz
+    if abs(change_db := 10 * math.log10(pulse_s / _on_a_data_sheet("code_length", str(typed)))) < 0.05:
+        return None
+    return (
+        f"The pulse of {typed} was rounded to {radar.code_length} chips, which last {plain_number(1e6 * pulse_s)} µs "
+        f"and carry {abs(change_db):.2f} dB {'more' if change_db > 0 else 'less'} energy."
+    )
 
 
 class Platform(Record):

@@ -16,7 +16,7 @@ from stap_core.scenario.presets import PRESETS
 from stap_ui.formats.codes.reader import BY_CONVENTION, evaluate_read, read_code
 from stap_ui.formats.codes.readings import Choices, ReadCode
 from stap_ui.formats.codes.recordings import with_its_partners
-from stap_ui.formats.documents import assumed_jammer, open_scenario, read_document, saved_for_another
+from stap_ui.formats.documents import assumptions, open_scenario, read_document, saved_for_another
 from stap_ui.formats.saved import Saved
 from stap_ui.wording import readings
 
@@ -32,10 +32,10 @@ def scenario_of(arguments: argparse.Namespace) -> Scenario:
     if (warning := readings.coarse_patches(scenario)) is not None:
         remedy = " and ".join(f"{path} to {value:g}" for path, value in readings.enough_patches(scenario).items())
         say(f"{warning} For the same total power, set {remedy}.")
-    for caution in cautions(scenario):
+    for caution in cautions(scenario, None, Requirement.parse({"fastest_mps": vars(arguments).get("fastest_mps")})):
         say(caution)
-    if source.lower() not in PRESETS and Path(source).is_file() and (note := assumed_jammer(read_bytes(Path(source)))):
-        arguments.assumed.append(f"{source}: {note}.")
+    if source.lower() not in PRESETS and Path(source).is_file():
+        arguments.assumed += [f"{source}: {note}" for note in assumptions(read_bytes(Path(source)))]
     return scenario
 
 

@@ -11,6 +11,7 @@ from stap_core.basics.records import FORMAT, Document, leaves
 from stap_core.loading import load_scenario, naming, parse_document, parse_object, read_bytes
 from stap_core.result import PROCESSOR, WORKSPACE, Evaluation, Result
 from stap_core.scenario import Scenario
+from stap_core.scenario.parts import rounded_pulse
 from stap_core.settings import FOR_MDV
 from stap_ui.formats.codes import containers
 from stap_ui.formats.codes.reader import evaluate_read, read_code
@@ -77,15 +78,18 @@ def open_scenario(source: str) -> Scenario:
     return load_scenario(source)
 
 
-def assumed_jammer(data: bytes) -> str | None:
-    """A note on a scenario file that is silent about jammers, since the one that it gets can cost 40 dB."""
+def assumptions(data: bytes) -> list[str]:
+    """What a scenario file got without asking: a rounded pulse, and the paper's jammer, which can cost 40 dB."""
+    notes = []
     with suppress(InputError):
         fields = parse_object(data)
+        if not {"scenario", "pins"} & fields.keys():
+            notes.append(rounded_pulse(Scenario.parse(fields).radar, fields.get("radar", {}).get("code_length")))
         if not {"jammers", "scenario", "pins"} & fields.keys():
             (jammer,) = Scenario().jammers
             assumed = f"the paper's: one of {jammer.jnr_db:g} dB at {jammer.doa_deg:g}°"
-            return f'The file names no jammers, so it has {assumed}. For none, give "jammers": []'
-    return None
+            notes.append(f'The file names no jammers, so it has {assumed}. For none, give "jammers": [].')
+    return list(filter(None, notes))
 
 
 def saved_for_another(data: bytes, scenario: Scenario) -> str | None:

@@ -84,7 +84,7 @@ def number(path: str, when_empty: str | None = None) -> None:
     description, rejected = describe(path), state.session().entries.rejected.get(path)
     value = state.workspace().get(path) if rejected is None else rejected.value
     if (name := path.removeprefix("scenario.radar.")) in DATA_SHEET_UNITS:
-        description = description._replace(convert=partial(state.scenario().radar.converted, name))
+        description = description._replace(on_a_data_sheet=name)
         value = state.workspace().typed.get(name, value) if rejected is None else value
     typed(path, description, value, partial(state.enter, path), when_empty)
     complaint(path, description.title)

@@ -12,7 +12,7 @@ from stap_core.result import Scored
 from stap_core.running.limits import MEGABYTE, current_limits
 from stap_ui.charts.base import Part
 from stap_ui.formats import editing
-from stap_ui.formats.documents import assumed_jammer, read_document, to_json
+from stap_ui.formats.documents import assumptions, read_document, to_json
 from stap_ui.formats.saved import PinSet, Saved, with_pins
 from stap_ui.outputs import OUTPUTS, Context
 from stap_ui.session import address_bar, code, state
@@ -35,7 +35,7 @@ def open_form() -> None:
         try:
             with naming(upload.name):
                 state.notify("success", _open(read_document(upload.getvalue())))
-            if note := assumed_jammer(upload.getvalue()):
+            for note in assumptions(upload.getvalue()):
                 state.notify("warning", note)
         except StapError as error:
             state.notify("error", f"{error}. Your work is unchanged. A code alone goes under “Bring your own code”")

@@ -2,15 +2,14 @@
 
 import math
 import re
-from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, NamedTuple, get_args
 
-from stap_core import InputError, Scenario, Settings
+from stap_core import Scenario, Settings
 from stap_core.analysis.requirement import Requirement
 from stap_core.basics.quantities import read_quantity, show_quantity
 from stap_core.basics.records import Whole, leaves
 from stap_core.scenario import Clutter, Element, Jammer, Physical, Platform, Radar, Target
+from stap_core.scenario.parts import is_in_data_sheet_units
 from stap_core.scenario.whole import OVER_GROUND
 from stap_core.simulation.scene import Imperfections
 
@@ -40,7 +39,7 @@ _OTHER_TITLES = {
 _FIELD_PATH = re.compile(
     r"\b(?:(?:radar|platform|target|clutter|physical(?:\.[tr]x_element)?|jammers\.\d+)\.\w+"
     r"|band_mps(?:\.\d)?|(?:swath_m|scan_deg)(?:\.\d)?|max_sidelobe_db|max_loss_db|training_cells|fastest_mps"
-    r"|sector_deg)"
+    r"|sector_deg|slowest_mps|code_length|revisit_s|^bins(?=:))"
 )
 
 
@@ -51,7 +50,7 @@ class Description(NamedTuple):
     is_whole: bool = False
     low: float = -math.inf
     high: float = math.inf
-    convert: Callable[[str], float] | None = None  # from a data sheet's units, which depend on other fields
+    on_a_data_sheet: str = ""  # the name of a radar's field that may be typed as a length or a time
 
     @property
     def label(self) -> str:
@@ -64,10 +63,8 @@ class Description(NamedTuple):
 
     def read(self, text: str) -> Any:
         """A number, or the text itself where it is in a data sheet's units, since that is what must be kept."""
-        if self.convert is not None:
-            with suppress(InputError):
-                self.convert(text)
-                return " ".join(text.split())
+        if is_in_data_sheet_units(self.on_a_data_sheet, text):
+            return " ".join(text.split())
         return read_quantity(text, self.unit, self.low, self.high, self.is_whole)
 
 
@@ -85,7 +82,7 @@ def describe(path: str) -> Description:
     *parents, name = path.split(".")
     if name == OVER_GROUND:
         return SPEED_OVER_GROUND
-    parent = next((step for step in reversed(parents) if step in _RECORDS), "")
+    parent = next((step for step in reversed(parents) if step in _RECORDS), "radar" if name == "code_length" else "")
     info = _RECORDS.get(parent, Requirement if name in Requirement.model_fields else Settings).model_fields[name]
     if info.title is None:
         raise LookupError(path)

@@ -1,7 +1,9 @@
 import pytest
 
-from stap_core import Requirement, evaluate, load_scenario
+from stap_core import InputError, Requirement, evaluate, load_scenario
 from stap_core.analysis.cautions import cautions
+from stap_core.scenario.parts import rounded_pulse
+from stap_core.scenario.presets import PRESETS
 from tests.scenarios import FARMLAND, PAPER
 
 LONG_PULSE = FARMLAND.replace({"radar.code_length": 200, "physical.peak_power_w": 700})  # 200 µs of every 1,000
@@ -41,3 +43,37 @@ def test_a_short_training_is_named():
 def test_a_model_used_beyond_its_ground_is_named(changes, words):
     assert words in " ".join(cautions(FARMLAND.replace(changes)))
     assert cautions(FARMLAND) == cautions(PAPER) == cautions(load_scenario("aesa")) == []
+
+
+@pytest.mark.parametrize(
+    ("preset", "changes", "words"),
+    [
+        (
+            "farmland",
+            {"physical.tx_element.gain_dbi": 31.6},
+            "A transmit antenna with this beam has at most about 17 dBi",
+        ),
+        ("farmland", {"physical.rx_element.gain_dbi": 15}, "gain of one antenna, not of the array"),
+        ("farmland", {"radar.tx_spacing_wavelengths": 0.5}, "The transmit antennas would overlap"),
+        ("drone", {"radar.bandwidth_hz": 600e6}, "crosses 4.6 range cells in one burst"),
+    ],
+)
+def test_what_no_real_radar_could_do_is_named(preset, changes, words):
+    scenario = load_scenario(preset)
+    assert (words in " ".join(cautions(scenario.replace(changes))), words in " ".join(cautions(scenario))) == (
+        True,
+        False,
+    )
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_no_preset_has_an_impossible_antenna_or_a_target_that_leaves_its_cell(preset):
+    assert [each for each in cautions(PRESETS[preset]) if "antenna" in each or "crosses" in each] == []
+
+
+def test_a_pulse_that_was_rounded_is_named_and_one_that_is_too_short_gets_a_remedy():
+    radar = FARMLAND.replace({"radar.bandwidth_hz": 1.5e6, "radar.code_length": "1 us"}).radar
+    assert "rounded to 2 chips, which last 1.33 µs and carry 1.25 dB more" in rounded_pulse(radar, "1 us")
+    assert rounded_pulse(FARMLAND.radar, "13 us") is rounded_pulse(FARMLAND.radar, 13) is None
+    with pytest.raises(InputError, match="Make it 2 µs, or raise the bandwidth to 2 MHz"):
+        FARMLAND.replace({"radar.code_length": "1 us"})
