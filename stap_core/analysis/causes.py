@@ -55,7 +55,8 @@ def causes_of_a_miss(surveyor: Surveyor, code: Code, detection: Performance) -> 
     is_swamped = detection.mdv_mps is None and abs(detection.worst_mps) <= detection.notch_reach_mps
     spare_db = in_noise_db - budget.jamming_loss_db(scenario) - (_AMPLE_DB if is_swamped else 0)
     named.sort(key=lambda each: (each is ground and spare_db < 0, -each.loss_db))
-    if weak.loss_db > 0 or not named or (named[0] is ground and spare_db < 0):
+    is_explained = sum(each.loss_db for each in named) >= -margin_db
+    if weak.loss_db > 0 or not is_explained or (named[0] is ground and spare_db < 0):
         return weak, *named
     return tuple(named)
 

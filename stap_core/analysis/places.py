@@ -51,9 +51,10 @@ def places_of(scenario: Scenario, need: Requirement, grid: tuple[int, int] = GRI
     ranges_m = _ranges_m(scenario, need, grid[0], sines)
     places = []
     for range_level, range_m in _by_level(ranges_m):
-        azimuths_deg = _azimuths_deg(
-            scenario, need, grid[1], sines / real_clutter(scenario).depression_cosines(range_m)
-        )
+        cosine = real_clutter(scenario).depression_cosines(range_m)
+        # The ground crowds together along the arrays' axis, so it is strongest on a grating lobe that points there.
+        axis_sine = 1 - 1 / (scenario.radar.rx_spacing_wavelengths * cosine)
+        azimuths_deg = _azimuths_deg(scenario, need, grid[1], np.append(sines / cosine, [-axis_sine, axis_sine]))
         places += [(max(range_level, level), range_m, each) for level, each in _by_level(azimuths_deg)]
         if len(places) > _MOST_PLACES:
             raise InputError(
@@ -90,13 +91,13 @@ def _ranges_m(scenario: Scenario, need: Requirement, count: int, jammed_sines: R
     return _within(near_m, far_m, count, np.concatenate(special))
 
 
-def _azimuths_deg(scenario: Scenario, need: Requirement, count: int, jammed_sines: Reals) -> Reals:
-    """At one range. `jammed_sines` are the sines of the azimuths that are jammed there."""
+def _azimuths_deg(scenario: Scenario, need: Requirement, count: int, harmed_sines: Reals) -> Reals:
+    """At one range. `harmed_sines` are the sines of the azimuths at which a failure can be foreseen there."""
     low_deg, high_deg = need.scan_deg or 2 * (scenario.target.azimuth_deg,)
-    jammed_deg, sector_deg = np.degrees(np.arcsin(jammed_sines[np.abs(jammed_sines) <= 1])), need.sector_for(scenario)
-    # A jammer just outside the scan blinds the place that has it on its sector's edge.
-    jammed_deg = jammed_deg + sector_deg * (1.0 * (jammed_deg < low_deg) - (jammed_deg > high_deg))
-    return _within(low_deg, high_deg, count, np.append(jammed_deg, scenario.target.azimuth_deg))
+    harmed_deg = np.degrees(np.arcsin(harmed_sines[np.abs(harmed_sines) <= 1]))
+    # Each harms the place that looks at it, and those that have it on their sector's edge.
+    looks_deg = np.add.outer(harmed_deg, need.sector_for(scenario) * np.array([-1, 0, 1]))
+    return _within(low_deg, high_deg, count, np.append(looks_deg, scenario.target.azimuth_deg))
 
 
 def _within(low: float, high: float, count: int, special: Reals) -> Reals:

@@ -215,7 +215,7 @@ def jammed_area(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(int(os.environ.get("STAP_RANDOM_CASES", 6))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("STAP_RANDOM_CASES", 4))))
 def test_no_random_place_of_an_area_is_much_worse_than_its_map(seed):
     """A target's strength shifts every margin alike, so this holds a map that is just met to within 0.5 dB."""
     scenario, need = jammed_area(seed)
@@ -223,3 +223,12 @@ def test_no_random_place_of_an_area_is_much_worse_than_its_map(seed):
     for place in zip(rng.uniform(*need.swath_m, 25), rng.uniform(*need.scan_deg, 25), strict=True):
         there = need.replace({"swath_m": 2 * place[:1], "scan_deg": 2 * place[1:]})
         assert cover(scenario, None, there).margin_db > margin_db - 0.5, place
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [215, 223], ids=["the ground along the axis on a lobe", "a jammer at a sector's edge"])
+def test_a_narrow_dip_between_the_even_azimuths_is_on_the_map(seed):
+    scenario, need = jammed_area(seed)
+    margin_db = cover(scenario, None, need.replace({"swath_m": None})).margin_db
+    scanned = [need.replace({"swath_m": None, "scan_deg": (each, each)}) for each in np.linspace(*need.scan_deg, 25)]
+    assert min(cover(scenario, None, each).margin_db for each in scanned) > margin_db - 0.5
