@@ -7,7 +7,7 @@ from stap_core.designer import checked_cost
 from stap_core.running.limits import describe_duration
 from stap_ui.session import code, jobs, state
 from stap_ui.shell import begin_page
-from stap_ui.widgets import design_tabs, display, settings_form, verdict
+from stap_ui.widgets import coverage, design_tabs, display, settings_form, verdict
 
 begin_page("Design", "Which code, and how far can you trust it? These settings take effect when you press Design.")
 
@@ -25,7 +25,6 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
 with headline:
     if shown is not in_use:
         st.subheader(shown.label, anchor=False)
-    verdict.headline(shown)
-    verdict.cards(shown)
+    verdict.cards(verdict.headline(shown, coverage.JOB if shown is in_use else "other-coverage"))
     verdict.warnings(shown)
 design_tabs.tabs(shown, is_in_use=shown is in_use)

@@ -6,7 +6,7 @@ from stap_ui.shell import begin_page
 from stap_ui.widgets import display, fields, first_screen, verdict
 from stap_ui.wording.verdict import conditions
 
-begin_page("STAP Designer", "Slow targets hide in the ground's echo. Does a transmit code help this airborne radar?")
+begin_page("STAP Designer", "Slow targets hide in the ground's echo. Does this airborne radar see what it must?")
 
 headline = st.empty()
 picture, controls = st.columns([5, 2], gap="medium")
@@ -17,7 +17,7 @@ with controls:
 with notes:
     for shown in code.compute_shown_early():
         with headline.container(gap="xsmall"):
-            verdict.headline(shown)
+            shown = verdict.headline(shown)
             verdict.cards(shown)
             st.caption(conditions(shown))
         others = figures.compute_assessments(code.other_waveforms()) if shown.verdict.coded else {}

@@ -17,6 +17,7 @@ with name:
     fields.complaint("scenario.name", "Name")
 with st.container():
     jammers.inherited_jammers()
+    scenario_form.cautions()
 
 left, right = st.columns(2, gap="medium")
 with right:

@@ -147,6 +147,17 @@ def mapped(verdict: Verdict, executor: Executor | None = None, monitor: Monitor 
     return Coverage(verdict, plan.run(executor=executor, monitor=monitor), len(plan.tasks))
 
 
+def is_met_at_the_corners(verdict: Verdict) -> bool:
+    """A quick guess at the whole map, from its corners and the places where a failure can be foreseen."""
+    if not verdict.has_area:
+        return bool(verdict.is_met)
+    scenario, need, ours = verdict.scenario, verdict.requirement, verdict.in_use
+    require_an_area(scenario, need)
+    codes = [(ours.code, ours.detection.bins)]
+    rows = (_at_a_place(scenario, need, codes, *place, UNWATCHED)[0] for place in places_of(scenario, need, (2, 2)))
+    return verdict.revisits_in_time and all(row["mdv_mps"] <= need.slowest_mps for row in rows)
+
+
 def require_an_area(scenario: Scenario, requirement: Requirement) -> None:
     if scenario.physical is None:
         raise InputError("physical: a map needs real ground, since the paper's model has no radar equation")

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from numpy.typing import ArrayLike
+
 from stap_core.analysis import sensitivity
 from stap_core.analysis.causes import Cause, causes_of_a_miss
 from stap_core.analysis.cautions import cautions
@@ -146,16 +148,19 @@ def origin_of(settings: Settings, cancelled: bool) -> Origin:
 
 @single_threaded()
 def search_and_judge(
-    scenario: Scenario, settings: Settings, *, monitor: Monitor = UNWATCHED
+    scenario: Scenario, settings: Settings, baseline: str | None = None, *, monitor: Monitor = UNWATCHED
 ) -> tuple[Integers, Verdict]:
     """The code that `design` gives for the goal mdv, and its verdict, without the bounds that few will look at."""
     surveyor = Surveyor(scenario, settings.requirement or Requirement())
     indices = MdvSearch(surveyor, settings, monitor).run().indices
     origin = origin_of(settings, monitor.cancelled())
-    return indices, _verdict(surveyor, None, designed_code(scenario, settings, indices), origin)
+    # A search counts its loss against the usual baseline, whatever the user compares with.
+    if baseline_name(scenario, baseline) != baseline_name(scenario):
+        surveyor = Surveyor(scenario, surveyor.requirement, baseline)
+    return indices, _verdict(surveyor, baseline, designed_code(scenario, settings, indices), origin)
 
 
-def designed_code(scenario: Scenario, settings: Settings, indices: Integers) -> Code:
+def designed_code(scenario: Scenario, settings: Settings, indices: ArrayLike) -> Code:
     samples = at_energy(scenario, phasors(indices, settings.alphabet), settings.family_for(scenario))
     return Code.of(samples, settings.sequence_for(scenario))
 

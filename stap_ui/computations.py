@@ -9,6 +9,7 @@ from stap_core.advice import advice_plan
 from stap_core.analysis import budget, patterns
 from stap_core.assessment import Assessment
 from stap_core.basics.numerics import Reals, single_threaded
+from stap_core.coverage import Coverage, mapped
 from stap_core.physics.codes import Code, classical_code
 from stap_core.physics.models import optimal_filter_of
 from stap_core.physics.processing import Processing
@@ -35,7 +36,7 @@ class LabelledCode(NamedTuple):
 
 
 class Question(NamedTuple):
-    """All that a verdict's figures depend on. These are the arguments of `judge`."""
+    """All that a verdict's figures at its own place depend on. These are the arguments of `judge`."""
 
     scenario: Scenario
     requirement: Requirement
@@ -46,7 +47,7 @@ class Question(NamedTuple):
     @classmethod
     def of(cls, workspace: Workspace) -> "Question":
         code = workspace.own_code if workspace.uses_own_code else workspace.designed_code
-        need = workspace.requirement.at_one_place()
+        need = workspace.requirement.model_copy(update=dict.fromkeys(("swath_m", "scan_deg", "revisit_s")))
         return cls(unnamed(workspace.scenario), need, workspace.baseline_name, code, workspace.origin)
 
 
@@ -57,6 +58,8 @@ class Shown(NamedTuple):
     label: str = DESIGNED  # of its code
     unit: SpeedUnit = "m/s"
     is_by_sinr: bool = False  # as in the paper, with no threshold of detection
+    is_unlimited: bool = False  # its code was found with no limit on its loss, to meet the requirement
+    rounded_pulse: str | None = None  # a caution that only the typed text can give
 
     @classmethod
     def of(cls, workspace: Workspace, verdict: Verdict | None = None) -> "Shown":
@@ -64,7 +67,13 @@ class Shown(NamedTuple):
         verdict = verdict or judge(*Question.of(workspace))
         whole = replace(verdict, scenario=workspace.scenario, requirement=workspace.requirement)
         label = OWN if workspace.uses_own_code else DESIGNED
-        return cls(whole, label, workspace.speed_unit, workspace.is_read_as_in_the_paper)
+        is_unlimited = label == DESIGNED and workspace.found_by == "no limit"
+        return cls(
+            whole, label, workspace.speed_unit, workspace.is_read_as_in_the_paper, is_unlimited, workspace.rounded_pulse
+        )
+
+    def over(self, coverage: Coverage) -> "Shown":
+        return self._replace(verdict=coverage.whole_verdict)
 
     @property
     def assessments(self) -> dict[str, Assessment]:
@@ -76,6 +85,11 @@ class Shown(NamedTuple):
     def in_use(self) -> LabelledCode:
         label = self.label if self.verdict.uses_the_code else self.verdict.baseline
         return LabelledCode(label, self.verdict.in_use.code)
+
+
+def whole_verdict(question: Question, requirement: Requirement, monitor: Monitor) -> Verdict:
+    verdict = replace(judge(*question), requirement=requirement)
+    return mapped(verdict, monitor=monitor).whole_verdict if verdict.has_area else verdict
 
 
 def assessments(

@@ -46,6 +46,7 @@ def render_report(workspace: Workspace, scored: Scored, extras: Extras) -> str:
     """`scored` is the code that goes with it."""
     shown, scenario, need = Shown.of(workspace), workspace.scenario, workspace.requirement
     coverage = extras.coverage or (mapped(shown.verdict) if need.has_area and scenario.physical else None)
+    shown = shown.over(coverage) if coverage else shown
     check, check_remarks = _checked(shown)
     parts = {"The code and its sensitivity": _charts(shown, scored, check)} if extras.has_charts else {}
     first_charts = coverage_maps(shown, coverage) if coverage else [verdict_chart(shown, {})]
@@ -60,11 +61,10 @@ def render_report(workspace: Workspace, scored: Scored, extras: Extras) -> str:
             version=metadata.version("stap-designer"),
             link=extras.link,
             headline=verdict.headline(shown),
-            cards=verdict.cards(shown, check.trends.get("range") if check else None),
+            cards=verdict.cards(shown),
             conditions=verdict.conditions(shown),
             warnings=list(filter(None, [*verdict.warnings(shown), readings.coarse_patches(scenario)])),
-            compliance=_compliance(shown, coverage),
-            lines=[] if shown.is_by_sinr else area_words.requirement_lines(shown, coverage),
+            lines=[] if shown.is_by_sinr else area_words.requirement_lines(shown),
             meaning="" if shown.is_by_sinr else f"{verdict.meaning_of_seen(need)} {readings.detection_basis(scenario)}",
             first_charts=[
                 (each, _plot(each, _SHEET_WIDTH // len(first_charts), _FIRST_SHEET_CHART_HEIGHT))
@@ -97,12 +97,6 @@ def _checked(shown: Shown) -> tuple[sensitivity.SensitivityCheck | None, str]:
     return check, remarks(check)
 
 
-def _compliance(shown: Shown, coverage: Coverage | None) -> verdict.Headline | None:
-    if coverage:
-        return area_words.compliance(coverage, shown.unit, shown.in_use.label)
-    return None if shown.is_by_sinr else verdict.compliance_here(shown)
-
-
 def _about_the_waveform(workspace: Workspace, shown: Shown, scored: Scored) -> str:
     parts: list[str | None] = [f"{readings.waveform_in_use(workspace, shown.verdict.uses_the_code)}."]
     parts.append(readings.missing_baseline(workspace.scenario, workspace.baseline))
@@ -116,6 +110,7 @@ def _assumptions(workspace: Workspace) -> list[tuple[str, str]]:
     for path in [OVER_GROUND, *numeric_paths(scenario)]:
         if not path.startswith("jammers.") or int(path.split(".")[1]) < _MOST_JAMMERS_LISTED:
             fields.append((describe(path).input_label, show_quantity(scenario.get(path), describe(path).unit, 5)))
+    fields += technical.sizes(workspace).items()
     fields.append(("Jammers", str(len(scenario.jammers))))
     for name in ("tx_element", "rx_element") if scenario.physical else ():
         fields.append(

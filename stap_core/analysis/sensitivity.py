@@ -338,9 +338,7 @@ def _phase_errors(ours: AdaptiveFilter, code: Code, expected_db: float, baseline
 def _other_ground(trial: _Trial) -> dict[Condition, Trend]:
     physical, need = trial.scenario.physical, trial.need
     assert physical
-    trends: dict[Condition, Trend] = (
-        {} if trial.claim == "sinr" else {"range": _other_ranges(trial, trial.as_it_is, _NEARER)}
-    )
+    trends: dict[Condition, Trend] = {} if trial.claim == "sinr" else {"range": _other_ranges(trial)}
     if physical.spread_mps and not physical.wind_mps:
         trends["spread"] = trial.varied("physical.spread_mps", np.multiply(physical.spread_mps, _MORE_SPREAD))
     else:
@@ -353,29 +351,23 @@ def _other_ground(trial: _Trial) -> dict[Condition, Trend]:
     return trends
 
 
-@single_threaded()
-def farther_ranges(case: Case, *, monitor: Monitor = UNWATCHED) -> Trend:
-    """The outward half of the check's trend over range, for a claim about the MDV on real ground."""
-    return _other_ranges(_Trial(case), [math.nan, math.nan, *case.mdvs_mps], ())
-
-
-def _other_ranges(trial: _Trial, as_it_is: list[float], nearer: tuple[float, ...]) -> Trend:
+def _other_ranges(trial: _Trial) -> Trend:
     """With the antennas' tilt kept: the nearer ranges, and outward until the claim fails, which is then pinned down."""
     scenario, here_m = trial.scenario, trial.scenario.target.range_m
-    figures = {here_m: as_it_is}
+    figures = {here_m: trial.as_it_is}
 
     def holds_at(range_m: float) -> bool:
         if range_m not in figures:
             figures[range_m] = trial.figures(Place.of(scenario, range_m))
         return bool(trial.trend({range_m: figures[range_m]}, here_m).holds[0])
 
-    for range_m in map(_round_range, np.multiply(here_m, nearer)):
+    for range_m in map(_round_range, np.multiply(here_m, _NEARER)):
         if range_m > _ABOVE_NADIR * scenario.platform.height_m:
             holds_at(range_m)
     for range_m in map(_round_range, here_m * _FARTHER ** np.arange(1, _MOST_FARTHER + 1)):
         farthest_m = max(figures)
-        # The whole check goes on past the end of a lead, to where the code is blind.
-        goes_on = holds_at(farthest_m) or (bool(nearer) and trial.claim == "mdv")
+        # The check goes on past the end of a lead, to where the code is blind.
+        goes_on = holds_at(farthest_m) or trial.claim == "mdv"
         is_over = math.isinf(figures[farthest_m][2]) or not goes_on
         if is_over or range_m > scenario.horizon_m:
             break

@@ -187,9 +187,8 @@ class Surveyor:
         cells, fixed, radar = self.ground.training_cells, fixed or self.requirement.bins, self.scenario.radar
         most, per_bin = radar.pulses // period, period * shapes * radar.receivers
         if fixed is not None and fixed > most:
-            raise InputError(
-                f"bins: a code that repeats every {period} of {radar.pulses} pulses has room for {most} (got {fixed})"
-            )
+            subject = f"a code that repeats every {period} of" if period > 1 else "a burst of"
+            raise InputError(f"bins: {subject} {radar.pulses} pulses has room for {most} (got {fixed})")
         choices = [fixed] if fixed else sorted({*range(1, min(MOST_BINS, most) + 1), most})
         if cells is not None and choices[0] * per_bin >= cells:
             remedy = "Give more cells than that, or use"

@@ -1,4 +1,4 @@
-"""A bird's-eye map of the slowest speed seen. The aircraft is at the origin, and its broadside points up."""
+"""A bird's-eye map of the requirement's margin. The aircraft is at the origin, and its broadside points up."""
 
 import math
 from typing import TYPE_CHECKING
@@ -6,51 +6,55 @@ from typing import TYPE_CHECKING
 import numpy as np
 import plotly.graph_objects as go
 
-from stap_core.analysis.performance import WORTH_A_CODE
+from stap_core.analysis.performance import THIN_DB
 from stap_core.basics.numerics import Reals
 from stap_core.coverage import Coverage
 from stap_ui.charts.base import GREY, Chart, add_line, axes
 from stap_ui.computations import Shown
 from stap_ui.formats.workspace import SpeedUnit
 from stap_ui.wording import speeds
-from stap_ui.wording.coverage import CAUSES
+from stap_ui.wording.coverage import causes_of_the_misses
 from stap_ui.wording.readings import distance
+from stap_ui.wording.standing import CAUSES, margin
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# By the MDV over the requirement's slowest speed. The two that are met are teal, and the others warm or dark.
-_SHADES = ((0.5, "#0B7A75"), (1, "#6CC5B9"), (2, "#F6C28B"), (math.inf, "#D9603B"))
-_NONE_SHADE = "#5A4A5C"
+_FAR_DB = 6
+# Each shade with the least margin that it stands for. Those that are met are teal, and the others warm or dark.
+_SHADES = (
+    (THIN_DB, "met", "#0B7A75"),
+    (0, f"met by under {THIN_DB} dB", "#6CC5B9"),
+    (-_FAR_DB, f"missed by under {_FAR_DB} dB", "#F6C28B"),
+    (-math.inf, "missed by more", "#D9603B"),
+    (math.nan, "no speed is seen", "#5A4A5C"),
+)
 _ARC_POINTS = 5
 
 
 def coverage_maps(shown: Shown, coverage: Coverage) -> list[Chart]:
     """For the plain sequence and for the code, on the places that are finished."""
     plain, coded = coverage.side(plain=True), coverage.side(plain=False)
-    sides = {shown.verdict.baseline: (plain, coded), shown.label: (coded, plain)}
-    if plain.equals(coded):  # the code is the plain sequence
-        sides = {shown.in_use.label: (plain, plain)}
-    return [_map(label, *tables, coverage, shown.unit, label == shown.in_use.label) for label, tables in sides.items()]
+    sides = {shown.in_use.label: plain} if plain.equals(coded) else {shown.verdict.baseline: plain, shown.label: coded}
+    return [_map(label, table, coverage, shown.unit, label == shown.in_use.label) for label, table in sides.items()]
 
 
-def _map(
-    label: str, ours: "pd.DataFrame", theirs: "pd.DataFrame", coverage: Coverage, unit: SpeedUnit, is_in_use: bool
-) -> Chart:
+def _map(label: str, ours: "pd.DataFrame", coverage: Coverage, unit: SpeedUnit, is_in_use: bool) -> Chart:
     scenario, need = coverage.verdict.scenario, coverage.verdict.requirement
     figure = axes("Along the arrays (km)", "Slant range, out from the arrays (km)", height=430)
     ranges_km, azimuths_deg = ours.range_m.to_numpy() / 1e3, ours.azimuth_deg.to_numpy()
-    mdvs_mps, other_mps = (each.mdv_mps.fillna(math.inf).to_numpy() for each in (ours, theirs))
-    edges = _edges(ranges_km, 0.02 * ranges_km.max()), _edges(azimuths_deg, max(need.sector_for(scenario), 3))
-    shade_numbers = np.searchsorted([share * need.slowest_mps for share, _ in _SHADES[:-1]], mdvs_mps)
-    shade_numbers[np.isinf(mdvs_mps)] = len(_SHADES)
-    for number, (name, colour) in enumerate(_legend(need.slowest_mps, unit)):
-        cells = [_cell(edges[0][:, at], edges[1][:, at]) for at in np.flatnonzero(shade_numbers == number)]
+    range_edges, azimuth_edges = _edges(ranges_km, 0.02 * ranges_km.max()), np.zeros((2, len(ours)))
+    for range_km in np.unique(ranges_km):  # a jammer's azimuth differs from range to range
+        row = ranges_km == range_km
+        azimuth_edges[:, row] = _edges(azimuths_deg[row], max(need.sector_for(scenario), 3))
+    margins_db = ours.margin_db.fillna(0).to_numpy()
+    shades = np.where(ours.detected_share > 0, sum(margins_db < least_db for least_db, *_ in _SHADES), len(_SHADES) - 1)
+    for number, (_, name, colour) in enumerate(_SHADES):
+        cells = [_cell(range_edges[:, at], azimuth_edges[:, at]) for at in np.flatnonzero(shades == number)]
         x, y = np.hstack([np.full((2, 1), np.nan), *cells])
         look = {"fill": "toself", "fillcolor": colour, "line": {"width": 0.5, "color": colour}, "hoverinfo": "skip"}
         figure.add_scatter(x=x, y=y, name=name, mode="lines", showlegend=True, meta="shading", **look)
     x, y = _from_above(ranges_km, azimuths_deg)
-    is_better = mdvs_mps < (1 - WORTH_A_CODE) * other_mps
     figure.add_scatter(
         x=x,
         y=y,
@@ -63,13 +67,6 @@ def _map(
         customdata=ours[["range_m", "azimuth_deg"]].to_numpy().tolist(),
         showlegend=False,
     )
-    _add_marks(
-        figure,
-        "better here",
-        x[is_better],
-        y[is_better],
-        {"size": 5, "color": "white", "line": {"width": 1, "color": "#333"}},
-    )
     if is_in_use:
         worst = _from_above(np.array([coverage.worst.range_m / 1e3]), np.array([coverage.worst.azimuth_deg]))
         _add_marks(
@@ -81,18 +78,12 @@ def _map(
     _add_marks(figure, "aircraft", np.zeros(1), np.zeros(1), {"symbol": "triangle-right", "size": 12, "color": GREY})
     figure.update_layout(yaxis_scaleanchor="x", legend_font_size=11)
     figure.update_layout(dragmode=False, clickmode="event+select", hovermode="closest", hoverdistance=40)
-    reading = f"Met at {ours.is_met.sum()} of {len(ours)} places. It beats the other by a tenth at {is_better.sum()}."
-    return Chart(f"{label}{', in use' if is_in_use else ''}: slowest speed seen", figure, reading, ours)
+    reading = f"Met at {ours.is_met.sum()} of {len(ours)} places. {causes_of_the_misses(coverage) if is_in_use else ''}"
+    return Chart(f"{label}{', in use' if is_in_use else ''}: where it is met", figure, reading.strip(), ours)
 
 
 def _add_marks(figure: go.Figure, name: str, x: Reals, y: Reals, marker: dict[str, object]) -> None:
     add_line(figure, name, x, y, mode="markers", marker=marker, hoverinfo="skip", cliponaxis=False)
-
-
-def _legend(slowest_mps: float, unit: SpeedUnit) -> list[tuple[str, str]]:
-    half, whole, twice = (speeds.number(share * slowest_mps, unit) for share, _ in _SHADES[:-1])
-    names = [f"met: under {half} {unit}", f"met: to {whole}", f"not met: to {twice}", f"not met: over {twice}"]
-    return [*zip(names, (colour for _, colour in _SHADES), strict=True), ("fast targets missed", _NONE_SHADE)]
 
 
 def _edges(values: Reals, lone_half_width: float) -> Reals:
@@ -115,5 +106,6 @@ def _from_above(ranges_km: Reals, azimuths_deg: Reals) -> tuple[Reals, Reals]:
 
 
 def _about(place: "pd.Series", unit: SpeedUnit) -> str:
-    because = f"<br>Not met: {CAUSES[place.cause]}" if place.cause else ""
-    return f"{distance(place.range_m)}, {place.azimuth_deg:z.3g}°: MDV {speeds.slowest(place.mdv_mps, unit)}{because}"
+    because = f"<br>Missed, because {CAUSES[place.cause][0]}" if place.cause else ""
+    figures = f"margin {margin(place.margin_db)}, slowest speed seen {speeds.slowest(place.mdv_mps, unit)}"
+    return f"{distance(place.range_m)}, {place.azimuth_deg:z.3g}°: {figures}{because}"

@@ -64,11 +64,13 @@ def doppler_chart(title: str, scenario: Scenario, curves: Curves, baseline: str,
 
     gains = {}
     for label, (speeds_mps, values_db) in curves.items():
-        speeds_mps, values_db = speeds_mps[np.abs(speeds_mps) <= edge_mps], values_db[np.abs(speeds_mps) <= edge_mps]
         gains[label] = speeds_mps, values_db - np.interp(speeds_mps, *curves.get(baseline, (speeds_mps, values_db)))
+        is_shown = np.abs(speeds_mps) <= edge_mps
         mode = "lines+markers" if len(curves[label][0]) < 100 else "lines"
         y = gains[label][1] if view.is_gain else values_db
-        add_line(figure, label, on_the_axis(speeds_mps), y, mode=mode, marker_size=4, showlegend=True)
+        add_line(
+            figure, label, on_the_axis(speeds_mps[is_shown]), y[is_shown], mode=mode, marker_size=4, showlegend=True
+        )
     figure.update_layout(xaxis_range=on_the_axis([-edge_mps, edge_mps]), hovermode="x unified")
     return Chart(title, figure, _reading(gains, baseline, view.unit or "m/s"))
 
@@ -155,10 +157,10 @@ def _reading(gains: Curves, baseline: str, unit: SpeedUnit) -> str:
     if speeds_mps.size == 0 or label == baseline:
         return "The dip is the ground's echo."
     if np.abs(gains_db).max() < 0.005:
-        return f"{shown_name(label)}: level with {baseline} at the speeds shown."
+        return f"{shown_name(label)}: level with {baseline} at every speed."
     best, worst = (readings.gain(gain_db, baseline, 1) for gain_db in (gains_db.max(), gains_db.min()))
     where = speeds.speed(speeds_mps[gains_db.argmax()], unit)
-    return f"{shown_name(label)}: at best {best}, at {where}, and at worst {worst}."
+    return f"{shown_name(label)}, over all speeds: at best {best}, at {where}, and at worst {worst}."
 
 
 def slow_target_span(scenario: Scenario, *detections: Performance) -> float:

@@ -33,7 +33,7 @@ def _add_detection(parser: argparse.ArgumentParser) -> None:
     add("--bins", type=int, metavar="K", help="Doppler bins to adapt within (default: each code's best)")
     add("--sector-deg", type=float, metavar="S", help="to each side (default: the inner half of the beam)")
     add("--fastest-mps", type=float, metavar="V", help="the fastest target to see (default: half the blind speed)")
-    add("--slowest-mps", type=float, metavar="V", help="the slowest target to see; says whether that is met")
+    add("--slowest-mps", type=float, metavar="V", help="the slowest target to see (5)")
     add("--detection-probability", type=float, metavar="P", help="default 0.9")
     add("--false-alarms", dest="false_alarm_probability", type=float, metavar="P", help="their probability (1e-6)")
     add("--fluctuation", choices=get_args(Fluctuation), help="default steady")

@@ -17,7 +17,7 @@ from stap_ui.formats.processor import processor_fields
 from stap_ui.outputs import OUTPUTS
 from stap_ui.paper import published, reproduction
 from stap_ui.text import table_csv
-from stap_ui.wording import advice, readings, speeds
+from stap_ui.wording import advice, readings, speeds, verdict
 from stap_ui.wording import coverage as area_words
 
 COVERAGE_SUFFIXES = ".json", ".csv", ".html"
@@ -68,7 +68,9 @@ def evaluate(arguments: argparse.Namespace) -> None:
     inputs.check_destination(arguments.out, OUTPUTS)
     evaluation = inputs.evaluation_of(arguments, inputs.scenario_of(arguments), inputs.requirement_of(arguments))
     delivery.deliver(
-        arguments, evaluation, [each for each in evaluation.notes if each not in cautions(evaluation.scenario)]
+        arguments,
+        evaluation,
+        [each for each in evaluation.notes if each not in cautions(evaluation.scenario, None, evaluation.requirement)],
     )
 
 
@@ -113,7 +115,7 @@ def cover(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print(text)
         return 0
-    print(area_words.compliance(coverage, shown.unit, "This code"))
+    print(verdict.headline(shown.over(coverage)), area_words.causes_of_the_misses(coverage))
     for title, is_plain in {"this code": False, shown.verdict.baseline: True}.items():
         places = coverage.side(plain=is_plain)
         grid = places.assign(km=(places.range_m / 1e3).round(2), deg=places.azimuth_deg.round(1))
@@ -126,15 +128,16 @@ def cover(arguments: argparse.Namespace) -> int:
 
 
 def _coverage_fields(coverage: Coverage) -> dict[str, object]:
-    verdict = coverage.verdict
+    found, worst = coverage.verdict, json.loads(coverage.worst.to_json(double_precision=15))
     return {
         "bins": coverage.bins,
         "baseline_bins": coverage.baseline_bins,
         "revisit_s": coverage.revisit_s,
         "is_met": coverage.is_met,
-        "worst": json.loads(coverage.worst.to_json(double_precision=15)),
-        "recommendation": verdict.recommendation,
-        "processor": processor_fields(verdict.scenario, verdict.requirement, verdict.in_use.detection),
+        "margin_db": worst["margin_db"],
+        "worst": worst,
+        "recommendation": found.recommendation,
+        "processor": processor_fields(found.scenario, found.requirement, found.in_use.detection),
         "places": json.loads(coverage.places.to_json(orient="records", double_precision=15)),
     }
 

@@ -35,7 +35,7 @@ def deliver(arguments: argparse.Namespace, scored: Scored, remarks: Sequence[str
             print(to_json(scored).decode(), end="", flush=True)
         else:
             shown = shown_of(scored) if scored.detection else None
-            lines = _verdict_lines(shown, scored, arguments) if shown else [_gain(scored)]
+            lines = _verdict_lines(shown, scored) if shown else [_gain(scored)]
             print(
                 *filter(None, [*lines, readings.missing_baseline(scored.scenario, None), *remarks]),
                 sep="\n",
@@ -86,14 +86,13 @@ def _gain(scored: Scored) -> str:
     return f", {readings.gain(gain_db, baseline_name(scored.scenario))}, behind the ideal filter."
 
 
-def _verdict_lines(shown: Shown, scored: Scored, arguments: argparse.Namespace) -> list[str | None]:
+def _verdict_lines(shown: Shown, scored: Scored) -> list[str | None]:
     shown = shown._replace(is_by_sinr=False)  # a flag has asked what it detects
     need, baseline = shown.verdict.requirement, shown.verdict.baseline
     ours, plain = (verdict.table_column(each.detection, need, shown.unit) for each in shown.assessments.values())
     return [
         str(verdict.headline(shown)),
-        *(each for each in verdict.warnings(shown) if each not in cautions(scored.scenario)),
+        *(each for each in verdict.warnings(shown) if each not in cautions(scored.scenario, None, need)),
         *(f"  {name}: {value} ({baseline}: {plain[name]})" for name, value in ours.items()),
-        None if arguments.slowest_mps is None else str(verdict.compliance_here(shown)),
         f"Behind the ideal filter: SINR {scored.sinr_db:.2f} dB.",
     ]

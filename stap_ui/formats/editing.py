@@ -9,15 +9,17 @@ from stap_core.analysis.requirement import IDEAL, USUAL_TRAINING_CELLS
 from stap_core.methods.refined.options import Goal
 from stap_core.physics.codes import sequence_names
 from stap_core.scenario.ground import Element, terrain_gamma_db
-from stap_core.scenario.parts import DATA_SHEET_UNITS
+from stap_core.scenario.parts import DATA_SHEET_UNITS, LIGHT_SPEED_MPS
 from stap_core.scenario.presets import PRESETS
 from stap_core.scenario.whole import PAPER_ONLY
 from stap_core.settings import FOR_MDV, GOALS
 from stap_ui.formats.naming import terrain_of, titled
+from stap_ui.formats.requirements import require_no_new_fault, with_one_speed, with_stated_speeds
 from stap_ui.formats.workspace import Workspace
 
 _GAMMA = "physical.gamma_db"
-_FOR_ONE_RADAR = ("bins", "sector_deg", "fastest_mps", "swath_m", "scan_deg", "revisit_s")
+_SET_BY_THE_SIZE = ("gain_dbi", "azimuth_beamwidth_deg", "elevation_beamwidth_deg")
+_FOR_ONE_RADAR = ("slowest_mps", "bins", "sector_deg", "fastest_mps", "swath_m", "scan_deg", "revisit_s")
 _MOST_CHIPS_AT_FULL_RANK, _SHORT_RANK = 100, 3  # the paper's figure 4 shows that the rank hardly matters
 
 
@@ -28,7 +30,8 @@ def first_screen() -> Workspace:
 
 def of_a_preset(scenario: Scenario) -> Workspace:
     need, terrain = usual_requirement(scenario), terrain_of(scenario)
-    return Workspace(scenario=scenario, settings=usual_settings(scenario), requirement=need, terrain=terrain)
+    workspace = Workspace(scenario=scenario, settings=usual_settings(scenario), requirement=need, terrain=terrain)
+    return with_one_speed(workspace.having(following=("slowest_mps",)))
 
 
 def usual_requirement(scenario: Scenario) -> Requirement:
@@ -49,6 +52,7 @@ def edit(workspace: Workspace, changes: Mapping[str, Any]) -> Workspace:
         part, _, rest = path.partition(".")
         by_part.setdefault(part, {})[rest] = value
     edited = _with_scenic_changes(workspace, by_part.pop("scenario")) if "scenario" in by_part else workspace
+    edited = with_stated_speeds(edited, by_part.get("requirement", {}))
     for part, values in by_part.items():
         if "" in values:  # the whole part, which is checked as a workspace would check it
             new = getattr(Workspace.parse({part: values[""]}), part)
@@ -57,12 +61,15 @@ def edit(workspace: Workspace, changes: Mapping[str, Any]) -> Workspace:
         edited = edited.having(**{part: new})
         if part == "settings":
             edited = edited.having(draft=new)
+    edited = with_one_speed(edited)
+    require_no_new_fault(workspace, edited)
     return _with_a_valid_code(edited, workspace)
 
 
 def with_preset(workspace: Workspace, scenario: Scenario) -> Workspace:
     """Goals and limits that were set for another radar would hide what the preset teaches."""
-    usual, need = of_a_preset(scenario), workspace.requirement.replace(dict.fromkeys(_FOR_ONE_RADAR))
+    usual = of_a_preset(scenario)
+    need = workspace.requirement.replace(usual.requirement.model_dump(include=set(_FOR_ONE_RADAR)))
     if bool(scenario.physical) == bool(workspace.scenario.physical):
         usual = edit(usual, {"settings.alphabet": workspace.settings.alphabet})
     if need.training_cells in (None, USUAL_TRAINING_CELLS):
@@ -75,8 +82,8 @@ def with_scenario(workspace: Workspace, scenario: Scenario) -> Workspace:
     """A whole other scenario, as from a file. Its numbers are as they stand there."""
     terrain = terrain_of(scenario) if scenario in PRESETS.values() else None
     moved = _for_the_model(_moved_to(workspace, scenario), workspace.scenario, {})
-    fresh = moved.having(scenario=scenario, typed={}, terrain=terrain, set_aside={}, applied=())
-    return _with_a_valid_code(fresh, workspace)
+    fresh = moved.having(scenario=scenario, typed={}, antenna_heights_m={}, terrain=terrain, set_aside={}, applied=())
+    return _with_a_valid_code(with_one_speed(fresh), workspace)
 
 
 def with_other_model(workspace: Workspace) -> Workspace:
@@ -94,17 +101,13 @@ def with_other_model(workspace: Workspace) -> Workspace:
     return edit(_with_a_valid_code(moved, workspace), {"scenario.name": moved.scenario.name})
 
 
-def antenna_changes(
-    scenario: Scenario, sides: list[str], length_m: float, height_m: float, channels: int
-) -> dict[str, Any]:
+def antenna_changes(sides: list[str], length_m: float, height_m: float, channels: int) -> dict[str, Any]:
     """For one antenna that is split along its length, and serves the sides "tx" and "rx" as given."""
-    spacing, changes = length_m / channels / scenario.wavelength_m, dict[str, Any]()
-    panel = Element.of_aperture(spacing, height_m / scenario.wavelength_m)
+    changes = dict[str, Any]()
     for side in sides:
         changes[f"scenario.radar.{'transmitters' if side == 'tx' else 'receivers'}"] = channels
-        changes[f"scenario.radar.{side}_spacing_wavelengths"] = float(f"{spacing:.6g}")
-        for name in ("gain_dbi", "azimuth_beamwidth_deg", "elevation_beamwidth_deg"):
-            changes[f"scenario.physical.{side}_element.{name}"] = getattr(panel, name)
+        changes[f"scenario.radar.{side}_spacing_wavelengths"] = f"{length_m / channels:.6g} m"
+        changes[f"scenario.{side}_height_m"] = height_m
     return changes
 
 
@@ -131,7 +134,7 @@ def _with_draft(workspace: Workspace, draft: Settings, chosen: str = "") -> Work
 
 
 def _with_scenic_changes(workspace: Workspace, changes: dict[str, Any]) -> Workspace:
-    """Speeds stay put over the ground, lengths and times stay as typed, and a terrain's γ follows the carrier."""
+    """Speeds stay put over the ground, sizes and times stay as typed, and beams and γ follow the carrier."""
     before, typed = workspace.scenario, dict(workspace.typed)
     for name in DATA_SHEET_UNITS:
         if isinstance(changes.get(f"radar.{name}"), str):
@@ -144,7 +147,17 @@ def _with_scenic_changes(workspace: Workspace, changes: dict[str, Any]) -> Works
     terrain = changes.pop("terrain", None if _GAMMA in changes else workspace.terrain)
     if terrain and before.physical:
         changes[_GAMMA] = round(terrain_gamma_db(terrain, radar.carrier_hz), 2)
-    return _moved_to(workspace, before.replace_over_ground(changes)).having(typed=typed, terrain=terrain)
+    heights_m = {}
+    for side in ("tx", "rx"):
+        paths = {name: f"physical.{side}_element.{name}" for name in _SET_BY_THE_SIZE}
+        height_m = changes.pop(f"{side}_height_m", workspace.antenna_heights_m.get(side))
+        if height_m and f"{side}_spacing_wavelengths" in typed and not changes.keys() & paths.values():
+            heights_m[side] = height_m
+            length = changes[f"radar.{side}_spacing_wavelengths"]
+            panel = Element.of_aperture(length, height_m * radar.carrier_hz / LIGHT_SPEED_MPS)
+            changes |= {path: getattr(panel, name) for name, path in paths.items() if before.physical}
+    moved = _moved_to(workspace, before.replace_over_ground(changes))
+    return moved.having(typed=typed, terrain=terrain, antenna_heights_m=heights_m)
 
 
 def _moved_to(workspace: Workspace, scenario: Scenario) -> Workspace:
@@ -182,8 +195,12 @@ def _for_the_model(workspace: Workspace, before: Scenario, aside: Mapping[str, A
 
 
 def _with_a_valid_code(workspace: Workspace, before: Workspace) -> Workspace:
-    """A new scenario or new settings go back to the quick preview."""
-    if workspace.key == before.key:
+    """A new scenario or new settings go back to the quick preview. A new requirement may call for another code."""
+    if workspace.key != before.key:
+        in_use = "own" if workspace.in_use == "own" else "recommended"
+        return workspace.with_code(None, "preview").having(in_use=in_use, remedy=None)
+    if workspace.requirement == before.requirement or workspace.settings.goal != "mdv":
         return workspace
-    in_use = "own" if workspace.in_use == "own" else "recommended"
-    return workspace.having(stage="preview", indices=None, in_use=in_use, remedy=None)
+    return (
+        workspace.with_code(None, "preview") if workspace.found_by == "no limit" else workspace.having(is_settled=False)
+    )

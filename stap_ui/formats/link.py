@@ -1,4 +1,4 @@
-"""The token in a share link: `4.<workspace>.<found>`.
+"""The token in a share link: `5.<workspace>.<found>`.
 
 Each part is base64url of zlib of JSON, with every field spelled out. The last holds what arrives without the user doing
 anything, so that it makes no step for Back. A link holds no figure, so it can claim none.
@@ -13,6 +13,7 @@ from pydantic import Field
 
 from stap_core.basics.records import FORMAT, Name, Record
 from stap_core.basics.text import decode_text, parse_json
+from stap_core.choice import FoundBy
 from stap_core.errors import InputError
 from stap_ui.formats import earlier
 from stap_ui.formats.workspace import Indices, Workspace
@@ -22,6 +23,7 @@ _USUAL_TOKEN_CHARACTERS = 8000  # which common proxies accept
 MAX_TOKEN_CHARACTERS = 16_000  # above the largest valid scenario, which cannot be left out
 MAX_STARTED = 8
 _MAX_UNPACKED_BYTES = 200_000
+_OF_THE_CODE = {"indices", "found_by", "is_settled"}
 _DAMAGED = "it is damaged or cut short; ask for it again and copy all of it"
 
 
@@ -34,6 +36,8 @@ class Link(NamedTuple):
 
 class _Found(Record):
     indices: Indices | None = None
+    found_by: FoundBy = "settings"
+    is_settled: bool = True
     started: tuple[Name, ...] = Field(default=(), max_length=MAX_STARTED)
     left_out: tuple[Name, ...] = ()
 
@@ -64,7 +68,7 @@ def decode_link(token: str) -> Link:
     if int(version) < 4:
         return _before_format_4(int(version), fields, *rest)
     found = _Found.parse(rest[0])
-    workspace = Workspace.parse(fields | {"indices": found.indices} if isinstance(fields, dict) else fields)
+    workspace = Workspace.parse(fields | found.model_dump(include=_OF_THE_CODE) if isinstance(fields, dict) else fields)
     return Link(workspace, found.started, found.left_out)
 
 
@@ -77,8 +81,9 @@ def _before_format_4(version: int, fields: Any, page_fields: Any = None, code_fi
 
 
 def _parts(link: Link) -> list[str]:
-    found = _Found.model_construct(indices=link.workspace.indices, started=link.started, left_out=link.left_out)
-    return [link.workspace.model_dump_json(exclude={"indices"}), found.model_dump_json()]
+    of_the_code = {name: getattr(link.workspace, name) for name in _OF_THE_CODE}
+    found = _Found.model_construct(**of_the_code, started=link.started, left_out=link.left_out)
+    return [link.workspace.model_dump_json(exclude=_OF_THE_CODE), found.model_dump_json()]
 
 
 def _fits(link: Link) -> bool:

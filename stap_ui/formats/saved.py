@@ -43,18 +43,18 @@ class Saved(NamedTuple):
         workspace = editing.with_scenario(
             self.workspace or present or editing.of_a_preset(result.scenario), result.scenario
         )
-        workspace = workspace.having(requirement=result.requirement or workspace.requirement)
+        if result.requirement is not None:
+            workspace = workspace.having(requirement=result.requirement, following=())
         if isinstance(result, Evaluation):
             own = OwnCode.of(result.code, result.family, result.sequence)
-            return workspace.having(own=own, in_use="own", stage="preview", indices=None)
-        settings, stage = result.settings.replace({"requirement": None}), "cancelled" if result.cancelled else "full"
-        return workspace.having(
-            settings=settings, draft=settings, stage=stage, indices=result.indices, in_use="recommended", remedy=None
-        )
+            return workspace.with_code(None, "preview").having(own=own, in_use="own")
+        settings = result.settings.replace({"requirement": None})
+        workspace = workspace.with_code(result.indices, "cancelled" if result.cancelled else "full")
+        return workspace.having(settings=settings, draft=settings, in_use="recommended", remedy=None)
 
     def as_computed(self) -> Workspace:
         """With the ideal filter if it names no processor, since that is what the command line's figures are for."""
-        return self.opened().having(requirement=self.result.requirement or IDEAL)
+        return self.opened().having(requirement=self.result.requirement or IDEAL, following=())
 
     @property
     def note(self) -> str | None:

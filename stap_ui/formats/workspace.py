@@ -2,7 +2,7 @@
 
 import functools
 from contextlib import suppress
-from typing import Literal, NamedTuple, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, JsonValue, field_validator, model_validator
@@ -10,9 +10,10 @@ from pydantic import Field, JsonValue, field_validator, model_validator
 from stap_core import InputError, Requirement, Scenario, Settings
 from stap_core.analysis.requirement import IDEAL
 from stap_core.basics.records import Document, Name, Real, Record, Whole
+from stap_core.choice import FoundBy, without_a_limit
 from stap_core.physics.codes import CLASSICAL_NAMES, Code, baseline_name, shape_of
 from stap_core.scenario.ground import TERRAINS_DB
-from stap_core.scenario.parts import DATA_SHEET_UNITS
+from stap_core.scenario.parts import DATA_SHEET_UNITS, rounded_pulse
 from stap_core.scenario.whole import OVER_GROUND
 from stap_core.verdict import Origin, designed_code, origin_of
 from stap_ui.formats.own_code import OwnCode
@@ -49,18 +50,20 @@ class Remedy(Record):
 class Workspace(Document):
     scenario: Scenario = Scenario()
     requirement: Requirement = IDEAL
+    following: tuple[Literal["slowest_mps", "fastest_mps"], ...] = ()  # those of its speeds that are the target's
     baseline: str | None = None  # None, or a code that does not exist at this size, means Barker or P4
 
     settings: Settings = Settings()  # of the designed code
     draft: Settings = Settings()  # as set on Design; they change nothing until they are run
     stage: Stage = "preview"  # a preview is made unasked, at quick effort
     indices: Indices | None = None  # of the designed code; None while it is still to be searched for
+    found_by: FoundBy = "settings"
+    is_settled: bool = True  # False until it is known whether the requirement calls for another code
     own: OwnCode | None = None
-    in_use: Literal["recommended", "designed", "own"] = "recommended"
+    in_use: Literal["recommended", "designed", "plain", "own"] = "recommended"
 
-    typed: dict[str, Name] = Field(
-        default={}
-    )  # the radar's fields that were typed as a length or a time, such as "12 cm"
+    typed: dict[str, Name] = Field(default={})  # the radar's fields that were typed as a length or a time
+    antenna_heights_m: dict[Name, Annotated[Real, Field(gt=0)]] = Field(default={})  # of "tx" or "rx", if given
     terrain: str | None = None  # whose γ follows the carrier; None where γ was typed
     set_aside: dict[Name, JsonValue] = Field(default={}, max_length=40)  # by path, for another model, method or goal
     applied: tuple[Name, ...] = Field(default=(), max_length=MAX_APPLIED)  # the advice that was taken
@@ -92,6 +95,10 @@ class Workspace(Document):
             raise ValueError("its code does not fit its scenario and settings")
         return self
 
+    def with_code(self, indices: Indices | None, stage: Stage, found_by: FoundBy = "settings") -> Self:
+        """With another designed code, or with none, which is then searched for."""
+        return self.having(indices=indices, stage=stage, found_by=found_by, is_settled=True)
+
     def having(self, **fields: object) -> Self:
         """A copy with these fields, which are not checked."""
         return self.model_copy(update=fields)
@@ -108,8 +115,14 @@ class Workspace(Document):
     def search_settings(self) -> Settings:
         """Those by which the designed code is found."""
         settings = self.key.settings
+        if self.found_by == "no limit":
+            return without_a_limit(settings)
         is_shortened = self.stage == "preview" and settings.method == "refined"
         return settings.model_copy(update={"effort": "quick"}) if is_shortened else settings
+
+    @property
+    def rounded_pulse(self) -> str | None:
+        return rounded_pulse(self.scenario.radar, self.typed.get("code_length"))
 
     @property
     def baseline_name(self) -> str:
@@ -135,6 +148,8 @@ class Workspace(Document):
         """Of the code that the verdict is about."""
         if self.uses_own_code or self.in_use == "designed":
             return "chosen"
+        if self.in_use == "plain":
+            return "declined"
         return origin_of(self.settings, cancelled=self.stage == "cancelled")
 
     @property

@@ -4,17 +4,19 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from stap_core import InputError, Result, Settings, design
+from stap_core.analysis.places import places_of
+from stap_core.choice import Brief, choose_code
 from stap_core.designer import checked_cost, restore
 from stap_core.physics.codes import Code
 from stap_core.result import Scored, with_detection
 from stap_core.running.cost import Cost
 from stap_core.scenario.presets import PRESETS
 from stap_core.settings import METHODS
-from stap_core.verdict import Verdict, judge, search_and_judge, verdict_cost
+from stap_core.verdict import Verdict, judge, verdict_cost
 from stap_ui import computations
 from stap_ui.computations import DESIGNED, OWN, LabelledCode, Question, Shown
 from stap_ui.formats.editing import usual_settings
-from stap_ui.formats.workspace import Key
+from stap_ui.formats.workspace import Key, Workspace
 from stap_ui.session import jobs, state
 
 DESIGN_JOB = "design"
@@ -31,6 +33,14 @@ def cost_of_judging(*codes: Code | None, question: Question | None = None) -> Co
 def compute_judged(question: Question, name: str = "verdict") -> Verdict:
     cost = cost_of_judging(question.code, question=question)
     return jobs.compute(name, "The verdict", cost, judge, *question)
+
+
+def compute_whole(workspace: Workspace, name: str) -> Verdict:
+    """The verdict on a workspace that has its code, with its area mapped."""
+    question, need = Question.of(workspace), workspace.requirement
+    places = len(places_of(workspace.scenario, need)) if need.has_area and workspace.scenario.physical else 0
+    cost = cost_of_judging(question.code, question=question).times(1 + places / 2)
+    return jobs.compute(name, "The verdict", cost, computations.whole_verdict, question, need)
 
 
 def compute_shown() -> Shown:
@@ -56,6 +66,8 @@ def compute_designed() -> LabelledCode:
     """Searches for the designed code, if that is still to do."""
     if state.workspace().indices is None:
         _search()
+    if not state.workspace().is_settled:
+        _choose()
     designed = state.workspace().designed_code
     assert designed
     return LabelledCode(DESIGNED, designed)
@@ -75,14 +87,26 @@ def _search() -> None:
         session.preview = jobs.compute("preview", "Quick design", cost, design, scenario, settings)
         session.workspace = workspace.having(indices=session.preview.indices)
     else:
-        if compute_judged(Question.of(workspace)._replace(code=None), "plain").plain.detection.mdv_mps is None:
-            cost = cost.times(_HARD_SEARCH)
-        inputs = state.unnamed_scenario(), settings
-        indices, verdict = jobs.compute("preview", "Quick design", cost, search_and_judge, *inputs)
-        session.workspace = workspace.having(indices=tuple(map(tuple, indices.tolist())))
-        question = Question.of(session.workspace)
-        if (question.baseline, question.origin) == (verdict.baseline, verdict.origin):
-            session.verdict = question, verdict
+        session.workspace = workspace.having(is_settled=False)
+
+
+def _choose() -> None:
+    """Settles which code serves the requirement, for the goal mdv."""
+    session, workspace = state.session(), state.workspace()
+    known = Shown.of(workspace, compute_judged(Question.of(workspace), "plain")).verdict
+    if workspace.indices is not None and (known.is_met or workspace.stage == "cancelled"):
+        session.workspace = workspace.having(is_settled=True)
+        return
+    settings = workspace.search_settings.replace({"requirement": workspace.requirement})
+    cost = checked_cost(workspace.scenario, settings.replace({"effort": "quick"}))
+    cost = cost.times(_HARD_SEARCH if known.plain.detection.mdv_mps is None else 1)
+    brief = Brief(state.unnamed_scenario(), settings, workspace.baseline_name, workspace.indices)
+    choice = jobs.compute("preview", "Quick design", cost, choose_code, brief)
+    stage = workspace.stage if choice.found_by == "settings" else "preview"
+    found_by = choice.found_by if workspace.found_by == "settings" else workspace.found_by
+    session.workspace = workspace.with_code(choice.indices, stage, found_by)
+    if (question := Question.of(session.workspace)).origin == choice.verdict.origin:
+        session.verdict = question, choice.verdict
 
 
 def compute_result() -> Result:
@@ -165,8 +189,8 @@ def adopt(result: Result) -> None:
     state.keep_design(result)
     if is_for_this_scenario:
         choices = {name: each for name, each in workspace.choices.items() if not name.endswith(("-method", "-effort"))}
-        adopted = workspace.having(settings=settings, indices=None, in_use="recommended", choices=choices)
-        state.update(adopted, "settings")
+        adopted = workspace.having(settings=settings, in_use="recommended", choices=choices)
+        state.update(adopted.with_code(None, "preview"), "settings")
 
 
 def _is_better(new: Result) -> bool:

@@ -19,7 +19,6 @@ from stap_ui.formats.workspace import Key, unnamed
 from stap_ui.session import code, jobs, state
 
 EXAMPLE = unnamed(PRESETS["paper-published"])
-_VERDICTS_PER_REACH = 3
 
 
 def compute_rivals() -> list[LabelledCode]:
@@ -50,11 +49,6 @@ def compute_check(verdict: Verdict) -> sensitivity.SensitivityCheck:
     return jobs.compute(
         "check", "Sensitivity check", cost, sensitivity.sensitivity_check, verdict.on_trial, can_wait=True
     )
-
-
-def compute_reach(verdict: Verdict) -> sensitivity.Trend:
-    cost = code.cost_of_judging(verdict.in_use.code).times(_VERDICTS_PER_REACH)
-    return jobs.compute("reach", "Longer ranges", cost, sensitivity.farther_ranges, verdict.on_trial, can_wait=True)
 
 
 def compute_alphabet_waveforms(settings: Settings, alphabets: tuple[int, ...]) -> tuple[LabelledCode, ...]:

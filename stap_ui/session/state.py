@@ -147,7 +147,8 @@ def with_its_design(new: Workspace) -> Workspace:
     """A design that the user ran earlier for just this scenario and these settings returns."""
     if new.indices is not None or (design := session().designs.get(new.key)) is None:
         return new
-    return new.having(indices=design.indices, stage="cancelled" if design.cancelled else "full")
+    returned = new.with_code(design.indices, "cancelled" if design.cancelled else "full")
+    return returned.having(is_settled=design.cancelled or design.settings.goal != "mdv")
 
 
 def keep_design(result: Result) -> None:

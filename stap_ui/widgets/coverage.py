@@ -11,16 +11,16 @@ import streamlit as st
 from stap_core import Requirement, Scenario
 from stap_core.coverage import Coverage, coverage_plan
 from stap_ui.charts.coverage import coverage_maps
-from stap_ui.computations import Question, Shown
+from stap_ui.computations import Shown
+from stap_ui.formats.workspace import unnamed
 from stap_ui.session import code, jobs, state
 from stap_ui.widgets import display, requirement_form, scenario_form
-from stap_ui.wording import coverage as wording
-from stap_ui.wording import verdict
+from stap_ui.wording import standing
 
 if TYPE_CHECKING:
     import pandas as pd
 
-TABS, TAB = "what-if-tab", "Coverage map"
+TABS, TAB, JOB = "what-if-tab", "Coverage map", "coverage"
 _WIDEST_SUGGESTED_SCAN_DEG = 45
 
 
@@ -43,43 +43,31 @@ def map_tab() -> None:
     with_the_map(shown, partial(_maps, shown))
 
 
-def with_the_map(shown: Shown, show: Callable[[Coverage], None]) -> None:
-    """Every page that needs the map shares this job."""
-    plan, need = coverage_plan(shown.verdict), shown.verdict.requirement
-    question = Question.of(state.workspace())
-    inputs = question.scenario, question.baseline, question.code, need
+def with_the_map(shown: Shown, show: Callable[[Coverage], None] | None, job: str = JOB) -> Coverage | None:
+    """Every page that needs the map shares this job. Returns the map once it is complete."""
+    verdict, plan = shown.verdict, coverage_plan(shown.verdict)
+    inputs = unnamed(verdict.scenario), verdict.baseline, verdict.coded and verdict.coded.code, verdict.requirement
 
     def show_so_far(places: "pd.DataFrame") -> None:
-        show(Coverage(shown.verdict, places, len(plan.tasks)))
+        if show is not None:
+            show(Coverage(verdict, places, len(plan.tasks)))
 
-    jobs.offer("coverage", "Map the area", inputs, plan.run, plan.cost, show_so_far, at_once=True)
-
-
-def compliance(shown: Shown) -> None:
-    """Whether the requirement is met, and of what area that speaks."""
-
-    def show(coverage: Coverage) -> None:
-        _status(coverage, shown)
-        display.link_to("what_if", "See the map", "map", {TABS: TAB})
-
-    if shown.verdict.requirement.has_area and shown.verdict.scenario.physical:
-        with_the_map(shown, show)
-    elif not shown.is_by_sinr:
-        _, title, detail = verdict.compliance_here(shown)
-        st.markdown(f"**{title}.** {detail}")
+    jobs.offer(job, "Map the area", inputs, plan.run, plan.cost, show and show_so_far, at_once=True)
+    run = jobs.find(job, inputs)
+    places = None if run is None else run.job.value
+    return Coverage(verdict, places, len(places)) if places is not None and len(places) == len(plan.tasks) else None
 
 
-def _status(coverage: Coverage, shown: Shown) -> None:
-    tone, title, detail = wording.compliance(coverage, shown.unit, shown.in_use.label)
-    with st.container(key=f"verdict-{tone}-area"):
-        st.markdown(f"**{title}.** {detail}")
+def over_the_area(shown: Shown, job: str) -> Shown:
+    coverage = with_the_map(shown, None, job)
+    return shown if coverage is None else shown.over(coverage)
 
 
 def _maps(shown: Shown, coverage: Coverage) -> None:
     if state.workspace().requirement.has_area:
-        _status(coverage, shown)
-    else:
-        st.markdown(f"{wording.worst_place(coverage, shown.unit)} {wording.revisit(coverage)}")
+        display.verdict_box(shown.over(coverage))
+    elif coverage.is_complete:
+        st.markdown(f"{standing.reason(coverage.whole_verdict, shown.unit)} {standing.revisit(shown.verdict)}")
     display.chart_grid(coverage_maps(shown, coverage), on_click=_move_the_target if coverage.is_complete else None)
     if coverage.is_complete:
         with st.container(horizontal=True, vertical_alignment="center"):

@@ -9,17 +9,21 @@ import streamlit as st
 
 from stap_core import StapError
 from stap_ui.charts.base import PLOTLY_CONFIG, Chart, Part
+from stap_ui.computations import Shown
+from stap_ui.formats.naming import titled
 from stap_ui.formats.workspace import Workspace
 from stap_ui.session import jobs, state
 from stap_ui.session.jobs import Pending
 from stap_ui.text import plain_markdown, sentence, slug, table_csv
 from stap_ui.wording.fields import in_page_words
-from stap_ui.wording.readings import file_stem
+from stap_ui.wording.readings import essentials, file_stem
+from stap_ui.wording.verdict import headline
 
 if TYPE_CHECKING:
     import pandas as pd
 
 T = TypeVar("T")
+ICONS = {"good": "check_circle", "plain": "do_not_disturb_on", "bad": "cancel", "open": "hourglass_top"}
 # The choices that decide what a part of the report shows begin like this, by its page.
 _CHOICES_OF = {
     "simulate": "simulate-",
@@ -47,6 +51,18 @@ def notices() -> None:
         show = partial(st.toast, duration="long") if kind == "toast" else getattr(st, kind)
         show(plain_markdown(sentence(text)))
     pending.clear()
+
+
+def verdict_box(shown: Shown) -> None:
+    tone, title, lead, detail, reason = headline(shown)
+    scenario = shown.verdict.scenario
+    # A key serves only once in a run, and the plain sequence's verdict may have come first.
+    with st.container(key=f"verdict-{tone}-{shown.verdict.coded is None}", gap="xxsmall"):
+        st.markdown(f":small[**{plain_markdown(titled(scenario).name)}** · {essentials(scenario)}]")
+        st.markdown(f"### :material/{ICONS[tone]}: {title}", anchors=False)
+        st.markdown(f"**{lead}** {detail}" if lead else detail)
+        if reason:
+            st.markdown(f":small[{reason}]")
 
 
 def csv_button(title: str, table: "pd.DataFrame | Chart") -> None:

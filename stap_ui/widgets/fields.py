@@ -83,6 +83,8 @@ def typed(
 def number(path: str, when_empty: str | None = None) -> None:
     description, rejected = describe(path), state.session().entries.rejected.get(path)
     value = state.workspace().get(path) if rejected is None else rejected.value
+    if rejected is None and path.removeprefix("requirement.") in state.workspace().following:
+        value = None
     if (name := path.removeprefix("scenario.radar.")) in DATA_SHEET_UNITS:
         description = description._replace(on_a_data_sheet=name)
         value = state.workspace().typed.get(name, value) if rejected is None else value

@@ -23,12 +23,12 @@ def controls() -> None:
 
 
 def next_steps(shown: Shown) -> None:
-    if shown.verdict.origin == "search" and not shown.verdict.uses_the_code:
+    if shown.verdict.origin == "search" and shown.verdict.is_met is False:
         advice.best_other_change()
     verdict.code_choice(shown)
-    with display.section():
-        coverage.compliance(shown)
-    with st.container(horizontal=True, gap="xsmall"):
+    with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
+        if shown.verdict.has_area:
+            display.link_to("what_if", "See the map", "map", {coverage.TABS: coverage.TAB})
         if shown.is_by_sinr:
             _beyond_the_paper()
         else:

@@ -10,14 +10,14 @@ from stap_core.basics.records import leaves
 from stap_core.scenario.whole import OVER_GROUND
 from stap_ui.charts.base import Chart
 from stap_ui.charts.doppler import fixed_curves, pins_chart
-from stap_ui.computations import Question, Shown
+from stap_ui.computations import Shown
 from stap_ui.formats.documents import to_json
 from stap_ui.formats.saved import Pin, PinSet, with_pins
 from stap_ui.formats.workspace import SpeedUnit
 from stap_ui.session import code, state
 from stap_ui.text import plain_markdown
 from stap_ui.widgets import display, opening, verdict
-from stap_ui.wording import readings, speeds
+from stap_ui.wording import readings, speeds, standing
 from stap_ui.wording.fields import field_title
 
 
@@ -55,7 +55,7 @@ def compute_verdicts() -> dict[str, Shown]:
     found = {}
     for position, (name, pin) in enumerate(state.session().pins.items()):
         workspace = pin.saved.opened()
-        found[name] = Shown.of(workspace, code.compute_judged(Question.of(workspace), f"pin-{position}"))
+        found[name] = Shown.of(workspace, code.compute_whole(workspace, f"pin-{position}"))
     return found
 
 
@@ -72,10 +72,13 @@ def comparison_table(pins: Mapping[str, Pin], verdicts: Mapping[str, Shown], uni
 
 
 def _figures(pin: Pin, shown: Shown, unit: SpeedUnit) -> dict[str, object]:
-    ours = shown.verdict.in_use.detection
+    ours, mdv_mps = shown.verdict.in_use.detection, shown.verdict.standing and shown.verdict.standing.mdv_mps
     return {
+        "Requirement": None
+        if shown.is_by_sinr
+        else f"{standing.outcome(shown.verdict)} {standing.where(shown.verdict)}",
         "In use": shown.in_use.label,
-        f"MDV ({unit})": ours.mdv_mps and speeds.PER_MPS[unit] * ours.mdv_mps,
+        f"MDV ({unit})": mdv_mps and speeds.PER_MPS[unit] * mdv_mps,
         "SINR (dB)": ours.sinr_db if ours.is_trainable else None,
         "Ideal filter's mean over the band (dB)": getattr(pin.result, "band_mean_db", None),
         "Peak sidelobe (dB)": pin.result.peak_sidelobe_db,
@@ -95,7 +98,7 @@ def _inputs(pin: Pin, shown: Shown) -> dict[str, str]:
         inputs["method"] = readings.METHOD_NAMES[result.settings.method]
         if result.settings.band_mps is not None:
             inputs["band_mps"] = readings.band_over_ground(scenario, result.settings)
-    inputs["requirement"] = shown.verdict.requirement.at_one_place().model_dump(mode="json")
+    inputs["requirement"] = shown.verdict.requirement.model_dump(mode="json")
     inputs["requirement"]["training_cells"] = shown.verdict.requirement.training_cells or "clutter known"
     return {
         field_title(path): f"{value:.10g}" if isinstance(value, float) else str(value) for path, value in leaves(inputs)

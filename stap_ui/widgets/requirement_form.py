@@ -10,7 +10,6 @@ from stap_ui.wording.verdict import FLUCTUATIONS
 _RANGE = Description("", "m", "An end of the swath to cover. Empty it for the target's range alone.", False, 1, 1e7)
 _AZIMUTH = Description("", "deg", "An end of the scan. Empty it for the target's azimuth alone.", False, -90, 90)
 _WHEN_EMPTY = {
-    "requirement.fastest_mps": "Half the blind speed",
     "requirement.sector_deg": "The inner half of the beam",
     "requirement.training_cells": "None: the clutter is known",
     "requirement.bins": "Each code's best",
@@ -20,7 +19,13 @@ _WHEN_EMPTY = {
 def requirement() -> None:
     st.markdown("**Requirement**")
     names = ("slowest_mps", "fastest_mps", "detection_probability", "false_alarm_probability")
-    fields.numbers([f"requirement.{name}" for name in names], 2, _WHEN_EMPTY)
+    workspace = state.workspace()
+    fastest = "The target's" if "fastest_mps" in workspace.following else "Half the blind speed"
+    when_empty = {
+        "requirement.slowest_mps": f"The target's: {abs(workspace.scenario.speed_over_ground_mps):.3g}",
+        "requirement.fastest_mps": f"{fastest}: {workspace.requirement.fastest_for(workspace.scenario):.3g}",
+    }
+    fields.numbers([f"requirement.{name}" for name in names], 2, when_empty)
     meaning = "A steady echo keeps its strength. A Swerling 1 echo varies from look to look, as vehicles do."
     fields.choice("requirement.fluctuation", "Kind of target", FLUCTUATIONS, meaning)
     if state.scenario().physical:
@@ -41,7 +46,5 @@ def processor() -> None:
     st.markdown("**Processor**")
     names = ("training_cells", "bins", "oversampling", "sector_deg")
     fields.numbers([f"requirement.{name}" for name in names], 2, _WHEN_EMPTY)
-    meaning = (
-        "Shifts each training cell in Doppler onto the target's. With crab or a scanned beam, the gain needs this."
-    )
+    meaning = "Shifts each training cell in Doppler onto the target's. With crab, the gain needs this."
     st.toggle("Aligns its training cells", help=meaning, **fields.bound("requirement.aligned"))

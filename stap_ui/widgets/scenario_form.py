@@ -3,15 +3,18 @@
 import streamlit as st
 
 from stap_core import InputError
+from stap_core.analysis.cautions import cautions as cautions_of
 from stap_core.scenario.ground import TERRAINS_DB
 from stap_core.scenario.presets import PRESETS
 from stap_core.scenario.whole import OVER_GROUND
 from stap_ui.formats import editing
 from stap_ui.formats.naming import titled
 from stap_ui.session import state
+from stap_ui.text import plain_markdown
 from stap_ui.widgets import fields
 from stap_ui.wording.fields import Description, in_page_words, numeric_paths
 from stap_ui.wording.presets import LESSONS, LISTED
+from stap_ui.wording.technical import sizes
 
 _OWN, _OWN_TERRAIN = "own", "Your own γ"
 _MODELS = ("Real radar", "The paper's model")
@@ -100,12 +103,22 @@ def terrain_picker() -> None:
 
 
 def _antenna_from_its_size() -> None:
-    st.caption("Fills in the count, spacing, gain and beamwidths, for the present carrier and evenly lit panels.")
+    st.caption("Sets the count, spacing, gain and beams of evenly lit panels. The size stays if the carrier changes.")
     length_m, height_m, channels = (fields.page_number(f"antenna-{name}", *each) for name, each in _ANTENNA.items())
     with st.container(horizontal=True, gap="xsmall"):
         for label, sides in {"Transmit": ["tx"], "Receive": ["rx"], "Both": ["tx", "rx"]}.items():
-            changes = editing.antenna_changes(state.scenario(), sides, length_m, height_m, channels)
+            changes = editing.antenna_changes(sides, length_m, height_m, channels)
             st.button(label, f"fill-{label}", on_click=state.try_change, args=(changes,))
+
+
+def cautions() -> None:
+    """Those that need no verdict, where the inputs are."""
+    workspace = state.workspace()
+    if found := [
+        *cautions_of(workspace.scenario, None, workspace.requirement),
+        *filter(None, [workspace.rounded_pulse]),
+    ]:
+        st.warning(plain_markdown(" ".join(found)))
 
 
 def field_groups() -> None:
@@ -121,6 +134,8 @@ def field_groups() -> None:
             if title == "Radar" and state.scenario().physical:
                 with st.popover("Enter an antenna by its size", icon=":material/straighten:"):
                     _antenna_from_its_size()
+            if title == "Radar":
+                st.caption(" ".join(f"{name}: **{size}**." for name, size in sizes(state.workspace()).items()))
         rest = [path for path in rest if path not in paths]
     with st.expander("Antennas, noise and more"):
         fields.numbers([f"scenario.{path}" for path in rest], across=2)

@@ -1,52 +1,37 @@
 """The verdict on the page: its headline, its cards, its warnings and its sensitivity check."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 
 import streamlit as st
 
-from stap_core import Result, StapError
-from stap_core.analysis.sensitivity import SensitivityCheck, Trend
+from stap_core import Result
+from stap_core.analysis.sensitivity import SensitivityCheck
 from stap_core.assessment import Assessment
 from stap_ui.computations import DESIGNED, OWN, Shown
-from stap_ui.formats.naming import titled
-from stap_ui.session import figures, jobs, state
+from stap_ui.session import figures, state
 from stap_ui.text import plain_markdown
-from stap_ui.widgets import display, fields
+from stap_ui.widgets import coverage, display, fields
 from stap_ui.wording import readings, speeds, verdict
 from stap_ui.wording.sensitivity import rows
 
-_ICONS = {"good": "check_circle", "plain": "do_not_disturb_on", "bad": "cancel", "open": "hourglass_top"}
 
-
-def headline(shown: Shown) -> None:
-    tone, title, detail = verdict.headline(shown)
-    scenario = shown.verdict.scenario
-    # A key serves only once in a run, and the plain sequence's verdict may have come first.
-    with st.container(key=f"verdict-{tone}-{shown.verdict.coded is None}", gap="xxsmall"):
-        st.markdown(f":small[**{plain_markdown(titled(scenario).name)}** · {readings.essentials(scenario)}]")
-        st.markdown(f"### :material/{_ICONS[tone]}: {title}", anchors=False)
-        st.markdown(detail)
+def headline(shown: Shown, job: str = coverage.JOB) -> Shown:
+    """Returns the verdict that it has told, which speaks of the whole area once that is mapped."""
+    box = st.container()
+    if shown.verdict.has_area and shown.verdict.coded:
+        with display.section():
+            shown = coverage.over_the_area(shown, job)
+    with box:
+        display.verdict_box(shown)
+    return shown
 
 
 def cards(shown: Shown) -> None:
-    """The last one may have to wait until the rest of the page is on screen."""
     with st.container(horizontal=True, key=f"cards-{shown.verdict.coded is None}", gap="xsmall"):
-        places = [st.empty() for _ in range(3)]
-
-    def draw(reach: Trend | None, first: int = 0) -> None:
-        for place, card in list(zip(places, verdict.cards(shown, reach), strict=True))[first:]:
-            place.metric(
+        for card in verdict.cards(shown):
+            st.metric(
                 card.label, card.value, help=card.meaning, border=True, height="stretch", delta_description=card.beside
             )
-
-    def draw_the_reach() -> None:
-        with suppress(StapError), jobs.unseen():
-            draw(figures.compute_reach(shown.verdict), first=2)
-
-    draw(None)
-    if verdict.has_a_reach(shown):
-        state.session().run.afterwards.append(draw_the_reach)
 
 
 def warnings(shown: Shown) -> None:
@@ -59,8 +44,9 @@ def table(shown: Shown, others: Mapping[str, Assessment]) -> None:
     for label, each in {**shown.assessments, **others}.items():
         figures_by_name = verdict.table_column(each.detection, need, shown.unit)
         columns[label] = {name: plain_markdown(value) for name, value in figures_by_name.items()}
-        status = ":green[✓ met]" if each.detection.meets(need) else ":red[✗ not met]"
-        columns[label][f"Sees all from {speeds.speed(need.slowest_mps, shown.unit)}, at this place"] = status
+        columns[label]["The requirement, at this place"] = (
+            ":green[✓ met]" if each.detection.meets(need) else ":red[✗ missed]"
+        )
     st.table(columns)
     st.caption(
         f"{verdict.meaning_of_seen(need)} {readings.detection_basis(scenario)} Speeds count up to "
@@ -71,8 +57,12 @@ def table(shown: Shown, others: Mapping[str, Assessment]) -> None:
 def code_choice(shown: Shown) -> None:
     """Which waveform the pages use, where there is more than one that the user might want."""
     workspace, names = state.workspace(), {}
-    if workspace.settings.goal == "mdv" and (workspace.in_use == "designed" or not shown.verdict.uses_the_code):
-        names = {"recommended": "As recommended", "designed": "The code found"}
+    if workspace.settings.goal == "mdv":
+        found = shown.verdict
+        if workspace.in_use == "designed" or (found.recommendation != "code" and workspace.in_use != "plain"):
+            names = {"recommended": "As recommended", "designed": "The code found"}
+        elif workspace.in_use == "plain" or found.has_area:  # a code is recommended for the target's place alone
+            names = {"recommended": "As recommended", "plain": f"Plain {found.baseline}"}
     if workspace.own_code is not None:
         names = (names or {"recommended": DESIGNED}) | {"own": OWN}
     if workspace.in_use in names:

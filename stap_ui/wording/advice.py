@@ -31,11 +31,13 @@ def why_no_code(scenario: Scenario, need: Requirement) -> str:
         ratio = f"{aperture_ratio(scenario):.2g}"
         here = "they are equally wide" if ratio == "1" else f"it is {ratio} times as wide"
         return f"A code needs a transmit array much wider than the receive array. Here {here}."
-    return "The search found no more within the loss and the phases allowed."
+    return "The search gained too little with the phases allowed."
 
 
 def best_change(options: "pd.DataFrame", unit: SpeedUnit) -> str:
     best, plain = options.iloc[0], options[options.name == AS_IS].iloc[0]
+    if options.is_computed.sum() < 2:
+        return "No change could be computed."
     if _gain(best, plain) < 0.01:
         return "None of the changes tried helps."
     title = best.title[0].lower() + best.title[1:]

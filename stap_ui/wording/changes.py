@@ -38,10 +38,9 @@ def side_effects(before: Workspace, after: Workspace, asked: Collection[str]) ->
         found.append(
             f"The filter now learns from {cells:,} range cells." if cells else "The filter is now the ideal one."
         )
-    usual = usual_requirement(before.scenario)
-    cleared = [
-        name for name, value in before.requirement if value != getattr(usual, name) and moved(f"requirement.{name}")
-    ]
+    usual, stated = usual_requirement(before.scenario), dict(before.requirement).keys() - set(before.following)
+    cleared = [name for name, value in before.requirement if name in stated and value != getattr(usual, name)]
+    cleared = [name for name in cleared if moved(f"requirement.{name}")]
     if names := [field_title(f"requirement.{name}").lower() for name in cleared if name != "training_cells"]:
         found.append(f"Cleared, as set for the other radar: {listed(names)}.")
     if "settings" not in {path.partition(".")[0] for path in asked}:

@@ -22,15 +22,11 @@ LESSONS = {
     "heavy-jamming": "Three jammers use up the four receivers, so the transmit code must fight the clutter alone.",
     "long-code": "Ten times the chips at the same energy add almost no SINR, but allow lower sidelobes.",
     "large-array": "Sixteen transmitters make a narrow beam, which narrows the clutter notch for slow targets.",
-    "farmland": "An L-band radar looks for a car at running pace, 20 km away in wind-blown fields.",
-    "forward-looking": (
-        "The arrays face forward, so the ground closes at nearly the aircraft's speed and its ridge is an ellipse."
-    ),
-    "sea": "The sea echoes far less than land, but its own motion widens the notch.",
-    "x-band": (
-        "A surveillance radar of real size, with 64 pulses and four ambiguous ranges, looks for a target at 1 m/s."
-    ),
-    "drone": "A small radar whose four panels both send and receive, with a long burst of 256 pulses.",
-    "aesa": "Six subarrays, scanned 30° off broadside, both send and receive.",
-    "ward": "The case in Ward's standard report. Its two arrays are equally wide, so a code gains little.",
+    "farmland": "An L-band radar looks for a car at running pace in wind-blown fields. Only a code sees it.",
+    "forward-looking": "The arrays face forward, so the ground's ridge is an ellipse. A code still sees the car.",
+    "sea": "The sea echoes far less than land, but its own motion hides a slow boat from the plain sequence.",
+    "x-band": "A surveillance radar of real size looks for a target at 1 m/s. A code helps, but not enough.",
+    "drone": "A small radar whose four panels both send and receive. Its long burst needs no code.",
+    "aesa": "Six subarrays, scanned 30° off broadside, both send and receive. They need no code.",
+    "ward": "The case in Ward's standard report. Its two arrays are equally wide, so a code gains nothing.",
 }

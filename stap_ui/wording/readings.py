@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from stap_core import Result, Scenario, Settings
 from stap_core.basics.quantities import show_quantity
+from stap_core.choice import NO_LIMIT_DB
 from stap_core.physics.codes import baseline_name
 from stap_core.physics.interpolative import patches_needed
 from stap_core.running.parallel import Rows
@@ -42,7 +43,9 @@ def recipe(scenario: Scenario, settings: Settings, *, cancelled: bool = False) -
     kind = "Chip code" if settings.family_for(scenario) == "chip" else f"Pulse code on {sequence}"
     kind += f" with D = {settings.alphabet} phases"
     if settings.goal == "mdv":
-        kind += ", for the slowest speed"
+        kind += ", for the slowest speed" + (
+            " with no limit on its loss" if settings.max_loss_db == NO_LIMIT_DB else ""
+        )
     if settings.band_mps is not None:
         kind += ", for {:z.4g} to {:z.4g} m/s".format(*band_over_ground(scenario, settings))
     if settings.max_sidelobe_db is not None:

@@ -39,8 +39,8 @@ CONDITIONS: dict[Condition, Words] = {
         "If the range is different",
         "Range (km)",
         " km",
-        "at {:.3g} km",
-        "at the ranges tried, {:.3g} to {:.3g} km",
+        "at {:.3g} km, with the same code and tilt",
+        "from {:.3g} to {:.3g} km, with the same code and tilt",
         1e-3,
     ),
     "alignment": Words(
@@ -121,6 +121,7 @@ def rows(check: SensitivityCheck, unit: SpeedUnit = "m/s") -> list[tuple[bool, s
     if not check.holds_as_assumed:
         return [(False, f"{check.baseline} does not meet the requirement even as assumed")]
     kept, lost = ("Still met", "No longer met") if check.claim == "met" else ("Keeps its lead", "Loses its lead")
+    lost = "Its lead falls under 10%" if check.claim == "mdv" else lost
     found = []
     for condition, trend in check.trends.items():
         words = CONDITIONS[condition]
@@ -180,7 +181,7 @@ def price(check: SensitivityCheck) -> str | None:
 
 def _narrow_aperture(check: SensitivityCheck) -> str | None:
     transmit, receive = (count * spacing for count, spacing in check.scenario.virtual_axes[:2])
-    if check.code.family == "chip" or check.gain_db > _LITTLE_GAIN_DB:
+    if check.claim != "sinr" or check.code.family == "chip" or check.gain_db > _LITTLE_GAIN_DB:
         return None
     if check.scenario.radar.transmitters == 1:
         return "One transmitter has no beam to change, so the arrays allow little gain."

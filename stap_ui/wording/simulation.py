@@ -62,7 +62,7 @@ def figures(row: Any) -> dict[str, str]:
         "SINR, measured": f"{row['measured_sinr_db']:.2f} ± {row['sinr_error_db']:.2f} dB",
         "SINR with the clutter known, expected": f"{row['known_sinr_db']:.2f} dB",
         "SINR with the clutter known, measured": known,
-        "Chance of detection, as the verdict has it": probability(row["verdict_detection_rate"]),
+        "Chance of detection in the look direction, as computed": probability(row["verdict_detection_rate"]),
         "The same if the threshold is learned too": probability(row["predicted_detection_rate"]),
         "Detections measured, with a learned threshold": hits,
         "False alarms measured, per cell and speed": false_alarms,

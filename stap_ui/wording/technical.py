@@ -4,6 +4,7 @@ from stap_core import Scenario, link_budget
 from stap_core.basics.quantities import plain_number, show_quantity
 from stap_core.verdict import Verdict
 from stap_ui.formats.processor import processor_fields
+from stap_ui.formats.workspace import Workspace
 from stap_ui.text import counted
 
 
@@ -56,6 +57,19 @@ def processor_rows(verdict: Verdict) -> dict[str, str]:
     return rows
 
 
+def sizes(workspace: Workspace) -> dict[str, str]:
+    """What an aircraft must carry."""
+    scenario, rows = workspace.scenario, {}
+    for side, name, (count, spacing) in zip(("tx", "rx"), ("Transmit", "Receive"), scenario.virtual_axes, strict=False):
+        height_m = workspace.antenna_heights_m.get(side)
+        high = f", {plain_number(height_m)} m high" if height_m else ""
+        rows[f"{name} antenna"] = f"{plain_number(count * spacing * scenario.wavelength_m)} m long{high}"
+    if scenario.physical:
+        duty = scenario.pulse_seconds * scenario.radar.prf_hz
+        rows["Average power"] = show_quantity(duty * scenario.physical.peak_power_w, "W", 3)
+    return rows
+
+
 def limits(scenario: Scenario) -> list[str]:
     ground = (
         "The ground is smooth, of one terrain, and has no buildings or other strong points."
@@ -68,5 +82,6 @@ def limits(scenario: Scenario) -> list[str]:
         "The arrays are perfect lines with matched channels, and the target stays in one range cell.",
         "The chance of detection is for a threshold that is exactly right. One that is learned costs more, most of all "
         "near the clutter.",
+        "Speeds beyond half the blind speed are detected, but measured as slower ones of the other sign.",
         "A scan has one tilt, and no time for switching. Between the map's places nothing is computed.",
     ]

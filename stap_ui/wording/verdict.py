@@ -4,16 +4,15 @@ import math
 from typing import Literal, NamedTuple
 
 from stap_core import Requirement
-from stap_core.analysis.causes import Cause, Kind
 from stap_core.analysis.performance import WORTH_A_CODE, Performance
-from stap_core.analysis.requirement import Fluctuation, required_sinr_db
-from stap_core.analysis.sensitivity import Trend
+from stap_core.analysis.requirement import Fluctuation, detection_probability, required_sinr_db
+from stap_core.choice import USUAL_LOSS_DB
 from stap_core.physics.codes import peak_sidelobe_db
-from stap_core.verdict import Verdict
+from stap_core.verdict import Standing, Verdict
 from stap_ui.computations import Shown
 from stap_ui.formats.workspace import SpeedUnit
-from stap_ui.text import counted, listed
-from stap_ui.wording import readings
+from stap_ui.text import capitalized, counted, listed
+from stap_ui.wording import readings, standing
 from stap_ui.wording.advice import why_no_code
 from stap_ui.wording.speeds import slowest, span, speed
 
@@ -21,29 +20,17 @@ Tone = Literal["good", "plain", "bad", "open"]
 FLUCTUATIONS: dict[Fluctuation, str] = {"steady": "steady echo", "swerling1": "fluctuating echo (Swerling 1)"}
 _MOST_NAMED = 4  # intervals of speeds
 _LEVEL_DB = 0.05
-_CAUSES: dict[Kind, str] = {
-    "weak": "Even in noise alone it would be {:.1f} dB short: it needs more power or gain.",
-    "elevation": "It lies outside the elevation beam, which costs {:.0f} dB.",
-    "azimuth": "It lies far from the antennas' broadside, which costs {:.0f} dB.",
-    "eclipsed": "Its echo arrives while the radar transmits.",
-    "jammed": "Nulling the jammers costs {:.0f} dB in its direction.",
-    "grating lobe": "A jammer or the ground on a grating lobe of the receivers costs {:.0f} dB.",
-    "blind speed": "It moves at a blind speed, where it looks like the ground. That costs {:.0f} dB.",
-    "folded ground": (
-        "The ground in the beam spreads over more than the blind speed, so it folds onto every speed and costs {:.0f} "
-        "dB. Try a higher pulse repetition frequency or a narrower beam."
-    ),
-    "slow": "It is so slow that filtering out the ground's echo costs {:.0f} dB.",
-}
 
 
 class Headline(NamedTuple):
     tone: Tone
-    title: str
-    detail: str
+    title: str  # whether the radar does the job
+    lead: str  # what the code adds, in a few words
+    detail: str  # and with its figures
+    reason: str = ""  # why it is missed, or how thinly it is met
 
     def __str__(self) -> str:
-        return f"{self.title}. {self.detail}"
+        return " ".join(filter(None, [f"{self.title.rstrip('…')}.", self.lead, self.detail, self.reason]))
 
 
 class Card(NamedTuple):
@@ -55,54 +42,81 @@ class Card(NamedTuple):
 
 def headline(shown: Shown) -> Headline:
     verdict, unit = shown.verdict, shown.unit
-    baseline, plain = verdict.baseline, verdict.plain.detection
-    if verdict.scenario.clutter_model.heard_share == 0:
-        detail = "Its echo arrives while the radar transmits, and no code can change that."
-        return Headline("bad", "At this range the target is eclipsed", detail)
-    with_plain = f"With plain {baseline} the radar {sees(plain, unit)}."
-    if verdict.coded is None and shown.is_by_sinr:
-        return Headline("open", "Designing a code…", f"{baseline} gives the target an SINR of {plain.sinr_db:.2f} dB.")
-    if verdict.coded is None:
-        return Headline("open", "Searching for a code that sees slower targets…", with_plain)
-    ours = verdict.coded.detection
-    if not ours.is_trainable:
-        detail = f"Its filter has {ours.weights:,} weights, and only {ours.training_cells:,} range cells to learn from."
-        return Headline("bad", "This radar cannot use this code", f"{detail} {with_plain}")
-    if shown.is_by_sinr:
+    if shown.is_by_sinr and verdict.in_use.detection.is_trainable:
         return _by_sinr(shown)
-    if verdict.recommendation == "code":
-        other = f"stops at {slowest(plain.mdv_mps, unit)}" if plain.mdv_mps else sees(plain, unit)
-        title = (
-            f"A code helps: it {sees(ours, unit)}" if verdict.origin != "chosen" else f"This code {sees(ours, unit)}"
-        )
-        return Headline("good", title, f"{baseline}, the usual plain sequence, {other}.")
-    if verdict.recommendation is None:
-        return Headline("open", "The search was cancelled before it found a code worth having", with_plain)
-    if not ours.detected_share and not plain.detected_share:
-        across = f"across the ±{verdict.requirement.sector_for(verdict.scenario):.2g}° watched"
-        detail = f"That holds for {baseline} and for {'this code' if verdict.uses_the_code else 'every code found'}."
-        is_seen_ahead = max(ours.sinr_db, plain.sinr_db) >= verdict.required_db
-        return Headline("bad", f"This radar sees no speed {across if is_seen_ahead else 'of this target'}", detail)
-    if verdict.uses_the_code and ours == plain:
-        return Headline("plain", f"This is plain {baseline}", f"It {sees(plain, unit)}.")
-    if verdict.uses_the_code:
-        detail = f"It {sees(ours, unit)}. {with_plain}"
-        return Headline("plain", f"This code is not worth having: plain {baseline} would serve", detail)
-    detail = f"It {sees(plain, unit)}. {why_no_code(verdict.scenario, verdict.requirement)}"
+    if verdict.coded is None:
+        plain = f"With plain {verdict.baseline} the radar {_sees_here(verdict, verdict.plain.detection, unit)}."
+        return Headline("open", "Searching for a code that sees slower targets…", "", plain)
+    speeds, where = standing.speeds_wanted(verdict, unit), standing.where(verdict)
+    if verdict.standing is None:
+        return Headline("open", f"Checking targets {speeds} {where}…", *_what_the_code_adds(shown))
+    if verdict.standing.margin_db is None:
+        title = f"No speed is wanted: the requirement runs {speeds}"
+        return Headline("open", title, *_what_the_code_adds(shown), "Lower its slowest speed, or raise its fastest.")
+    if verdict.standing.missed_places or verdict.is_met:
+        claim = f"{'all' if verdict.is_met else 'not all'} targets {speeds} are seen {where}"
+    else:
+        claim = f"targets {speeds} are seen {where}, but not often enough"
+    title = f"{capitalized(standing.outcome(verdict))}: {claim}"
     return Headline(
-        "plain" if plain.mdv_mps is not None else "bad", f"Keep plain {baseline}: no code found is worth it", detail
+        "good" if verdict.is_met else "bad", title, *_what_the_code_adds(shown), standing.reason(verdict, unit)
     )
+
+
+def _what_the_code_adds(shown: Shown) -> tuple[str, str]:
+    verdict, unit, baseline = shown.verdict, shown.unit, shown.verdict.baseline
+    assert verdict.coded
+    ours, plain = verdict.coded.detection, verdict.plain.detection
+    it_sees, plain_sees = (_sees_here(verdict, each, unit) for each in (ours, plain))
+    alone = verdict.standing_of(plain=True)
+    with_plain = f"{baseline}, the usual plain sequence, {plain_sees}"
+    if verdict.recommendation == "code" and plain.mdv_mps:
+        with_plain = f"{baseline}, the usual plain sequence, stops at {speed(plain.mdv_mps, unit)}"
+    with_plain += f" ({standing.by(alone)}{' over the area' if verdict.has_area else ''})." if alone else "."
+    if verdict.scenario.clutter_model.heard_share == 0 and not verdict.has_area:
+        return "No code can help:", "the target is eclipsed at this range."
+    if verdict.origin == "declined":
+        return f"Plain {baseline} is in use, by your choice:", f"it {plain_sees}. The code found {it_sees}."
+    if not ours.is_trainable:
+        detail = f"its filter has {ours.weights:,} weights, and only {ours.training_cells:,} range cells to learn from."
+        return "This radar cannot use this code:", f"{detail} {with_plain}"
+    if verdict.recommendation == "code":
+        lead = "This code helps:" if verdict.origin == "chosen" else "A code helps:"
+        if alone and verdict.standing and verdict.standing.missed_places > alone.missed_places:
+            lead = f"{lead[:-1]} at the target, but {baseline} serves more of the area:"
+        price = (
+            f" No code found within the usual {USUAL_LOSS_DB:g} dB of loss meets it, and this one makes other targets "
+            f"up to {ours.max_loss_db:.1f} dB weaker."
+        )
+        return lead, f"it {it_sees}. {with_plain}{price if shown.is_unlimited else ''}"
+    if verdict.recommendation is None:
+        return "The search was cancelled", f"before it found a code worth having. Plain {baseline} {plain_sees}."
+    if verdict.uses_the_code and ours.model_copy(update={"baseline": None}) == plain.baseline:
+        return f"This is plain {baseline}:", f"it {plain_sees}."
+    if verdict.uses_the_code:
+        return "This code is not worth having:", f"it {it_sees}. {with_plain}"
+    why = why_no_code(verdict.scenario, verdict.requirement)
+    lead = "No phase code found is worth having:" if verdict.is_met is False else f"Keep plain {baseline}:"
+    return lead, f"{f'plain {baseline}' if verdict.is_met is False else 'it'} {plain_sees}. {why}"
+
+
+def _sees_here(verdict: Verdict, detection: Performance, unit: SpeedUnit) -> str:
+    """With an area, this speaks of the target's place alone, and says so."""
+    here = f" at the target's {readings.distance(verdict.scenario.target.range_m)}" if verdict.has_area else ""
+    return sees(detection, unit) + here
 
 
 def _by_sinr(shown: Shown) -> Headline:
     verdict = shown.verdict
     ours_db, plain_db = verdict.in_use.sinr_db, verdict.plain.sinr_db
+    if verdict.coded is None:
+        return Headline("open", "Designing a code…", "", f"{verdict.baseline} gives an SINR of {plain_db:.2f} dB.")
     tone: Tone = "good" if ours_db - plain_db > _LEVEL_DB else "plain"
     title = f"At {speed(verdict.scenario.speed_over_ground_mps, shown.unit)} this code is "
     detail = (
         "That is by the paper's measure: the target's echo over all that disturbs it (SINR), behind the ideal filter."
     )
-    return Headline(tone, title + readings.gain(ours_db - plain_db, verdict.baseline, 1), detail)
+    return Headline(tone, title + readings.gain(ours_db - plain_db, verdict.baseline, 1), "", detail)
 
 
 def sees(detection: Performance, unit: SpeedUnit) -> str:
@@ -115,73 +129,64 @@ def sees(detection: Performance, unit: SpeedUnit) -> str:
     return f"sees {'all ' if detection.blind_speeds_mps else ''}targets down to {speed(detection.mdv_mps, unit)}"
 
 
-def has_a_reach(shown: Shown) -> bool:
-    """Whether the last card is about the range at which the gain ends."""
-    verdict = shown.verdict
-    if not (verdict.scenario.physical and verdict.uses_the_code and verdict.recommendation == "code"):
-        return False
-    return verdict.on_trial.claim == "mdv" and not verdict.in_use.detection.lost_mps
-
-
-def cards(shown: Shown, reach: Trend | None = None) -> list[Card]:
-    """What the waveform in use achieves, what that means for this target, and what it costs."""
+def cards(shown: Shown) -> list[Card]:
+    """What the waveform in use achieves for the requirement's own speeds, sector and area, and what it costs."""
     if shown.is_by_sinr:
         return _cards_by_sinr(shown)
     verdict, unit, need = shown.verdict, shown.unit, shown.verdict.requirement
-    ours, chance = verdict.in_use.detection, readings.probability(verdict.in_use.detection.probability(need))
-    name, other = (verdict.baseline, verdict.plain) if verdict.uses_the_code else (shown.label, verdict.coded)
-    besides = ["searching…"] * 2
-    if other is not None:
-        besides = [slowest(other.detection.mdv_mps, unit), readings.probability(other.detection.probability(need))]
+    name = verdict.baseline if verdict.uses_the_code else shown.label
+    other = verdict.coded and verdict.standing_of(plain=verdict.uses_the_code)
+    (mdv, chance), (other_mdv, other_chance) = (_figures(each, need, unit) for each in (verdict.standing, other))
+    across = f"across ±{need.sector_for(verdict.scenario):.2g}°{' at every place' if verdict.has_area else ''}"
     return [
         Card(
-            "Slowest speed seen",
-            slowest(ours.mdv_mps, unit),
-            f"{name}: {besides[0]}",
-            "The minimum detectable velocity (MDV): every faster target is seen, either way, across the sector. "
+            f"Slowest speed seen{' everywhere' if verdict.has_area else ''}",
+            mdv,
+            f"{name}: {other_mdv}",
+            f"The minimum detectable velocity (MDV): every faster target is seen, either way, {across}. "
             "It is over the ground, along the line of sight.",
         ),
         Card(
-            f"Chance to see a {speed(verdict.scenario.speed_over_ground_mps, unit)} target",
-            chance if ours.sinr_db >= verdict.required_db else f"{chance}: missed",
-            f"{name}: {besides[1]}",
+            "Chance to see the hardest target",
+            chance,
+            f"{name}: {other_chance}",
+            f"The least chance of any target {standing.speeds_wanted(verdict, unit)}, either way, {across}. "
             f"{meaning_of_seen(need)} {readings.detection_basis(verdict.scenario)}",
         ),
-        _cost(shown, reach) if verdict.uses_the_code else _gain_forgone(verdict),
+        _cost(shown) if verdict.uses_the_code else _gain_forgone(verdict),
     ]
 
 
-def _cost(shown: Shown, reach: Trend | None) -> Card:
-    baseline, ours = shown.verdict.baseline, shown.verdict.in_use.detection
-    weaker = f"Targets that {baseline} sees are up to {ours.max_loss_db:.1f} dB weaker with this code."
+def _figures(found: Standing | None, need: Requirement, unit: SpeedUnit) -> tuple[str, str]:
+    if found is None:
+        return "…", "…"
+    missed = ": missed" if found.missed_places else ""
+    return slowest(found.mdv_mps, unit), "—" if found.margin_db is None else least_chance(
+        found.margin_db, need
+    ) + missed
+
+
+def least_chance(margin_db: float, need: Requirement) -> str:
+    sinr_db = required_sinr_db(need) + margin_db
+    return readings.probability(detection_probability(sinr_db, need.false_alarm_probability, need.fluctuation))
+
+
+def _cost(shown: Shown) -> Card:
+    verdict, baseline, ours = shown.verdict, shown.verdict.baseline, shown.verdict.in_use.detection
+    weaker = (
+        f"Targets that {baseline} sees are up to {ours.max_loss_db:.1f} dB weaker with this code. At long range there "
+        "is no signal to spare for that."
+    )
+    here = f" at {readings.distance(verdict.scenario.target.range_m)}" if verdict.has_area else ""
     if not ours.is_trainable:
         return Card("What it costs", "—", "it cannot be used", "Its filter cannot be trained.")
     if lost := ours.lost_mps:
         value = f"{span(*max(lost, key=lambda ends: ends[1] - ends[0]), shown.unit)} {shown.unit}"
         more = f", and {len(lost) - 1} more" if len(lost) > 1 else ""
-        return Card("Speeds that it loses", value, f"which {baseline} sees{more}", weaker)
-    if has_a_reach(shown):
-        meaning = (
-            f"{weaker} At long range there is no signal to spare for that. The code and the antennas' tilt are kept."
-        )
-        return Card("What it costs", *_end_of_the_gain(reach, baseline), meaning)
+        return Card("Speeds that it loses", value, f"which {baseline} sees{here}{more}", weaker)
     if round(ours.max_loss_db, 1) == 0:
         return Card("What it costs", "nothing", f"against {baseline}", weaker)
-    return Card("What it costs", f"up to {ours.max_loss_db:.1f} dB", "on other speeds, all still seen", weaker)
-
-
-def _end_of_the_gain(reach: Trend | None, baseline: str) -> tuple[str, str]:
-    if reach is None:
-        return "…", "trying longer ranges"
-    assert reach.mdvs_mps is not None
-    if (end_m := reach.first_loss(1)) is None:
-        return "signal on fast targets", f"still ahead at {readings.distance(reach.x[-1])}"
-    ours_mps, plain_mps = reach.mdvs_mps[:, reach.x == end_m].ravel()
-    there = f"{baseline} does {'better' if plain_mps < ours_mps else 'about as well'} at that range"
-    return (
-        f"gain ends at {readings.distance(end_m)}",
-        "both fail at that range" if ours_mps == plain_mps == math.inf else there,
-    )
+    return Card("What it costs", f"up to {ours.max_loss_db:.1f} dB", f"on other speeds, all still seen{here}", weaker)
 
 
 def _gain_forgone(verdict: Verdict) -> Card:
@@ -227,7 +232,7 @@ def _cards_by_sinr(shown: Shown) -> list[Card]:
 def conditions(shown: Shown) -> str:
     """On which the verdict holds."""
     verdict, scenario, need = shown.verdict, shown.verdict.scenario, shown.verdict.requirement
-    parts = [f"Simulated, at {readings.distance(scenario.target.range_m)}" if scenario.physical else "Simulated"]
+    parts = ["Computed for smooth ground" if scenario.physical else "Computed"]
     if scenario.physical is None:
         parts[0] += f", with clutter in {counted(len(scenario.ring_lags), 'range cell')} only"
     if need.training_cells is None:
@@ -236,26 +241,9 @@ def conditions(shown: Shown) -> str:
         parts.append("The gain needs a wide transmit array, and phases switched from pulse to pulse")
     elif verdict.uses_the_code and verdict.in_use.code.as_weighted_sequence(scenario) is None:
         parts.append("Each transmitter needs a waveform of its own")
-    if (
-        need.aligned
-        and need.training_cells
-        and (scenario.crab_rad or scenario.target.azimuth_deg)
-        and scenario.physical
-    ):
+    if need.aligned and need.training_cells and scenario.crab_rad:
         parts.append("The processor must align its training cells in Doppler")
     return ". ".join(parts) + "."
-
-
-def compliance_here(shown: Shown) -> Headline:
-    """Of a requirement without an area."""
-    scenario, need = shown.verdict.scenario, shown.verdict.requirement
-    is_met = shown.verdict.in_use.detection.meets(need)
-    place = f"{readings.distance(scenario.target.range_m)}, within {need.sector_for(scenario):.2g}°"
-    place += f" of azimuth {scenario.target.azimuth_deg:g}°"
-    detail = f"Wanted: every speed from {speed(need.slowest_mps, shown.unit)}, at {place}."
-    return Headline(
-        "good" if is_met else "bad", f"The requirement is {'met' if is_met else 'not met'} at this one place", detail
-    )
 
 
 def warnings(shown: Shown) -> list[str]:
@@ -264,7 +252,16 @@ def warnings(shown: Shown) -> list[str]:
     if shown.is_by_sinr:
         return verdict.cautions
     blind = blind_speeds(shown.in_use.label, verdict.in_use.detection, shown.unit)
-    return list(filter(None, [why_missed(verdict), blind, *verdict.cautions]))
+    return list(filter(None, [_unwanted_target(shown), blind, *verdict.cautions, shown.rounded_pulse]))
+
+
+def _unwanted_target(shown: Shown) -> str | None:
+    """Where the user has stated two speeds, the requirement may be met and the target still missed."""
+    verdict, target_mps = shown.verdict, shown.verdict.scenario.speed_over_ground_mps
+    is_wanted = verdict.requirement.slowest_mps <= abs(target_mps) <= verdict.requirement.fastest_for(verdict.scenario)
+    if is_wanted or verdict.in_use.sinr_db >= verdict.required_db or not verdict.in_use.detection.detected_share:
+        return None
+    return f"Your target is not seen, but its {speed(target_mps, shown.unit)} is not among the speeds required."
 
 
 def blind_speeds(label: str, detection: Performance, unit: SpeedUnit) -> str | None:
@@ -274,24 +271,6 @@ def blind_speeds(label: str, detection: Performance, unit: SpeedUnit) -> str | N
     named = [span(*ends, unit) for ends in sorted(blind[:_MOST_NAMED])]
     more = f", and in {counted(len(blind) - _MOST_NAMED, 'narrower gap')}" if len(blind) > _MOST_NAMED else ""
     return f"{label} is blind from {listed(named)} {unit}{more} (+ is closing)."
-
-
-def why_missed(verdict: Verdict) -> str | None:
-    if not verdict.causes or verdict.scenario.clutter_model.heard_share == 0:
-        return None
-    short_db = verdict.required_db - verdict.in_use.sinr_db
-    opening = (
-        f"Your target is missed: it is {short_db:.1f} dB too weak."
-        if short_db >= 0.05
-        else "Your target is just missed."
-    )
-    return " ".join([opening, *map(_cause, verdict.causes)])
-
-
-def _cause(cause: Cause) -> str:
-    if cause.kind == "weak" and cause.loss_db < 0.05:
-        return "It has little to spare over the noise."
-    return _CAUSES[cause.kind].format(cause.loss_db)
 
 
 def meaning_of_seen(need: Requirement) -> str:
@@ -317,12 +296,16 @@ def processor(detection: Performance, need: Requirement) -> str:
 def table_column(detection: Performance, need: Requirement, unit: SpeedUnit) -> dict[str, str]:
     """One code's column in a table."""
     return {
+        "Margin of the requirement": standing.margin(detection.margin_db),
         "Slowest speed seen (MDV)": slowest(detection.mdv_mps, unit),
         "Share of speeds seen": f"{detection.detected_share:.1%}",
         "SINR at the target": f"{detection.sinr_db:.2f} dB"
         if detection.is_trainable and detection.sinr_db > -999
         else "—",
-        "Chance of detecting it": readings.probability(detection.probability(need)),
+        "Chance to see it, in the look direction": readings.probability(detection.probability(need)),
+        "Chance to see the hardest target": "—"
+        if detection.margin_db is None
+        else least_chance(detection.margin_db, need),
         "Largest loss on the baseline": f"{detection.max_loss_db:.1f} dB" if detection.is_trainable else "—",
         "Filter": processor(detection, need),
     }

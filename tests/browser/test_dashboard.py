@@ -47,13 +47,14 @@ def test_the_first_screen_fits_a_laptop_and_a_phone_whatever_its_verdict(server,
     page = visit("about:blank", wait=False)
     for verdict, changes in {
         "stops at 5.08": {},
-        "Keep plain Barker": {"scenario.radar.tx_spacing_wavelengths": 0.25},
-        "Your target is missed": {"scenario.target.range_m": 40_000},
+        "No phase code found": {"scenario.radar.tx_spacing_wavelengths": 0.25},
+        "The hardest target moves": {"scenario.target.range_m": 40_000},
     }.items():
         page.set_viewport_size(LAPTOP)
         page.goto(link(server, start=edit(first_screen(), changes)))
         settle(page)
         expect(page.get_by_text(verdict)).to_be_visible()
+        expect(page.locator("h3")).to_contain_text("Missed by" if changes else "Met by")
         chart, always = page.locator(".js-plotly-plot"), [page.locator("h3"), *page.get_by_test_id("stMetric").all()]
         assert (len(always), plotted(page)) == (4, ["Designed code", "Barker"])
         for each in [*always, chart]:

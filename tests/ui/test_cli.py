@@ -181,7 +181,7 @@ def test_the_goal_mdv_adds_a_detection_that_evaluate_and_simulate_confirm(run):
     )
     result = json.loads(out)
     ours = result["detection"]
-    assert (status, result["format"], ours["training_cells"], ours["period"]) == (0, 4, 200, 4)
+    assert (status, result["format"], ours["training_cells"], ours["period"]) == (0, 5, 200, 4)
     assert ours["max_loss_db"] <= 4
     assert (result["recommendation"], result["processor"]["fft_size"], result["processor"]["bins"]) == (
         "code",
@@ -194,7 +194,7 @@ def test_the_goal_mdv_adds_a_detection_that_evaluate_and_simulate_confirm(run):
     measured = json.loads(run(f"simulate farmland result.json --bins {ours['bins']} --trials 4 --json")[1])
     assert [measured["weights"], measured["predicted_sinr_db"]] == pytest.approx([ours["weights"], ours["sinr_db"]])
     text = run("evaluate farmland result.json --training known --slowest-mps 1")[1]
-    assert all(words in text for words in ("sees targets down to", "ideal, with the clutter known", "not met"))
+    assert all(words in text for words in ("sees targets down to", "ideal, with the clutter known", "Missed by"))
 
 
 def test_without_the_new_flags_a_result_stays_in_format_2(run):
@@ -248,10 +248,12 @@ def test_cover_gives_its_places_as_json_a_table_and_a_report(run, tmp_path):
     found = json.loads(run(f"{line} --json --out places.csv")[1])
     assert (found["revisit_s"], found["is_met"], found["worst"]["range_m"]) == (0.016, False, 25_000)
     assert found["places"][0].keys() >= {"range_m", "azimuth_deg", "mdv_mps", "baseline_mdv_mps"}
+    assert found["margin_db"] == min(each["margin_db"] for each in found["places"]) < 0
+    assert found["places"][0]["baseline_margin_db"] > 0
     assert len((tmp_path / "places.csv").read_text("utf-8").splitlines()) == 1 + len(found["places"])
     out = run(f"{line} --out report.html")[1]
-    assert "The worst place is 25 km at 0°" in out
-    assert "The worst place is 25 km at 0°" in (tmp_path / "report.html").read_text("utf-8")
+    assert "The worst place is at 25 km" in out
+    assert "The worst place is at 25 km" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_what_a_file_leaves_out_or_was_made_for_is_said(run, tmp_path):

@@ -141,13 +141,9 @@ def test_farmlands_code_loses_its_lead_at_long_range_and_without_alignment():
     assert ranges.mdvs_mps[0, -1] == np.inf
     assert check.trends["alignment"].mdvs_mps[1, -1] == pytest.approx(8.36, rel=0.04)
     lost = [words for holds, words in rows(check) if not holds]
-    assert any(words.startswith(f"Loses its lead at {end_m / 1e3:g} km") for words in lost)
+    assert any(words.startswith(f"Its lead falls under 10% at {end_m / 1e3:g} km") for words in lost)
     assert any("without Doppler alignment, at a crab of 5°" in words for words in lost)
     assert (check.losses.keys() & {"crab", "oversampling"}, "oversampling" in check.trends) == (set(), False)
-    assert (
-        sensitivity.farther_ranges(judge(FARMLAND, Requirement(), None, result.waveform).on_trial).first_loss(1)
-        == end_m
-    )
 
 
 @pytest.mark.slow

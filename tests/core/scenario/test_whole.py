@@ -21,7 +21,7 @@ from tests.scenarios import FARMLAND, PAPER, SMALL
         ({"jammers": [{"doa_deg": 120}]}, r"jammers\.0\.doa_deg: must be at most 90"),
         ({"clutter": {"patch_power_db": 120}}, r"clutter\.patch_power_db: .*accurately"),
         ({"name": "two\nlines"}, "name: must be one line"),
-        ({"format": 5, "novel": 1}, "format 5 by a newer"),
+        ({"format": 6, "novel": 1}, "format 6 by a newer"),
     ],
 )
 def test_bad_scenarios_name_the_field(data, message):

@@ -175,8 +175,8 @@ def test_a_shift_jis_name_whose_bytes_hold_a_backslash(name):
         ('{"radar": {"energy": NaN}}', r"radar\.energy"),
         ('{"name": "a", "Name": "b"}', "given twice"),
         ("[" * 100_000, "nested too deeply"),
-        ('{"format": 5, "scenario": {}}', "newer"),
-        ('{"format": 5, "pins": 0}', "newer"),
+        ('{"format": 6, "scenario": {}}', "newer"),
+        ('{"format": 6, "pins": 0}', "newer"),
     ],
 )
 def test_bad_documents_name_the_place(text, message):
@@ -201,7 +201,7 @@ def test_the_largest_scenario_fits_in_a_link():
     ("token", "message"),
     [
         (encode_link(Workspace())[:-5], "damaged"),
-        ("5" + encode_link(Workspace())[1:], "newer"),
+        ("6" + encode_link(Workspace())[1:], "newer"),
         ("1." + "A" * MAX_TOKEN_CHARACTERS, "longer than"),
         (token_of(b" " * 10**6 + b"{}"), "damaged"),
         (token_of(b'{"scenario": {"radar": {"pulses": 0}}}'), r"radar\.pulses"),

@@ -97,7 +97,7 @@ def test_a_search_that_is_cancelled_at_once_recommends_nothing_here_or_in_its_re
     assert json.loads(to_json(result))["recommendation"] is None
     app = upload(open_app("files", scenario=SMALL), "opened", "result.json", to_json(result))
     for text in (texts(app), texts(open_link(token_of(app))), OUTPUTS[".html"].write(result, Context()).decode()):
-        assert ("cancelled before it found" in text, "Keep plain" in text) == (True, False)
+        assert ("before it found a code worth having" in text, "Keep plain" in text) == (True, False)
 
 
 def test_a_reversed_band_is_explained_and_the_last_one_kept():

@@ -76,7 +76,7 @@ def test_released_routes_and_links_show_what_they_showed():
     token = (DATA / "format-2" / "link.txt").read_text()
     app = open_link(token, "inspect")
     assert (app.title[0].value, app.subheader[0].value, len(charts(app))) == ("Design", "P4", 2)
-    assert "slowest speed seen" in texts(open_link(token, "range"))
+    assert "where it is met" in texts(open_link(token, "range"))
     small = f"2.{_packed(Workspace(scenario=SMALL).model_dump_json(include={'scenario'}))}"
     assert set(lines(open_link(small, "doppler"))) >= {"Designed code", "DDMA", "Best pulse code", "D = 2", "D = 16"}
     assert "oversampled 4 times" in texts(open_link((DATA / "format-3" / "link.txt").read_text(), "scenario"))

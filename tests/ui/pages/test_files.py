@@ -110,8 +110,8 @@ def test_the_report_is_offered_only_what_was_drawn_for_this_very_workspace_with_
 
 @pytest.mark.slow
 def test_the_maps_show_what_the_code_finds_and_the_trials_repeat_the_verdicts_chance():
-    app = open_app(workspace=choosing(first_screen(), simulate_trials=2))
-    chance = cards(app)[1]
+    app = open_app(workspace=choosing(first_screen(), simulate_trials=2, overview_requirement=True))
+    chance = app.table[0].value.loc["Chance to see it, in the look direction"].iloc[0]
     found = re.findall(r"Finds (\d) of 4", texts(go_to(app, "simulate")))
     assert int(found[0]) == 0 < int(found[1]) < int(found[2])
     tops_db = [each["data"][0]["zmax"] for each in charts(app)]
@@ -119,7 +119,11 @@ def test_the_maps_show_what_the_code_finds_and_the_trials_repeat_the_verdicts_ch
     first = charts(app)
     assert charts(press(app, "New scene")) != first
     assert (
-        press(app, "Run the trials").table[0].value.loc["Chance of detection, as the verdict has it"].iloc[1] == chance
+        press(app, "Run the trials")
+        .table[0]
+        .value.loc["Chance of detection in the look direction, as computed"]
+        .iloc[1]
+        == chance
     )
 
 

@@ -38,10 +38,10 @@ def test_the_first_screen_names_its_radar_and_gives_a_verdict_its_conditions_and
         "A code helps",
         "stops at 5.08 m/s",
         "phases switched",
-        "met at this one place",
+        "Met by 0.",
     ):
         assert words in texts(app)
-    assert re.fullmatch(r"gain ends at 3\d km", cards(app)[2])
+    assert re.fullmatch(r"up to 5\.\d dB", cards(app)[2])
     select(app, "speed_unit", "km/h")
     assert ("stops at 18.3 km/h" in texts(app), "m/s" in texts(app) + json.dumps(charts(app))) == (True, False)
 
@@ -56,8 +56,8 @@ def test_the_plain_sequence_is_drawn_before_the_search_in_the_layout_that_stays(
 
 def test_the_table_marks_the_requirement_for_each_code():
     app = open_app(workspace=choosing(edit(first_screen(), {"requirement.slowest_mps": 3}), overview_requirement=True))
-    assert app.table[0].value.iloc[-1].str.contains("not met").tolist() == [False, True]
-    assert app.table[0].value.iloc[0, 0] == cards(app)[0]
+    assert app.table[0].value.iloc[-1].str.contains("missed").tolist() == [False, True]
+    assert app.table[0].value.iloc[1, 0] == cards(app)[0]
 
 
 def test_a_fast_target_changes_neither_the_code_nor_its_check():
@@ -68,13 +68,15 @@ def test_a_fast_target_changes_neither_the_code_nor_its_check():
 
     before = code_and_check()
     select(app, "slider-scenario.speed_over_ground_mps", 25.0)
-    assert (code_and_check(), before[1].count("its lead")) == (before, 6)
+    assert (code_and_check(), before[1].count("ts lead")) == (before, 6)
 
 
 @pytest.mark.slow
 def test_where_a_code_gains_little_the_first_screen_says_why_and_what_would_help():
     app = open_app(workspace=EQUAL)
-    assert all(words in texts(app) for words in ("Keep plain Barker", "much wider than the receive", "In use:** Plain"))
+    assert all(
+        words in texts(app) for words in ("No phase code found", "much wider than the receive", "In use:** Plain")
+    )
     assert "What helps most" in app.get("page_link")[0].proto.label
 
 

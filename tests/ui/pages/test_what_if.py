@@ -43,8 +43,8 @@ def test_an_applied_change_leaves_a_trace_and_back_restores_even_an_own_code():
 def test_an_area_is_judged_alike_on_the_first_screen_and_the_map_and_its_worst_place_is_one_click_away():
     area = {"requirement.swath_m": (5e3, 25e3), "requirement.slowest_mps": 40, "requirement.revisit_s": 1}
     app = open_app(workspace=edit(SMALL_RADAR, area))
-    status = re.search(r"\*\*The requirement is not met.*?allowed\.", texts(app))[0]
-    assert "The worst place is 25 km at 0°: it sees nothing, because the echo is too weak" in status
+    status = re.search(r"Missed by .*? s allowed\.", texts(app))[0]
+    assert "The worst place is at 25 km, because the echo is too weak" in status
     assert status in texts(go_to(choose(app, what_if_tab="Coverage map"), "what_if"))
     assert workspace_of(press(app, "Move the target")).scenario.target.range_m == 25_000
 

@@ -68,8 +68,8 @@ BEFORE_A_STEP = {
 
 def all_its_words(shown, check):
     found, unit = shown.verdict, shown.unit
-    words = [verdict.headline(shown), verdict.cards(shown, check.trends.get("range")), verdict.warnings(shown)]
-    words += [verdict.conditions(shown), verdict.compliance_here(shown), requirement_lines(shown, None)]
+    words = [verdict.headline(shown), verdict.cards(shown), verdict.warnings(shown)]
+    words += [verdict.conditions(shown), requirement_lines(shown)]
     words += [verdict.table_column(each.detection, found.requirement, unit) for each in shown.assessments.values()]
     words += [summary(check), [each.detail for each in findings(check)], technical.processor_rows(found)]
     words += [chart.reading for chart in (verdict_chart(shown, {}), *sensitivity_charts(check, shown.label, unit))]
@@ -87,9 +87,10 @@ def assert_readable(text):
 @example({"scenario.physical.peak_power_w": 500, "scenario.speed_over_ground_mps": -22})
 @example(BEFORE_A_STEP)
 def test_a_random_radar_gets_a_true_verdict_or_a_message(changes):
-    workspace = edit(of_a_preset(FARMLAND), changes)
     try:
-        indices, found = search_and_judge(workspace.scenario, workspace.search_settings)
+        workspace = edit(of_a_preset(FARMLAND), changes)
+        settings = workspace.search_settings.replace({"requirement": workspace.requirement})
+        indices, found = search_and_judge(workspace.scenario, settings)
         shown = Shown.of(workspace.having(indices=indices.tolist()), found)
         check = affordable_check(shown.verdict)
     except InputError:
@@ -106,8 +107,10 @@ def test_a_random_radar_gets_a_true_verdict_or_a_message(changes):
         adaptive = filter_of(scenario, assessment.code, need.processing(assessment.detection.bins))
         return adaptive.curve_db(scenario.notch_velocity_mps + np.atleast_1d(speeds_mps))
 
-    _, chance, cost = verdict.cards(shown, check.trends.get("range"))
-    assert ("missed" in chance.value) == (sinr_db(ours, scenario.speed_over_ground_mps)[0] < found.required_db)
+    _, chance, cost = verdict.cards(shown)
+    assert ("missed" in chance.value) == (verdict.headline(shown).tone == "bad") == (not ours.detection.meets(need))
+    if found.is_met and need.slowest_mps <= abs(scenario.speed_over_ground_mps) <= need.fastest_for(scenario):
+        assert sinr_db(ours, scenario.speed_over_ground_mps)[0] >= found.required_db + ours.detection.margin_db - 0.02
     assert ("missed" in chance.value) == bool(found.causes)
     if found.uses_the_code and cost.label != "Speeds that it loses":
         speeds_mps = np.linspace(-1, 1, 1201) * need.fastest_for(scenario)

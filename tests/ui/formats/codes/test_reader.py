@@ -153,7 +153,7 @@ BAD = {
     "index too high": ("index, alphabet=8\n" + table(INDICES), "row 1, column 4: 15 is not an index"),
     "zeros": (table(0 * SAMPLES), "all zeros"),
     "ragged json": ('{"alphabet": 2, "indices": [[0, 1], [0]]}', "indices: row 2"),
-    "newer json": ('{"format": 5, "alphabet": 2, "indices": []}', "newer"),
+    "newer json": ('{"format": 6, "alphabet": 2, "indices": []}', "newer"),
     "infinite array": (saved(np.save, np.where(INDICES == 9, np.inf, DEGREES)), "row 2, column 4"),
     "cut npy": (saved(np.save, SAMPLES)[:-9], "cut short"),
     "cut npz": (saved(np.savez, code=SAMPLES)[:-40], "damaged or cut short"),
