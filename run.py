@@ -30,13 +30,17 @@ def install(extra: str) -> None:
     print(f"Installing STAP Designer [{extra}] into .venv. The first time takes a few minutes.", file=sys.stderr)
     try:
         if not PYTHON.exists() or not any(PYTHON.parent.glob("pip*")):
-            venv.create(VENV, clear=True, with_pip=True)
+            # A copy of a Python from uv or mise cannot find its own library on macOS.
+            venv.create(VENV, clear=True, symlinks=os.name != "nt", with_pip=True)
         uv = shutil.which("uv") or shutil.which("uv", path=PYTHON.parent)  # which is many times faster
         installer = [uv, "pip", "install", "--python", str(PYTHON)] if uv else [str(PYTHON), "-m", "pip", "install"]
         # Standard output stays clean for `--json`.
         subprocess.run([*installer, "-q", "-e", f".[sdp,{extra}]"], cwd=ROOT, stdout=sys.stderr, check=True)
     except (OSError, subprocess.CalledProcessError) as error:
         sys.exit(f"The installation failed ({error}). Check the messages above and the network, then try again.")
+    except KeyboardInterrupt:
+        print("The installation was interrupted. The next start takes it up again.", file=sys.stderr)
+        sys.exit(130)
     stamp.write_text(fingerprint)
 
 

@@ -1,27 +1,27 @@
-"""The command `stap-designer`."""
+"""The command `stap-designer`. It imports the rest only once it can answer Ctrl+C, since that takes a second."""
 
 import os
 import shlex
+import signal
 import sys
 from collections.abc import Sequence
 
-from stap_core import (
-    InputError,
-    StapError,
-)
-from stap_ui.command_line import terminal
-from stap_ui.command_line.arguments import make_parser
-from stap_ui.command_line.inputs import BAD_INPUT, FAILED, INTERRUPTED, say
-from stap_ui.formats.codes.readings import ChoiceNeeded, Question
-
 
 def main(argv: Sequence[str] | None = None) -> int:
-    terminal.spell_out_what_the_console_lacks()
-    words = list(sys.argv[1:] if argv is None else argv)
-    if not words or (words[0].startswith("--") and words[0] not in ("--help", "--version")):
-        words.insert(0, "serve")
-    arguments = make_parser().parse_args(words)
+    previous = signal.signal(signal.SIGINT, _stop_at_once)
     try:
+        from stap_core import InputError, StapError
+        from stap_ui.command_line import terminal
+        from stap_ui.command_line.arguments import make_parser
+        from stap_ui.command_line.inputs import BAD_INPUT, FAILED, INTERRUPTED, say
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    try:
+        terminal.spell_out_what_the_console_lacks()
+        words = list(sys.argv[1:] if argv is None else argv)
+        if not words or (words[0].startswith("--") and words[0] not in ("--help", "--version")):
+            words.insert(0, "serve")
+        arguments = make_parser().parse_args(words)
         status = arguments.run(arguments) or 0
         sys.stdout.flush()
         for note in arguments.assumed:  # only now, so that bad input gets one line
@@ -34,11 +34,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         say(f"{error}{_hint(error)}")
         return BAD_INPUT if isinstance(error, InputError) else FAILED
     except KeyboardInterrupt:
+        say("interrupted")
         return INTERRUPTED
 
 
-def _hint(error: StapError) -> str:
+def _stop_at_once(number: int, _: object) -> None:
+    """A library that is being imported may swallow a KeyboardInterrupt, or turn it into another error."""
+    print("stap-designer: interrupted", file=sys.stderr, flush=True)
+    os._exit(128 + number)
+
+
+def _hint(error: Exception) -> str:
     """The flags that answer a question."""
+    from stap_ui.formats.codes.readings import ChoiceNeeded, Question
+
     if isinstance(error, ChoiceNeeded):
         return f" ({error.flags})"
     if not isinstance(error, Question):

@@ -1,12 +1,15 @@
 """All that is used of Streamlit beyond its public interface. pyproject.toml allows only the versions tried."""
 
 import sys
+from collections.abc import Callable
 from urllib.parse import urlsplit
 
 from streamlit import config, net_util, runtime
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.navigation.page import StreamlitPage
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from stap_core import InputError
 
 __all__ = [
     "DeltaGenerator",
@@ -17,6 +20,7 @@ __all__ = [
     "never_look_up_own_address",
     "run_command",
     "session_id",
+    "when_listening",
 ]
 
 
@@ -54,9 +58,27 @@ def never_look_up_own_address() -> None:
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
 
 
+def when_listening(announce: Callable[[str], None]) -> None:
+    """In place of Streamlit's welcome, which comes once the port is settled and open. `announce` gets the address."""
+    from streamlit.web import bootstrap
+    from streamlit.web.server import server_util
+
+    def welcome(is_running_hello: bool) -> None:
+        name = "browser.serverAddress" if config.is_manually_set("browser.serverAddress") else "server.address"
+        announce(server_util.get_url(server_util.get_display_address(config.get_option(name) or "localhost")))
+
+    bootstrap._print_url = welcome
+
+
 def run_command(arguments: list[str]) -> None:
-    """As `streamlit …` on the command line."""
+    """As `streamlit …` on the command line, but Ctrl+C is the usual way to end and no failure."""
+    import click
     from streamlit.web import cli
 
     sys.argv = ["streamlit", *arguments]
-    cli.main()
+    try:
+        cli.main(standalone_mode=False)
+    except click.Abort:
+        pass
+    except click.ClickException as error:
+        raise InputError(error.format_message()) from None

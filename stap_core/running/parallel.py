@@ -3,13 +3,14 @@
 import os
 import signal
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, wait
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import loky
 
 from stap_core.basics.numerics import single_threaded
+from stap_core.errors import SolverError
 from stap_core.running.cost import Cost, in_sequence
 from stap_core.running.limits import current_limits, worker_environment
 from stap_core.running.monitor import UNWATCHED, Monitor
@@ -106,13 +107,20 @@ def _run_here(tasks: Sequence[Task], monitor: Monitor) -> Iterator[tuple[int, Ro
 def _run_on(
     executor: Executor, tasks: Sequence[Task], monitor: Monitor, *, is_ours: bool
 ) -> Iterator[tuple[int, Rows]]:
-    pending = {executor.submit(_perform, task.work): index for index, task in enumerate(tasks)}
+    pending = {}
     try:
+        for index, task in enumerate(tasks):
+            pending[executor.submit(_perform, task.work)] = index
         while pending and not monitor.cancelled():
             for future in wait(pending, _POLL_SECONDS, FIRST_COMPLETED).done:
                 # Ctrl+C can also end a worker that is just starting.
                 if future.exception() is None or not monitor.cancelled():
                     yield pending.pop(future), future.result()
+    except BrokenExecutor as error:
+        if not monitor.cancelled():
+            raise SolverError(
+                "A worker process stopped unexpectedly, perhaps for lack of memory. Try again, or a smaller scenario"
+            ) from error
     finally:
         # Our own pool is killed instead, and would trip over futures that are already cancelled.
         if not is_ours:

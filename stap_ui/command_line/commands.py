@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import sys
 
 import stap_core
 from stap_core import InputError, Requirement, Settings, design
@@ -12,6 +13,7 @@ from stap_core.physics.codes import baseline_name
 from stap_core.settings import METHODS, fields_read_by
 from stap_ui.command_line import delivery, inputs, launcher, terminal
 from stap_ui.command_line.inputs import INTERRUPTED
+from stap_ui.computations import Shown
 from stap_ui.formats.files import write_atomically
 from stap_ui.formats.processor import processor_fields
 from stap_ui.outputs import OUTPUTS
@@ -107,14 +109,22 @@ def cover(arguments: argparse.Namespace) -> int:
     if monitor.cancelled():
         return INTERRUPTED
     text = json.dumps(_coverage_fields(coverage), indent=2)
-    if arguments.out is not None and arguments.out.suffix.lower() == ".html":
-        delivery.save(evaluation, arguments.out, has_charts=arguments.charts, coverage=coverage)
-    elif arguments.out is not None:
-        is_table = arguments.out.suffix.lower() == ".csv"
-        write_atomically(arguments.out, table_csv(coverage.places) if is_table else f"{text}\n".encode())
-    if arguments.json:
-        print(text)
-        return 0
+    try:
+        if arguments.json:
+            print(text)
+        else:
+            _print_coverage(shown, coverage)
+        sys.stdout.flush()
+    finally:  # also if the reader, such as `head`, has left
+        if arguments.out is not None and arguments.out.suffix.lower() == ".html":
+            delivery.save(evaluation, arguments.out, has_charts=arguments.charts, coverage=coverage)
+        elif arguments.out is not None:
+            is_table = arguments.out.suffix.lower() == ".csv"
+            write_atomically(arguments.out, table_csv(coverage.places) if is_table else f"{text}\n".encode())
+    return 0
+
+
+def _print_coverage(shown: Shown, coverage: Coverage) -> None:
     print(verdict.headline(shown.over(coverage)), area_words.causes_of_the_misses(coverage))
     for title, is_plain in {"this code": False, shown.verdict.baseline: True}.items():
         places = coverage.side(plain=is_plain)
@@ -124,7 +134,6 @@ def cover(arguments: argparse.Namespace) -> int:
         )
         table = grid.pivot_table("mdv_mps", "km", "deg", dropna=False)
         print(table.to_string(na_rep="none", float_format=lambda mdv_mps: speeds.number(mdv_mps, "m/s")))
-    return 0
 
 
 def _coverage_fields(coverage: Coverage) -> dict[str, object]:

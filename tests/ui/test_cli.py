@@ -132,7 +132,7 @@ def test_reproduce_ends_in_the_table(run, monkeypatch):
 
 @pytest.mark.slow
 def test_the_core_and_the_command_line_import_no_dashboard_library():
-    check = "import sys, stap_ui.paper.reproduction, stap_ui.cli; print({'streamlit', 'plotly'} & set(sys.modules))"
+    check = "import sys, stap_ui.command_line.arguments; print({'streamlit', 'plotly'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == "set()"
 
 
@@ -262,3 +262,15 @@ def test_what_a_file_leaves_out_or_was_made_for_is_said(run, tmp_path):
     run("design farmland --effort quick --out code.json")
     assert "saved for another scenario, which differs in physical" in run("evaluate sea code.json")[1]
     assert "another scenario" not in run("evaluate farmland code.json")[1]
+
+
+@pytest.mark.slow
+def test_cover_prints_its_result_though_it_cannot_be_saved(run, monkeypatch):
+    def full_disk(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("os.replace", full_disk)
+    status, out, err = run("cover farmland Barker --swath-m 19000 21000 --out map.csv")
+    assert "MDV in m/s with this code" in out
+    assert (status, err.count("\n")) == (2, 1)
+    assert "No space left" in err

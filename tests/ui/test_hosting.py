@@ -45,3 +45,13 @@ def test_a_secret_without_quotes_turns_the_limits_on(monkeypatch, secret, is_hos
     app.secrets["STAP_HOSTED"] = secret
     assert not app.switch_page("pages/scenario.py").run().exception
     assert (current_limits() == HOSTED) == is_hosted
+
+
+def test_run_links_to_its_python_except_on_windows(monkeypatch, tmp_path):
+    made = {}
+    monkeypatch.setattr(run, "VENV", tmp_path)
+    monkeypatch.setattr(run, "PYTHON", tmp_path / "python")
+    monkeypatch.setattr(run.venv, "create", lambda _, **options: made.update(options))
+    monkeypatch.setattr(run.subprocess, "run", lambda *_, **__: None)
+    run.install("sdp")
+    assert made["symlinks"] == (os.name != "nt")
