@@ -1,11 +1,13 @@
 """How large a job or a file may be, on one's own machine and on a shared server."""
 
+import functools
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from stap_core.errors import InputError, excerpt
 from stap_core.running.cost import Cost
@@ -13,6 +15,9 @@ from stap_core.scenario import Scenario
 
 MEGABYTE = 10**6
 _MEMORY_PER_ECHO_BYTE = 4
+_CGROUP_FILES = Path("/sys/fs/cgroup/memory.max"), Path("/sys/fs/cgroup/memory/memory.limit_in_bytes")  # v2 and v1
+_SERVER_BYTES = 500 * MEGABYTE  # with its workers, under the crowd of docs/benchmarks.md
+_LEAST_JOB_BYTES = 50 * MEGABYTE  # or a small container would refuse even the first page
 _is_reading_echoes = ContextVar("is_reading_echoes", default=False)
 
 
@@ -52,10 +57,22 @@ def current_limits() -> Limits:
         if not re.fullmatch(r"\d+(\.\d+)?", memory_mb):
             raise InputError(f"STAP_MEMORY_MB: must be a number of megabytes (got {excerpt(memory_mb)})")
         limits = replace(limits, memory_bytes=float(memory_mb) * MEGABYTE)
+    else:
+        share_bytes = (_container_bytes(_CGROUP_FILES) - _SERVER_BYTES) / limits.running_jobs
+        limits = replace(limits, memory_bytes=min(limits.memory_bytes, max(share_bytes, _LEAST_JOB_BYTES)))
     if _is_reading_echoes.get() and not is_hosted():
         size_bytes = int(limits.memory_bytes / _MEMORY_PER_ECHO_BYTE)
         return replace(limits, file_bytes=size_bytes, unpacked_bytes=size_bytes)
     return limits
+
+
+@functools.cache
+def _container_bytes(files: tuple[Path, ...]) -> float:
+    """Where there is no limit, v2 says "max" and v1 gives a huge number."""
+    for file in files:
+        with suppress(OSError, ValueError):
+            return int(file.read_text())
+    return float("inf")
 
 
 @contextmanager
