@@ -45,7 +45,14 @@ _UNITS: dict[str, dict[str, float]] = {
     "wavelengths": {"λ lambda wl": 1},
     **dict.fromkeys(("0 to 1", "per cell", "relative"), _SHARES),
 }
-_AS_WRITTEN = {each.lower(): each for each in ("Hz", "kHz", "MHz", "GHz", "THz", "W", "kW", "GW", "uW", "NM")}
+# What a refusal lists, where that is more than the first spellings above.
+_OFFERED = {
+    "Hz": "Hz, kHz, MHz, GHz, THz",
+    "W": "µW, mW, W, kW, MW, GW, dBW, dBm",
+    "m²": "m², dBsm",
+    "wavelengths": "wavelengths",
+    **{unit: "a plain number or %" for unit, sizes in _UNITS.items() if sizes is _SHARES},
+}
 _DECIBELS = {("W", "dbw"): 1, ("W", "dbm"): 1e-3, ("m²", "dbsm"): 1}  # and what 0 dB is
 _PREFIXES = {"Hz": ("k", "M", "G", "T"), "W": ("k", "M", "G"), "m": ("k",)}
 
@@ -91,6 +98,15 @@ def show_quantity(value: float | None, unit: str, digits: int = 7) -> str:
     return f"{plain_number(value / 1000**steps, digits)} {_PREFIXES[unit][steps - 1] if steps else ''}{unit}"
 
 
+def readable(value: float, unit: str = "") -> str:
+    """For a refusal, such as "1 µW" or "10,000 m/s". It keeps the digits that tell a value from the limit beside it."""
+    prefixes = {1000.0**step: prefix for step, prefix in enumerate(_PREFIXES.get(unit, ()), start=1)}
+    prefixes |= {1: ""} | ({1e-3: "m", 1e-6: "µ"} if unit in ("W", "s") else {})
+    size = max((each for each in prefixes if each <= abs(value) < 1e6 * each), default=1)
+    number = re.sub(r"e\+?(-?)0*", r"e\1", f"{value / size:z,.15g}")
+    return f"{number} {prefixes[size]}{unit}".rstrip()
+
+
 def plain_number(value: float, digits: int = 3) -> str:
     """To so many significant digits, and with an exponent only where the zeros would be too many to count."""
     rounded = float(f"{value:.{digits}g}")
@@ -129,6 +145,5 @@ def _converted(value: float, typed: str | None, unit: str) -> list[float]:
     for spellings, size in sizes.items():
         if name in spellings.split():
             return [value * size]
-    names = [spellings.split()[0] for spellings in sizes]
-    usual = ", ".join(_AS_WRITTEN.get(name, name) for name in names) if len(sizes) > 2 else unit
+    usual = _OFFERED.get(unit) or ", ".join(each.split()[0].replace("nm", "NM") for each in sizes) or unit
     raise InputError(f"{excerpt(typed)} is not a unit for this field, which takes {usual}")

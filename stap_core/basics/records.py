@@ -4,6 +4,7 @@ import copy
 import difflib
 import unicodedata
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import (
@@ -21,11 +22,16 @@ from pydantic import model_validator as validator
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
-from stap_core.basics.quantities import plain_number, read_quantity
+from stap_core.basics.quantities import read_quantity, readable
 from stap_core.errors import InputError, excerpt
 
 FORMAT = 5
 _PROBLEMS_SHOWN = 3
+# A field's name ends in its unit, unless it is a count or a ratio.
+_UNITS_BY_ENDING = {"mps": "m/s", "m2": "m²", "seconds": "s"} | {
+    unit.lower(): unit for unit in ("m", "s", "Hz", "W", "dB", "dBi", "deg", "wavelengths")
+}
+_LIMITS = {"ge": "at least", "le": "at most", "gt": "more than", "lt": "less than"}
 T = TypeVar("T")
 
 
@@ -155,12 +161,14 @@ def _explain(problem: ErrorDetails) -> str:
     elif problem["type"] == "too_long":
         cause = f"may have at most {context['max_length']:,} entries"
     else:
-        wording = {
-            "greater_than_equal": f"must be at least {plain_number(context.get('ge', 0), 10)}",
-            "less_than_equal": f"must be at most {plain_number(context.get('le', 0), 10)}",
-            "model_type": "must be a group of named fields",
-            "tuple_type": "must be a list",
-        }
+        endings = (str(step).rpartition("_")[2] for step in reversed(problem["loc"]))
+        unit = next((_UNITS_BY_ENDING[each] for each in endings if each in _UNITS_BY_ENDING), "")
+        wording = {"model_type": "must be a group of named fields", "tuple_type": "must be a list"}
         rule = wording.get(problem["type"], problem["msg"].replace("Input should", "must"))
-        cause = f"{rule} (got {excerpt(problem['input'])})"
+        given = excerpt(problem["input"])
+        for limit in _LIMITS.keys() & context.keys():
+            rule = f"must be {_LIMITS[limit]} {readable(context[limit], unit)}"
+            with suppress(OverflowError):  # a whole number can be too long for a float
+                given = readable(float(problem["input"]), unit)
+        cause = f"{rule} (got {given})"
     return f"{place}: {cause}" if place else cause

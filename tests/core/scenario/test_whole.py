@@ -33,7 +33,7 @@ def test_bad_scenarios_name_the_field(data, message):
     ("data", "message"),
     [
         ({"alphabet": 1}, "alphabet: must be at least 2"),
-        ({"alphabet": 1025}, "alphabet: must be at most 1024"),
+        ({"alphabet": 1025}, "alphabet: must be at most 1,024"),
         ({"band_mps": (30, 3)}, "band_mps: .* reversed"),
         ({"band_mps": (3, 3)}, "band_mps: .* empty"),
         ({"max_sidelobe_db": 3}, "max_sidelobe_db: must be at most 0"),
