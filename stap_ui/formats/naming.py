@@ -1,23 +1,24 @@
 """A scenario's name. One that the user gave stays; any other says what the scenario is."""
 
 import functools
-from typing import Any
+from typing import Any, get_args
 
 from stap_core import Scenario
-from stap_core.basics.quantities import show_quantity
+from stap_core.basics.quantities import plain_number, read_quantity, show_quantity
 from stap_core.basics.records import leaves, unit_of
 from stap_core.scenario.ground import TERRAINS_DB, terrain_gamma_db
 from stap_core.scenario.presets import PRESETS
+from stap_ui.formats.workspace import SpeedUnit
 from stap_ui.text import counted
 
 _NOT_THE_USERS = {"My scenario", "Real radar", *(preset.name for preset in PRESETS.values())}
 _MOST_NAMED, _MOST_FROM_A_PRESET = 2, 6  # changes
 
 
-def titled(scenario: Scenario, before: Scenario | None = None) -> Scenario:
-    """`before` is the scenario that this one was edited from, whose name it still has."""
-    is_ours = scenario.name in _NOT_THE_USERS or (before is not None and scenario.name == _description(before))
-    name = _description(scenario) if is_ours else scenario.name
+def titled(scenario: Scenario, before: Scenario | None = None, unit: SpeedUnit = "m/s") -> Scenario:
+    """`before` is the scenario that this one was edited from, whose name it still has. Store names in m/s only."""
+    ours = (_description(each, other) for each in (before, scenario) if each for other in get_args(SpeedUnit))
+    name = _description(scenario, unit) if scenario.name in _NOT_THE_USERS or scenario.name in ours else scenario.name
     return scenario.model_copy(update={"name": name})
 
 
@@ -30,7 +31,7 @@ def terrain_of(scenario: Scenario) -> str | None:
 
 
 @functools.lru_cache(256)  # a page asks several times
-def _description(scenario: Scenario) -> str:
+def _description(scenario: Scenario, unit: SpeedUnit) -> str:
     """The nearest preset and what differs from it, such as "Sea, rough, 3 m/s"."""
     values = _values(scenario)
 
@@ -44,10 +45,14 @@ def _description(scenario: Scenario) -> str:
     if len(changed) > _MOST_FROM_A_PRESET:
         parts = [f"{show_quantity(radar.carrier_hz, 'Hz')} radar", f"{radar.transmitters} × {radar.receivers} antennas"]
     else:
-        parts = [preset.name, *(_change(scenario, path, preset) for path in changed[:_MOST_NAMED])]
+        parts = [preset.name, *(_change(scenario, path, preset, unit) for path in changed[:_MOST_NAMED])]
         if len(changed) > _MOST_NAMED:
             parts.append(f"{len(changed) - _MOST_NAMED} more changed")
-    return ", ".join([*parts, f"{scenario.speed_over_ground_mps:z.3g} m/s"])
+    return ", ".join([*parts, _speed(scenario.speed_over_ground_mps, unit, 3)])
+
+
+def _speed(speed_mps: float, unit: SpeedUnit, digits: int) -> str:
+    return f"{plain_number(speed_mps / read_quantity(f'1 {unit}', 'm/s'), digits)} {unit}"
 
 
 def _values(scenario: Scenario) -> dict[str, Any]:
@@ -60,7 +65,7 @@ def _differing(values: dict[str, Any], preset: Scenario) -> list[str]:
     return [path for path, value in values.items() if preset.get(path) != value]
 
 
-def _change(scenario: Scenario, path: str, preset: Scenario) -> str:
+def _change(scenario: Scenario, path: str, preset: Scenario, speed_unit: SpeedUnit) -> str:
     if path == "jammers":
         return counted(len(scenario.jammers), "jammer")
     if path == "physical.gamma_db" and (terrain := terrain_of(scenario)):
@@ -72,5 +77,5 @@ def _change(scenario: Scenario, path: str, preset: Scenario) -> str:
         return name if value else f"not {name}"
     if isinstance(value, int):
         return f"{title} {value}"
-    shown = show_quantity(value, unit, 4)
+    shown = _speed(value, speed_unit, 4) if unit == "m/s" else show_quantity(value, unit, 4)
     return f"{title} {shown}" if shown[-1].isalpha() else f"{title} {shown} {unit}".rstrip()
