@@ -27,7 +27,11 @@ class Map(NamedTuple):
     power_db: Reals  # swath cells × speeds, over the noise
     detections: Reals  # in the whole scene, as rows of cells beyond the target and speed over the ground
     found: list[Outcome]  # for each target
-    false_detections: int
+    false_cells: Reals  # of each false detection, beyond the target
+
+    @property
+    def false_detections(self) -> int:
+        return self.false_cells.size
 
 
 def usual_movers(scenario: Scenario) -> tuple[Mover, ...]:
@@ -100,4 +104,4 @@ def _judged(
     fastest_mps = max((abs(shown_speed_mps(scenario, each)) for each in movers), default=0)
     is_shown = np.abs(speeds_mps) <= max(_LEAST_REACH * cell_mps, fastest_mps + cell_mps / 2)
     swath_db = power_db[middle - SWATH_CELLS // 2 : middle + SWATH_CELLS // 2 + 1, is_shown]
-    return Map(speeds_mps[is_shown], swath_db, detections, found, int(is_false.sum()))
+    return Map(speeds_mps[is_shown], swath_db, detections, found, detections[is_false, 0])

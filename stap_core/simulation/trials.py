@@ -61,7 +61,9 @@ def _tested_lags(simulator: Simulator) -> Integers:
 
 def _predict(label: str, make: Callable[[], Simulator], need: Requirement, monitor: Monitor) -> Rows:
     simulator, rows = make(), []
+    errors = simulator.scene.imperfections
     shared = {
+        "has_channel_errors": bool(errors.gain_error_db or errors.phase_error_deg),
         "weights": simulator.weight_count,
         "bins": simulator.processor.bins,
         "tested_cells": _tested_lags(simulator).size,

@@ -13,7 +13,7 @@ from stap_core.simulation.scene import Mover
 from stap_core.simulation.simulator import SWATH_CELLS
 from stap_ui.charts.base import SINR_AXIS, Chart, add_heatmap, add_line, axes, style
 from stap_ui.formats.workspace import SpeedUnit
-from stap_ui.text import counted
+from stap_ui.text import counted, listed
 from stap_ui.wording import speeds
 from stap_ui.wording.simulation import summary_of
 
@@ -49,6 +49,9 @@ def map_chart(title: str, scenario: Scenario, found: Map, movers: Sequence[Mover
     figure.update_layout(showlegend=True, xaxis_range=x[[0, -1]], yaxis_range=ranges_km(cells[[0, -1]]))
     false = counted(found.false_detections, "false detection")
     reading = f"Finds {found.found.count('found')} of {len(movers)} targets, with {false} in the whole scene."
+    sides = {"nearer": (found.false_cells < cells[0]).sum(), "farther": (found.false_cells > cells[-1]).sum()}
+    if any(sides.values()):
+        reading += f" Off this map: {listed([f'{count:,} {side}' for side, count in sides.items() if count])}."
     for outcome, words in {"reversed": "Taken to move the other way", "missed": "Missed"}.items():
         named = [
             speeds.number(mover.speed_mps, unit)
@@ -60,15 +63,16 @@ def map_chart(title: str, scenario: Scenario, found: Map, movers: Sequence[Mover
     return Chart(title, figure, reading)
 
 
-def detections_chart(found: Detections) -> Chart:
+def detections_chart(found: Detections, unit: SpeedUnit = "m/s") -> Chart:
     """A long recording shows the peak of each run of samples."""
-    figure = axes("Radial velocity (m/s, + is closing)", "First sample", height=520)
+    figure = axes(f"Radial velocity ({unit}, + is closing)", "First sample", height=520)
+    x, detected = (speeds.PER_MPS[unit] * each for each in (found.velocities_mps, found.table.velocity_mps.to_numpy()))
     rows, columns = (np.arange(0, size, -(-size // _MOST_PIXELS)) for size in found.power_db.shape)
     power_db = np.maximum.reduceat(np.maximum.reduceat(found.power_db, rows), columns, axis=1)
     top_db = max(_LEAST_TOP_DB, float(np.quantile(power_db, 0.999)))
-    add_heatmap(figure, found.velocities_mps[columns], rows, power_db, "Over the noise (dB)", (0, top_db), _COLOURS)
-    add_line(figure, "Detection", found.table.velocity_mps, found.table.first_sample, mode="markers", marker=_DETECTION)
-    figure.update_layout(showlegend=True, xaxis_range=found.velocities_mps[[0, -1]], yaxis_range=rows[[0, -1]])
+    add_heatmap(figure, x[columns], rows, power_db, "Over the noise (dB)", (0, top_db), _COLOURS)
+    add_line(figure, "Detection", detected, found.table.first_sample, mode="markers", marker=_DETECTION)
+    figure.update_layout(showlegend=True, xaxis_range=x[[0, -1]], yaxis_range=rows[[0, -1]])
     return Chart("Your echoes, behind the adaptive filter", figure, summary_of(found))
 
 
@@ -103,7 +107,5 @@ def trial_charts(table: pd.DataFrame) -> list[Chart]:
             )
         gap = (table[measured] - table[predicted]).abs().max()
         reading = f"Measured and predicted differ by at most {gap:.2f}{unit}. Bars are one standard error."
-        if measured == "detection_rate":
-            reading += " Stronger ground among the training cells raises a learned threshold beyond this prediction."
         charts.append(Chart(title, figure, reading))
     return charts

@@ -17,6 +17,7 @@ from stap_ui.charts.simulation import map_chart, trial_charts
 from stap_ui.computations import Simulated
 from stap_ui.formats.echoes.writers import SUFFIXES, echoes_file
 from stap_ui.session import code, jobs, state
+from stap_ui.text import plain_markdown
 from stap_ui.widgets import display, fields, verdict
 from stap_ui.wording import readings, simulation
 from stap_ui.wording.fields import SPEED_OVER_GROUND, Description, describe
@@ -121,10 +122,16 @@ def repeated_trials(setup: Setup) -> None:
 
     def show(table: "pd.DataFrame") -> None:
         longest = table.groupby("code", sort=False).tail(1).to_dict("records")
+        imperfections = setup.simulated[0].imperfections
+        conclusions = {row["code"]: simulation.conclusion(row, setup.requirement, imperfections) for row in longest}
+        for label, conclusion in conclusions.items():
+            st.markdown(f"**{plain_markdown(label)}.** {conclusion}")
         st.table({f"{row['code']}, {row['trials']} trials": simulation.figures(row) for row in longest})
-        display.reported(
-            "Simulated trials", trial_charts(table), f"{longest[0]['trials']} trials. {setup.basis}", setup.warnings
-        )
+        if caution := simulation.channel_errors(longest[0]):
+            st.caption(caution)
+        said = " ".join(f"{label}: {conclusion}" for label, conclusion in conclusions.items())
+        basis = f"{longest[0]['trials']} trials. {setup.basis} {said}"
+        display.reported("Simulated trials", trial_charts(table), basis, setup.warnings)
 
     jobs.offer("trials", "Run the trials", (*setup.simulated, setup.requirement, count), plan.run, plan.cost, show)
 

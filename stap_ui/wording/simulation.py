@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from stap_core import Detections
+from stap_core import Detections, Requirement
+from stap_core.simulation.prediction import kelly_detection_probability
 from stap_core.simulation.scene import Imperfections
 from stap_core.simulation.simulator import Simulator
 from stap_ui.text import capitalized, counted, listed
@@ -10,6 +11,8 @@ from stap_ui.wording.fields import describe
 from stap_ui.wording.readings import probability
 
 _TOO_LITTLE = "This scenario has too little ground to learn from"
+# A difference counts if it is beyond two standard errors, and large enough to matter.
+_BY_CHANCE, _NOTABLE_DB, _NOTABLE_RATE = 2, 0.5, 0.01
 
 
 def method(simulator: Simulator) -> str:
@@ -52,16 +55,53 @@ def summary_of(found: Detections) -> str:
     return " ".join([f"{capitalized(counted(len(found.table), 'detection'))}, with {learning}.", *found.notes])
 
 
+def conclusion(row: Any, need: Requirement, imperfections: Imperfections) -> str:
+    """Whether one row of the trials' table bears out the verdict, and what stands between its chance and the rate."""
+    gap_db = row["measured_sinr_db"] - row["predicted_sinr_db"]
+    doubt_db = _BY_CHANCE * row["sinr_error_db"]
+    has_held = abs(gap_db) <= max(doubt_db, _NOTABLE_DB)
+    outcome = "was exceeded" if gap_db > 0 else "did not hold"
+    if has_held:
+        outcome = "held" if abs(gap_db) <= _NOTABLE_DB else "is within the error of so few trials"
+    measured = f"{row['measured_sinr_db']:z.1f} dB measured, {row['predicted_sinr_db']:z.1f} dB expected"
+    text = f"The verdict's SINR {outcome}: {measured}."
+    if imperfections != Imperfections() and not has_held:
+        text += " The verdict leaves out what makes this scene harder."
+    chance, learned, rate = row["verdict_detection_rate"], row["predicted_detection_rate"], row["detection_rate"]
+    text += f" The target was found in {rate:.1%} of the looks, against a chance of {probability(chance)}."
+    doubt = max(_BY_CHANCE * row["detection_rate_error"], _NOTABLE_RATE)
+    if chance - rate <= doubt:
+        return text
+    if chance - learned > _NOTABLE_RATE:
+        text += f" That chance is for an exact threshold; learning the threshold lowers it to {probability(learned)}."
+    even = kelly_detection_probability(row["measured_sinr_db"], row["training_cells"], row["weights"], need)
+    if learned - even > doubt:
+        text += f" The lower SINR leaves {probability(even)}."
+    if min(even, learned) - rate > doubt:
+        text += " The rest is beyond the formula, which takes the ground in every training cell to be the target's."
+    return text
+
+
+def channel_errors(row: Any) -> str | None:
+    if not row["has_channel_errors"]:
+        return None
+    return (
+        "The filter with the clutter known is made for perfect channels, so channel errors let clutter past its nulls. "
+        "The learned filter finds its nulls in the echoes, errors included."
+    )
+
+
 def figures(row: Any) -> dict[str, str]:
     """One row of the trials' table."""
     known = f"{row['measured_known_sinr_db']:.2f} ± {row['known_sinr_error_db']:.2f} dB"
     hits = f"{100 * row['detection_rate']:.1f} ± {100 * row['detection_rate_error']:.1f}%"
     false_alarms = f"{row['false_alarm_rate']:.2g}" if row["false_alarm_rate"] else "none seen"
+    unknown = " but not the channel errors" if row["has_channel_errors"] else ""
     return {
         "SINR, as the verdict expects": f"{row['predicted_sinr_db']:.2f} dB",
         "SINR, measured": f"{row['measured_sinr_db']:.2f} ± {row['sinr_error_db']:.2f} dB",
         "SINR with the clutter known, expected": f"{row['known_sinr_db']:.2f} dB",
-        "SINR with the clutter known, measured": known,
+        f"SINR with the clutter known{unknown}, measured": known,
         "Chance of detection in the look direction, as computed": probability(row["verdict_detection_rate"]),
         "The same if the threshold is learned too": probability(row["predicted_detection_rate"]),
         "Detections measured, with a learned threshold": hits,
