@@ -3,6 +3,8 @@
 import io
 import lzma
 import math
+import re
+import signal
 import struct
 import sys
 import tempfile
@@ -12,6 +14,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -29,7 +32,8 @@ ZIP_MARKS, GZIP_MARK, XZ_MARK = (b"PK\x03\x04", b"PK\x05\x06"), b"\x1f\x8b", b"\
 _MAT_HEADER_BYTES = 128
 _MAT_COMPRESSED = 15
 _MOST_VARIABLES = 1000
-_CHILD_SECONDS = 20
+# The limit is on the processor's time, which a busy host does not use up. The clock only ends a parser that waits.
+_CHILD_CPU_SECONDS, _CHILD_CLOCK_SECONDS, _CHILD_BYTES_PER_SECOND = 20, 180, 2_000_000
 _CHILD_BASE_BYTES, _CHILD_BYTES_PER_UNPACKED = 500_000_000, 6
 _child_lock = threading.Lock()
 _child: loky.ProcessPoolExecutor | None = None
@@ -43,17 +47,25 @@ def reading(kind: str) -> Iterator[None]:
             yield
     except InputError:
         raise
+    except MemoryError as error:
+        raise InputError(f"this {kind} file needs more memory than is free: it is too large, or damaged") from error
+    except TimeoutError as error:
+        raise InputError(f"reading this {kind} file took too long. Try again, or save only what is needed") from error
     except Exception as error:
         raise InputError(f"this {kind} file is damaged or cut short; save it again") from error
 
 
-def read_arrays(data: bytes, suffix: str = "") -> Arrays | None:
+def read_arrays(data: bytes, suffix: str = "", attributes: re.Pattern[str] = hdf5.DESCRIBING) -> Arrays | None:
     """None if this is no file of NumPy's, MATLAB's or HDF5's."""
     if data.startswith(b"\x93NUMPY"):
         return read_npy(data)
     if any(name.endswith(".npy") for name in zipped_names(data)):
         return densified(read_npz(data))
-    if data.startswith((b"MATLAB 5", b"MATLAB 7", *hdf5.MARKS)) or (suffix == ".mat" and b"\x00" in data[:20]):
+    if data.startswith(b"MATLAB 7.3") or (hdf5.is_hdf5(data) and not data.startswith(b"MATLAB 5")):
+        with reading(".mat" if data.startswith(b"MATLAB") or suffix == ".mat" else "HDF5"):
+            arrays = in_a_child(partial(hdf5.read, attributes=attributes), data)
+        return densified(arrays)
+    if data.startswith((b"MATLAB 5", b"MATLAB 7")) or (suffix == ".mat" and b"\x00" in data[:20]):
         return densified(read_mat(data))
     return None
 
@@ -111,31 +123,45 @@ def read_mat(data: bytes) -> Arrays:
     with reading(".mat"):
         if data.startswith(b"MATLAB 5"):
             _check_mat5_size(data)
-        return in_a_child(hdf5.read if data.startswith((b"MATLAB 7.3", *hdf5.MARKS)) else _read_mat5, data)
+        return in_a_child(_read_mat5, data)
 
 
 def in_a_child(read: Callable[[bytes, Limits], T], data: bytes) -> T:
     """Because a damaged file can crash or hang the compiled code that parses it."""
     global _child
+    for_its_size_seconds = len(data) / _CHILD_BYTES_PER_SECOND
     with _child_lock:
         _child = _child or loky.ProcessPoolExecutor(1, timeout=20, env=worker_environment())
         try:
-            return _child.submit(_within_memory, read, data, current_limits()).result(_CHILD_SECONDS)
-        except (loky.BrokenProcessPool, TimeoutError):
+            job = _child.submit(_within_limits, read, data, current_limits(), _CHILD_CPU_SECONDS + for_its_size_seconds)
+            return job.result(_CHILD_CLOCK_SECONDS + for_its_size_seconds)
+        except (loky.BrokenProcessPool, TimeoutError) as error:
             _child.shutdown(kill_workers=True)
             _child = None
+            if "SIGPROF" in str(error):  # only loky's message tells which signal ended the worker
+                raise TimeoutError from error
             raise
 
 
-def _within_memory(read: Callable[[bytes, Limits], T], data: bytes, limits: Limits) -> T:
+def _within_limits(read: Callable[[bytes, Limits], T], data: bytes, limits: Limits, cpu_seconds: float) -> T:
     """A small file can declare an enormous sheet or cell array."""
     if sys.platform == "linux":
         import resource
 
         allowed = _CHILD_BASE_BYTES + _CHILD_BYTES_PER_UNPACKED * limits.unpacked_bytes
         resource.setrlimit(resource.RLIMIT_DATA, (allowed, resource.getrlimit(resource.RLIMIT_DATA)[1]))
-    with warnings.catch_warnings(action="ignore"):
-        return read(data, limits)
+    _end_after(cpu_seconds)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return read(data, limits)
+    finally:
+        _end_after(0)
+
+
+def _end_after(cpu_seconds: float) -> None:
+    """The signal ends this process even within compiled code. Zero takes the limit off."""
+    if sys.platform != "win32":
+        signal.setitimer(signal.ITIMER_PROF, cpu_seconds)
 
 
 def _check_mat5_size(data: bytes) -> None:

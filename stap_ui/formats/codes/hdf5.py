@@ -11,13 +11,21 @@ from stap_core.errors import InputError
 from stap_core.running.limits import Limits
 from stap_ui.formats.codes.readings import UNREAD, Arrays
 
-MARKS = (b"\x89HDF",)
+_MARK, _SMALLEST_USER_BLOCK_BYTES = b"\x89HDF", 512
 _LONGEST_TEXT = 20_000  # enough for a scenario
-_MOST_ITEMS = 5000
-_DESCRIBING = ("unit", "units", "alphabet", "family", "sequence", "fs", "sample_rate")
+_MOST_ITEMS, _MOST_TEXTS = 5000, 8
+_AXES = ("axes", "dims", "dimensions", "dimension_labels")
+DESCRIBING = re.compile("units?|alphabet|family|sequence|fs|sample_rate")
 
 
-def read(data: bytes, limits: Limits) -> Arrays:
+def is_hdf5(data: bytes) -> bool:
+    """A user block may come first, whose size is a power of two."""
+    starts = [0, *(_SMALLEST_USER_BLOCK_BYTES << doublings for doublings in range(len(data).bit_length()))]
+    return any(data.startswith(_MARK, start) for start in starts)
+
+
+def read(data: bytes, limits: Limits, attributes: re.Pattern[str] = DESCRIBING) -> Arrays:
+    """Attributes whose lower-case names match count as variables, wherever they are attached."""
     import h5py
 
     arrays: Arrays = {}
@@ -30,8 +38,13 @@ def read(data: bytes, limits: Limits) -> Arrays:
         items = {name: file[name] for name in names if not name.startswith("#subsystem#")}
         stored = _stored({name: item for name, item in items.items() if isinstance(item, h5py.Dataset)}, limits)
         cells: dict[str, str] = {}
+        for item in (file, *items.values()):
+            for key in item.attrs:
+                # Many datasets may each have their axes, so those are known by the dataset's name.
+                known_as = f"{item.name.rpartition('/')[2] or 'echoes'}_axes" if key.lower() in _AXES else key
+                if attributes.fullmatch(known_as.lower()):
+                    arrays[known_as] = _text(item.attrs[key])
         for name, item in items.items():
-            arrays |= {key: _text(value) for key, value in item.attrs.items() if key.lower() in _DESCRIBING}
             is_octaves = "OCTAVE_NEW_FORMAT" in item.parent.attrs
             shown = (
                 re.sub(r"/value(?![^/])", "", name) if "OCTAVE_NEW_FORMAT" in items[name.split("/")[0]].attrs else name
@@ -69,8 +82,8 @@ def _stored(datasets: dict[str, Any], limits: Limits) -> Arrays:
 def _decoded(values: np.ndarray, kind: str) -> np.ndarray:
     if values.size == 1 and isinstance(text := values.item(), bytes | str):
         return _text(text)
-    if values.dtype.hasobject:
-        return UNREAD
+    if values.dtype.hasobject or values.dtype.kind == "S":
+        return _text(values)
     if (parts := values.dtype.names) in (("real", "imag"), ("re", "im"), ("i", "q")):
         return values[parts[0]] + 1j * values[parts[1]]
     if re.search("char|string", kind) and values.size:
@@ -79,4 +92,11 @@ def _decoded(values: np.ndarray, kind: str) -> np.ndarray:
 
 
 def _text(value: Any) -> np.ndarray:
-    return np.array(value.decode(errors="replace") if isinstance(value, bytes) else value)
+    """Numbers as they are, and one text or a list of them decoded."""
+    values = np.asarray(value)
+    if values.dtype.kind not in "OS":
+        return values
+    texts = [each.decode(errors="replace") if isinstance(each, bytes) else each for each in values.flat[:_MOST_TEXTS]]
+    if not all(isinstance(each, str) for each in texts):
+        return UNREAD
+    return np.array([each[:_LONGEST_TEXT] for each in texts] if values.ndim else texts[0])

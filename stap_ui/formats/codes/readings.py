@@ -14,7 +14,7 @@ from stap_core.physics.codes import Code, Family
 from stap_ui.formats.codes import facts
 from stap_ui.formats.codes.facts import Fact
 
-Units = Literal["deg", "rad", "pi", "index", "complex"]
+Units = Literal["deg", "rad", "pi", "cycles", "index", "complex"]
 Arrays = dict[str, np.ndarray]  # a file's variables, by name
 UNREAD = np.zeros(0)  # stands for one of a kind that holds no plain numbers
 ROWS = {"transmitters": "each row is a transmitter", "chips": "each row is a chip or pulse"}

@@ -15,12 +15,13 @@ UNIT_NAMES: dict[Units, str] = {
     "deg": "phases in degrees",
     "rad": "phases in radians",
     "pi": "phases in multiples of π",
+    "cycles": "phases in cycles",
     "index": "alphabet indices",
     "complex": "complex or real samples",
 }
 
 
-_RADIANS_PER_UNIT = {"deg": math.pi / 180, "rad": 1.0, "pi": math.pi}
+_RADIANS_PER_UNIT = {"deg": math.pi / 180, "rad": 1.0, "pi": math.pi, "cycles": 2 * math.pi}
 _OF_DIGITS = ("digits", "low-bits", "high-bits")  # spellings that can hold only indices
 
 
@@ -44,7 +45,7 @@ def interpret(table: Table, units: Units | None, alphabet: int | None) -> tuple[
     meant = _meant_units(table, values, units, alphabet)
     if meant == "signs":
         return values.astype(complex), (f"Read as {_size(values)} signs, ±1.",)
-    if declared and meant not in declared and not (meant == "pi" and math.pi in declared):
+    if declared and meant not in declared and _RADIANS_PER_UNIT.get(meant) not in declared:
         notes.append(f"The file declares {_meaning(declared[0])}, but what you chose was used.")
 
     meaning = _meaning(meant)
@@ -83,14 +84,15 @@ def _meant_units(table: Table, values: Reals, chosen: Units | None, alphabet: in
         return declared[0]
     raise UnitsNeeded(
         f"the values run from {values.min():g} to {values.max():g}, and no heading or line such as units=deg settles "
-        "whether they are degrees, radians or alphabet indices. Choose the units"
+        "whether they are degrees, radians, cycles or alphabet indices. Choose the units"
     )
 
 
 def _meaning(units: Any) -> str:
     if isinstance(units, str):
         return UNIT_NAMES[cast(Units, units)]
-    return UNIT_NAMES["pi"] if units == math.pi else f"phases in steps of {math.degrees(units):g}°"
+    named = {math.pi: UNIT_NAMES["pi"], 2 * math.pi: UNIT_NAMES["cycles"]}
+    return named.get(units, f"phases in steps of {math.degrees(units):g}°")
 
 
 def _are_digits(table: Table) -> bool:

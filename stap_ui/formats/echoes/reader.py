@@ -28,6 +28,7 @@ _RATES = {
     "carrier_hz": ("carrier_hz", "fc", "carrier", "center_frequency", "centre_frequency"),
     "sample_rate_hz": ("sample_rate_hz", "sample_rate", "samplerate", "sampling_rate", "fs"),
 }
+_ATTRIBUTES = re.compile(rf".*_axes|scenario(?:_json)?|compressed|{'|'.join(SETTINGS + sum(_RATES.values(), ()))}")
 _KNOWN = re.compile(
     rf"(?:^|\.)((?:echoes|burst|scenario)(?:[._].*)?|compressed|i|q|{'|'.join(SETTINGS + sum(_RATES.values(), ()))})$"
 )
@@ -47,13 +48,13 @@ def read_echoes(
 ) -> Recording:
     """`scenario` and the code that `code_in` gives for it take the place of the file's own."""
     arrays, notes = _variables(data, name), list[str]()
-    echoes = _echoes(arrays)
+    variable, echoes = _echoes(arrays)
     fields = _stated_scenario(arrays) if scenario is None else scenario.model_dump(mode="json")
     radar = fields.setdefault("radar", {})
     if not isinstance(radar, dict):
         raise InputError("scenario_json: radar: must be a group of named fields")
     sizes = None, *(size if isinstance(size := radar.get(each), int) else None for each in ("pulses", "receivers"))
-    echoes, said = in_order("echoes", echoes, ECHO_AXES.split(", "), sizes, _single(arrays, "echoes_axes"))
+    echoes, said = in_order("echoes", echoes, ECHO_AXES.split(", "), sizes, _axes(arrays, "echoes", variable))
     if echoes.ndim == len(sizes):
         radar |= {"pulses": radar.get("pulses", echoes.shape[1]), "receivers": radar.get("receivers", echoes.shape[2])}
     burst = None if code_in else complex_variable(arrays, "burst")
@@ -73,7 +74,7 @@ def read_echoes(
                 f"The file has no variable burst, so {baseline_name(scenario)} of {burst.shape[2]} chips was assumed."
             )
     else:
-        burst, said = _burst(burst, scenario, _single(arrays, "burst_axes"))
+        burst, said = _burst(burst, scenario, _axes(arrays, "burst"))
         notes += said
     if compressed:
         burst = as_compressed(burst)
@@ -90,7 +91,7 @@ def _variables(data: bytes, name: str) -> Arrays:
     """By their names in lower case. A struct around them all is taken off."""
     with reading_echoes():
         current_limits().require_file(len(data))
-        arrays = read_arrays(data, PurePath(name).suffix.lower())
+        arrays = read_arrays(data, PurePath(name).suffix.lower(), _ATTRIBUTES)
     if arrays is None:
         if not octave.is_octave_text(data[:10_000].decode("latin-1").replace("\r", "")):
             raise InputError("this is no .npz, .npy, .mat or HDF5 file, which raw echoes must be")
@@ -99,13 +100,19 @@ def _variables(data: bytes, name: str) -> Arrays:
     return {(known[1] if (known := _KNOWN.search(key)) else key): values for key, values in lowered.items()}
 
 
-def _echoes(arrays: Arrays) -> np.ndarray:
-    """The variable echoes, or else I and Q, or else the only cube in the file."""
-    cubes = [key for key, values in arrays.items() if values.ndim >= 3 and not key.startswith("burst")]
+def _echoes(arrays: Arrays) -> tuple[str, np.ndarray]:
+    """By its name: the variable echoes, or else I and Q, or else the only cube, or the matrix of one receiver."""
+    if "echoes" not in arrays and {"code", "result_json"} <= arrays.keys():
+        raise InputError("this is a saved code, not raw echoes. Open it under Open / save")
+    others = {key: values for key, values in arrays.items() if not _KNOWN.search(key)}
+    cubes = [key for key, values in others.items() if values.ndim >= 3]
+    cubes = cubes or [key for key, values in others.items() if values.ndim == 2 and min(values.shape) > 1]
+    if len(cubes) > 1:  # echoes are complex, so real arrays beside them only describe them
+        cubes = [key for key in cubes if np.iscomplexobj(arrays[key])]
     arrays = {**{f"echoes.{part}": arrays[part] for part in "iq" if part in arrays}, **arrays}
     for name in ("echoes", *(cubes if len(cubes) == 1 else []), ""):
         if (echoes := complex_variable(arrays, name)) is not None:
-            return echoes
+            return name, echoes
     found = ", ".join(map(excerpt, list(arrays)[:8])) or "nothing"
     raise InputError(f"the variable echoes is missing; the file has {found}")
 
@@ -223,11 +230,21 @@ def _assumptions(fields: dict[str, Any], scenario: Scenario, *, has_ranges: bool
     )
 
 
+def _axes(arrays: Arrays, *variables: str) -> str | None:
+    """The names of a variable's axes, from one text, a list of texts or MATLAB's cell array."""
+    for variable in variables:
+        cells = sorted(key for key in arrays if re.fullmatch(rf"{re.escape(variable)}_axes(?:\{{\d+\}})*", key))
+        if any(arrays[key].dtype.kind not in "US" for key in cells):
+            raise InputError(f"{variable}_axes: must be plain text: in MATLAB in single quotes, in NumPy no objects")
+        names = [each for key in cells for each in arrays[key].ravel().tolist()]
+        if any(names):  # HDF5 gives an empty label to an axis that has none
+            return ", ".join(each.decode(errors="replace") if isinstance(each, bytes) else each for each in names)
+    return None
+
+
 def _single(arrays: Arrays, name: str) -> Any:
     if name not in arrays:
         return None
-    if name.endswith("_axes") and arrays[name].dtype.kind == "U":
-        return ", ".join(arrays[name].ravel().tolist())
     if arrays[name].size != 1:
         raise InputError(f"{name}: must be one value; in MATLAB, text must be in single quotes")
     value = arrays[name].item()

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -31,7 +32,7 @@ def echoes_file(recording: Recording, movers: Sequence[Mover], suffix: str) -> b
         "scenario_json": json.dumps(scenario.model_dump()),
         **{name: float(value) for name in SETTINGS if (value := getattr(recording, name)) is not None},
     }
-    return save_arrays(variables, suffix)
+    return _saved(variables, suffix)
 
 
 def detections_file(found: Detections, suffix: str) -> bytes:
@@ -46,6 +47,15 @@ def detections_file(found: Detections, suffix: str) -> bytes:
         "map_axes": "first sample, velocity",
         "map_velocities_mps": found.velocities_mps,
     }
-    return save_arrays(
-        {**{name: column.to_numpy(float) for name, column in found.table.items()}, **the_map, **settings}, suffix
-    )
+    columns = {name: column.to_numpy(float) for name, column in found.table.items()}
+    return _saved({**columns, **the_map, **settings}, suffix)
+
+
+def _saved(variables: dict[str, Any], suffix: str) -> bytes:
+    """In MATLAB, arithmetic with an integer or a single rounds its result, so a .mat holds doubles."""
+    if suffix == ".mat":
+        variables = {
+            name: value if isinstance(value, str) else np.asarray(value, complex if np.iscomplexobj(value) else float)
+            for name, value in variables.items()
+        }
+    return save_arrays(variables, suffix)

@@ -20,7 +20,7 @@ from stap_core.running.limits import LOCAL
 from stap_ui.formats.codes import hdf5
 from stap_ui.formats.codes.reader import read_code
 from stap_ui.formats.codes.readings import Choices, UnitsNeeded
-from tests.scenarios import PAPER
+from tests.scenarios import FARMLAND, PAPER
 from tests.ui.formats.codes.forms import saved, table
 from tests.ui.formats.damage import damaged
 
@@ -240,3 +240,14 @@ def test_no_dataset_is_read_from_another_file(tmp_path, storage, outside):
             group.create_virtual_dataset(outside, layout)
     # A type of "string" would have turned the numbers into text.
     assert hdf5.read(stream.getvalue(), LOCAL)["code"].tolist() == ([1, 2] if outside == "type" else [])
+
+
+def test_phases_may_be_chosen_to_be_in_cycles():
+    read = read_code(b"0, 0.25, 0.5, 0.75" + b", 0.125" * 9, FARMLAND, "code.csv", Choices(units="cycles"))
+    np.testing.assert_allclose(read.samples[0, :4], [1, 1j, -1, -1j], atol=1e-12)
+    assert "phases in cycles" in read.notes[0]
+
+
+def test_a_sequence_may_be_named_with_a_hyphen():
+    data = saved(savemat, {"code": np.ones((4, 16), complex), "family": "pulse", "sequence": "Zadoff-Chu"})
+    assert read_code(data, FARMLAND, "code.mat").sequence == "Zadoff–Chu"
