@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from stap_core.analysis.requirement import Requirement
 from stap_core.basics.numerics import (
+    Complex,
     Reals,
     single_threaded,
     to_db,
@@ -17,13 +19,14 @@ from stap_core.errors import InputError
 from stap_core.physics.codes import period_of
 from stap_core.physics.training import alignment_mps
 from stap_core.running.monitor import UNWATCHED, Monitor
-from stap_core.simulation.recording import Recording, as_compressed
+from stap_core.simulation.recording import Recording, as_compressed, without_faults
 from stap_core.simulation.target_search import Target, TargetSearch
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _CLEAR_MARGIN = 1.5  # over the threshold, for a target under another reading of the echoes
+_SHARPER_DB = 2  # on the map, for a target under another reading of the burst
 _EVEN_DB = 6  # between the weak and the strong stretches of ground
 
 
@@ -102,19 +105,24 @@ def detect(
     if loading_db is not None and not -100 <= loading_db <= 200:
         raise InputError(f"loading_db: must be from -100 to 200 (got {loading_db:g})")
     with single_threaded():
-        search = TargetSearch(recording, need, loading_db)
+        search = TargetSearch(recording, need, loading_db)  # which refuses what is too large, before any copy
+        if not recording.is_simulated and (mended := without_faults(recording)) is not recording:
+            recording, search = mended, TargetSearch(mended, need, loading_db)
         targets = search.run(monitor.part(0, 0.5))
-        found = Detections(
-            pd.DataFrame(_columns(recording, search, targets)),
-            recording.scenario.notch_velocity_mps + search.speeds_mps,
-            to_db(search.power.astype(float) / search.noise_power),
-            search.plan.cells,
-            search.processor.bins,
-            search.processor.bank.size,
-            (*recording.notes, *_notes(search, recording.range_cells)),
-        )
-        del search  # so that its memory is free for the other readings
-        hints = [] if targets or recording.is_simulated else _hints(recording, need, loading_db, monitor.part(0.5, 1))
+        table, speeds_mps = pd.DataFrame(_columns(recording, search, targets)), search.speeds_mps
+        sizes = search.plan.cells, search.processor.bins, search.processor.bank.size
+        notes, power = (*recording.notes, *_notes(search, recording.range_cells)), search.power
+        noise_power = search.noise_power
+        del search  # so that its memory is free for the map and the other readings
+        power_db = to_db(power.astype(float) / noise_power)
+        del power
+        found = Detections(table, recording.scenario.notch_velocity_mps + speeds_mps, power_db, *sizes, notes)
+        if recording.is_simulated:
+            return found
+        if targets:
+            hints = _sharper_bursts(recording, need, loading_db, found, monitor.part(0.5, 1))
+        else:
+            hints = _hints(recording, need, loading_db, monitor.part(0.5, 1))
     return found._replace(notes=(*found.notes, *hints))
 
 
@@ -144,6 +152,8 @@ def _notes(search: TargetSearch, range_cells: int) -> Iterator[str]:
         yield f"Neighbouring cells are alike, so the training counts as {plan.independent_cells:.0f} independent ones."
     if (apart_mps := search.processor.ambiguous_speed_mps) is not None:
         yield f"This burst can hardly tell speeds {apart_mps:.3g} m/s apart in the look direction."
+    if search.is_noiseless:
+        yield "The echoes have no noise, so the margins are over a floor that was assumed."
     if search.loading_db is not None:
         loaded = f"The filter is loaded at {search.loading_db:g} dB over the noise."
         yield f"{loaded} Its threshold is read from the map, and is not exact."
@@ -173,14 +183,52 @@ def _hints(recording: Recording, need: Requirement, loading_db: float | None, mo
     return [hint for _, hint in sorted(hints, reverse=True)]
 
 
+def _sharper_bursts(
+    recording: Recording, need: Requirement, loading_db: float | None, found: Detections, monitor: Monitor
+) -> list[str]:
+    """A wrong burst smears a target into weaker ones, so the cells around the strongest are tried with the others."""
+    cell, length, hints = int(found.table.first_sample[0]), recording.burst.shape[2], []
+    reach = found.training_cells + 2 * length
+    start, ranges_m = max(cell - reach, 0), recording.ranges_m
+    echoes, first_range_m = recording.echoes[start : cell + reach], None if ranges_m is None else float(ranges_m[start])
+    smeared_db = found.power_db[max(cell - length, 0) : cell + length].max()
+    for meaning, burst in _other_bursts(recording.burst):
+        if monitor.cancelled():
+            break
+        with suppress(InputError):
+            other = replace(recording, echoes=echoes, burst=burst, first_range_m=first_range_m)
+            search = TargetSearch(other, need, loading_db)
+            for target in [each for each in search.run(monitor.part(1, 1)) if abs(start + each.cell - cell) < length][
+                :1
+            ]:
+                gain_db = to_db(float(search.power[target.cell].max()) / search.noise_power) - smeared_db
+                if gain_db > _SHARPER_DB:
+                    stronger = f"a target at sample {start + target.cell:,} is {gain_db:.0f} dB stronger"
+                    hints.append((gain_db, f"These detections may be wrong: {stronger} if {meaning}."))
+    return [max(hints)[1]] if hints else []
+
+
+def _other_bursts(burst: Complex) -> Iterator[tuple[str, Complex]]:
+    """What was sent, if a filter's coefficients were given for it. One that equals an earlier one is left out."""
+    tried, energy = [burst], np.vdot(burst, burst).real
+    for meaning, other in {
+        "the burst is reversed in time, as a matched filter is": burst[..., ::-1],
+        "the burst is conjugated, as a matched filter is, which gives a chirp the other slope": burst.conj(),
+        "the burst is reversed and conjugated, as a matched filter is": burst[..., ::-1].conj(),
+    }.items():
+        if burst.shape[2] > 1 and all(abs(np.vdot(each, other)) < 0.99 * energy for each in tried):
+            tried.append(other)
+            yield meaning, other
+
+
 def _other_readings(recording: Recording) -> Iterator[tuple[str, Callable[[], dict[str, Any]]]]:
     """What the file might mean instead, and the change to the recording that follows."""
     echoes, burst, scenario = recording.echoes, recording.burst, recording.scenario
     is_complex = np.iscomplexobj(burst) and bool(burst.imag.any())
     if is_complex or scenario.target_sine:  # or the conjugate would only mirror the speeds
         yield "the echoes are conjugated: their Q has the other sign", lambda: {"echoes": echoes.conj()}
-    if is_complex and burst.shape[2] > 1:
-        yield "the burst is conjugated, which gives a chirp the other slope", lambda: {"burst": burst.conj()}
+    for meaning, other in _other_bursts(burst):
+        yield meaning, partial(dict, burst=other)
     if is_complex and (scenario.target_sine or period_of(burst) > 1):
         yield "the echoes and the burst are both conjugated", lambda: {"echoes": echoes.conj(), "burst": burst.conj()}
     if echoes.shape[1] == echoes.shape[2] > 1:

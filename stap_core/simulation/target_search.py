@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 
 from stap_core.analysis.requirement import USUAL_TRAINING_CELLS, Requirement
-from stap_core.basics.numerics import SMALLEST_POWER, Complex, Integers, Reals, column_products, from_db, to_db
+from stap_core.basics.numerics import SMALLEST_POWER, Complex, Integers, Reals, batches, column_products, from_db, to_db
 from stap_core.errors import InputError
 from stap_core.physics.training import alignment_mps, real_clutter
 from stap_core.running.cost import Cost
@@ -62,6 +62,7 @@ class TargetSearch:
         data, training = bank.pulses * bank.shapes * bank.receivers, min(self.wanted_cells, cells)
         flops = bank.size**2 * (4 * training + 2 * bank.size + 24 * speeds / bank.window_count + 100)
         held = cells * (data * (2 + 2 * bank.oversampling) + 2 * speeds) + 4 * speeds * data / bank.window_count
+        held += 2 * self._recording.echoes.size  # the echoes, and a copy that is mended or read another way
         return Cost.of(flops, held + 3 * bank.size**2 + 2**22, 2e-4).times(1.5 * bank.window_count * (1 + cells / 16))
 
     def run(self, monitor: Monitor) -> list[Target]:
@@ -78,7 +79,9 @@ class TargetSearch:
         self.plan = TrainingPlan(processor, self._tested, is_usable, self.wanted_cells)
         if self.loading_db is None and self.plan.dependence > 1.5:
             self.loading_db = 0 if self.plan.independent_cells < _CELLS_PER_WEIGHT * processor.bank.size else None
-        self.power, self._along, self._statistics = np.zeros((3, len(self._cells), self.speeds_mps.size), np.float32)
+        self.power, self.margins, self._along, self._statistics = (
+            np.zeros((len(self._cells), self.speeds_mps.size), np.float32) for _ in range(4)
+        )
         self._window_of = np.zeros((math.ceil(len(self._cells) / self.plan.block), self.speeds_mps.size), int)
         self._whitened_power = np.zeros(len(self._cells))
         blocks, removed = np.arange(len(self._window_of)), np.zeros(0, int)
@@ -114,7 +117,11 @@ class TargetSearch:
             raise InputError(
                 "echoes: they have no noise, which a filter needs in order to learn. Add some, or use diagonal loading"
             )
-        return float(max(np.quantile(powers, 0.25), 1e-20 * powers[0]))
+        # Still ground leaves these bins empty, so what is only rounding is judged against the power in all bins.
+        floor = _NOISELESS * float(np.vdot(self._tested, self._tested).real) / self._tested.size
+        weakest = min(np.quantile(powers, 0.25), np.median(np.vecdot(outputs, outputs).real))
+        self.is_noiseless = self.loading_db is not None and weakest < floor
+        return floor if self.is_noiseless else float(max(np.quantile(powers, 0.25), 1e-20 * powers[0]))
 
     def _learned(self, outputs: Complex) -> LearnedFilter:
         loading = 0 if self.loading_db is None else self.noise_power * from_db(self.loading_db)
@@ -150,15 +157,20 @@ class TargetSearch:
         plan, is_loaded = self.plan, self.loading_db is not None
         weights = 1 if is_loaded else self.processor.bank.size  # loading leaves few weights to learn
         cells = max(plan.independent_cells, weights + 1)
-        self.median_ratio = float(np.median(self._statistics[plan.usable])) / kelly_threshold(cells, weights, 0.5)
+        self.median_ratio = float(np.median(self._statistics[plan.usable], overwrite_input=True)) / kelly_threshold(
+            cells, weights, 0.5
+        )
         error = 1.44 / math.sqrt(plan.usable.size * self.processor.bank.pulses / plan.dependence)
         self.is_calibrated = is_loaded or self.median_ratio > 1.05 + _BY_CHANCE * error
-        scale = max(self.median_ratio, 1e-30) if self.is_calibrated else 1
+        # Without noise the median is only rounding, far below what the ground gives at its own speed.
+        scale = max(self.median_ratio, 1 if self.is_noiseless else 1e-30) if self.is_calibrated else 1
         self._threshold = scale * kelly_threshold(cells, weights, self._false_alarms)
-        self.margins = self._statistics / self._threshold
-        self.margins /= self._local_excess(scale * kelly_threshold(cells, weights, math.exp(-1)))
+        np.divide(self._statistics, self._threshold, out=self.margins)
+        usual = scale * kelly_threshold(cells, weights, math.exp(-1))
+        for speeds in batches(self.speeds_mps.size, 4 * len(self.margins)):
+            self.margins[:, speeds] /= self._local_excess(self._statistics[:, speeds], usual)
 
-    def _local_excess(self, usual: float) -> Reals:
+    def _local_excess(self, statistics: Reals, usual: float) -> Reals:
         """By cell and speed, the neighbours' mean statistic over the usual one where that is beyond chance, or 1.
 
         Ground that is stronger than the training's passes the filter in many cells of a stretch, and a target in one.
@@ -168,7 +180,7 @@ class TargetSearch:
         counts = ndimage.convolve1d(np.ones(len(self._statistics)), window, mode="constant")[:, None] + 1e-9
         excess: Reals = np.ones(1)
         for _ in range(2):  # the second time, strong ground is no longer clipped as if it were a target
-            clipped = np.minimum(self._statistics / usual, _CLIPPED * excess)
+            clipped = np.minimum(statistics / usual, _CLIPPED * excess)
             means = ndimage.convolve1d(clipped, window, axis=0, mode="constant") / counts
             excess = np.where(means > 1 + _BY_CHANCE * np.sqrt(self.plan.run_cells / counts), means, 1)
         return excess
@@ -211,8 +223,7 @@ class TargetSearch:
     def _targets(self) -> list[Target]:
         """The peaks that no stronger target's range sidelobes or ghosts explain."""
         bank, found = self.processor.bank, list[Target]()
-        slower_first = 1 - 1e-5 * np.abs(np.linspace(-1, 1, self.speeds_mps.size, endpoint=False))  # settles ties
-        for cell, speed in _peaks(self._along * slower_first, self.margins > 1):
+        for cell, speed in _peaks(self._along, self.margins > 1):
             window = self._window_of[cell // self.plan.block, speed]
             learned = self._learned(bank.outputs(self._training[self.plan.of_block(cell // self.plan.block)], window))
             sought = learned.whitened(self.processor.sought(self.speeds_mps[[speed]], window))[:, 0]
@@ -265,6 +276,10 @@ class TargetSearch:
 
 def _peaks(strengths: Reals, is_over_the_threshold: np.ndarray) -> Integers:
     """The cells and speeds of the local maxima, the strongest first."""
-    strengths = np.where(is_over_the_threshold, strengths, 0)
-    is_peak = is_over_the_threshold & (strengths == ndimage.maximum_filter(strengths, 3, mode=("nearest", "wrap")))
-    return np.argwhere(is_peak)[np.argsort(-strengths[is_peak])[:_MOST_PEAKS]]
+    slower_first = 1 - 1e-5 * np.abs(np.linspace(-1, 1, strengths.shape[1], endpoint=False))  # settles ties
+    # Most of the map is empty. One empty cell after each that is not keeps apart those that are no neighbours.
+    cells = np.flatnonzero(ndimage.maximum_filter1d(is_over_the_threshold.any(axis=1), 2))
+    strengths = strengths[cells] * is_over_the_threshold[cells] * slower_first
+    is_peak = (strengths > 0) & (strengths == ndimage.maximum_filter(strengths, 3, mode=("nearest", "wrap")))
+    peaks = np.argwhere(is_peak)[np.argsort(-strengths[is_peak])[:_MOST_PEAKS]]
+    return np.column_stack([cells[peaks[:, 0]], peaks[:, 1]])

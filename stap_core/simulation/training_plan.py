@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft, ndimage
 
-from stap_core.basics.numerics import SMALLEST_POWER, Complex, Integers, Reals, power_of
+from stap_core.basics.numerics import SMALLEST_POWER, Complex, Integers, Reals, batches, power_of
 from stap_core.errors import InputError
 from stap_core.scenario.clutter_model import GUARD_CELLS
 from stap_core.simulation.processor import Processor, dependence_at, independent_stride
@@ -70,14 +70,16 @@ def _shared_powers(spectra: Complex) -> Reals:
     count, channels, frequencies, receivers = spectra.shape
     step = max(1, channels * frequencies * receivers // _MOST_SERIES)
     by_bin = np.moveaxis(spectra[:, :, ::step], 0, 2).reshape(-1, count, receivers)
-    series = by_bin @ np.linalg.eigh(by_bin.conj().mT @ by_bin)[1]
-    # A stretch of strong ground would otherwise count for all, and its few cells are alike by chance.
-    series /= np.sqrt(np.abs(ndimage.uniform_filter1d(power_of(series), _EVEN_RUN_CELLS, axis=1)) + SMALLEST_POWER)
-    spectrum = power_of(fft.fft(series, 2 * count, axis=1))
-    spectrum /= spectrum.sum(axis=1, keepdims=True) + SMALLEST_POWER
+    total = np.zeros(2 * count)
+    for bins in batches(len(by_bin), 8 * count * receivers):
+        series = by_bin[bins] @ np.linalg.eigh(by_bin[bins].conj().mT @ by_bin[bins])[1]
+        # A stretch of strong ground would otherwise count for all, and its few cells are alike by chance.
+        series /= np.sqrt(np.abs(ndimage.uniform_filter1d(power_of(series), _EVEN_RUN_CELLS, axis=1)) + SMALLEST_POWER)
+        spectrum = power_of(fft.fft(series, 2 * count, axis=1))
+        total += (spectrum / (spectrum.sum(axis=1, keepdims=True) + SMALLEST_POWER)).sum(axis=(0, 2))
     lags = np.arange(max(min(count // 3, _MOST_LAGS), 1))
-    correlations = fft.ifft(spectrum.sum(axis=(0, 2)))[lags] / (count - lags)
+    correlations = fft.ifft(total)[lags] / (count - lags)
     powers = power_of(correlations / correlations[0])
     # Independent cells would show about this much by chance.
-    by_chance = powers.sum() * 2 / (count * len(series) * receivers)
+    by_chance = powers.sum() * 2 / (count * len(by_bin) * receivers)
     return np.where(powers > 3 * by_chance, powers, 0) if by_chance < 0.3 else powers

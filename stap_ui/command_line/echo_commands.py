@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 
 import stap_core
 from stap_core import InputError, Requirement, Scenario, Settings
@@ -10,7 +11,7 @@ from stap_core.evaluation import code_for
 from stap_core.loading import naming, read_bytes
 from stap_core.physics.codes import Code
 from stap_core.physics.processing import Processing
-from stap_core.running.limits import reading_echoes, require_affordable
+from stap_core.running.limits import current_limits, reading_echoes, require_affordable
 from stap_core.simulation.maps import usual_movers
 from stap_core.simulation.scene import Imperfections
 from stap_core.simulation.simulator import Simulator
@@ -58,6 +59,13 @@ def simulate(arguments: argparse.Namespace) -> int:
 
 
 def detect(arguments: argparse.Namespace) -> None:
+    try:
+        _detect(arguments)
+    except MemoryError:  # the machine may have less than the limit allows
+        raise InputError(f"{arguments.echoes}: there is not enough free memory for it. Save fewer samples") from None
+
+
+def _detect(arguments: argparse.Namespace) -> None:
     def code_in(radar: Scenario) -> Code:
         code = inputs.code_of(arguments, radar) if arguments.code else arguments.sequence
         return code_for(radar, code) if isinstance(code, str) else code.fitted(radar)[0]
@@ -66,6 +74,8 @@ def detect(arguments: argparse.Namespace) -> None:
     scenario = arguments.scenario and open_scenario(arguments.scenario)
     with naming(arguments.echoes):
         with reading_echoes():
+            if os.path.isfile(arguments.echoes):  # noqa: PTH113  (Path.is_file raises on a long name)
+                current_limits().require_file(arguments.echoes.stat().st_size)
             data = read_bytes(arguments.echoes)
         sent = code_in if arguments.code or arguments.sequence else None
         try:
@@ -74,11 +84,13 @@ def detect(arguments: argparse.Namespace) -> None:
             raise InputError(f"{error}. Give it with --scenario, and what was sent with --code") from None
     del data  # which may be a large share of the memory
     found = stap_core.detect(recording, **{name: getattr(arguments, name) for name in _DETECT_OPTIONS})
-    if arguments.out is not None:
-        write_atomically(arguments.out, writers.detections_file(found, arguments.out.suffix.lower()))
-    if arguments.json:
-        print(writers.detections_file(found, ".json").decode(), end="")
-        return
-    print(simulation.summary_of(found))
-    if len(found.table):
-        print(found.table.round(2).to_string(index=False))
+    try:
+        if arguments.out is not None:
+            write_atomically(arguments.out, writers.detections_file(found, arguments.out.suffix.lower()))
+    finally:  # a full disk must not cost the result
+        if arguments.json:
+            print(writers.detections_file(found, ".json").decode(), end="")
+        else:
+            print(simulation.summary_of(found))
+            if len(found.table):
+                print(found.table.round(2).to_string(index=False))

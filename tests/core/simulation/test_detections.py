@@ -1,3 +1,7 @@
+import re
+import tracemalloc
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,6 +13,7 @@ from stap_core.physics.processing import Processing
 from stap_core.simulation.prediction import kelly_detection_probability
 from stap_core.simulation.scene import Mover
 from stap_core.simulation.simulator import Simulator
+from stap_core.simulation.target_search import TargetSearch
 from tests.echo_maker import BARKER, chirp, fields, recording
 from tests.scenarios import FARMLAND, SMALL_GROUND, between, random_code, seeds
 
@@ -150,3 +155,89 @@ def test_too_few_gates_and_echoes_without_noise_are_refused_for_what_they_are():
     noiseless = recording(fields(), np.ones(10), [(80, 20, 400)])
     with pytest.raises(InputError, match="no noise"):
         detect(noiseless)
+
+
+def over_still_ground(targets, receivers=4, noise=1.0):
+    """The ground is 30 dB over unit noise, and the targets' SNRs are over that noise too."""
+    about, rng = fields(16, receivers), np.random.default_rng(1)
+    heard, only_noise = recording(about, BARKER, targets, 300), recording(about, BARKER, [], 300).echoes
+    ground = 6 * np.convolve(rng.normal(size=(288, 2)).view(complex)[:, 0], BARKER)[:, None, None]
+    return replace(heard, echoes=heard.echoes + ground - (1 - noise) * only_noise)
+
+
+@pytest.mark.parametrize("receivers", [1, 4])
+@pytest.mark.parametrize(
+    ("place", "gain", "spike", "note"),
+    [
+        (np.s_[90, 5, 0], 1, 40, "first at sample 90 of pulse 5"),
+        (np.s_[90:110, 5], 1, 1e5, "at 20 of the samples"),
+        (np.s_[205, 3], 1, 300, "first at sample 205 of pulse 3"),
+        (np.s_[90:130, 5], 0, 0, "dropped or zeroed, from sample 90 of pulse 5"),
+        (np.s_[90:130], 0, 0, "dropped or zeroed, from sample 90 of pulse 0"),
+    ],
+)
+def test_a_spike_or_a_gap_is_named_and_leaves_the_target_alone(receivers, place, gain, spike, note):
+    faulty = over_still_ground([(200, 30, 25)], receivers)
+    faulty.echoes[place] = gain * faulty.echoes[place] + spike
+    given, found = faulty.echoes.copy(), detect(faulty)
+    np.testing.assert_allclose(found.table[["first_sample", "velocity_mps"]], [[200, 30]], atol=0.8)
+    assert any(note in each for each in found.notes)
+    np.testing.assert_array_equal(faulty.echoes, given)
+
+
+@pytest.mark.parametrize(
+    ("place", "value", "note"),
+    [(np.s_[90, 5:7], 300, "Sample 90 holds"), (np.s_[:, 5], 0, "zeroed, from sample 0 of pulse 5")],
+)
+def test_a_fault_that_cannot_be_mended_is_named(place, value, note):
+    faulty = over_still_ground([(200, 30, 25)])
+    faulty.echoes[place] = value
+    assert note in detect(faulty).notes[0]
+
+
+@pytest.mark.slow
+@settings(max_examples=25)
+@given(small_radars(), between(15, 90), seeds)
+def test_sound_echoes_are_blamed_for_no_fault(radar, snr_db, seed):
+    notes = detect(recording(*radar, [(120, 20, snr_db)], 360, seed)).notes
+    assert not re.search("(?i)spike|gap|may be wrong|no noise", " ".join(notes))
+
+
+SCRAMBLED = np.exp(7j * np.random.default_rng(1).random(20))
+
+
+@pytest.mark.parametrize("snr_db", [30, 70])
+@pytest.mark.parametrize(
+    ("sent", "given", "meaning"),
+    [
+        (BARKER, BARKER[::-1], "reversed in time"),
+        (SCRAMBLED, SCRAMBLED.conj(), "is conjugated"),
+        (SCRAMBLED, SCRAMBLED[::-1].conj(), "reversed and conjugated"),
+    ],
+)
+def test_a_matched_filter_given_as_the_burst_is_named(sent, given, meaning, snr_db):
+    true = recording(fields(), sent, [(520, 20, snr_db)], 700)
+    hint = detect(replace(true, burst=np.tile(given, (8, 1, 1)))).notes[-1]
+    assert (meaning in hint, "sample 520" in hint) == (True, True)
+
+
+@pytest.mark.parametrize("receivers", [1, 4])
+@pytest.mark.parametrize("targets", [[], [(120, 30, 40)], [(120, 30, 20), (200, -10, 50)]])
+def test_loading_finds_only_the_movers_over_still_ground_without_noise(targets, receivers):
+    table = detect(over_still_ground(targets, receivers, noise=0), loading_db=0).table.sort_values("first_sample")
+    np.testing.assert_allclose(table[["first_sample", "velocity_mps"]], np.reshape(targets, (-1, 3))[:, :2], atol=0.6)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("targets", [[], [(120, 20, 28)]], ids=["read in other ways too", "a target"])
+def test_detect_keeps_within_the_memory_that_it_estimates(targets):
+    import pandas  # noqa: F401  (its import would count)
+
+    long = recording(fields(4, 1), BARKER, targets, 30_000)
+    tracemalloc.start()
+    try:
+        detect(long, false_alarm_probability=1e-9)
+        peak_bytes = tracemalloc.get_traced_memory()[1] + long.echoes.nbytes
+    finally:
+        tracemalloc.stop()
+    assert 0.5 < peak_bytes / TargetSearch(long, Requirement(), None).cost().memory_bytes < 1

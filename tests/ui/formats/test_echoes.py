@@ -4,14 +4,16 @@ import io
 import json
 from contextlib import suppress
 from dataclasses import replace
+from unittest.mock import Mock
 
+import h5py
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.io import savemat
+from scipy.io import loadmat, savemat
 
-from stap_core import InputError, Requirement, Scenario, Settings, design, detect
+from stap_core import InputError, Requirement, Scenario, Settings, design, detect, evaluate
 from stap_core.physics.codes import DDMA, Code, classical_code
 from stap_core.physics.processing import Processing
 from stap_core.running import limits
@@ -21,7 +23,7 @@ from stap_core.simulation.simulator import Simulator
 from stap_ui.cli import main
 from stap_ui.formats import exports
 from stap_ui.formats.echoes.reader import read_echoes
-from stap_ui.formats.echoes.writers import echoes_file
+from stap_ui.formats.echoes.writers import detections_file, echoes_file
 from tests.echo_maker import BARKER, fields, recording
 from tests.scenarios import DATA, FARMLAND, random_code
 from tests.ui.formats.codes.forms import saved
@@ -209,3 +211,79 @@ def test_echoes_built_from_an_export_and_the_manual_alone():
     table = detected(antenna_order=1)
     assert (table.first_sample.tolist(), table.velocity_mps[0]) == ([123], pytest.approx(31, abs=1))
     assert not (detected(antenna_order=-1).margin_db > table.margin_db[0] - 3).any()
+
+
+SQUARE = fields(pulses=6, receivers=6)
+SWAPPED = recording(SQUARE, BARKER, samples=40).echoes.swapaxes(1, 2)
+AXES = ["sample", "receiver", "pulse"]
+
+
+def hdf5(variables, attributes=(), on="/", **options):
+    stream = io.BytesIO()
+    with h5py.File(stream, "w", **options) as file:
+        file.update(variables)
+        file[on].attrs.update(attributes)
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda about: mat(**about, echoes_axes=np.array(AXES, object)),
+        lambda about: mat(**about, echoes_axes=AXES),
+        lambda about: npz(**about, echoes_axes=AXES),
+        lambda about: npz(**about, echoes_axes=np.array(AXES, "S")),
+        lambda about: hdf5(about | {"echoes_axes": AXES}),
+        lambda about: hdf5(about, {"axes": AXES}, on="echoes"),
+        lambda about: hdf5(about, {"DIMENSION_LABELS": AXES}, on="echoes"),
+    ],
+)
+def test_axes_may_be_named_in_a_list(save):
+    data = save({"echoes": SWAPPED, "burst": BARKER, "scenario_json": json.dumps(SQUARE)})
+    np.testing.assert_array_equal(read_echoes(data, "echoes").echoes, SWAPPED.swapaxes(1, 2))
+
+
+@pytest.mark.parametrize(("on", "user_block_bytes"), [("/", 0), ("echoes", 512), ("/", 4096)])
+def test_hdf5_may_have_attributes_and_a_user_block(on, user_block_bytes):
+    attributes = {"PRF": [4000.0], "scenario_json": json.dumps(WITHOUT_PRF), "first_range_m": 900, "author": "me"}
+    data = hdf5({"echoes": CUBE, "burst": BARKER}, attributes, on, userblock_size=user_block_bytes)
+    read = read_echoes(data, "echoes.h5")
+    assert (read.scenario.radar.prf_hz, read.first_range_m) == (4000, 900)
+    np.testing.assert_array_equal(read.echoes, CUBE)
+
+
+@pytest.mark.parametrize("matrix", [CUBE[..., 0], CUBE[..., 0].T])
+def test_one_receiver_may_be_a_matrix_of_any_name(matrix):
+    data = saved(savemat, {"rx": matrix, "times": np.arange(200.0), "positions": np.ones((8, 3))})
+    read = read_echoes(data, "rx.mat", Scenario.parse(fields(pulses=8, receivers=1)))
+    np.testing.assert_array_equal(read.echoes, CUBE[..., :1])
+
+
+@pytest.mark.parametrize("export", [exports.to_npz, exports.to_mat])
+def test_a_saved_code_is_not_taken_for_echoes(export):
+    with pytest.raises(InputError, match=r"a saved code, not raw echoes.*Open / save"):
+        read_echoes(export(evaluate(FARMLAND, BARKER)), "code")
+
+
+def test_a_mat_file_holds_only_doubles_and_ascii():
+    named = replace(TRUE, scenario=TRUE.scenario.replace({"name": "Zadoff–Chu"}), echoes=CUBE.astype(np.complex64))
+    for data in echoes_file(replace(named, bins=3), [Mover(0, 20)], ".mat"), detections_file(detect(named), ".mat"):
+        for name, values in loadmat(io.BytesIO(data)).items():
+            assert name.startswith("__") or values.dtype in (float, complex) or values.item().isascii(), name
+
+
+def test_the_result_is_printed_even_if_it_cannot_be_saved(tmp_path, capsys):
+    (path := tmp_path / "echoes.npz").write_bytes(npz())
+    (out := tmp_path / "found.csv").symlink_to(tmp_path / "gone" / "found.csv")
+    assert main(["detect", str(path), "--json", "--out", str(out)]) == 2
+    printed, error = capsys.readouterr()
+    assert json.loads(printed)["detections"][0]["first_sample"] == 120
+    assert ("cannot be written" in error, error.count("\n")) == (True, 1)
+
+
+def test_a_file_that_is_too_large_is_not_read_and_a_lack_of_memory_is_one_line(tmp_path, capsys, monkeypatch):
+    (path := tmp_path / "echoes.npz").write_bytes(npz())
+    monkeypatch.setattr("stap_ui.command_line.echo_commands.read_bytes", Mock(side_effect=MemoryError))
+    assert (main(["detect", str(path)]), "not enough free memory" in capsys.readouterr().err) == (2, True)
+    monkeypatch.setenv("STAP_MEMORY_MB", "0.1")
+    assert (main(["detect", str(path)]), "over the limit" in capsys.readouterr().err) == (2, True)
