@@ -1,7 +1,7 @@
 """The simulated radar's controls, its maps and its trials."""
 
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import streamlit as st
 
@@ -126,7 +126,7 @@ def repeated_trials(setup: Setup) -> None:
         conclusions = {row["code"]: simulation.conclusion(row, setup.requirement, imperfections) for row in longest}
         for label, conclusion in conclusions.items():
             st.markdown(f"**{plain_markdown(label)}.** {conclusion}")
-        st.table({f"{row['code']}, {row['trials']} trials": simulation.figures(row) for row in longest})
+        st.table({f"{row['code']}, {row['trials']} trials": _cells(row) for row in longest})
         if caution := simulation.channel_errors(longest[0]):
             st.caption(caution)
         said = " ".join(f"{label}: {conclusion}" for label, conclusion in conclusions.items())
@@ -134,6 +134,11 @@ def repeated_trials(setup: Setup) -> None:
         display.reported("Simulated trials", trial_charts(table), basis, setup.warnings)
 
     jobs.offer("trials", "Run the trials", (*setup.simulated, setup.requirement, count), plan.run, plan.cost, show)
+
+
+def _cells(row: Any) -> dict[str, str]:
+    """A table's cells are Markdown, in which "> 99.9%" would be a quotation."""
+    return {name: plain_markdown(figure) for name, figure in simulation.figures(row).items()}
 
 
 def _echoes(setup: Setup, suffix: str) -> bytes:

@@ -62,9 +62,12 @@ def conclusion(row: Any, need: Requirement, imperfections: Imperfections) -> str
     has_held = abs(gap_db) <= max(doubt_db, _NOTABLE_DB)
     outcome = "was exceeded" if gap_db > 0 else "did not hold"
     if has_held:
-        outcome = "held" if abs(gap_db) <= _NOTABLE_DB else "is within the error of so few trials"
+        outcome = "held" if abs(gap_db) <= _NOTABLE_DB else "held within the trials' error"
     measured = f"{row['measured_sinr_db']:z.1f} dB measured, {row['predicted_sinr_db']:z.1f} dB expected"
     text = f"The verdict's SINR {outcome}: {measured}."
+    if need.training_cells is None:
+        known = f"The verdict takes the clutter as known, which gives {row['known_sinr_db']:z.1f} dB here."
+        text = f"{known} The figure for a filter that must learn it {outcome}: {measured}."
     if imperfections != Imperfections() and not has_held:
         text += " The verdict leaves out what makes this scene harder."
     chance, learned, rate = row["verdict_detection_rate"], row["predicted_detection_rate"], row["detection_rate"]
@@ -78,7 +81,10 @@ def conclusion(row: Any, need: Requirement, imperfections: Imperfections) -> str
     if learned - even > doubt:
         text += f" The lower SINR leaves {probability(even)}."
     if min(even, learned) - rate > doubt:
-        text += " The rest is beyond the formula, which takes the ground in every training cell to be the target's."
+        text += (
+            f" Even ground would give {probability(even)} at the measured SINR, "
+            "but stronger ground among the training cells can raise a learned threshold further."
+        )
     return text
 
 

@@ -28,6 +28,8 @@ def test_the_conclusion_names_only_the_causes_that_the_trials_show():
     assert all(words in text for words in ("SINR held", "learning the threshold"))
     assert "harder" not in text
     assert simulation.channel_errors(row) is None
+    ideal = simulation.conclusion(row, Requirement(training_cells="known"), TEXTBOOK)
+    assert ideal.startswith(f"The verdict takes the clutter as known, which gives {row['known_sinr_db']:.1f} dB")
     as_promised = row | {"detection_rate": row["verdict_detection_rate"]}
     assert "threshold" not in simulation.conclusion(as_promised, NEED, TEXTBOOK)
     worse = row | {"measured_sinr_db": row["predicted_sinr_db"] - 3, "detection_rate": 0}
