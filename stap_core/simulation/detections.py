@@ -162,6 +162,9 @@ def _notes(search: TargetSearch, range_cells: int) -> Iterator[str]:
         yield f"{above}, so the threshold was raised by that. It is not exact."
     elif weights > plan.independent_cells / 2:
         yield f"With {weights:,} weights for so few training cells, the threshold is high. Fewer bins may find more."
+    if search.is_gated.any():
+        last = np.flatnonzero(search.is_gated)[-1]
+        yield f"Samples up to {last:,} were not searched: the ground there is too steep under this array to be learned."
     if search.strength_range_db > _EVEN_DB:
         yield "The echoes' strength changes with range, so false alarms may be more or fewer than was set."
 

@@ -29,6 +29,7 @@ _BY_CHANCE = 3  # standard errors, within which the map's median bears out the t
 _NEIGHBOURS, _CLIPPED = 14, 8  # independent cells on each side, and the most that one counts for
 _BETWEEN_SAMPLES = 0.7  # the most of a neighbouring lag's leak
 _LEAK_ALLOWANCE = 1.4  # in amplitude, on what a stronger target is expected to leak
+_STEEP_HEIGHTS = 3  # the range, in heights, beyond which the ground's Doppler changes slowly enough to be learned
 _LIKELY = 2  # the drop in log-likelihood at the ends of a 95% interval
 
 
@@ -54,6 +55,7 @@ class TargetSearch:
         self.shifts_mps: Reals = np.zeros(recording.range_cells)
         if need.aligned and recording.ranges_m is not None:
             self.shifts_mps = alignment_mps(scenario, recording.ranges_m)
+        self.is_gated = _too_steep(recording)
         self._recording, self._false_alarms, self.loading_db = recording, need.false_alarm_probability, loading_db
         require_affordable(self.cost(), scenario, "the samples", "the bins")
 
@@ -223,7 +225,7 @@ class TargetSearch:
     def _targets(self) -> list[Target]:
         """The peaks that no stronger target's range sidelobes or ghosts explain."""
         bank, found = self.processor.bank, list[Target]()
-        for cell, speed in _peaks(self._along, self.margins > 1):
+        for cell, speed in _peaks(self._along, (self.margins > 1) & ~self.is_gated[:, None]):
             window = self._window_of[cell // self.plan.block, speed]
             learned = self._learned(bank.outputs(self._training[self.plan.of_block(cell // self.plan.block)], window))
             sought = learned.whitened(self.processor.sought(self.speeds_mps[[speed]], window))[:, 0]
@@ -272,6 +274,16 @@ class TargetSearch:
                 leaks = processor.leaks.take(cell - target.cell + around, axis=0, mode="wrap") * between
                 leaked = np.einsum("vmir,pij->pvmjr", echoes, leaks).reshape(around.size**2, -1)
                 yield target.amplitude, processor.bank.transformed(leaked)
+
+
+def _too_steep(recording: Recording) -> np.ndarray:
+    """Cells under a crabbed array, well short of the target, whose ground is unlike that of any training."""
+    scenario, ranges_m = recording.scenario, recording.ranges_m
+    if ranges_m is None:
+        return np.zeros(recording.range_cells, bool)
+    doppler_cells = np.abs(alignment_mps(scenario, ranges_m)) * scenario.radar.pulses / scenario.blind_speed_mps
+    is_near = ranges_m < min(_STEEP_HEIGHTS * scenario.platform.height_m, scenario.target.range_m / 2)
+    return is_near & (doppler_cells > 0.5)
 
 
 def _peaks(strengths: Reals, is_over_the_threshold: np.ndarray) -> Integers:

@@ -216,3 +216,11 @@ def test_patchy_ground_varies_from_cell_to_cell_by_what_was_set():
     scenes = (Scene(one_chip, classical_code(one_chip), 2000, Imperfections(texture_db=each)) for each in (0, 8))
     even, patchy = (to_db(np.mean(abs(each.interference([0])) ** 2, axis=(1, 2))).std() for each in scenes)
     assert 5 < np.sqrt(patchy**2 - even**2) < 8  # each sample holds two cells
+
+
+@pytest.mark.slow
+def test_the_steep_ground_under_a_forward_looking_array_gives_no_false_detections():
+    scenario = load_scenario("forward-looking")
+    simulator, movers = Simulator(scenario, classical_code(scenario)), maps.usual_movers(scenario)
+    adaptive = maps.scene_maps([simulator], movers, Requirement())[1]
+    assert (adaptive.found.count("found"), adaptive.false_detections) == (4, 0)
