@@ -15,10 +15,11 @@ from stap_core.methods.method import CANCELLED, MAX_ALPHABET
 from stap_core.physics.arrays import GEOMETRY
 from stap_core.physics.codes import Code, Family, SequenceName, at_energy, sequence_names, shape_of
 from stap_core.scenario import Scenario
+from stap_core.scenario.whole import WORKSPACE
 from stap_core.settings import Settings
 
-# Files hold these beside a result: the rest of the user's work, and the processor for whoever must build it.
-WORKSPACE, PROCESSOR = "workspace", "processor"
+# Files hold this beside a result and its workspace, for whoever must build the processor.
+PROCESSOR = "processor"
 RETUNED_OVERSAMPLING = 4  # comes nearest to the filters that formats up to 3 assumed, which were retuned to each speed
 _Decibels = Annotated[Real, Field(ge=-1e4, le=1e4)]
 _Seconds = Annotated[Real, Field(ge=0, le=1e9)]

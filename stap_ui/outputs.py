@@ -35,10 +35,6 @@ class Output(NamedTuple):
             require_affordable(model_of(scored.scenario, scored.waveform)[0].weights_cost(), scored.scenario)
 
 
-def _alone(write: Callable[[Scored], bytes]) -> Callable[[Scored, Context], bytes]:
-    return lambda scored, context: write(scored)
-
-
 def _with_the_workspace(write: Callable[[Scored, Workspace | None], bytes]) -> Callable[[Scored, Context], bytes]:
     return lambda scored, context: write(scored, context.workspace)
 
@@ -50,16 +46,25 @@ def _report(scored: Scored, context: Context) -> bytes:
     return render_report(context.workspace or Saved(scored).as_computed(), scored, extras).encode()
 
 
-_ARRAYS = f"The code, the processor and the ideal filter ({exports.FILTER_AXES}). Opens under Open / save."
+CODE_ALONE = "A CSV holds the code alone, without its scenario."
+_ARRAYS = f"The code, the processor and the ideal filter ({exports.FILTER_AXES})."
 OUTPUTS = {
-    ".json": Output(
-        "Result (JSON)", "All your work, and the processor. Opens under Open / save.", _with_the_workspace(to_json)
-    ),
+    ".json": Output("Result (JSON)", "All your work, and the processor.", _with_the_workspace(to_json)),
     ".html": Output("Report (HTML)", "It opens offline, and prints on two sheets.", _report),
-    ".csv": Output("Code (CSV)", "One row per transmitter, with the unit in the header.", _alone(exports.to_csv)),
+    ".csv": Output(
+        "Code (CSV)",
+        f"One row per transmitter, with the unit in the header. {CODE_ALONE}",
+        lambda scored, _: exports.to_csv(scored),
+    ),
     ".mat": Output("MATLAB (.mat)", _ARRAYS, _with_the_workspace(exports.to_mat), holds_the_filter=True),
     ".npz": Output("NumPy (.npz)", _ARRAYS, _with_the_workspace(exports.to_npz), holds_the_filter=True),
-    ".sigmf": Output("SigMF archive", "Opens as one recording, with a channel per antenna.", _alone(exports.to_sigmf)),
-    ".tar": Output("SigMF collection", "Unpacks to one recording per antenna.", _alone(exports.to_sigmf_collection)),
-    ".py": Output("Python snippet", "A short program that repeats this result.", _alone(exports.to_snippet)),
+    ".sigmf": Output(
+        "SigMF archive", "Opens as one recording, with a channel per antenna.", _with_the_workspace(exports.to_sigmf)
+    ),
+    ".tar": Output(
+        "SigMF collection", "Unpacks to one recording per antenna.", _with_the_workspace(exports.to_sigmf_collection)
+    ),
+    ".py": Output(
+        "Python snippet", "A short program that repeats this result.", _with_the_workspace(exports.to_snippet)
+    ),
 }

@@ -55,7 +55,7 @@ def render_report(workspace: Workspace, scored: Scored, extras: Extras) -> str:
         jinja2.Environment(autoescape=True)
         .from_string(source)
         .render(
-            title=titled(scenario).name,
+            title=titled(scenario, None, shown.unit).name,
             essentials=readings.essentials(scenario),
             date=datetime.date.today().isoformat(),
             version=metadata.version("stap-designer"),
@@ -81,9 +81,9 @@ def render_report(workspace: Workspace, scored: Scored, extras: Extras) -> str:
                 name: (part, [(each, _plot(each, _SHEET_WIDTH)) for each in part.charts])
                 for name, part in {**parts, **extras.parts}.items()
             },
-            basis=f"For {titled(scenario).name}, with {shown.in_use.label} in use.",
+            basis=f"For {titled(scenario, None, shown.unit).name}, with {shown.in_use.label} in use.",
             geometry=scored.geometry,
-            snippet=to_snippet(scored).decode(),
+            snippet=to_snippet(scored, workspace).decode(),
             plotly=get_plotlyjs(),
         )
     )

@@ -141,7 +141,7 @@ class Physical(Record):
     @classmethod
     def _measured_wind(cls, wind_mps: float) -> float:
         if 0 < wind_mps < LIGHTEST_WIND_MPS:
-            raise ValueError(f"must be 0, or at least {LIGHTEST_WIND_MPS} (got {wind_mps:g})")
+            raise ValueError(f"must be 0, or at least {LIGHTEST_WIND_MPS} m/s (got {wind_mps:g} m/s)")
         return wind_mps
 
     def two_way_gain(self, azimuth_rad: ArrayLike, elevation_rad: ArrayLike, look_rad: float) -> Reals:

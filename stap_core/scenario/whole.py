@@ -21,6 +21,8 @@ MAX_AMBIGUOUS_RINGS = 5000
 # What the `physical` block replaces.
 PAPER_ONLY = ("clutter", "radar.energy", "radar.noise_power", "target.power_db")
 OVER_GROUND = "speed_over_ground_mps"
+# A file may hold these beside a scenario, for the pages and the commands.
+REQUIREMENT, WORKSPACE = "requirement", "workspace"
 
 
 class Scenario(ScenarioFields):
@@ -50,6 +52,7 @@ class Scenario(ScenarioFields):
     def _oldest_format_that_holds_it(cls, data: Any) -> Any:
         if not isinstance(data, Mapping) or data.get("format", 1) not in range(1, FORMAT + 1):
             return data
+        data = {name: value for name, value in data.items() if name not in (REQUIREMENT, WORKSPACE)}
         if data.get("physical") is None:
             return {**data, "format": 1}
         physical = dict(data["physical"]) if isinstance(data["physical"], Mapping | Physical) else {}

@@ -15,12 +15,13 @@ from stap_core.physics.models import optimal_filter_of
 from stap_core.result import Scored
 from stap_core.running.limits import describe_duration, require_affordable
 from stap_core.verdict import affordable_check, verdict_cost
+from stap_ui.command_line.inputs import say
 from stap_ui.computations import Question, Shown
 from stap_ui.formats.documents import to_json
 from stap_ui.formats.files import write_atomically
 from stap_ui.formats.link import LINK_PARAMETER, Link, encode_link, fitted
 from stap_ui.formats.saved import Saved
-from stap_ui.outputs import OUTPUTS, Context
+from stap_ui.outputs import CODE_ALONE, OUTPUTS, Context
 from stap_ui.wording import readings, verdict
 from stap_ui.wording.sensitivity import summary
 
@@ -62,6 +63,8 @@ def save(scored: Scored, path: Path, *, has_charts: bool, coverage: Coverage | N
         output.require_affordable(scored)
         data = output.write(scored, Context(None, link, coverage, has_charts))
     write_atomically(path, data)
+    if path.suffix.lower() == ".csv":
+        say(CODE_ALONE)
 
 
 def _check(scored: Scored, shown: Shown | None) -> str:

@@ -16,7 +16,7 @@ from stap_core.scenario.presets import PRESETS
 from stap_ui.formats.codes.reader import BY_CONVENTION, evaluate_read, read_code
 from stap_ui.formats.codes.readings import Choices, ReadCode
 from stap_ui.formats.codes.recordings import with_its_partners
-from stap_ui.formats.documents import assumptions, open_scenario, read_document, saved_for_another
+from stap_ui.formats.documents import SavedScenario, assumptions, open_scenario, read_document, saved_for_another
 from stap_ui.formats.saved import Saved
 from stap_ui.wording import readings
 
@@ -35,8 +35,23 @@ def scenario_of(arguments: argparse.Namespace) -> Scenario:
     for caution in cautions(scenario, None, Requirement.parse({"fastest_mps": vars(arguments).get("fastest_mps")})):
         say(caution)
     if source.lower() not in PRESETS and Path(source).is_file():
-        arguments.assumed += [f"{source}: {note}" for note in assumptions(read_bytes(Path(source)))]
+        data = read_bytes(Path(source))
+        arguments.assumed += [f"{source}: {note}" for note in assumptions(data)]
+        with naming(source):
+            _take_its_requirement(arguments, read_document(data))
     return scenario
+
+
+def _take_its_requirement(arguments: argparse.Namespace, document: object) -> None:
+    """A scenario's file may hold a requirement, which stands in for each of this command's flags that is left out."""
+    if not isinstance(document, SavedScenario) or document.requirement is None or "slowest_mps" not in arguments:
+        return
+    stated = document.requirement.model_dump(exclude_defaults=True)
+    if document.requirement.training_cells is None:
+        stated["training_cells"] = "known"
+    taken = {name: value for name, value in stated.items() if name in arguments and vars(arguments)[name] is None}
+    vars(arguments).update(taken)
+    arguments.assumed += [f"Taken from the scenario's file: {', '.join(taken)}."] if taken else []
 
 
 def requirement_of(arguments: argparse.Namespace) -> Requirement | None:

@@ -15,15 +15,15 @@ from stap_core.physics.models import optimal_filter_of
 from stap_core.result import Result, Scored
 from stap_ui.formats.codes.recordings import archive_of
 from stap_ui.formats.codes.sources import EMBEDDED
-from stap_ui.formats.documents import to_json
+from stap_ui.formats.documents import SIGMF_RESULT, to_json
 from stap_ui.formats.processor import processor_of
 from stap_ui.formats.workspace import Workspace
 
 FILTER_AXES = "pulse, chip, receiver"
-_CODE_FIELDS = {"family", "sequence", "alphabet", "indices", "real", "imag"}
 _SIGMF_VERSION = "1.2.0"
 _FULL_SCALE = 0.9999  # which stays below 1 in single precision
 _SIGMF_STEM = "stap-code"
+_EXTENSION = {"name": "stap", "version": "1.2.0", "optional": True}  # docs/stap.sigmf-ext.md
 
 
 def to_csv(scored: Scored) -> bytes:
@@ -60,7 +60,7 @@ def _variables(scored: Scored, workspace: Workspace | None) -> dict[str, Any]:
         "filter_axes": FILTER_AXES,
         "sinr_db": scored.sinr_db,
         "scenario_json": json.dumps(scored.scenario.model_dump()),
-        "result_json": json.dumps(json.loads(to_json(scored, workspace))),
+        "result_json": _on_one_line(scored, workspace),
         **{f"processor_{name}": float(value) for name, value in (processor_of(scored) or {}).items()},
     }
     if scored.family == "pulse":
@@ -73,6 +73,10 @@ def _variables(scored: Scored, workspace: Workspace | None) -> dict[str, Any]:
     return variables
 
 
+def _on_one_line(scored: Scored, workspace: Workspace | None) -> str:
+    return json.dumps(json.loads(to_json(scored, workspace)))
+
+
 def to_npz(scored: Scored, workspace: Workspace | None = None) -> bytes:
     return save_arrays(_variables(scored, workspace), ".npz")
 
@@ -81,7 +85,9 @@ def to_mat(scored: Scored, workspace: Workspace | None = None) -> bytes:
     variables = _variables(scored, workspace)
     # In MATLAB, arithmetic with an integer rounds its result.
     doubles = {name: np.asarray(variables[name], float) for name in ("indices", "alphabet") if name in variables}
-    return save_arrays(variables | doubles, ".mat")
+    # Octave cuts a text short by the extra bytes of each character outside ASCII.
+    names = {"sequence": variables["sequence"].replace("–", "-")} if "sequence" in variables else {}
+    return save_arrays(variables | doubles | names, ".mat")
 
 
 def save_arrays(variables: dict[str, Any], suffix: str) -> bytes:
@@ -95,7 +101,7 @@ def save_arrays(variables: dict[str, Any], suffix: str) -> bytes:
     return stream.getvalue()
 
 
-def to_sigmf(scored: Scored) -> bytes:
+def to_sigmf(scored: Scored, workspace: Workspace | None = None) -> bytes:
     """An archive that opens as one recording with a channel per antenna, and unpacks to a recording for each too."""
     stem = f"{_SIGMF_STEM}/all/{_SIGMF_STEM}"
     data, meta = _recording(
@@ -103,12 +109,17 @@ def to_sigmf(scored: Scored) -> bytes:
     )
     # Readers take an archive's last description, and its first or its last samples.
     return archive_of(
-        [(f"{stem}.sigmf-data", data), *_collection(scored), (f"{stem}.sigmf-data", data), (f"{stem}.sigmf-meta", meta)]
+        [
+            (f"{stem}.sigmf-data", data),
+            *_collection(scored, workspace),
+            (f"{stem}.sigmf-data", data),
+            (f"{stem}.sigmf-meta", meta),
+        ]
     )
 
 
-def to_sigmf_collection(scored: Scored) -> bytes:
-    return archive_of(_collection(scored))
+def to_sigmf_collection(scored: Scored, workspace: Workspace | None = None) -> bytes:
+    return archive_of(_collection(scored, workspace))
 
 
 def _sent(scored: Scored) -> Complex:
@@ -132,7 +143,7 @@ def _recording(scored: Scored, samples: Complex, subject: str, **about: Any) -> 
         "description": f"{extent} of {subject}. {GEOMETRY}",
         "recorder": "STAP Designer",
     }
-    about["extensions"] = [{"name": "stap", "version": "1.1.0", "optional": True}]  # docs/stap.sigmf-ext.md
+    about["extensions"] = [_EXTENSION]
     timing: dict[str, Any] = {
         "stap:prf_hz": radar.prf_hz,
         "stap:pulses": radar.pulses,
@@ -155,7 +166,7 @@ def _recording(scored: Scored, samples: Complex, subject: str, **about: Any) -> 
     return data, json.dumps(meta, indent=2).encode()
 
 
-def _collection(scored: Scored) -> list[tuple[str, bytes]]:
+def _collection(scored: Scored, workspace: Workspace | None) -> list[tuple[str, bytes]]:
     """One recording per antenna, and the file that lists them."""
     files: dict[str, bytes] = {}
     streams = []
@@ -165,6 +176,7 @@ def _collection(scored: Scored) -> list[tuple[str, bytes]]:
         files |= {f"{stem}.sigmf-data": data, f"{stem}.sigmf-meta": meta}
         streams.append({"name": stem, "hash": hashlib.sha512(meta).hexdigest()})
     collection = _core({"version": _SIGMF_VERSION, "description": scored.scenario.name, "streams": streams})
+    collection |= {"core:extensions": [_EXTENSION], SIGMF_RESULT: _on_one_line(scored, workspace)}
     files[f"{_SIGMF_STEM}.sigmf-collection"] = json.dumps({"collection": collection}, indent=2).encode()
     return [(f"{_SIGMF_STEM}/{name}", content) for name, content in files.items()]
 
@@ -173,7 +185,7 @@ def _core(fields: Mapping[str, Any]) -> dict[str, Any]:
     return {f"core:{name}": value for name, value in fields.items()}
 
 
-def to_snippet(scored: Scored) -> bytes:
+def to_snippet(scored: Scored, workspace: Workspace | None = None) -> bytes:
     """A program that repeats the design or the evaluation. Users' text appears only inside string literals."""
 
     def literal(value: Any) -> str:
@@ -197,5 +209,5 @@ def to_snippet(scored: Scored) -> bytes:
         f"scenario = Scenario.parse({literal(scored.scenario.model_dump())})\n{subject}\n"
         f"result = {call}\n"
         'print(f"SINR {result.sinr_db:.4f} dB")\n'
-        f"{detection}# {GEOMETRY}\n{EMBEDDED}{scored.model_dump_json(include=_CODE_FIELDS)}\n"
+        f"{detection}# {GEOMETRY}\n{EMBEDDED}{_on_one_line(scored, workspace)}\n"
     ).encode()

@@ -5,18 +5,14 @@ from functools import partial
 
 import streamlit as st
 
-from stap_core import InputError, Scenario, StapError
-from stap_core.coverage import Coverage
+from stap_core import InputError, StapError
 from stap_core.loading import naming
 from stap_core.result import Scored
 from stap_core.running.limits import MEGABYTE, current_limits
 from stap_ui.charts.base import Part
-from stap_ui.formats import editing
-from stap_ui.formats.documents import assumptions, read_document, to_json
-from stap_ui.formats.saved import PinSet, Saved, with_pins
-from stap_ui.outputs import OUTPUTS, Context
-from stap_ui.session import address_bar, code, state
-from stap_ui.text import counted
+from stap_ui.formats.documents import scenario_to_json
+from stap_ui.outputs import CODE_ALONE, OUTPUTS, Context
+from stap_ui.session import address_bar, code, inputs, jobs, state
 from stap_ui.widgets import coverage, display, fields, opening
 from stap_ui.wording.fields import in_page_words
 from stap_ui.wording.readings import file_stem
@@ -34,35 +30,22 @@ def open_form() -> None:
             return
         try:
             with naming(upload.name):
-                state.notify("success", _open(read_document(upload.getvalue())))
-            for note in assumptions(upload.getvalue()):
-                state.notify("warning", note)
+                opening.open_file(state.Upload(upload.name, upload.getvalue(), upload.file_id))
         except StapError as error:
-            state.notify("error", f"{error}. Your work is unchanged. A code alone goes under “Bring your own code”")
+            state.notify("error", f"{error}. Your work is unchanged")
 
-    label, meaning = "A saved scenario, result or set of pins", "JSON, .mat or .npz from this app or the command line."
+    label, meaning = "Any file that this app has saved", "A scenario, a result, pins, a report, a code or raw echoes."
     st.file_uploader(label, help=meaning, max_upload_size=upload_limit_mb(), key="opened", on_change=on_upload)
-
-
-def _open(document: Scenario | Saved | PinSet) -> str:
-    if isinstance(document, PinSet):
-        state.session().pins = with_pins(state.session().pins, list(document.pins))
-        return f"Opened {counted(len(document.pins), 'pinned result')}. See What if."
-    if isinstance(document, Scenario):
-        state.update(editing.with_scenario(state.workspace(), document), "scenario", is_wholesale=True)
-        return f"Opened the scenario “{document.name}”."
-    opening.open_saved(document)
-    return f"Opened the result for “{document.result.scenario.name}”, with its code."
 
 
 def scenario_download() -> None:
     st.download_button(
         "Scenario (JSON)",
-        to_json(state.scenario()),
+        scenario_to_json(state.workspace()),
         f"{file_stem(state.scenario())}.json",
         on_click="ignore",
         icon=":material/download:",
-        help="Opens under Open / save, and on the command line.",
+        help="With the requirement and the processor. Opens under Open / save, and on the command line.",
     )
 
 
@@ -82,14 +65,13 @@ def report_download() -> None:
         has_charts=_CHARTS in wanted, parts={name: parts[name] for name in wanted if name in parts}
     )
 
-    def once_mapped(found: Coverage) -> None:
-        if found.is_complete:
-            _download(".html", scored, context._replace(coverage=found))
-
-    if shown.verdict.requirement.has_area and shown.verdict.scenario.physical:
-        coverage.with_the_map(shown, once_mapped)
+    found = coverage.with_the_map(shown, None) if shown.verdict.has_area else None
+    if found is not None or not shown.verdict.has_area:
+        _download(".html", scored, context._replace(coverage=found))
     else:
-        _download(".html", scored, context)
+        st.caption("The report speaks of the whole area, so it waits for the map.")
+        if not jobs.is_running(coverage.JOB):
+            inputs.button("Finish the map", partial(jobs.restart, coverage.JOB), icon=":material/play_arrow:")
 
 
 def downloads(suffixes: Iterable[str]) -> None:
@@ -98,6 +80,7 @@ def downloads(suffixes: Iterable[str]) -> None:
     with st.container(horizontal=True, gap="xsmall"):
         for suffix in suffixes:
             _download(suffix, scored, context)
+    st.caption(f"Each of these opens under Open / save. {CODE_ALONE}")
 
 
 def _context() -> Context:

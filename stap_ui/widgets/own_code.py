@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -17,9 +18,9 @@ from stap_ui.formats.codes.readings import Choices, Question, ReadCode
 from stap_ui.formats.codes.units import UNIT_NAMES
 from stap_ui.formats.documents import saved_for_another
 from stap_ui.formats.own_code import OwnCode
-from stap_ui.session import code, jobs, state
+from stap_ui.session import code, inputs, jobs, state
 from stap_ui.text import plain_markdown, sentence, slug
-from stap_ui.widgets import display, fields
+from stap_ui.widgets import display, fields, opening
 from stap_ui.widgets.files import upload_limit_mb
 from stap_ui.wording.fields import Description, in_page_words
 
@@ -32,15 +33,16 @@ _ALPHABET = Description(
 def own_code_form() -> None:
     scenario = state.scenario()
     left, right = st.columns(2)
+    afresh = partial(state.forget_choices, "own-")  # what was chosen for one code does not stay for the next
     meaning = "Text or CSV, a workbook, .mat, NumPy, HDF5, SigMF, raw I/Q, or any file that this app saves."
-    upload = left.file_uploader("Upload a code", help=meaning, max_upload_size=upload_limit_mb())
+    upload = left.file_uploader("Upload a code", help=meaning, max_upload_size=upload_limit_mb(), on_change=afresh)
     pasted = right.text_area(
         "Or paste it",
         placeholder="1 1 1 1 1 -1 -1 1 1 -1 1 -1 1",
         help="As MATLAB, Octave, NumPy or a spreadsheet gives it. Press Ctrl+Enter, or click elsewhere, when done.",
         disabled=upload is not None,
+        on_change=afresh,
     )
-    choices = _choices()
     if upload is None and not pasted.strip():
         radar = scenario.radar
         st.caption(
@@ -50,9 +52,13 @@ def own_code_form() -> None:
         return
 
     name, data = (upload.name, upload.getvalue()) if upload else ("Pasted text", pasted.encode(errors="replace"))
-    if upload is not None and (note := saved_for_another(data, scenario)):
-        st.warning(
-            plain_markdown(f"{in_page_words(note)} It is scored in this one. To open it whole, use Open, above.")
+    choices = _choices()
+    if note := saved_for_another(data, scenario):
+        st.warning(plain_markdown(f"{in_page_words(note)} Here it is scored in this one."))
+        inputs.button("Open it with its own scenario", partial(opening.open_file, state.Upload(name, data, "")))
+    else:
+        st.caption(
+            plain_markdown(f"It is scored on “{scenario.name}”. A code that was made for another may gain nothing.")
         )
     try:
         with naming(name):

@@ -16,15 +16,16 @@ from stap_ui.session import code, jobs, state
 from stap_ui.text import plain_markdown
 from stap_ui.widgets import display, fields
 from stap_ui.wording.fields import Description, describe
+from stap_ui.wording.speeds import PER_MPS
 
 _LOADING = Description("Diagonal loading", "dB", "Over the noise. It steadies a short training.", False, -100, 200)
 _FILES, _IN_USE = "The file's", "The code in use"
 _COLUMNS = {
     "first_sample": "First sample",
     "range_m": "Range (m)",
-    "speed_over_ground_mps": "Over the ground (m/s)",
-    "speed_error_mps": "± (m/s)",
-    "velocity_mps": "Radial velocity (m/s)",
+    "speed_over_ground_mps": "Over the ground ({})",
+    "speed_error_mps": "± ({})",
+    "velocity_mps": "Radial velocity ({})",
     "margin_db": "Over the threshold (dB)",
 }
 _WHAT_TO_BRING = (
@@ -64,7 +65,7 @@ def _upload() -> state.Upload | None:
 
     def keep() -> None:
         file = st.session_state["echoes"]
-        state.session().echoes = file and state.Upload(file.name, file.getvalue(), file.file_id)
+        state.keep_echoes(file and state.Upload(file.name, file.getvalue(), file.file_id))
 
     st.file_uploader("Raw echoes", help=_WHAT_TO_BRING, max_upload_size=upload_limit_mb(), key="echoes", on_change=keep)
     upload = state.session().echoes
@@ -94,8 +95,10 @@ def _detected(
 
 
 def _show(found: Detections) -> None:
-    display.chart(detections_chart(found))
+    unit = state.workspace().speed_unit
+    display.chart(detections_chart(found, unit))
     if len(found.table):
         table = found.table[[name for name in _COLUMNS if name in found.table]]
-        st.dataframe(table.round(2).rename(columns=_COLUMNS), hide_index=True)
+        table = table.assign(**{name: PER_MPS[unit] * table[name] for name in table if name.endswith("_mps")})
+        st.dataframe(table.round(2).rename(columns=lambda name: _COLUMNS[name].format(unit)), hide_index=True)
         display.csv_button("Detections", found.table)

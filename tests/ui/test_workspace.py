@@ -1,14 +1,11 @@
 """Whatever a user has done, a saved result, a link, a reload and Back each bring back just that work."""
 
 import json
-import math
 import os
 from contextlib import contextmanager, suppress
-from unittest import mock
 
 import numpy as np
 import pytest
-import streamlit
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
@@ -19,12 +16,11 @@ from stap_ui.formats import editing
 from stap_ui.formats.documents import read_document
 from stap_ui.formats.link import LINK_PARAMETER, encode_link
 from stap_ui.formats.own_code import OwnCode
-from stap_ui.jobs.owners import Owner
 from stap_ui.outputs import OUTPUTS, Context
-from stap_ui.session import address_bar, browser_storage, code, jobs, state
+from stap_ui.session import browser_storage, code, state
 from stap_ui.widgets import opening
-from stap_ui.wording import verdict
 from tests.scenarios import DATA, FARMLAND, SMALL_GROUND
+from tests.ui.tab import Tab
 
 SEQUENCES = int(os.environ.get("STAP_RANDOM_CASES", 8))
 GAMMA = "scenario.physical.gamma_db"
@@ -47,42 +43,6 @@ ENTRIES = {
     "speed_unit": ["kt", "km/h"],
 }
 entries = st.sampled_from([(path, value) for path, values in ENTRIES.items() for value in values])
-
-
-@pytest.fixture(autouse=True)
-def _without_workers(monkeypatch):
-    monkeypatch.setattr(jobs, "INLINE_SECONDS", math.inf)
-
-
-class Tab:
-    """A browser's tab and its session on the server, around a page that shows the verdict."""
-
-    def __init__(self, token=None, storage=None):
-        self.address, self.storage = {LINK_PARAMETER: token} if token else {}, dict(storage or {})
-        self.session_state = {"owner": Owner("a test")}
-        with self.run():
-            browser_storage.take_answer({"items": self.storage})
-
-    @contextmanager
-    def run(self):
-        """What happens inside is the user's action. The steps around it are those of `shell.run`."""
-        with mock.patch.multiple(streamlit, session_state=self.session_state, query_params=self.address):
-            if (arrival := address_bar.read_address_bar()) is not None:
-                browser_storage.ledger().arrival = arrival
-            yield
-            shown = code.compute_shown()
-            address_bar.write_address_bar(address_bar.present_link())
-            browser_storage.record_changes()
-            self.storage = {
-                key: text for key, text in (self.storage | browser_storage.ledger().changes).items() if text
-            }
-            self.workspace = state.workspace()
-        said = verdict.headline(shown), verdict.cards(shown), verdict.warnings(shown)
-        self.view = self.workspace, shown.verdict.in_use.code, said
-
-    @property
-    def token(self):
-        return self.address[LINK_PARAMETER]
 
 
 class User(RuleBasedStateMachine):

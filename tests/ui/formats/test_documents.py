@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from stap_core import Evaluation, InputError, Result, Scenario, Settings, evaluate, load_scenario
 from stap_core.scenario.fields import MAX_JAMMERS
-from stap_ui.formats.documents import read_document, to_json
+from stap_ui.formats.documents import SavedScenario, read_document, to_json
 from stap_ui.formats.kept import Kept
 from stap_ui.formats.link import MAX_TOKEN_CHARACTERS, Link, decode_link, encode_link, fitted
 from stap_ui.formats.saved import PinSet, Saved
@@ -28,7 +28,7 @@ def token_of(payload):
 
 
 def own_record(opened):
-    return opened.result if isinstance(opened, Saved) else opened
+    return opened[0] if isinstance(opened, Saved | SavedScenario) else opened
 
 
 def assert_holds(opened, stored):
@@ -72,7 +72,7 @@ def test_later_stored_files_open_whole(path):
     opened = read_document(path.read_bytes())
     document = own_record(opened)
     assert_holds(
-        json.loads(to_json(*opened) if isinstance(opened, Saved) else to_json(opened))
+        json.loads(to_json(*opened) if isinstance(opened, Saved) else to_json(document))
         | document.model_dump(mode="json"),
         json.loads(path.read_bytes()),
     )
@@ -145,7 +145,7 @@ def test_the_stored_format_1_link_opens_whole():
 @given(small_scenarios, st.text(st.characters(exclude_categories=["Cc", "Cs"]), max_size=20))
 def test_scenarios_survive_files_and_links(scenario, name):
     scenario = scenario.replace({"name": name})
-    assert read_document(to_json(scenario)) == scenario
+    assert read_document(to_json(scenario)).scenario == scenario
     assert decode_link(encode_link(Workspace(scenario=scenario))).workspace.scenario == scenario
 
 
@@ -158,12 +158,12 @@ def test_scenarios_survive_files_and_links(scenario, name):
     ],
 )
 def test_scenario_files_as_people_save_them(data):
-    assert read_document(data) == PAPER.replace({"name": "Süd # 1, []", "radar.pulses": 8})
+    assert read_document(data).scenario == PAPER.replace({"name": "Süd # 1, []", "radar.pulses": 8})
 
 
 @pytest.mark.parametrize("name", ["ソナー表", "性能表"])
 def test_a_shift_jis_name_whose_bytes_hold_a_backslash(name):
-    assert read_document(f'{{"name": "{name}"}}'.encode("cp932")).name == name
+    assert read_document(f'{{"name": "{name}"}}'.encode("cp932")).scenario.name == name
 
 
 @pytest.mark.parametrize(

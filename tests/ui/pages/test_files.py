@@ -5,22 +5,29 @@ import re
 import numpy as np
 import pytest
 
-from stap_core import Requirement, design, evaluate
+from stap_core import InputError, Requirement, design, evaluate, load_scenario
 from stap_ui.formats import exports
-from stap_ui.formats.documents import to_json
-from stap_ui.formats.editing import first_screen
+from stap_ui.formats.codes.sources import EMBEDDED
+from stap_ui.formats.documents import read_document, scenario_to_json, to_json
+from stap_ui.formats.editing import antenna_changes, edit, first_screen, of_a_preset
+from stap_ui.formats.link import encode_link
+from stap_ui.formats.workspace import Workspace
 from stap_ui.outputs import OUTPUTS, Context
+from stap_ui.session import code, state
+from stap_ui.widgets import opening
 from tests.scenarios import DATA, FARMLAND, PAPER, QUICK, SMALL, SMALL_GROUND
 from tests.ui.app import (
     cards,
     charts,
     choose,
     choosing,
+    downloads,
     enter,
     go_to,
     lines,
     open_app,
     press,
+    select,
     session_of,
     texts,
     upload,
@@ -28,6 +35,7 @@ from tests.ui.app import (
     workspace_of,
 )
 from tests.ui.formats.codes.forms import saved
+from tests.ui.tab import Tab
 
 
 @pytest.mark.slow
@@ -141,3 +149,85 @@ def test_uploaded_echoes_give_a_map_or_a_cause_survive_a_change_of_tab_and_may_b
     assert ("1 detection, with 6 weights" in texts(app), len(app.dataframe)) == (True, 1)
     cube = np.random.default_rng(0).normal(size=(4, 6, 120, 2))
     assert "The radar is the one on Scenario" in texts(upload(app, "echoes", "cube.npy", saved(np.save, cube)))
+
+
+EVERY_PRESET = {
+    "farmland": {"requirement.slowest_mps": 4, "requirement.training_cells": 150},
+    "aesa": {"scenario.radar.pulses": 16},
+    "slow-vehicle": {"settings.method": "refined"},
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("preset", EVERY_PRESET)
+def test_every_saved_file_opens_in_a_fresh_workspace_with_the_same_figures_or_a_true_message(preset):
+    first = Tab(encode_link(edit(of_a_preset(load_scenario(preset)), EVERY_PRESET[preset])))
+    with first.run():
+        scored, context = code.compute_scored(), Context(state.workspace())
+    files = {suffix: output.write(scored, context) for suffix, output in OUTPUTS.items()}
+    for suffix, data in (files | {"-scenario.json": scenario_to_json(first.workspace)}).items():
+        fresh = Tab(encode_link(of_a_preset(SMALL_GROUND)))
+        with fresh.run():
+            if suffix == ".csv":
+                with pytest.raises(InputError, match="it names no scenario"):
+                    opening.open_file(state.Upload(f"saved{suffix}", data, ""))
+                continue
+            if suffix == "-scenario.json":  # which keeps no code
+                state.load(state.workspace().having(settings=first.workspace.settings))
+            opening.open_file(state.Upload(f"saved{suffix}", data, ""))
+        assert fresh.view[1:] == first.view[1:], suffix
+
+
+def test_a_csv_that_fits_opens_as_a_code_alone_and_an_older_snippet_brings_its_scenario():
+    result = design(SMALL, QUICK)
+    app = upload(open_app("files", scenario=SMALL), "opened", "code.csv", exports.to_csv(result))
+    assert ("holds a code alone, without its scenario" in texts(app), workspace_of(app).in_use) == (True, "own")
+    program = exports.to_snippet(result).decode().rpartition(EMBEDDED)[0]
+    older = f"{program}{EMBEDDED}{result.model_dump_json(include={'family', 'alphabet', 'indices'})}\n"
+    app = upload(open_app("files", scenario=SMALL_GROUND), "opened", "code.py", older.encode())
+    assert (workspace_of(app).scenario, cards(go_to(app, "overview"))[0]) == (SMALL, f"{result.sinr_db:.2f} dB")
+
+
+def test_open_knows_raw_echoes_and_tables_of_figures():
+    echoes = (DATA / "format-4" / "echoes.npz").read_bytes()
+    app = upload(open_app("files", scenario=SMALL, choices={"echoes-bins": 2}), "opened", "echoes.npz", echoes)
+    assert (session_of(app).echoes.name, workspace_of(app).choices) == (
+        "echoes.npz",
+        {"simulate-tab": "Your own echoes"},
+    )
+    table = "Series,Target speed (m/s),SINR (dB)\nBarker,1,2\n".encode("utf-8-sig")
+    assert "a table of figures" in upload(app, "opened", "chart.csv", table).error[0].value
+
+
+def test_opening_a_result_keeps_the_users_own_code_and_units_do_not_stay_for_the_next_code():
+    app = open_app("files", scenario=SMALL)
+    press(select(wait(app.text_area[0].set_value("0 90 0 90 0").run()), "own-units-of-the-values", "deg"), "Use this")
+    mine = workspace_of(app).own
+    assert "Choose the units" in wait(app.text_area[0].set_value("0 1 0 1 2").run()).error[0].value
+    saved = OUTPUTS[".json"].write(
+        result := design(SMALL, QUICK), Context(Workspace(scenario=SMALL, indices=result.indices))
+    )
+    assert workspace_of(upload(app, "opened", "result.json", saved)).own == mine
+
+
+def test_a_saved_scenario_keeps_its_requirement_its_processor_and_its_antennas_size():
+    changes = {"requirement.swath_m": (9e3, 2e4), "requirement.oversampling": 2, **antenna_changes(["rx"], 1, 0.4, 4)}
+    mine = edit(first_screen(), changes)
+    opened = read_document(scenario_to_json(mine)).opened(of_a_preset(SMALL))
+    assert [getattr(opened, name) for name in ("scenario", "requirement", "following", "antenna_heights_m")] == [
+        mine.scenario,
+        mine.requirement,
+        ("slowest_mps",),
+        {"rx": 0.4},
+    ]
+    by_hand = read_document(scenario_to_json(mine).replace(b'"slowest_mps": 3.0', b'"slowest_mps": 8')).opened(mine)
+    assert (by_hand.requirement.slowest_mps, by_hand.following) == (8, ())
+
+
+@pytest.mark.slow
+def test_after_a_cancelled_map_the_report_says_what_it_waits_for_and_offers_it():
+    app = open_app("files", edit(of_a_preset(SMALL_GROUND), {"requirement.swath_m": (15e3, 20e3)}))
+    job = app.session_state["owner"].runs["coverage"].job
+    job.value, job.error = job.value[:1], "Stopped"
+    assert ("waits for the map" in texts(wait(app.run())), "Report (HTML)" in downloads(app)) == (True, False)
+    assert "Report (HTML)" in downloads(press(app, "Finish the map"))
