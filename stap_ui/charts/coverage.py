@@ -30,6 +30,7 @@ _SHADES = (
     (math.nan, "no speed is seen", "#5A4A5C"),
 )
 _ARC_POINTS = 5
+_NARROWEST_TO_SCALE_DEG = 40  # a narrower scan would be a sliver
 
 
 def coverage_maps(shown: Shown, coverage: Coverage) -> list[Chart]:
@@ -75,8 +76,13 @@ def _map(label: str, ours: "pd.DataFrame", coverage: Coverage, unit: SpeedUnit, 
             *worst,
             {"symbol": "x", "size": 13, "color": "#111", "line": {"width": 1, "color": "white"}},
         )
-    _add_marks(figure, "aircraft", np.zeros(1), np.zeros(1), {"symbol": "triangle-right", "size": 12, "color": GREY})
-    figure.update_layout(yaxis_scaleanchor="x", legend_font_size=11)
+    if np.ptp(azimuth_edges) < _NARROWEST_TO_SCALE_DEG:
+        figure.update_layout(xaxis_title_text="Along the arrays (km), stretched", legend_font_size=11)
+    else:
+        _add_marks(
+            figure, "aircraft", np.zeros(1), np.zeros(1), {"symbol": "triangle-right", "size": 12, "color": GREY}
+        )
+        figure.update_layout(yaxis_scaleanchor="x", legend_font_size=11)
     figure.update_layout(dragmode=False, clickmode="event+select", hovermode="closest", hoverdistance=40)
     reading = f"Met at {ours.is_met.sum()} of {len(ours)} places. {causes_of_the_misses(coverage) if is_in_use else ''}"
     return Chart(f"{label}{', in use' if is_in_use else ''}: where it is met", figure, reading.strip(), ours)
