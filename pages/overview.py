@@ -11,7 +11,7 @@ begin_page("STAP Designer", "Slow targets hide in the ground's echo. Does this a
 headline = st.empty()
 picture, controls = st.columns([5, 2], gap="medium")
 chart, notes = picture.empty(), picture.container()
-with controls:
+with controls, st.container(key="first-controls"):
     first_screen.controls()
 
 with notes:
@@ -19,10 +19,10 @@ with notes:
         with headline.container(gap="xsmall"):
             shown = verdict.headline(shown)
             verdict.cards(shown)
-            st.caption(conditions(shown))
         others = figures.compute_assessments(code.other_waveforms()) if shown.verdict.coded else {}
         with chart.container():
             display.chart(verdict_chart(shown, others), is_final=shown.verdict.coded is not None)
+    st.caption(conditions(shown))
     verdict.warnings(shown)
     first_screen.next_steps(shown)
 with fields.page_fold("If things are not as assumed", "overview-check") as is_open:

@@ -13,7 +13,9 @@ with model:
 with preset:
     scenario_form.preset_picker()
 with name:
-    st.text_input("Name", max_chars=200, help="Shown in links, files and reports.", **fields.bound("scenario.name"))
+    st.text_input(
+        "Name", max_chars=200, help="Shown in links, files and reports.", **fields.bound("scenario.name", is_typed=True)
+    )
     fields.complaint("scenario.name", "Name")
 with st.container():
     jammers.inherited_jammers()

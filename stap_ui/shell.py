@@ -2,13 +2,14 @@
 
 import os
 from contextvars import ContextVar
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from stap_core.running.limits import MEGABYTE, current_limits, reading_echoes
 from stap_ui import freshness, streamlit_internals
-from stap_ui.session import address_bar, browser_storage, code, jobs, state
+from stap_ui.session import address_bar, browser_storage, code, inputs, jobs, state
 from stap_ui.streamlit_internals import StreamlitPage
 from stap_ui.widgets import browser, display, sidebar
 from stap_ui.wording import readings
@@ -76,7 +77,7 @@ def _warn_of_coarse_patches() -> None:
         changes = {f"scenario.{path}": value for path, value in readings.enough_patches(state.scenario()).items()}
         st.warning(warning)
         label = f"Use {changes['scenario.clutter.patches']:,} patches at the same total power"
-        st.button(label, icon=":material/build:", on_click=state.change, args=(changes,))
+        inputs.button(label, partial(state.try_change, changes), icon=":material/build:")
 
 
 def _take_the_hosts_word() -> None:
@@ -92,6 +93,7 @@ def run() -> None:
         streamlit_internals.limit_uploads(max(current_limits().file_bytes // MEGABYTE, 1))
     st.set_page_config(page_icon="📡", layout="wide")
     page = _navigation()
+    inputs.begin_run(page.url_path)
     state.begin_run(page.url_path)
     if (arrival := address_bar.read_address_bar()) is not None:
         browser_storage.ledger().arrival = arrival
@@ -107,6 +109,7 @@ def run() -> None:
     finally:
         _is_inside_shell.reset(entered)
 
+    inputs.end_run()
     link = address_bar.present_link()
     address_bar.write_address_bar(link)
     with scripts:
@@ -114,6 +117,8 @@ def run() -> None:
     with st.sidebar:
         sidebar.in_use()
         sidebar.take_away(link)
+    with scripts:
+        browser.release_clicks()
     for step in state.session().run.afterwards:
         step()
     with st.sidebar:

@@ -16,6 +16,7 @@ __all__ = [
     "StreamlitPage",
     "home_url",
     "is_connected",
+    "keys_sent",
     "limit_uploads",
     "never_look_up_own_address",
     "run_command",
@@ -27,6 +28,13 @@ __all__ = [
 def session_id() -> str:
     context = get_script_run_ctx(suppress_warning=True)
     return context.session_id if context else ""
+
+
+def keys_sent() -> list[str]:
+    """Of the widgets whose values came with this run's request, whether or not this session has drawn them."""
+    context = get_script_run_ctx(suppress_warning=True)
+    identities = context.session_state._state._new_widget_state.states if context else ()
+    return [each.split("-", 2)[-1] for each in identities]
 
 
 def home_url() -> str:

@@ -115,8 +115,7 @@ def open_visit(item: Kept) -> None:
 
 def forget() -> None:
     jobs.cancel_all()
-    before = state.session()
-    st.session_state["session"] = state.Session(is_ahead_of_link=True, written_token="", loads=before.loads + 1)
+    st.session_state["session"] = state.Session(is_ahead_of_link=True, written_token="")
     st.session_state["storage-ledger"] = Ledger(has_answer=True, wipe_count=ledger().wipe_count + 1)
     state.notify("success", "This browser has forgotten all your work")
 

@@ -80,14 +80,14 @@ def _search() -> None:
     if workspace.stage != "preview":
         result = jobs.compute(_ASKED_JOB, "Design", cost, design, scenario, settings)
         state.keep_design(result)
-        session.workspace = state.with_its_design(workspace)
+        state.found(workspace, state.with_its_design(workspace))
     elif settings.goal == "sinr":
         is_an_example = workspace.scenario in PRESETS.values() and settings == usual_settings(scenario).essential()
         cost = jobs.SHARED_COST if is_an_example and cost.seconds < _LONGEST_SHARED_SECONDS else cost
         session.preview = jobs.compute("preview", "Quick design", cost, design, scenario, settings)
-        session.workspace = workspace.having(indices=session.preview.indices)
+        state.found(workspace, workspace.having(indices=session.preview.indices))
     else:
-        session.workspace = workspace.having(is_settled=False)
+        state.found(workspace, workspace.having(is_settled=False))
 
 
 def _choose() -> None:
@@ -95,7 +95,7 @@ def _choose() -> None:
     session, workspace = state.session(), state.workspace()
     known = Shown.of(workspace, compute_judged(Question.of(workspace), "plain")).verdict
     if workspace.indices is not None and (known.is_met or workspace.stage == "cancelled"):
-        session.workspace = workspace.having(is_settled=True)
+        state.found(workspace, workspace.having(is_settled=True))
         return
     settings = workspace.search_settings.replace({"requirement": workspace.requirement})
     cost = checked_cost(workspace.scenario, settings.replace({"effort": "quick"}))
@@ -104,7 +104,7 @@ def _choose() -> None:
     choice = jobs.compute("preview", "Quick design", cost, choose_code, brief)
     stage = workspace.stage if choice.found_by == "settings" else "preview"
     found_by = choice.found_by if workspace.found_by == "settings" else workspace.found_by
-    session.workspace = workspace.with_code(choice.indices, stage, found_by)
+    state.found(workspace, workspace.with_code(choice.indices, stage, found_by))
     if (question := Question.of(session.workspace)).origin == choice.verdict.origin:
         session.verdict = question, choice.verdict
 
@@ -167,16 +167,19 @@ def study_settings(page: str) -> Settings:
 
 def collect_designs() -> bool:
     """Take in every design that has ended, on whichever page the user is. True if there was one."""
-    runs = jobs.runs()
-    ended = [
-        name for name in (DESIGN_JOB, _ASKED_JOB) if name in runs and not runs[name].active and runs[name].job.value
-    ]
-    for name in ended:
-        run = runs.pop(name)
+    runs, count = jobs.runs(), len(jobs.runs())
+    for name in (DESIGN_JOB, _ASKED_JOB):
+        if (run := runs.get(name)) is None or run.active or not run.job.value:
+            continue
+        workspace = state.workspace()
+        if run.job.value.cancelled and workspace.indices is None and not workspace.uses_own_code:
+            state.found(workspace, workspace.having(stage="preview"))  # which it must beat, so that comes first
+            continue
+        del runs[name]
         if run.job.error:  # stopped by the server, with its best so far
             state.notify("warning", f"{run.title}: {run.job.error}")
         adopt(run.job.value)
-    return bool(ended)
+    return len(runs) < count
 
 
 def adopt(result: Result) -> None:
@@ -188,19 +191,23 @@ def adopt(result: Result) -> None:
         return
     state.keep_design(result)
     if is_for_this_scenario:
-        choices = {name: each for name, each in workspace.choices.items() if not name.endswith(("-method", "-effort"))}
+        outdated = ("-method", "-effort", "inspected")
+        choices = {name: each for name, each in workspace.choices.items() if not name.endswith(outdated)}
         adopted = workspace.having(settings=settings, in_use="recommended", choices=choices)
         state.update(adopted.with_code(None, "preview"), "settings")
+        state.notify(
+            "toast", "The search had found a better code already" if result.cancelled else "The design is done"
+        )
 
 
 def _is_better(new: Result) -> bool:
     workspace, latest = state.workspace(), state.session().verdict
-    if workspace.indices is None:
-        return True
+    if workspace.indices is None or workspace.uses_own_code:
+        return False
     if new.settings.model_dump(include=_ASKED_FOR) != workspace.settings.model_dump(include=_ASKED_FOR):
         return False
     if new.detection is not None:
-        old = latest[1].coded if latest and latest[0].code == workspace.designed_code else None
+        old = latest[1].in_use if latest and latest[0].code == workspace.designed_code else None
         is_allowed = new.detection.max_loss_db <= new.settings.max_loss_db
         return old is not None and is_allowed and new.detection.beats(old.detection)
     if (known := _known_result()) is None:

@@ -80,6 +80,16 @@ def find(name: str, inputs: Hashable) -> Run | None:
     return run if run is not None and run.inputs == inputs else None
 
 
+def is_running(name: str) -> bool:
+    return name in runs() and runs()[name].active
+
+
+def restart(name: str) -> None:
+    """When its page is next drawn."""
+    runs().pop(name, None)
+    to_start().add(name)
+
+
 def _start(name: str, title: str, inputs: Hashable, work: Work) -> Run:
     """A second click joins the job that is running; new inputs replace it."""
     if (run := runs().get(name)) is not None:

@@ -77,7 +77,6 @@ class Session:
     steps: dict[str, Workspace] = field(default_factory=dict)  # by token, for Back, where a link could not hold all
     written_token: str | None = None  # the last one in the address bar
     visit: int = 0  # counts the user's own scenarios that were replaced, each of which stays saved
-    loads: int = 0  # counts wholesale replacements, after which inputs start afresh
     has_edited: bool = False  # a link that is only looked at is not saved
     is_ahead_of_link: bool = False  # changed since the address bar was written, so that is no guide
 
@@ -114,10 +113,10 @@ def begin_run(page: str) -> None:
 def load(new: Workspace, *, is_edit: bool = True) -> None:
     """Replace the whole workspace."""
     current = session()
-    if is_edit and current.has_edited and current.workspace.scenario not in PRESETS.values():
+    is_the_users = current.workspace.own is not None or current.workspace.scenario not in PRESETS.values()
+    if is_edit and current.has_edited and is_the_users:
         current.visit += 1
     current.workspace, current.entries, current.is_ahead_of_link = new, Entries(), True
-    current.loads += 1
     current.has_edited |= is_edit
 
 
@@ -129,6 +128,14 @@ def update(new: Workspace, *asked: str, is_wholesale: bool = False) -> None:
     if is_wholesale:
         load(new)
     session().workspace, session().is_ahead_of_link, session().has_edited = new, True, True
+
+
+def found(before: Workspace, after: Workspace) -> None:
+    """Take what a search has found for a workspace, unless the user has changed that meanwhile."""
+    if workspace() is before:
+        session().workspace = after
+    else:
+        st.rerun()
 
 
 def change(changes: Mapping[str, Any]) -> None:
@@ -167,6 +174,18 @@ def choose(key: str, value: Any) -> None:
     choices = {name: each for name, each in workspace().choices.items() if name != key} | {key: value}
     session().workspace = workspace().having(choices=dict(list(choices.items())[-MAX_CHOICES:]))
     session().is_ahead_of_link = True
+
+
+def forget_choices(start: str) -> None:
+    """Those whose names begin like this."""
+    choices = {name: each for name, each in workspace().choices.items() if not name.startswith(start)}
+    session().workspace, session().is_ahead_of_link = workspace().having(choices=choices), True
+
+
+def keep_echoes(upload: Upload | None) -> None:
+    """What was chosen for one file of echoes does not stay for the next."""
+    forget_choices("echoes-")
+    session().echoes = upload
 
 
 def enter(path: str, value: Any) -> None:

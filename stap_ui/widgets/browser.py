@@ -17,12 +17,19 @@ def _source(name: str) -> str:
 
 _page = st.components.v2.component("page", js=_source("page.js"))
 _storage = st.components.v2.component("storage", js=_source("storage.js"))
+_clicks = st.components.v2.component("clicks", js=_source("clicks.js"))
 _STYLE = f"<style>{_source('page.css')}</style>"
 
 
 def mend_page() -> None:
     st.html(_STYLE)
     _page(key="page-script")
+
+
+def release_clicks() -> None:
+    """Tells `clicks.js` which of its questions this drawing answers."""
+    question = st.session_state.get("clicks", {}).get("question") or 0
+    _clicks(key="clicks", data=str(question).encode(), on_question_change=lambda: None)
 
 
 def share_button() -> None:
@@ -49,7 +56,9 @@ def saved_work() -> None:
         for number, item in enumerate(browser_storage.ledger().visits):
             if item.visit is not None:
                 age = describe_duration(max(time.time() - item.saved_at, 0))
-                label = plain_markdown(f"{item.visit.scenario.name}, {age} ago")
+                label = plain_markdown(
+                    f"{item.visit.scenario.name}{', with your code' if item.visit.own else ''}, {age} ago"
+                )
                 st.button(
                     label,
                     f"visit-{number}",

@@ -58,7 +58,7 @@ def verdict_box(shown: Shown) -> None:
     scenario = shown.verdict.scenario
     # A key serves only once in a run, and the plain sequence's verdict may have come first.
     with st.container(key=f"verdict-{tone}-{shown.verdict.coded is None}", gap="xxsmall"):
-        st.markdown(f":small[**{plain_markdown(titled(scenario).name)}** · {essentials(scenario)}]")
+        st.markdown(f":small[**{plain_markdown(titled(scenario, None, shown.unit).name)}** · {essentials(scenario)}]")
         st.markdown(f"### :material/{ICONS[tone]}: {title}", anchors=False)
         st.markdown(f"**{lead}** {detail}" if lead else detail)
         if reason:

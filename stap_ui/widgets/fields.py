@@ -8,10 +8,10 @@ from typing import Any
 import streamlit as st
 
 from stap_core import InputError
-from stap_core.basics.quantities import plain_number, show_quantity
+from stap_core.basics.quantities import plain_number, readable, show_quantity
 from stap_core.scenario.parts import DATA_SHEET_UNITS
 from stap_ui.formats.workspace import SpeedUnit
-from stap_ui.session import state
+from stap_ui.session import inputs, state
 from stap_ui.streamlit_internals import DeltaGenerator
 from stap_ui.text import plain_markdown, sentence
 from stap_ui.wording.fields import Description, describe, field_title, in_page_words
@@ -20,16 +20,14 @@ from stap_ui.wording.speeds import PER_MPS
 _SHOWN_DIGITS = 6
 
 
-def _fresh(key: str) -> str:
-    """A busy browser can still send an input's old value after a preset or a link has replaced the work."""
-    return f"{key}@{state.session().loads}"
-
-
-def bound(path: str, key: str | None = None) -> dict[str, Any]:
+def bound(path: str, name: str | None = None, look: object = None, *, is_typed: bool = False) -> dict[str, Any]:
     """Arguments that make a widget show the value at `path`, or a rejected entry, and report changes."""
-    key, rejected = _fresh(key or path), state.session().entries.rejected.get(path)
-    st.session_state[key] = state.workspace().get(path) if rejected is None else rejected.value
-    return {"key": key, "on_change": lambda: state.enter(path, st.session_state[key])}
+    return inputs.bind(name or path, entered(path), partial(state.enter, path), look, is_typed=is_typed)
+
+
+def entered(path: str) -> Any:
+    rejected = state.session().entries.rejected.get(path)
+    return state.workspace().get(path) if rejected is None else rejected.value
 
 
 def complaint(path: str, title: str) -> None:
@@ -51,38 +49,39 @@ def typed(
     when_empty: str | None = None,
 ) -> None:
     """A number as people type it. It is a text field, since the browser's number field drops commas and units."""
-    key, unread = _fresh(key), state.session().entries.unread
 
     def settle(number: float | None) -> None:
-        unread.pop(key, None)
+        state.session().entries.unread.pop(key, None)
         take(number)
 
-    def read() -> None:
-        text = st.session_state[key]
+    def read(text: str) -> None:
         try:
             is_left_out = when_empty is not None and not text.strip()
             settle(None if is_left_out else description.read(text))
         except InputError as error:
-            unread[key] = state.Rejected(text, str(error), getattr(error, "readings", ()))
+            state.session().entries.unread[key] = state.Rejected(text, str(error), getattr(error, "readings", ()))
 
     shown = value if isinstance(value, str) else show_quantity(value, description.unit, _SHOWN_DIGITS)
-    st.session_state[key] = unread[key].value if key in unread else shown
+    entry = state.session().entries.unread.get(key)
     bare = "" if description.input_label == description.label else f" A bare number is in {description.unit}."
     st.text_input(
-        description.input_label, key=key, on_change=read, help=description.meaning + bare, placeholder=when_empty
+        description.input_label,
+        help=description.meaning + bare,
+        placeholder=when_empty,
+        **inputs.bind(key, shown if entry is None else entry.value, read, is_typed=True),
     )
-    if (entry := unread.get(key)) is None:
+    if entry is None:
         return
     message = plain_markdown(f"{description.title}: {sentence(entry.reason)} Still using {shown or 'none'}.")
     (st.warning if entry.readings else st.error)(message)
     with st.container(horizontal=True):
         for reading in entry.readings:
-            st.button(show_quantity(reading, description.unit), f"{key}-{reading}", on_click=settle, args=(reading,))
+            inputs.button(show_quantity(reading, description.unit), partial(settle, reading), key=f"{key}-{reading}")
 
 
 def number(path: str, when_empty: str | None = None) -> None:
     description, rejected = describe(path), state.session().entries.rejected.get(path)
-    value = state.workspace().get(path) if rejected is None else rejected.value
+    value = entered(path)
     if rejected is None and path.removeprefix("requirement.") in state.workspace().following:
         value = None
     if (name := path.removeprefix("scenario.radar.")) in DATA_SHEET_UNITS:
@@ -102,14 +101,13 @@ def numbers(paths: Sequence[str], across: int, when_empty: Mapping[str, str] | N
 def pair(
     path: str, description: Description, titles: tuple[str, str], usual: float, places: Sequence[DeltaGenerator]
 ) -> None:
-    """The two ends of a span, or none. Where only one is typed, the other is `usual` if that lies on its side."""
-    rejected = state.session().entries.rejected.get(path)
-    ends = state.workspace().get(path) if rejected is None else rejected.value
+    """The two ends of a span, or none. An end that is left empty is `usual`, if that lies on its side."""
+    ends = entered(path)
 
     def take(end: int, value: float | None) -> None:
-        new = list(ends or sorted([usual, value or 0]))
-        new[end] = value
-        state.enter(path, None if value is None else new)
+        new = list(entered(path) or sorted([usual, value or 0]))
+        new[end] = (min, max)[end](usual, new[1 - end]) if value is None else value
+        state.enter(path, None if value is None and new[1 - end] == usual else new)
 
     for end, (title, place) in enumerate(zip(titles, places, strict=True)):
         with place:
@@ -131,7 +129,11 @@ def page_number(key: str, description: Description, default: Any, when_empty: st
         if value is None and when_empty is not None:
             return None
         if type(value) not in (int, float) or not description.low <= value <= description.high:
-            raise InputError(f"must be from {description.low:,.10g} to {description.high:,.10g}")
+            raise InputError(
+                "must be from {} to {}".format(
+                    *(readable(each, description.unit) for each in (description.low, description.high))
+                )
+            )
         if description.is_whole and value != int(value):
             raise InputError("must be a whole number")
         return int(value) if description.is_whole else value
@@ -152,13 +154,15 @@ def slider(path: str, steps: Sequence[float], speed_unit: SpeedUnit | None = Non
         options,
         format_func=lambda value: plain_number(PER_MPS[speed_unit or "m/s"] * value, 4 if speed_unit is None else 3),
         help=description.meaning,
-        **bound(path, f"slider-{path}"),
+        **bound(path, f"slider-{path}", (speed_unit, options)),
     )
     complaint(path, description.title)
 
 
 def choice(path: str, label: str, names: Mapping[Any, str], meaning: str) -> None:
-    st.segmented_control(label, list(names), format_func=names.__getitem__, required=True, help=meaning, **bound(path))
+    st.segmented_control(
+        label, list(names), format_func=names.__getitem__, required=True, help=meaning, **bound(path, look=dict(names))
+    )
 
 
 def page_choice(
@@ -167,12 +171,11 @@ def page_choice(
     """A choice that belongs to one page. With a list as its default it takes several options, and else one."""
     chosen = state.choice(key, default)
     if isinstance(default, list):
-        st.session_state[key] = [each for each in options if isinstance(chosen, list) and each in chosen]
+        chosen = [each for each in options if isinstance(chosen, list) and each in chosen]
     else:
-        st.session_state[key] = next(
-            (each for each in options if each == chosen), options[0] if default is None else default
-        )
-    return widget(label, options, key=key, on_change=_remember, args=(key,), **arguments)
+        chosen = next((each for each in options if each == chosen), options[0] if default is None else default)
+    labels = [arguments.get("format_func", str)(each) for each in options]
+    return widget(label, options, **_chosen(key, chosen, labels), **arguments)
 
 
 def page_segments(label: str, names: Mapping[Any, str], key: str, meaning: str, default: Any, **arguments: Any) -> Any:
@@ -181,25 +184,24 @@ def page_segments(label: str, names: Mapping[Any, str], key: str, meaning: str, 
 
 
 def page_toggle(label: str, key: str, meaning: str) -> bool:
-    st.session_state[key] = bool(state.choice(key))
-    return st.toggle(label, key=key, help=meaning, on_change=_remember, args=(key,))
+    return st.toggle(label, help=meaning, **_chosen(key, bool(state.choice(key))))
 
 
 @contextmanager
 def page_tabs(names: Sequence[str], key: str) -> Iterator[str]:
     """Enters the open tab and gives its name, so that only that one is computed."""
-    chosen = st.session_state[key] = next((name for name in names if name == state.choice(key)), names[0])
-    with st.tabs(names, key=key, on_change=_remember, args=(key,))[names.index(chosen)]:
+    chosen = next((name for name in names if name == state.choice(key)), names[0])
+    with st.tabs(names, **_chosen(key, chosen))[names.index(chosen)]:
         yield chosen
 
 
 @contextmanager
 def page_fold(label: str, key: str) -> Iterator[bool]:
     """Enters an expander and tells whether it is open, so that what is folded away need not be computed."""
-    is_open = st.session_state[key] = bool(state.choice(key))
-    with st.expander(label, key=key, on_change=_remember, args=(key,)):
+    is_open = bool(state.choice(key))
+    with st.expander(label, **_chosen(key, is_open)):
         yield is_open
 
 
-def _remember(key: str) -> None:
-    state.choose(key, st.session_state[key])
+def _chosen(key: str, value: Any, look: object = None) -> dict[str, Any]:
+    return inputs.bind(key, value, partial(state.choose, key), look)

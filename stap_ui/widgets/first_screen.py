@@ -3,7 +3,7 @@
 import streamlit as st
 
 from stap_ui.computations import Shown
-from stap_ui.session import state
+from stap_ui.session import inputs, state
 from stap_ui.widgets import advice, coverage, display, fields, scenario_form, verdict
 from stap_ui.wording.speeds import PER_MPS
 
@@ -37,10 +37,10 @@ def next_steps(shown: Shown) -> None:
 
 
 def _beyond_the_paper() -> None:
-    settings = state.workspace().settings
-    if settings.method != "refined":
+    if state.workspace().settings.method != "refined":
         st.button("Use our search", on_click=state.try_change, args=({"settings.method": "refined"},))
-    for_the_mdv = {"settings": settings.with_goal("mdv").model_dump()}
-    st.button(
-        "Design for the slowest speed", help="The MDV, by our search.", on_click=state.try_change, args=(for_the_mdv,)
-    )
+    inputs.button("Design for the slowest speed", _design_for_the_mdv, help="The MDV, by our search.")
+
+
+def _design_for_the_mdv() -> None:
+    state.try_change({"settings": state.workspace().settings.with_goal("mdv").model_dump()})

@@ -1,12 +1,13 @@
 """The jammers, a row each."""
 
+from functools import partial
+
 import streamlit as st
 
 from stap_core.scenario import Jammer
 from stap_core.scenario.fields import MAX_JAMMERS
 from stap_core.scenario.presets import PRESETS
-from stap_ui.formats import editing
-from stap_ui.session import state
+from stap_ui.session import inputs, state
 from stap_ui.widgets import fields
 
 
@@ -18,12 +19,13 @@ def jammer_rows() -> None:
             for name in Jammer.model_fields:
                 with st.container():
                     fields.number(f"scenario.jammers.{number}.{name}")
-            others = jammers[:number] + jammers[number + 1 :]
-            st.button(
-                ":material/delete:", f"remove-jammer-{number}", help="Remove this jammer", on_click=_keep, args=others
+            inputs.button(
+                ":material/delete:",
+                partial(_remove, slice(number, number + 1)),
+                key=f"remove-jammer-{number}",
+                help="Remove this jammer",
             )
-    is_full = len(jammers) == MAX_JAMMERS
-    st.button("Add a jammer", icon=":material/add:", disabled=is_full, on_click=_keep, args=(*jammers, Jammer()))
+    inputs.button("Add a jammer", _add, icon=":material/add:", disabled=len(jammers) == MAX_JAMMERS)
 
 
 def inherited_jammers() -> None:
@@ -33,9 +35,15 @@ def inherited_jammers() -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             subject = "jammer is" if len(scenario.jammers) == 1 else "jammers are"
             st.markdown(f":orange[The preset's {subject} still on.]", width="content")
-            st.button("Remove", on_click=_keep)
+            inputs.button("Remove", partial(_remove, slice(None)))
 
 
-def _keep(*jammers: Jammer) -> None:
-    changes = {"scenario.jammers": [each.model_dump() for each in jammers]}
-    state.update(editing.edit(state.workspace(), changes), *changes, is_wholesale=True)
+def _add() -> None:
+    state.try_change({"scenario.jammers": [each.model_dump() for each in (*state.scenario().jammers, Jammer())]})
+
+
+def _remove(which: slice) -> None:
+    jammers = [each.model_dump() for each in state.scenario().jammers]
+    del jammers[which]
+    state.session().entries = state.Entries()  # which went by the jammers' old numbers
+    state.try_change({"scenario.jammers": jammers})

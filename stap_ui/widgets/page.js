@@ -1,25 +1,10 @@
-// What only the browser can do, and two things that Streamlit does otherwise than its users expect.
+// What only the browser can do, and what Streamlit does otherwise than its users expect.
 export default function () {
   if (window.isPageMended) return;
   window.isPageMended = true;
-  copyLinkOnClick();
   closeMenuAfterChoice();
   makeOneStepPerAction();
-}
-
-// The address bar always holds the link. A page without HTTPS may not use the clipboard, so there it is shown.
-function copyLinkOnClick() {
-  document.addEventListener("click", async (event) => {
-    const button = event.target.closest(".stap-share");
-    if (!button) return;
-    try {
-      await navigator.clipboard.writeText(location.href);
-      button.textContent = "Copied";
-      setTimeout(() => (button.textContent = "Copy link"), 2000);
-    } catch {
-      window.prompt("Copy this link", location.href);
-    }
-  });
+  keepTranslatedTextAlive();
 }
 
 // On a phone the menu covers the page, and would stay open.
@@ -55,5 +40,35 @@ function makeOneStepPerAction() {
     } else {
       history.replaceState(state, unused, address);
     }
+  };
+}
+
+// A browser's translation swaps each text for a <font>, and the page would go on updating the text that is gone.
+// So a text is put back before it is changed or moved, and the browser then translates it anew.
+function keepTranslatedTextAlive() {
+  const standIns = new WeakMap();
+  new MutationObserver((records) => {
+    for (const { addedNodes, removedNodes, previousSibling } of records) {
+      const font = [...addedNodes, previousSibling].find((node) => node?.nodeName === "FONT");
+      if (font && removedNodes[0]?.nodeType === Node.TEXT_NODE) standIns.set(removedNodes[0], font);
+    }
+  }).observe(document.body, { childList: true, subtree: true });
+  const restored = (node) => {
+    if (node && !node.parentNode) standIns.get(node)?.replaceWith(node);
+    return node;
+  };
+  const { removeChild, insertBefore } = Node.prototype;
+  const nodeValue = Object.getOwnPropertyDescriptor(Node.prototype, "nodeValue");
+  Object.defineProperty(Text.prototype, "nodeValue", {
+    ...nodeValue,
+    set(text) {
+      nodeValue.set.call(restored(this), text);
+    },
+  });
+  Node.prototype.removeChild = function (node) {
+    return removeChild.call(this, restored(node));
+  };
+  Node.prototype.insertBefore = function (node, next) {
+    return insertBefore.call(this, node, restored(next));
   };
 }

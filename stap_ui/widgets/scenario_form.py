@@ -1,5 +1,7 @@
 """The scenario's presets, model and fields."""
 
+from functools import partial
+
 import streamlit as st
 
 from stap_core import InputError
@@ -9,7 +11,7 @@ from stap_core.scenario.presets import PRESETS
 from stap_core.scenario.whole import OVER_GROUND
 from stap_ui.formats import editing
 from stap_ui.formats.naming import titled
-from stap_ui.session import state
+from stap_ui.session import inputs, state
 from stap_ui.text import plain_markdown
 from stap_ui.widgets import fields
 from stap_ui.wording.fields import Description, in_page_words, numeric_paths
@@ -47,23 +49,21 @@ def _open_preset(key: str) -> None:
 
 
 def preset_button(label: str, key: str) -> None:
-    st.button(label, help="This replaces the scenario. Back undoes it.", on_click=_open_preset, args=(key,))
+    inputs.button(label, partial(_open_preset, key), help="This replaces the scenario. Back undoes it.")
 
 
 def preset_picker() -> None:
-    def load() -> None:
-        if (key := st.session_state["preset"]) in PRESETS:
+    def load(key: str) -> None:
+        if key in PRESETS:
             _open_preset(key)
 
-    names = LISTED | {_OWN: titled(state.scenario()).name}
-    st.session_state["preset"] = _present_preset() or _OWN
+    names = LISTED | {_OWN: titled(state.scenario(), None, state.workspace().speed_unit).name}
     st.selectbox(
         "Scenario",
         list(LISTED if _present_preset() else names),
         format_func=names.__getitem__,
         help="Picking one replaces the whole scenario, and Back undoes that. Enter your own radar on Scenario.",
-        key="preset",
-        on_change=load,
+        **inputs.bind("preset", _present_preset() or _OWN, load, None if _present_preset() else names[_OWN]),
     )
 
 
@@ -71,44 +71,53 @@ def lesson() -> str | None:
     return LESSONS.get(_present_preset() or "")
 
 
+def _present_model() -> str:
+    return _MODELS[0] if state.scenario().physical else _MODELS[1]
+
+
 def model_choice() -> None:
-    def switch() -> None:
+    def switch(model: str) -> None:
+        if model == _present_model():
+            return
         try:
             state.update(editing.with_other_model(state.workspace()), "scenario", is_wholesale=True)
         except InputError as error:
             state.notify("error", f"The model was not changed. {in_page_words(str(error))}")
 
-    st.session_state["model"] = _MODELS[0] if state.scenario().physical else _MODELS[1]
     meaning = (
         "Real radar works from power, antennas and terrain, with ground in every range cell. The paper's model "
         "takes the strengths of target and clutter as given, over a few rings of flat ground."
     )
-    st.segmented_control("Model", _MODELS, required=True, help=meaning, key="model", on_change=switch)
+    st.segmented_control(
+        "Model", _MODELS, required=True, help=meaning, **inputs.bind("model", _present_model(), switch)
+    )
 
 
 def terrain_picker() -> None:
-    def fill_in() -> None:
-        if st.session_state["terrain"] in TERRAINS_DB:
-            state.try_change({"scenario.terrain": st.session_state["terrain"]})
+    def fill_in(chosen: str) -> None:
+        if chosen in TERRAINS_DB:
+            state.try_change({"scenario.terrain": chosen})
 
     terrain = state.workspace().terrain
-    st.session_state["terrain"] = terrain or _OWN_TERRAIN
     st.selectbox(
         "Terrain",
         list(TERRAINS_DB) if terrain else [*TERRAINS_DB, _OWN_TERRAIN],
         help="Fills in the reflectivity γ for your carrier, and keeps it in step. For sea, set its motion and no wind.",
-        key="terrain",
-        on_change=fill_in,
+        **inputs.bind("terrain", terrain or _OWN_TERRAIN, fill_in),
     )
 
 
 def _antenna_from_its_size() -> None:
     st.caption("Sets the count, spacing, gain and beams of evenly lit panels. The size stays if the carrier changes.")
-    length_m, height_m, channels = (fields.page_number(f"antenna-{name}", *each) for name, each in _ANTENNA.items())
+    size = {name: fields.page_number(f"antenna-{name}", *each) for name, each in _ANTENNA.items()}
+
+    def fill_in(sides: list[str]) -> None:
+        latest = (state.choice(f"antenna-{name}", drawn) for name, drawn in size.items())
+        state.try_change(editing.antenna_changes(sides, *latest))
+
     with st.container(horizontal=True, gap="xsmall"):
         for label, sides in {"Transmit": ["tx"], "Receive": ["rx"], "Both": ["tx", "rx"]}.items():
-            changes = editing.antenna_changes(sides, length_m, height_m, channels)
-            st.button(label, f"fill-{label}", on_click=state.try_change, args=(changes,))
+            inputs.button(label, partial(fill_in, sides), key=f"fill-{label}")
 
 
 def cautions() -> None:

@@ -10,7 +10,7 @@ from stap_core.physics.codes import SEQUENCE_NAMES, classical_names, sequence_na
 from stap_core.settings import FOR_MDV, GOALS, METHODS
 from stap_ui.formats import editing
 from stap_ui.formats.workspace import Workspace
-from stap_ui.session import state
+from stap_ui.session import inputs, state
 from stap_ui.widgets import fields
 from stap_ui.wording import readings
 from stap_ui.wording.fields import SPEED_OVER_GROUND
@@ -57,14 +57,12 @@ def _draft() -> Settings:
 
 
 def _switch_of(name: str, label: str, names: Mapping[str, str], meaning: str, switch: Callable[..., Workspace]) -> None:
-    def take() -> None:
+    def take(chosen: str) -> None:
         state.session().entries.rejected.clear()
-        state.update(switch(state.workspace(), st.session_state[name]), "draft")
+        state.update(switch(state.workspace(), chosen), "draft")
 
-    st.session_state[name] = getattr(_draft(), name)
-    st.segmented_control(
-        label, list(names), format_func=names.__getitem__, required=True, help=meaning, key=name, on_change=take
-    )
+    bound = inputs.bind(name, getattr(_draft(), name), take)
+    st.segmented_control(label, list(names), format_func=names.__getitem__, required=True, help=meaning, **bound)
 
 
 def method() -> None:
@@ -77,27 +75,28 @@ def goal() -> None:
 
 
 def family() -> None:
-    st.session_state["family"] = _draft().family_for(state.scenario())
     st.segmented_control(
         "Kind of code",
         list(_FAMILIES),
         format_func=_FAMILIES.__getitem__,
         required=True,
         help=_FAMILY_HELP,
-        key="family",
-        on_change=lambda: state.change({"draft.family": st.session_state["family"]}),
+        **inputs.bind("family", _draft().family_for(state.scenario()), partial(state.enter, "draft.family")),
     )
 
 
 def sequence() -> None:
-    st.session_state["sequence"] = _draft().sequence_for(state.scenario())
     st.selectbox(
         "Sequence within each pulse",
         sequence_names(state.scenario()),
         format_func=f"{{}}, {state.scenario().radar.code_length} chips".format,
         help="What every transmitter sends within a pulse. It alone sets the range sidelobes.",
-        key="sequence",
-        on_change=lambda: state.change({"draft.sequence": st.session_state["sequence"]}),
+        **inputs.bind(
+            "sequence",
+            _draft().sequence_for(state.scenario()),
+            partial(state.enter, "draft.sequence"),
+            state.scenario().radar.code_length,
+        ),
     )
 
 
@@ -106,26 +105,24 @@ def effort() -> None:
 
 
 def baseline() -> None:
-    st.session_state["baseline"] = state.workspace().baseline_name
     st.selectbox(
         "Compare against",
         classical_names(state.scenario()),
         format_func=lambda name: f"Plain {name} on a fixed beam" if name in SEQUENCE_NAMES else name,
         help="The classical code that every page measures against. Only those that exist at this length are listed.",
-        key="baseline",
-        on_change=lambda: state.change({"baseline": st.session_state["baseline"]}),
+        **inputs.bind(
+            "baseline",
+            state.workspace().baseline_name,
+            partial(state.enter, "baseline"),
+            state.scenario().radar.code_length,
+        ),
     )
 
 
 def _switch(path: str, label: str, meaning: str, first_value: object) -> bool:
-    key = f"use-{path}"
-    st.session_state[key] = state.workspace().get(path) is not None
-    return st.toggle(
-        label,
-        help=meaning,
-        key=key,
-        on_change=lambda: state.enter(path, first_value if st.session_state[key] else None),
-    )
+    is_on = state.workspace().get(path) is not None
+    bound = inputs.bind(f"use-{path}", is_on, lambda wanted: state.enter(path, first_value if wanted else None))
+    return st.toggle(label, help=meaning, **bound)
 
 
 def goals() -> None:
@@ -155,13 +152,12 @@ def goals() -> None:
 
 
 def _band_ends() -> None:
-    rejected = state.session().entries.rejected.get(_BAND)
-    notch_mps = state.scenario().notch_velocity_mps
-    ends = list(state.workspace().get(_BAND) if rejected is None else rejected.value)
+    notch_mps, ends = state.scenario().notch_velocity_mps, fields.entered(_BAND)
 
     def take(end: int, speed_mps: float) -> None:
-        ends[end] = notch_mps + speed_mps
-        state.enter(_BAND, ends)
+        new = list(fields.entered(_BAND) or ends)
+        new[end] = notch_mps + speed_mps
+        state.enter(_BAND, new)
 
     for end, (column, name) in enumerate(zip(st.columns(2), ("Lowest", "Highest"), strict=True)):
         with column:

@@ -13,7 +13,7 @@ from stap_ui.wording import readings
 
 def in_use() -> None:
     workspace, latest = state.workspace(), state.session().verdict
-    st.caption(f"**Scenario:** {plain_markdown(titled(workspace.scenario).name)}")
+    st.caption(f"**Scenario:** {plain_markdown(titled(workspace.scenario, None, workspace.speed_unit).name)}")
     if latest is not None and latest[0] == Question.of(workspace):
         st.caption(f"**In use:** {readings.waveform_in_use(workspace, latest[1].uses_the_code)}")
     else:  # a page that needs no verdict leaves the search for later

@@ -33,8 +33,8 @@ _IS_DRAWN = """async () => {
   await new Promise(requestAnimationFrame);
   await new Promise(resolve => requestIdleCallback(resolve, {timeout: 1000}));
   const has = selector => document.querySelector(selector) !== null;
-  return Boolean(window.isPageMended && window.stapStorage)
-    && has('[data-test-script-state="notRunning"]') && !has('[data-testid="stSkeleton"]');
+  return Boolean(window.isPageMended && window.stapStorage && window.stapClicks?.waiting.length === 0)
+    && has('[data-test-script-state="notRunning"]') && !has('[data-testid="stSkeleton"], .stap-waiting');
 }"""
 _runs = WeakKeyDictionary()  # by page
 outside_requests = []  # all were blocked

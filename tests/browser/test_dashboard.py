@@ -64,7 +64,7 @@ def test_the_first_screen_fits_a_laptop_and_a_phone_whatever_its_verdict(server,
             expect(each).to_be_in_viewport(ratio=1)
         page.wait_for_function("document.querySelector('.js-plotly-plot')._fullLayout.width < innerWidth")
         assert chart.evaluate("chart => chart._fullLayout._size.w") > 0.7 * PHONE["width"]
-        assert chart.bounding_box()["y"] < page.get_by_role("combobox").first.bounding_box()["y"]
+        assert chart.bounding_box()["y"] > page.get_by_role("combobox").first.bounding_box()["y"]
 
 
 def test_the_maps_are_one_click_away_and_reach_the_report(server, visit):

@@ -9,12 +9,13 @@ import pytest
 from stap_core import Monitor, Settings, design, evaluate, load_scenario
 from stap_core.basics.numerics import phasors
 from stap_ui.formats.documents import to_json
-from stap_ui.formats.editing import first_screen, of_a_preset
+from stap_ui.formats.editing import edit, first_screen, of_a_preset
+from stap_ui.formats.own_code import OwnCode
 from stap_ui.formats.workspace import Workspace
 from stap_ui.jobs.owners import Run
 from stap_ui.jobs.pool import Job
 from stap_ui.outputs import OUTPUTS, Context
-from tests.scenarios import PAPER, QUICK, SLOW, SMALL, SMALL_GROUND
+from tests.scenarios import FARMLAND, PAPER, QUICK, SLOW, SMALL, SMALL_GROUND
 from tests.ui.app import (
     cards,
     charts,
@@ -139,3 +140,20 @@ def test_the_price_of_low_sidelobes_is_traced_unasked():
     assert "Limit met" in lines(
         open_app("design", scenario=SMALL, settings=QUICK, choices={"design-tab": "What it costs"})
     )
+
+
+@pytest.mark.slow
+def test_cancel_puts_no_half_finished_code_in_place_of_an_own_code_or_of_a_first_quick_design():
+    settings = Settings(goal="mdv", alphabet=16)
+    start = edit(of_a_preset(FARMLAND), {"scenario.target.range_m": 18_000})
+    partial = design(start.scenario, settings, monitor=Monitor(cancelled=lambda: True))
+    own = OwnCode.of(np.ones(13, complex), "chip", None)
+    for workspace in (start, start.having(own=own, in_use="own")):
+        app = ending(open_app("scenario", workspace), partial)  # on a page that needs no code
+        assert cards(go_to(app, "overview")) == cards(open_app(workspace=workspace))
+        assert (workspace_of(app).stage, workspace_of(app).in_use) == ("preview", workspace.in_use)
+
+
+def test_a_finished_design_is_shown_even_while_another_code_was_looked_at():
+    app = ending(open_app("design", scenario=SMALL, choices={"inspected": "P4"}), design(SMALL, QUICK))
+    assert ("The design is done" in texts(app), len(app.subheader)) == (True, 0)

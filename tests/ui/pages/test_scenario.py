@@ -3,9 +3,22 @@
 import pytest
 
 from stap_core import Settings, load_scenario
-from stap_ui.formats.editing import first_screen, of_a_preset
+from stap_ui.formats.editing import edit, first_screen, of_a_preset
 from tests.scenarios import FARMLAND, PAPER
-from tests.ui.app import choosing, enter, entry, open_app, open_link, press, select, texts, token_of, workspace_of
+from tests.ui.app import (
+    choosing,
+    enter,
+    entry,
+    go_to,
+    open_app,
+    open_link,
+    press,
+    select,
+    texts,
+    token_of,
+    wait,
+    workspace_of,
+)
 
 
 def test_an_entry_refused_because_of_another_is_taken_once_that_changes():
@@ -114,4 +127,27 @@ def test_one_end_of_a_swath_takes_the_targets_range_for_the_other_and_a_reversed
     assert workspace_of(app).requirement.swath_m == (20e3, 30e3)
     assert enter(app, "requirement.swath_m.0", "35 km").error[0].value.startswith("Swath: 35000 to 30000 is reversed")
     assert workspace_of(enter(app, "requirement.swath_m.1", "40 km")).requirement.swath_m == (35e3, 40e3)
-    assert workspace_of(enter(app, "requirement.swath_m.0", "")).requirement.swath_m is None
+
+
+def test_emptying_one_end_of_the_swath_keeps_the_other():
+    app = open_app("scenario", edit(first_screen(), {"requirement.swath_m": (10e3, 30e3)}))
+    assert workspace_of(enter(app, "requirement.swath_m.0", "")).requirement.swath_m == (20e3, 30e3)
+    assert workspace_of(enter(app, "requirement.swath_m.1", "")).requirement.swath_m is None
+
+
+def test_a_value_that_arrives_together_with_a_click_is_taken_first():
+    app = open_app("scenario", first_screen())
+    entry(app, "scenario.jammers.0.jnr_db").set_value("41")
+    assert [each.jnr_db for each in workspace_of(press(app, "Add a jammer")).scenario.jammers] == [41, 35]
+
+
+def test_scenario_shows_the_antennas_length_and_cautions_where_the_inputs_are():
+    app = enter(open_app("scenario", first_screen()), "scenario.physical.tx_element.gain_dbi", "31.6")
+    assert ("Transmit antenna: **2.4 m long**" in texts(app), "at most about 17 dBi" in texts(app)) == (True, True)
+    assert "is below the slowest speed" in enter(app, "requirement.fastest_mps", "2").error[0].value
+
+
+def test_a_list_that_two_pages_share_changes_nothing_on_the_way_from_one_to_the_other():
+    mine = edit(first_screen(), {"scenario.target.range_m": 18_000})
+    app = wait(go_to(open_app("scenario", mine), "overview").run())
+    assert workspace_of(app).scenario == mine.scenario

@@ -77,4 +77,4 @@ def test_pins_show_the_verdicts_figures_and_only_the_inputs_that_differ_and_rest
         False,
         False,
     )
-    assert workspace_of(press(app, "restore-0")) == first
+    assert workspace_of(press(app, "restore-0")) == first.having(own=BARKER)  # which opening never deletes
