@@ -6,7 +6,6 @@ The older release is taken from this checkout's git history.
 
 import asyncio
 import json
-import re
 import statistics
 import time
 from pathlib import Path
@@ -19,7 +18,7 @@ from websockets.asyncio.client import connect
 
 from benchmarks.measuring import OLDER_RELEASE, older_release
 from stap_core import Scenario, Settings, load_scenario
-from stap_core.verdict import search_and_judge
+from stap_core.choice import Brief, choose_code
 from stap_ui.formats.link import _packed
 from stap_ui.wording.speeds import slowest
 from tests.browser.driver import ROOT, Server, dashboard
@@ -37,8 +36,8 @@ class Visit(NamedTuple):
 
 
 async def visit(server: Server, token: str) -> Visit:
-    """It is complete when its page says where the gain ends, or that there is none."""
-    started, first_seconds, cards, errors, is_checked = time.perf_counter(), 0.0, {}, 0, False
+    """It is complete when its page has its code, and says what that costs."""
+    started, first_seconds, cards, errors = time.perf_counter(), 0.0, {}, 0
     address = f"{server.url.replace('http', 'ws')}/_stcore/stream"
     async with connect(address, subprotocols=["streamlit"], max_size=None, proxy=None, open_timeout=60) as socket:
         request = BackMsg()
@@ -53,9 +52,8 @@ async def visit(server: Server, token: str) -> Visit:
             elif kind == "metric":
                 cards[element.metric.label] = element.metric.body
             errors += kind == "exception" or (kind == "alert" and element.alert.format == element.alert.ERROR)
-            is_checked |= bool(re.search(r"its lead|no gain to lose|already at", element.markdown.body))  # as it was
             if message.WhichOneof("type") == "script_finished":
-                is_checked |= cards.get("What it costs", "…") != "…" or "Speeds that it loses" in cards
+                is_checked = cards.get("What it costs", "…") != "…" or "Speeds that it loses" in cards
                 return Visit(first_seconds, seconds, cards.get("Slowest speed seen", ""), errors + (not is_checked))
 
 
@@ -103,7 +101,7 @@ def token_of(scenario: Scenario) -> str:
 
 
 def expected_slowest(scenario: Scenario) -> str:
-    verdict = search_and_judge(scenario, SETTINGS.replace({"effort": "quick"}))[1]
+    verdict = choose_code(Brief(scenario, SETTINGS.replace({"effort": "quick"}))).verdict
     return slowest(verdict.in_use.detection.mdv_mps, "m/s")
 
 

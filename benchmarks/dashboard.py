@@ -7,20 +7,20 @@ import time
 from playwright.sync_api import Browser, Page, expect, sync_playwright
 
 from benchmarks.measuring import OLDER_RELEASE, older_release
-from stap_core import Scenario, Settings, design
+from stap_core import Scenario, Settings, design, load_scenario
 from stap_core.designer import checked_cost
 from stap_core.running.limits import HOSTED
-from stap_ui.formats.editing import edit, first_screen
+from stap_ui.formats.editing import edit, first_screen, of_a_preset
 from tests.browser.driver import Server, click, dashboard, enter, go_to, launch, link, open_page, settle
 
 PAPER = Scenario()
 DESIGNS = 60
 PAGES = "Scenario", "Design", "Alphabets", "SINR vs Doppler", "What if", "Simulate", "The paper", "Overview"
 _VISITS = 4  # of which the first only warms up the server and the browser
-# Resolves with the milliseconds from the next click to the first chart or bar under another page's title.
+# Resolves with the milliseconds from the next click to the first chart under another page's title.
 _ARM_ARRIVAL = """() => {
     const title = () => document.querySelector('h1')?.textContent, before = title();
-    const marks = () => [...document.querySelectorAll('.js-plotly-plot .main-svg, .stap-bar')];
+    const marks = () => [...document.querySelectorAll('.js-plotly-plot .main-svg')];
     const old = new Set(marks());
     window.arrived = new Promise(resolve => document.addEventListener('click', () => {
         const started = performance.now();
@@ -41,6 +41,45 @@ _ARM_STOPWATCH = """() => {
         look();
     }, {once: true, capture: true}));
 }"""
+
+
+# Resolves with the milliseconds from the next release of the pointer until this text differs and has these words.
+_ARM_RELEASE = """([selector, words]) => {
+    const text = () => [...document.querySelectorAll(selector)].map(each => each.textContent).join(), before = text();
+    window.answered = new Promise(resolve => document.addEventListener('pointerup', () => {
+        const started = performance.now();
+        const look = () => text() !== before && new RegExp(words).test(text())
+            ? resolve(performance.now() - started) : requestAnimationFrame(look);
+        look();
+    }, {once: true, capture: true}));
+}"""
+
+
+def what_if(browser: Browser, server: Server) -> None:
+    """Each visit has a radar that the server has not seen, and moves the power to a value that its curve lacks."""
+    for preset in ("farmland", "drone"):
+        page, rows = open_page(browser, server.url), []
+        for visit in range(2 * _VISITS):
+            start = of_a_preset(load_scenario(preset))
+            start = edit(start, {"scenario.target.range_m": start.scenario.target.range_m + visit + 1})
+            page.goto(link(server, "what_if", start=start))
+            settle(page)
+            page.evaluate(_ARM_RELEASE, ["p strong", "It holds|It is missed at"])
+            click(page, "half the power")
+            curve_seconds = page.evaluate("window.answered") / 1e3
+            settle(page)
+            track = page.get_by_test_id("stSlider").bounding_box()
+            page.evaluate(_ARM_RELEASE, ["h4", "M"])
+            page.mouse.click(track["x"] + 0.55 * track["width"], track["y"] + 0.7 * track["height"])
+            verdict_seconds = page.evaluate("window.answered") / 1e3
+            settle(page)
+            rows.append((verdict_seconds, curve_seconds, design(start.scenario, start.search_settings).seconds))
+        verdict, curve, unit = map(statistics.median, zip(*rows[1:], strict=True))
+        print(
+            f"What if on {preset}, in quick designs of {unit:.2f} s: the verdict {verdict / unit:.2f}, and from a "
+            f"question to its whole curve {curve / unit:.1f}"
+        )
+        page.context.close()
 
 
 def redraw_seconds(page: Page, key: str, control: str = "Target speed") -> float:
@@ -146,6 +185,6 @@ def memory(browser: Browser, server: Server) -> None:
 if __name__ == "__main__":
     with sync_playwright() as playwright, dashboard(STAP_HOSTED="1") as running:
         chromium = launch(playwright)
-        every = first_charts, response, beside_the_older_release, beside_a_long_job, memory
+        every = first_charts, what_if, response, beside_the_older_release, beside_a_long_job, memory
         for benchmark in [each for each in every if each.__name__ in sys.argv] or every:
             benchmark(chromium, running)

@@ -17,7 +17,7 @@ from scipy.linalg import lapack
 
 from stap_core.basics.numerics import single_threaded
 
-OLDER_RELEASE = "da807c8"  # 1.2
+OLDER_RELEASE = "89e0273"  # 1.3
 _ROOT = Path(__file__).parents[1]
 
 

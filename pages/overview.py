@@ -19,9 +19,9 @@ with notes:
         with headline.container(gap="xsmall"):
             shown = verdict.headline(shown)
             verdict.cards(shown)
-        others = figures.compute_assessments(code.other_waveforms()) if shown.verdict.coded else {}
+        others = figures.compute_assessments(code.other_waveforms()) if shown.is_final else {}
         with chart.container():
-            display.chart(verdict_chart(shown, others), is_final=shown.verdict.coded is not None)
+            display.chart(verdict_chart(shown, others), is_final=shown.is_final)
     st.caption(conditions(shown))
     verdict.warnings(shown)
     first_screen.next_steps(shown)

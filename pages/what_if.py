@@ -1,14 +1,9 @@
 from stap_ui.shell import begin_page
-from stap_ui.widgets import advice, coverage, display, fields, pins, sweep
+from stap_ui.widgets import coverage, display, fields, pins, workbench
 
-TABS = {
-    "What would help most": advice.ranking,
-    coverage.TAB: coverage.map_tab,
-    "Sweep": sweep.sweep,
-    "Pinned results": pins.pinned,
-}
+TABS = {workbench.TAB: workbench.workbench, coverage.TAB: coverage.map_tab, "Pinned results": pins.pinned}
 
-begin_page("What if", "Change one thing, and see what it does.")
+begin_page("What if", "Change anything, and see before, after and why.")
 
 with fields.page_tabs(list(TABS), coverage.TABS) as tab, display.section():
     TABS[tab]()

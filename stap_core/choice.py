@@ -1,47 +1,69 @@
-"""Which code to put in use for a requirement: the search's, or else one with no limit on its loss."""
+"""Which code to put in use: the one that was, a new search's, or one with no limit on its loss."""
 
 from typing import Literal, NamedTuple
 
+import numpy as np
+
+from stap_core.analysis.performance import Performance
 from stap_core.analysis.requirement import Requirement
-from stap_core.basics.numerics import single_threaded
+from stap_core.basics.numerics import single_threaded, to_db
 from stap_core.coverage import is_met_at_the_corners
+from stap_core.designer import design
+from stap_core.physics.codes import Code, period_of, shape_of
 from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.scenario import Scenario
 from stap_core.settings import Settings
-from stap_core.verdict import Verdict, designed_code, judge, search_and_judge
+from stap_core.verdict import Verdict, designed_code, judge, origin_of, search_and_judge
 
 USUAL_LOSS_DB, NO_LIMIT_DB = Settings().max_loss_db, 100
+WORTH_A_NEW_CODE = 0.03  # about the spread between quick searches, so that their luck never shows as a gain
 Indices = tuple[tuple[int, ...], ...]
-FoundBy = Literal["settings", "no limit"]
+FoundBy = Literal["settings", "no limit", "kept"]
 
 
 class Brief(NamedTuple):
     """All that the choice depends on."""
 
     scenario: Scenario
-    settings: Settings  # with the goal mdv and the whole requirement
+    settings: Settings  # with the whole requirement
     baseline: str | None = None
     found: Indices | None = None  # by these settings, if their search has run already
+    kept: Code | None = None  # that was in use before a change
+    own: Code | None = None  # that the user has put in use, so that nothing is searched for
 
 
 class Choice(NamedTuple):
-    indices: Indices
+    indices: Indices  # of the best search, even where the kept code stays
     verdict: Verdict
-    found_by: FoundBy = "settings"
+    found_by: FoundBy
+    first: Verdict  # on the code that the settings themselves give
 
 
 @single_threaded()
 def choose_code(brief: Brief, *, monitor: Monitor = UNWATCHED) -> Choice:
+    if brief.own is not None:
+        verdict = judge(
+            brief.scenario, brief.settings.requirement or Requirement(), brief.baseline, brief.own, "chosen"
+        )
+        return Choice((), verdict, "kept", verdict)
+    best = _for_the_requirement(brief, monitor)
+    if brief.kept is None:
+        return best
+    kept = judge(brief.scenario, best.verdict.requirement, brief.baseline, brief.kept, "chosen")
+    is_beaten = _is_clearly_better(best.verdict.in_use.detection, kept.in_use.detection, brief.settings)
+    return best if is_beaten else best._replace(verdict=kept, found_by="kept")
+
+
+def _for_the_requirement(brief: Brief, monitor: Monitor) -> Choice:
     """A code with no limit on its loss is the second choice, since it leaves less to spare at longer ranges."""
-    first = _searched(brief, monitor.part(0, 0.5))
-    if brief.settings.max_loss_db != USUAL_LOSS_DB or monitor.cancelled() or is_met_at_the_corners(first.verdict):
+    first, settings = _searched(brief, monitor.part(0, 0.5)), brief.settings
+    has_the_usual_limit = settings.goal == "mdv" and settings.max_loss_db == USUAL_LOSS_DB
+    could_help = has_the_usual_limit and first.verdict.revisits_in_time and not monitor.cancelled()
+    if not could_help or is_met_at_the_corners(first.verdict):
         return first
-    if not first.verdict.revisits_in_time:  # which no code can change
-        return first
-    unlimited = brief._replace(settings=without_a_limit(brief.settings), found=None)
-    second = _searched(unlimited, monitor.part(0.5, 1))
+    second = _searched(brief._replace(settings=without_a_limit(settings), found=None), monitor.part(0.5, 1))
     is_a_remedy = second.verdict.uses_the_code and is_met_at_the_corners(second.verdict)
-    return second._replace(found_by="no limit") if is_a_remedy else first
+    return second._replace(found_by="no limit", first=first.verdict) if is_a_remedy else first
 
 
 def without_a_limit(settings: Settings) -> Settings:
@@ -49,9 +71,37 @@ def without_a_limit(settings: Settings) -> Settings:
 
 
 def _searched(brief: Brief, monitor: Monitor) -> Choice:
-    scenario, settings, baseline, indices = brief
-    if indices is None:
+    scenario, settings, baseline, indices, *_ = brief
+    if indices is None and settings.goal == "mdv":
         found, verdict = search_and_judge(scenario, settings, baseline, monitor=monitor)
-        return Choice(tuple(map(tuple, found.tolist())), verdict)
-    need = settings.requirement or Requirement()
-    return Choice(indices, judge(scenario, need, baseline, designed_code(scenario, settings, indices)))
+        return Choice(tuple(map(tuple, found.tolist())), verdict, "settings", verdict)
+    indices = indices or design(scenario, settings.essential(), monitor=monitor).indices
+    code, need = designed_code(scenario, settings, indices), settings.requirement or Requirement()
+    verdict = judge(scenario, need, baseline, code, origin_of(settings, cancelled=False))
+    return Choice(indices, verdict, "settings", verdict)
+
+
+def _is_clearly_better(new: Performance, old: Performance, settings: Settings) -> bool:
+    if settings.goal == "sinr":
+        return new.sinr_db >= old.sinr_db + to_db(1 + WORTH_A_NEW_CODE)
+    if old.mdv_mps is None:
+        return new.mdv_mps is not None or new.detected_share >= old.detected_share + WORTH_A_NEW_CODE
+    return new.rank[0] < old.mdv_mps and new.rank[0] <= (1 - WORTH_A_NEW_CODE) * old.mdv_mps
+
+
+def carried(indices: Indices, before: Settings, scenario: Scenario, settings: Settings) -> Indices | None:
+    """The same code for another scenario and alphabet, or None if it no longer fits."""
+    table, family = np.array(indices), settings.family_for(scenario)
+    rows, columns = shape_of(scenario, family)
+    if family == "pulse":
+        table = table[:, : period_of(table.T)]
+        table = np.tile(table, columns // table.shape[1] or 1)
+    if table.shape != (rows, columns) or (table * settings.alphabet % before.alphabet).any():
+        return None
+    return tuple(map(tuple, (table * settings.alphabet // before.alphabet).tolist()))
+
+
+def turn_cycles(before: Scenario, after: Scenario) -> float:
+    """The step of phase between transmitters that turns a beam from one scenario's target to the other's."""
+    old, new = (each.radar.tx_spacing_wavelengths * each.target_sine for each in (before, after))
+    return old - new

@@ -16,6 +16,7 @@ from stap_core.basics.quantities import show_quantity
 from stap_core.errors import InputError
 from stap_core.evaluation import CodeLike, code_for
 from stap_core.physics.codes import Code
+from stap_core.running.cost import Cost
 from stap_core.running.limits import require_affordable
 from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.running.parallel import Plan, Rows, Task
@@ -25,6 +26,7 @@ from stap_core.verdict import Standing, Verdict, judge
 if TYPE_CHECKING:
     import pandas as pd
 
+_SURVEYS_PER_PLACE = 0.5  # since its bins are given
 _FIGURES = ["mdv_mps", "detected_share", "cause", "margin_db"]  # of each waveform at each place
 
 
@@ -141,6 +143,21 @@ def cover(
     return mapped(judge(scenario, requirement, None, code_for(scenario, code), "chosen"), executor, monitor)
 
 
+def whole(verdict: Verdict, monitor: Monitor = UNWATCHED) -> Verdict:
+    """With its area mapped, if it has one. This runs on one core, since it is one task among many."""
+    if not verdict.has_area:
+        return verdict
+    plan = coverage_plan(verdict)
+    require_affordable(plan.cost, verdict.scenario, "the swath")
+    return Coverage(verdict, plan.run_here(monitor), len(plan.tasks)).whole_verdict
+
+
+def whole_cost(scenario: Scenario, requirement: Requirement, baseline: str | None, code: Code | None = None) -> Cost:
+    """That of a verdict with its map."""
+    places = len(places_of(scenario, requirement)) if requirement.has_area and scenario.physical else 0
+    return Surveyor(scenario, requirement, baseline).cost(*filter(None, [code])).times(1 + _SURVEYS_PER_PLACE * places)
+
+
 def mapped(verdict: Verdict, executor: Executor | None = None, monitor: Monitor = UNWATCHED) -> Coverage:
     plan = coverage_plan(verdict)
     require_affordable(plan.cost, verdict.scenario, "the swath")
@@ -177,7 +194,7 @@ def coverage_plan(verdict: Verdict, grid: tuple[int, int] = GRID) -> Plan:
     scenario, need = verdict.scenario, verdict.requirement
     require_an_area(scenario, need)
     codes = [(each.code, each.detection.bins) for each in (verdict.coded or verdict.plain, verdict.plain)]
-    cost = Surveyor(scenario, need, verdict.baseline).cost(codes[0][0]).times(0.5)
+    cost = Surveyor(scenario, need, verdict.baseline).cost(codes[0][0]).times(_SURVEYS_PER_PLACE)
     work = partial(_at_a_place, scenario, need, codes)
     tasks = [Task(partial(work, *place), cost) for place in places_of(scenario, need, grid)]
     return Plan(tasks, partial(sorted, key=_range_and_azimuth))

@@ -14,7 +14,7 @@ from stap_core.analysis.performance import Recommendation, recommendation
 from stap_core.analysis.requirement import Requirement, required_sinr_db
 from stap_core.analysis.survey import Surveyor
 from stap_core.assessment import Assessment, assessed
-from stap_core.basics.numerics import Integers, phasors, single_threaded
+from stap_core.basics.numerics import Integers, phasors, single_threaded, steering
 from stap_core.errors import InputError
 from stap_core.methods.refined.mdv.mdv_search import MdvSearch
 from stap_core.physics.codes import Code, at_energy, baseline_name
@@ -40,7 +40,7 @@ class Standing(NamedTuple):
     places: int = 1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Verdict:
     scenario: Scenario
     requirement: Requirement  # with the processor
@@ -50,6 +50,18 @@ class Verdict:
     origin: Origin = "search"
     causes: tuple[Cause, ...] = ()  # why the waveform in use misses the requirement at the scenario's own place
     over_the_area: tuple[Standing, Standing] | None = None  # of the plain sequence and the code, once that is mapped
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Verdict) and self._identity == other._identity
+
+    @property
+    def _identity(self) -> tuple[object, ...]:
+        """All else follows from these, so a verdict can be the key of further work."""
+        code = self.coded and self.coded.code
+        return self.scenario, self.requirement, self.baseline, code, self.origin, self.over_the_area
 
     @property
     def has_area(self) -> bool:
@@ -160,9 +172,10 @@ def search_and_judge(
     return indices, _verdict(surveyor, baseline, designed_code(scenario, settings, indices), origin)
 
 
-def designed_code(scenario: Scenario, settings: Settings, indices: ArrayLike) -> Code:
+def designed_code(scenario: Scenario, settings: Settings, indices: ArrayLike, turn_cycles: float = 0) -> Code:
+    """With its beam turned by this step of phase between transmitters."""
     samples = at_energy(scenario, phasors(indices, settings.alphabet), settings.family_for(scenario))
-    return Code.of(samples, settings.sequence_for(scenario))
+    return Code.of(steering(len(samples), turn_cycles)[:, None] * samples, settings.sequence_for(scenario))
 
 
 @single_threaded()

@@ -1,15 +1,13 @@
 """What the pages compute beyond the verdict. Arguments are hashable, so that results can be cached."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from stap_core import Evaluation, Monitor, Requirement, Scenario, Settings, assess, evaluate, studies
-from stap_core.advice import advice_plan
 from stap_core.analysis import budget, patterns
 from stap_core.assessment import Assessment
 from stap_core.basics.numerics import Reals, single_threaded
-from stap_core.coverage import Coverage, mapped
+from stap_core.coverage import Coverage, whole
 from stap_core.physics.codes import Code, classical_code
 from stap_core.physics.models import optimal_filter_of
 from stap_core.physics.processing import Processing
@@ -59,18 +57,19 @@ class Shown(NamedTuple):
     unit: SpeedUnit = "m/s"
     is_by_sinr: bool = False  # as in the paper, with no threshold of detection
     is_unlimited: bool = False  # its code was found with no limit on its loss, to meet the requirement
+    is_final: bool = True  # False while a search may still put another code in use
     rounded_pulse: str | None = None  # a caution that only the typed text can give
 
     @classmethod
     def of(cls, workspace: Workspace, verdict: Verdict | None = None) -> "Shown":
         """`verdict` answers the workspace's question, if that is known already."""
         verdict = verdict or judge(*Question.of(workspace))
-        whole = replace(verdict, scenario=workspace.scenario, requirement=workspace.requirement)
+        named = replace(verdict, scenario=workspace.scenario, requirement=workspace.requirement)
         label = OWN if workspace.uses_own_code else DESIGNED
         is_unlimited = label == DESIGNED and workspace.found_by == "no limit"
-        return cls(
-            whole, label, workspace.speed_unit, workspace.is_read_as_in_the_paper, is_unlimited, workspace.rounded_pulse
-        )
+        is_final = workspace.uses_own_code or (workspace.indices is not None and workspace.is_settled)
+        told = workspace.speed_unit, workspace.is_read_as_in_the_paper, is_unlimited, is_final, workspace.rounded_pulse
+        return cls(named, label, *told)
 
     def over(self, coverage: Coverage) -> "Shown":
         return self._replace(verdict=coverage.whole_verdict)
@@ -87,9 +86,38 @@ class Shown(NamedTuple):
         return LabelledCode(label, self.verdict.in_use.code)
 
 
+class Comparison(NamedTuple):
+    before: Shown
+    after: Shown
+    before_name: str
+    is_to_a_pin: bool
+    is_one_code: bool  # in use on both sides, though its beam may be turned
+    old_code_fits: bool
+
+
+class Point(NamedTuple):
+    """One value of a lever, on the curve of how far it can go."""
+
+    value: float
+    shown: Shown
+    has_a_new_code: bool = False  # since the one in use does not fit there
+
+    @property
+    def is_met(self) -> bool:
+        return bool(self.shown.verdict.is_met)
+
+    def figure_db(self, *, plain: bool) -> float | None:
+        """The margin, or the SINR where that is the figure of merit."""
+        verdict = self.shown.verdict
+        plain = plain or not verdict.uses_the_code
+        if self.shown.is_by_sinr:
+            return (verdict.plain if plain else verdict.in_use).sinr_db
+        found = verdict.standing_of(plain=plain)
+        return None if found is None else found.margin_db
+
+
 def whole_verdict(question: Question, requirement: Requirement, monitor: Monitor) -> Verdict:
-    verdict = replace(judge(*question), requirement=requirement)
-    return mapped(verdict, monitor=monitor).whole_verdict if verdict.has_area else verdict
+    return whole(replace(judge(*question), requirement=requirement), monitor)
 
 
 def assessments(
@@ -101,12 +129,6 @@ def assessments(
 @single_threaded()
 def clutter_eigenvalues(scenario: Scenario, monitor: Monitor) -> Reals:
     return budget.clutter_eigenvalues(scenario)
-
-
-def advice(
-    scenario: Scenario, settings: Settings, baseline: str, code: Code | None, monitor: Monitor
-) -> "pd.DataFrame":
-    return advice_plan(scenario, settings, baseline, code).run(monitor=monitor)
 
 
 def evaluated(scenario: Scenario, code: Code, monitor: Monitor) -> Evaluation:
@@ -148,6 +170,4 @@ def maps(simulated: Simulated, movers: tuple[Mover, ...], requirement: Requireme
 def doppler_points(
     scenario: Scenario, settings: Settings, alphabets: tuple[int, ...], dopplers: tuple[float, ...], monitor: Monitor
 ) -> "pd.DataFrame":
-    """On this one core, since it may run inside the server."""
-    with ThreadPoolExecutor(1) as here:
-        return studies.doppler_redesign(scenario, settings, alphabets, dopplers).run(executor=here, monitor=monitor)
+    return studies.doppler_redesign(scenario, settings, alphabets, dopplers).run_here(monitor)

@@ -3,7 +3,7 @@
 import os
 import signal
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -63,6 +63,11 @@ class Plan(NamedTuple):
                 table = pd.DataFrame(self.finish([row for key in sorted(finished) for row in finished[key]]))
                 monitor.report(done_seconds / total_seconds, f"{len(finished)} of {len(self.tasks)} done", table)
         return table
+
+    def run_here(self, monitor: Monitor = UNWATCHED) -> "pd.DataFrame":
+        """On this one core, for a plan that is itself one task among many, or runs inside the server."""
+        with ThreadPoolExecutor(1) as here:
+            return self.run(executor=here, monitor=monitor)
 
 
 def core_count() -> int:

@@ -2,11 +2,12 @@
 
 import html
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+import plotly.graph_objects as go
 
 from stap_core import Scenario
 from stap_core.analysis.patterns import wrap_doppler
@@ -36,6 +37,13 @@ class View(NamedTuple):
     is_gain: bool = False  # over the baseline
 
 
+class Strip(NamedTuple):
+    name: str
+    colour: str
+    detection: Performance | None  # None while it is searched for
+    fastest_mps: float
+
+
 def fixed_curves(assessments: Mapping[str, Assessment]) -> Curves:
     return {label: (each.speeds_mps, each.curve_db) for label, each in assessments.items() if each.curve_db.size}
 
@@ -52,7 +60,7 @@ def doppler_chart(title: str, scenario: Scenario, curves: Curves, baseline: str,
     """The reading is of the first curve."""
     blind_mps, edge_mps = scenario.blind_speed_mps, view.span * scenario.blind_speed_mps * (1 + 1e-9)
     y_title = f"Gain over {baseline} (dB)" if view.is_gain else SINR_AXIS
-    figure = axes(_speed_axis(view.unit) if view.unit else _DOPPLER_AXIS, y_title, height=430)
+    figure = axes(speed_axis(view.unit) if view.unit else _DOPPLER_AXIS, y_title, height=430)
 
     def on_the_axis(speeds_mps: Any) -> Reals:
         speeds_mps = np.asarray(speeds_mps)
@@ -94,36 +102,46 @@ def verdict_chart(shown: Shown, others: Mapping[str, Assessment], span: float | 
 
 
 def _add_detection(chart: Chart, shown: Shown, assessments: Mapping[str, Assessment], span: float) -> None:
-    """The threshold, and under the curves a strip for each code, over the speeds that it detects."""
-    figure, scenario, required_db = chart.figure, shown.verdict.scenario, shown.verdict.required_db
-    scale = speeds.PER_MPS[shown.unit]
-    top_db = max(required_db, *(trace.y.max() for trace in figure.data)) + 3
-    bottom_db = min(required_db - 5, max(min(trace.y.min() for trace in figure.data) - 1, top_db - _DEEPEST_DB))
+    figure, scenario, scale = chart.figure, shown.verdict.scenario, speeds.PER_MPS[shown.unit]
+    fastest_mps = shown.verdict.requirement.fastest_for(scenario)
     # While the search runs its code's strip is kept free, so that nothing moves when it arrives.
-    rows = list(dict.fromkeys([shown.label, *assessments]))
-    height, has_legend = 250 + _STRIP_HEIGHT * len(rows) + (120 if len(rows) > 2 or span == 0.5 else 0), len(rows) > 2
-    strips_share = _STRIP_HEIGHT * len(rows) / (height - 75)
-    shapes = [
-        {"type": "line", "x0": 0, "x1": 1, "xref": "paper", "y0": required_db, "y1": required_db, "line": _DOTTED}
-    ]
-    labels = [_threshold_label([trace.y for trace in figure.data], required_db)]
-    for row, label in enumerate(rows):
-        colour, name, found = style(label)[0], html.escape(shown_name(label)), assessments.get(label)
-        shapes += _strip(row, colour, found and found.detection, shown.verdict.requirement.fastest_for(scenario), scale)
-        place = {"x": 0, "xref": "paper", "xanchor": "left", "y": row + 0.15, "yref": "y2", "yanchor": "bottom"}
-        text = f"<b>{name}</b> sees" if found else f"<b>{name}</b>: searching…"
-        labels.append({"text": text, "font": {"color": colour}, "showarrow": False, "borderpad": 0, **place})
+    detections = {shown.label: None} | {label: each.detection for label, each in assessments.items()}
+    strips = [Strip(shown_name(label), style(label)[0], each, fastest_mps) for label, each in detections.items()]
+    height = 250 + _STRIP_HEIGHT * len(strips) + (120 if len(strips) > 2 or span == 0.5 else 0)
+    add_strips(figure, strips, shown.verdict.required_db, scale, height)
+    figure.layout.showlegend = len(strips) > 2
     target_mps = wrap_doppler(scenario.speed_over_ground_mps / scenario.blind_speed_mps) * scenario.blind_speed_mps
     if abs(target_mps) <= span * scenario.blind_speed_mps:
         name = "your target" if math.isclose(target_mps, scenario.speed_over_ground_mps) else "your target, aliased"
         x = scale * target_mps
-        shapes.append({"type": "line", "line": _DOTTED, "x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper"})
-        labels.append({"text": name, "showarrow": False, "x": x, "y": 1, "yref": "paper", "yanchor": "bottom"})
+        figure.layout.shapes += (
+            {"type": "line", "line": _DOTTED, "x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper"},
+        )
+        figure.layout.annotations += (
+            {"text": name, "showarrow": False, "x": x, "y": 1, "yref": "paper", "yanchor": "bottom"},
+        )
+
+
+def add_strips(figure: go.Figure, strips: Sequence[Strip], required_db: float, scale: float, height: int) -> None:
+    """The threshold, and under the curves a strip for each waveform, over the speeds that it detects."""
+    curves_db = [trace.y for trace in figure.data if len(trace.y)] or [np.array([required_db])]
+    top_db = max(required_db, *(each.max() for each in curves_db)) + 3
+    bottom_db = min(required_db - 5, max(min(each.min() for each in curves_db) - 1, top_db - _DEEPEST_DB))
+    strips_share = _STRIP_HEIGHT * len(strips) / (height - 75)
+    shapes = [
+        {"type": "line", "x0": 0, "x1": 1, "xref": "paper", "y0": required_db, "y1": required_db, "line": _DOTTED}
+    ]
+    labels = [_threshold_label(curves_db, required_db)]
+    for row, (name, colour, detection, fastest_mps) in enumerate(strips):
+        shapes += _strip(row, colour, detection, fastest_mps, scale)
+        place = {"x": 0, "xref": "paper", "xanchor": "left", "y": row + 0.15, "yref": "y2", "yanchor": "bottom"}
+        text = f"<b>{html.escape(name)}</b>{' sees' if detection else ': searching…'}"
+        labels.append({"text": text, "font": {"color": colour}, "showarrow": False, "borderpad": 0, **place})
     # All at once: Plotly checks the whole list again for each one that is added.
     figure.layout.shapes, figure.layout.annotations = shapes, labels
-    figure.layout.yaxis2 = {"domain": [0, strips_share], "range": [len(rows) - 0.45, -0.45], "visible": False}
+    figure.layout.yaxis2 = {"domain": [0, strips_share], "range": [len(strips) - 0.45, -0.45], "visible": False}
     figure.layout.yaxis.update(domain=[strips_share + 0.02, 1], range=[bottom_db, top_db])
-    figure.layout.height, figure.layout.showlegend, figure.layout.xaxis.anchor = height, has_legend, "y2"
+    figure.layout.height, figure.layout.xaxis.anchor = height, "y2"
 
 
 def _threshold_label(curves_db: list[Reals], required_db: float) -> dict[str, Any]:
@@ -148,7 +166,7 @@ def _strip(
     return [{"x0": 0, "x1": 1, "xref": "paper", "fillcolor": GREY, "opacity": 0.15, **box}, *seen]
 
 
-def _speed_axis(unit: SpeedUnit) -> str:
+def speed_axis(unit: SpeedUnit) -> str:
     return f"Target speed ({unit}, + is closing)"
 
 
@@ -174,7 +192,7 @@ def slow_target_span(scenario: Scenario, *detections: Performance) -> float:
 
 
 def pins_chart(curves: Curves, unit: SpeedUnit) -> Chart:
-    figure = axes(_speed_axis(unit), SINR_AXIS, height=440)
+    figure = axes(speed_axis(unit), SINR_AXIS, height=440)
     for position, (name, (speeds_mps, values_db)) in enumerate(curves.items()):
         add_line(figure, name, speeds.PER_MPS[unit] * speeds_mps, values_db, look=pin_style(position), showlegend=True)
     return Chart(

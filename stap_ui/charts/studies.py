@@ -2,47 +2,19 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
 from stap_core import studies
-from stap_core.basics.quantities import plain_number
 from stap_ui.charts.base import (
     SINR_AXIS,
     Chart,
     add_line,
-    add_mark,
-    add_series,
     axes,
     style,
 )
 from stap_ui.computations import DESIGNED
 from stap_ui.formats.workspace import SpeedUnit
 from stap_ui.wording import speeds
-
-SWEPT = {
-    "mdv_mps": "Slowest speed seen",
-    "detected_share": "Share of speeds seen",
-    "detection_probability": "Chance of detection",
-    "expected_sinr_db": "SINR",
-}
-
-
-def sweep_chart(table: pd.DataFrame, x_title: str, present: float, column: str, speed_unit: SpeedUnit) -> Chart:
-    units = {"mdv_mps": (speeds.PER_MPS[speed_unit], speed_unit), "expected_sinr_db": (1, "dB")}
-    scale, unit = units.get(column, (100, "%"))
-    figure = axes(x_title, f"{SWEPT[column]} ({unit})", height=420)
-    table = table.assign(shown=scale * table.get(column, np.nan))
-    add_series(figure, table, "value", "shown")
-    figure.update_layout(showlegend=True)
-    if table.value.min() <= present <= table.value.max():
-        add_mark(figure, "now", x=present, high=False)
-    label, readings = table.code.iloc[0], []
-    if len(first := table[table.code == label].shown.dropna()):
-        readings.append(f"{label}: from {plain_number(first.min())} to {plain_number(first.max())} {unit}.")
-    if table.shown.isna().any():
-        readings.append("In a gap there is no such figure.")
-    return Chart("What the change does", figure, " ".join(readings))
 
 
 def loss_tradeoff_chart(table: pd.DataFrame, levels_mps: Mapping[str, float | None], unit: SpeedUnit) -> Chart:

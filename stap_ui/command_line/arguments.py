@@ -109,7 +109,12 @@ def _evaluate(parser: argparse.ArgumentParser) -> None:
 
 def _cover(parser: argparse.ArgumentParser) -> None:
     _add_scenario(parser, with_a_code=True)
-    _add_out(add := parser.add_argument, commands.COVERAGE_SUFFIXES)
+    _add_out(parser.add_argument, commands.COVERAGE_SUFFIXES)
+    _add_area(parser)
+
+
+def _add_area(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add("--swath-m", type=float, nargs=2, metavar=("NEAR", "FAR"), help="default: the target's range alone")
     add("--scan-deg", type=float, nargs=2, metavar=("LOW", "HIGH"), help="default: the target's azimuth alone")
     add("--revisit-s", type=float, metavar="X", help="the longest time that one scan may take")
@@ -149,7 +154,7 @@ def _detect(parser: argparse.ArgumentParser) -> None:
 
 def _advise(parser: argparse.ArgumentParser) -> None:
     _add_scenario(parser)
-    _add_detection(parser)
+    _add_area(parser)
 
 
 def _reproduce(parser: argparse.ArgumentParser) -> None:
@@ -162,8 +167,8 @@ _COMMANDS = {
     "serve": (commands.serve, _serve, "start the dashboard (the default)"),
     "design": (commands.design_code, _design, "design a code"),
     "evaluate": (commands.evaluate, _evaluate, "score a code"),
-    "cover": (commands.cover, _cover, "map the slowest speed seen over an area"),
-    "advise": (commands.advise, _advise, "rank changes to the radar by the slowest speed that they see"),
+    "cover": (commands.cover, _cover, "map the requirement's margin over an area"),
+    "advise": (commands.advise, _advise, "rank changes to the radar by the margin that they give"),
     "simulate": (echo_commands.simulate, _simulate, "measure a code on simulated echoes"),
     "detect": (echo_commands.detect, _detect, "find targets in raw echoes"),
     "reproduce": (commands.reproduce, _reproduce, "repeat the paper's experiments"),

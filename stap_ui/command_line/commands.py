@@ -91,9 +91,8 @@ def advise(arguments: argparse.Namespace) -> int:
             recommendation
         ]
         print(opening, advice.best_change(options, "m/s"))
-        print("The slowest speed from which every target is seen (MDV):")
         for option in options.itertuples():
-            print(f"  {option.title:<36} {advice.outcome(option, 'm/s'):<15} {option.remark}".rstrip())
+            print(f"  {option.title:<36} {advice.outcome(option, 'm/s'):<44} {option.remark}".rstrip())
     return INTERRUPTED if monitor.cancelled() else 0
 
 

@@ -63,7 +63,7 @@ def edit(workspace: Workspace, changes: Mapping[str, Any]) -> Workspace:
             edited = edited.having(draft=new)
     edited = with_one_speed(edited)
     require_no_new_fault(workspace, edited)
-    return _with_a_valid_code(edited, workspace)
+    return with_a_valid_code(edited, workspace)
 
 
 def with_preset(workspace: Workspace, scenario: Scenario) -> Workspace:
@@ -82,8 +82,8 @@ def with_scenario(workspace: Workspace, scenario: Scenario) -> Workspace:
     """A whole other scenario, as from a file. Its numbers are as they stand there."""
     terrain = terrain_of(scenario) if scenario in PRESETS.values() else None
     moved = _for_the_model(_moved_to(workspace, scenario), workspace.scenario, {})
-    fresh = moved.having(scenario=scenario, typed={}, antenna_heights_m={}, terrain=terrain, set_aside={}, applied=())
-    return _with_a_valid_code(with_one_speed(fresh), workspace)
+    fresh = moved.having(scenario=scenario, typed={}, antenna_heights_m={}, terrain=terrain, set_aside={})
+    return with_a_valid_code(with_one_speed(fresh), workspace)
 
 
 def with_other_model(workspace: Workspace) -> Workspace:
@@ -98,7 +98,7 @@ def with_other_model(workspace: Workspace) -> Workspace:
         aside[f"scenario.{path}"] = stored.get(parent, stored)[name]
     aside["requirement.training_cells"] = workspace.requirement.training_cells
     moved = _for_the_model(_moved_to(workspace, scenario), before, workspace.set_aside).having(set_aside=aside)
-    return edit(_with_a_valid_code(moved, workspace), {"scenario.name": moved.scenario.name})
+    return edit(with_a_valid_code(moved, workspace), {"scenario.name": moved.scenario.name})
 
 
 def antenna_changes(sides: list[str], length_m: float, height_m: float, channels: int) -> dict[str, Any]:
@@ -194,7 +194,7 @@ def _for_the_model(workspace: Workspace, before: Scenario, aside: Mapping[str, A
     return workspace.having(requirement=workspace.requirement.replace({"training_cells": cells}))
 
 
-def _with_a_valid_code(workspace: Workspace, before: Workspace) -> Workspace:
+def with_a_valid_code(workspace: Workspace, before: Workspace) -> Workspace:
     """A new scenario or new settings go back to the quick preview. A new requirement may call for another code."""
     if workspace.key != before.key:
         in_use = "own" if workspace.in_use == "own" else "recommended"

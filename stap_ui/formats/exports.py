@@ -191,7 +191,7 @@ def to_snippet(scored: Scored, workspace: Workspace | None = None) -> bytes:
     def literal(value: Any) -> str:
         return pprint.pformat(value, width=100, sort_dicts=False)
 
-    if isinstance(scored, Result):
+    if isinstance(scored, Result) and not (workspace and workspace.found_by == "kept"):  # which no search repeats
         names, call = "Scenario, Settings, design", "design(scenario, settings)"
         subject = f"settings = Settings.parse({literal(scored.settings.model_dump())})"
         if scored.cancelled:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from pydantic import Field
 
-from stap_core.basics.records import FORMAT, Name, Record
+from stap_core.basics.records import FORMAT, Name, Real, Record
 from stap_core.basics.text import decode_text, parse_json
 from stap_core.choice import FoundBy
 from stap_core.errors import InputError
@@ -23,28 +23,29 @@ _USUAL_TOKEN_CHARACTERS = 8000  # which common proxies accept
 MAX_TOKEN_CHARACTERS = 16_000  # above the largest valid scenario, which cannot be left out
 MAX_STARTED = 8
 _MAX_UNPACKED_BYTES = 200_000
-_OF_THE_CODE = {"indices", "found_by", "is_settled"}
+_OF_THE_CODE = {"indices", "found_by", "turn_cycles", "is_settled"}
 _DAMAGED = "it is damaged or cut short; ask for it again and copy all of it"
 
 
 class Link(NamedTuple):
     workspace: Workspace
     started: tuple[str, ...] = ()  # the jobs whose results the page showed
-    left_out: tuple[str, ...] = ()  # "own", "indices" or "choices", where they did not fit
+    left_out: tuple[str, ...] = ()  # the workspace's fields that did not fit
     is_for_retuned_filters: bool = False
 
 
 class _Found(Record):
     indices: Indices | None = None
     found_by: FoundBy = "settings"
+    turn_cycles: Real = 0
     is_settled: bool = True
     started: tuple[Name, ...] = Field(default=(), max_length=MAX_STARTED)
     left_out: tuple[Name, ...] = ()
 
 
 def fitted(link: Link) -> Link:
-    """Less what would make it too long, the user's own code first."""
-    for field, empty in (("own", None), ("indices", None), ("choices", {})):
+    """Less what would make it too long, the comparison first and then the user's own code."""
+    for field, empty in (("rival", None), ("trial", None), ("own", None), ("indices", None), ("choices", {})):
         if getattr(link.workspace, field) != empty and not _fits(link):
             link = link._replace(workspace=link.workspace.having(**{field: empty}), left_out=(*link.left_out, field))
     return link

@@ -30,10 +30,10 @@ class Saved(NamedTuple):
             return False
         if isinstance(result, Result):
             return (workspace.indices, workspace.settings.alphabet) == (result.indices, result.alphabet)
-        code = (
-            workspace.own_code if workspace.uses_own_code else classical_code(result.scenario, workspace.baseline_name)
+        codes = workspace.own_code, workspace.designed_code, classical_code(result.scenario, workspace.baseline_name)
+        return any(
+            each and each.shape == result.code.shape and np.allclose(each.samples, result.code) for each in codes
         )
-        return code is not None and code.shape == result.code.shape and bool(np.allclose(code.samples, result.code))
 
     def opened(self, present: Workspace | None = None) -> Workspace:
         """A file that holds no requirement takes the one at present, or else the model's usual one."""
@@ -43,6 +43,7 @@ class Saved(NamedTuple):
         workspace = editing.with_scenario(
             self.workspace or present or editing.of_a_preset(result.scenario), result.scenario
         )
+        workspace = workspace.having(trial=None)
         if result.requirement is not None:
             workspace = workspace.having(requirement=result.requirement, following=())
         if isinstance(result, Evaluation):

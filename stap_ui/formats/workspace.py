@@ -4,13 +4,12 @@ import functools
 from contextlib import suppress
 from typing import Annotated, Literal, NamedTuple, Self
 
-import numpy as np
 from pydantic import Field, JsonValue, field_validator, model_validator
 
 from stap_core import InputError, Requirement, Scenario, Settings
 from stap_core.analysis.requirement import IDEAL
 from stap_core.basics.records import Document, Name, Real, Record, Whole
-from stap_core.choice import FoundBy, without_a_limit
+from stap_core.choice import Brief, FoundBy, without_a_limit
 from stap_core.physics.codes import CLASSICAL_NAMES, Code, baseline_name, shape_of
 from stap_core.scenario.ground import TERRAINS_DB
 from stap_core.scenario.parts import DATA_SHEET_UNITS, rounded_pulse
@@ -18,7 +17,7 @@ from stap_core.scenario.whole import OVER_GROUND
 from stap_core.verdict import Origin, designed_code, origin_of
 from stap_ui.formats.own_code import OwnCode
 
-MAX_CHOICES, MAX_APPLIED = 200, 10
+MAX_CHOICES, MAX_MOVES = 200, 20
 Stage = Literal["preview", "full", "cancelled"]
 SpeedUnit = Literal["m/s", "km/h", "kt"]
 Indices = tuple[tuple[Whole, ...], ...]
@@ -58,6 +57,7 @@ class Workspace(Document):
     stage: Stage = "preview"  # a preview is made unasked, at quick effort
     indices: Indices | None = None  # of the designed code; None while it is still to be searched for
     found_by: FoundBy = "settings"
+    turn_cycles: Real = 0  # the step of phase between transmitters by which a kept code's beam is turned
     is_settled: bool = True  # False until it is known whether the requirement calls for another code
     own: OwnCode | None = None
     in_use: Literal["recommended", "designed", "plain", "own"] = "recommended"
@@ -66,7 +66,9 @@ class Workspace(Document):
     antenna_heights_m: dict[Name, Annotated[Real, Field(gt=0)]] = Field(default={})  # of "tx" or "rx", if given
     terrain: str | None = None  # whose γ follows the carrier; None where γ was typed
     set_aside: dict[Name, JsonValue] = Field(default={}, max_length=40)  # by path, for another model, method or goal
-    applied: tuple[Name, ...] = Field(default=(), max_length=MAX_APPLIED)  # the advice that was taken
+    trial: "Trial | None" = None  # the changes that What if has made, until they are kept or undone
+    rival: "Rival | None" = None  # what stands there as the "before", in place of the trial's start
+    applied: tuple[Name, ...] = Field(default=(), max_length=10)  # the advice that was taken, up to format 4
     remedy: Remedy | None = None
     speed_unit: SpeedUnit = "m/s"
     choices: dict[Name, JsonValue] = Field(default={}, max_length=MAX_CHOICES)  # those that belong to one page
@@ -95,9 +97,11 @@ class Workspace(Document):
             raise ValueError("its code does not fit its scenario and settings")
         return self
 
-    def with_code(self, indices: Indices | None, stage: Stage, found_by: FoundBy = "settings") -> Self:
+    def with_code(
+        self, indices: Indices | None, stage: Stage, found_by: FoundBy = "settings", turn_cycles: float = 0
+    ) -> Self:
         """With another designed code, or with none, which is then searched for."""
-        return self.having(indices=indices, stage=stage, found_by=found_by, is_settled=True)
+        return self.having(indices=indices, stage=stage, found_by=found_by, turn_cycles=turn_cycles, is_settled=True)
 
     def having(self, **fields: object) -> Self:
         """A copy with these fields, which are not checked."""
@@ -130,7 +134,27 @@ class Workspace(Document):
 
     @property
     def designed_code(self) -> Code | None:
-        return None if self.indices is None else designed_code(self.scenario, self.settings, np.array(self.indices))
+        return (
+            None
+            if self.indices is None
+            else designed_code(self.scenario, self.settings, self.indices, self.turn_cycles)
+        )
+
+    @property
+    def brief(self) -> Brief:
+        """All that decides which code is put in use."""
+        settings = self.search_settings.model_copy(update={"requirement": self.requirement})
+        brief = Brief(
+            unnamed(self.scenario), settings, self.baseline_name, own=self.own_code if self.uses_own_code else None
+        )
+        return (
+            brief._replace(kept=self.designed_code) if self.found_by == "kept" else brief._replace(found=self.indices)
+        )
+
+    @property
+    def alone(self) -> Self:
+        """As it stands within another workspace or a pin."""
+        return self.having(trial=None, rival=None, choices={})
 
     @property
     def own_code(self) -> Code | None:
@@ -150,12 +174,31 @@ class Workspace(Document):
             return "chosen"
         if self.in_use == "plain":
             return "declined"
+        if self.found_by == "kept":
+            return "chosen"
         return origin_of(self.settings, cancelled=self.stage == "cancelled")
 
     @property
     def is_read_as_in_the_paper(self) -> bool:
         """Whether the figure of merit is the ideal filter's SINR at one speed, with no threshold of detection."""
         return self.scenario.physical is None and self.requirement.is_ideal and self.settings.goal == "sinr"
+
+
+class Trial(Record):
+    """Its workspace is the start with each move made in turn."""
+
+    start: Workspace
+    keeps_the_code: bool  # whether the start had its code in use, and not the plain sequence
+    moves: dict[Name, JsonValue] = Field(default={}, max_length=MAX_MOVES)  # each lever's value
+    touched: Name = ""  # the lever that was moved last
+
+
+class Rival(Record):
+    name: Name
+    workspace: Workspace
+
+
+Workspace.model_rebuild()
 
 
 def unnamed(scenario: Scenario) -> Scenario:

@@ -12,6 +12,8 @@ _KEPT_STEPS = 20
 _LEFT_OUT_FOR_SENDER = {
     "indices": "The designed code is too large for a link. Whoever opens it repeats the search, and may get another.",
     "own": "Your own code is too large for a link. Send it as a file.",
+    "rival": "The pin that stands as the “before” does not fit in this link.",
+    "trial": "The “before” of What if does not fit in this link, which shows the “after” alone.",
     "choices": "The pages' choices do not fit in this link.",
 }
 _LEFT_OUT_FOR_RECIPIENT = {

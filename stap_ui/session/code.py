@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from stap_core import InputError, Result, Settings, design
-from stap_core.analysis.places import places_of
-from stap_core.choice import Brief, choose_code
+from stap_core.choice import choose_code
+from stap_core.coverage import whole_cost
 from stap_core.designer import checked_cost, restore
 from stap_core.physics.codes import Code
 from stap_core.result import Scored, with_detection
@@ -30,17 +30,19 @@ def cost_of_judging(*codes: Code | None, question: Question | None = None) -> Co
     return verdict_cost(*(question or Question.of(state.workspace()))[:3], *codes)
 
 
-def compute_judged(question: Question, name: str = "verdict") -> Verdict:
+def compute_judged(question: Question, name: str = "verdict", *, can_wait: bool = False) -> Verdict:
     cost = cost_of_judging(question.code, question=question)
-    return jobs.compute(name, "The verdict", cost, judge, *question)
+    return jobs.compute(name, "The verdict", cost, judge, *question, can_wait=can_wait)
 
 
-def compute_whole(workspace: Workspace, name: str) -> Verdict:
-    """The verdict on a workspace that has its code, with its area mapped."""
+def compute_whole(workspace: Workspace, name: str, *, can_wait: bool = False) -> Shown:
+    """The verdict on any workspace with the code that it has, and with its area mapped."""
     question, need = Question.of(workspace), workspace.requirement
-    places = len(places_of(workspace.scenario, need)) if need.has_area and workspace.scenario.physical else 0
-    cost = cost_of_judging(question.code, question=question).times(1 + places / 2)
-    return jobs.compute(name, "The verdict", cost, computations.whole_verdict, question, need)
+    if not (need.has_area and workspace.scenario.physical):
+        return Shown.of(workspace, compute_judged(question, name, can_wait=can_wait))
+    cost = whole_cost(workspace.scenario, need, question.baseline, question.code)
+    verdict = jobs.compute(name, "Map the area", cost, computations.whole_verdict, question, need, can_wait=can_wait)
+    return Shown.of(workspace, verdict)
 
 
 def compute_shown() -> Shown:
@@ -54,59 +56,71 @@ def compute_shown() -> Shown:
 
 
 def compute_shown_early() -> Iterator[Shown]:
-    """Where a search that takes a while is still to run, the plain sequence's verdict comes first."""
-    question = Question.of(state.workspace())
-    settings = state.workspace().settings
-    if question.code is None and (settings.goal == "mdv" or settings.method != "refined"):
-        yield Shown.of(state.workspace(), compute_judged(question, "plain"))
+    """Where a search that takes a while is still to run, the verdict on the waveform at hand comes first."""
+    workspace = state.workspace()
+    is_slow = workspace.settings.goal == "mdv" or workspace.settings.method != "refined" or workspace.indices
+    if is_slow and not workspace.uses_own_code and (workspace.indices is None or not workspace.is_settled):
+        early = Shown.of(workspace, compute_judged(Question.of(workspace), "preview-at-hand"))
+        if _needs_a_search(workspace, early.verdict):
+            yield early
     yield compute_shown()
+
+
+def uses_the_code() -> bool:
+    """As far as is known without any work."""
+    latest = state.session().verdict
+    return latest[1].uses_the_code if latest and latest[0] == Question.of(state.workspace()) else True
 
 
 def compute_designed() -> LabelledCode:
     """Searches for the designed code, if that is still to do."""
-    if state.workspace().indices is None:
-        _search()
-    if not state.workspace().is_settled:
-        _choose()
+    workspace = state.workspace()
+    if workspace.indices is None and (workspace.stage != "preview" or workspace.settings.goal == "sinr"):
+        state.found(workspace, _designed(workspace))
+    if (workspace := state.workspace()).indices is None or not workspace.is_settled:
+        settled, verdict = compute_settled(workspace)
+        state.found(workspace, settled)
+        if verdict is not None and (question := Question.of(settled)).origin == verdict.origin:
+            state.session().verdict = question, verdict
     designed = state.workspace().designed_code
     assert designed
     return LabelledCode(DESIGNED, designed)
 
 
-def _search() -> None:
-    session, workspace = state.session(), state.workspace()
+def _designed(workspace: Workspace) -> Workspace:
+    """With the code of its own settings, whose result the session keeps."""
     scenario, settings = workspace.key.scenario, workspace.search_settings
     cost = checked_cost(scenario, settings)
     if workspace.stage != "preview":
-        result = jobs.compute(_ASKED_JOB, "Design", cost, design, scenario, settings)
-        state.keep_design(result)
-        state.found(workspace, state.with_its_design(workspace))
-    elif settings.goal == "sinr":
-        is_an_example = workspace.scenario in PRESETS.values() and settings == usual_settings(scenario).essential()
-        cost = jobs.SHARED_COST if is_an_example and cost.seconds < _LONGEST_SHARED_SECONDS else cost
-        session.preview = jobs.compute("preview", "Quick design", cost, design, scenario, settings)
-        state.found(workspace, workspace.having(indices=session.preview.indices))
-    else:
-        state.found(workspace, workspace.having(is_settled=False))
+        state.keep_design(jobs.compute(_ASKED_JOB, "Design", cost, design, scenario, settings))
+        return state.with_its_design(workspace)
+    is_an_example = workspace.scenario in PRESETS.values() and settings == usual_settings(scenario).essential()
+    cost = jobs.SHARED_COST if is_an_example and cost.seconds < _LONGEST_SHARED_SECONDS else cost
+    preview = state.session().preview = jobs.compute("preview", "Quick design", cost, design, scenario, settings)
+    return workspace.with_code(preview.indices, "preview")
 
 
-def _choose() -> None:
-    """Settles which code serves the requirement, for the goal mdv."""
-    session, workspace = state.session(), state.workspace()
-    known = Shown.of(workspace, compute_judged(Question.of(workspace), "plain")).verdict
-    if workspace.indices is not None and (known.is_met or workspace.stage == "cancelled"):
-        state.found(workspace, workspace.having(is_settled=True))
-        return
-    settings = workspace.search_settings.replace({"requirement": workspace.requirement})
-    cost = checked_cost(workspace.scenario, settings.replace({"effort": "quick"}))
-    cost = cost.times(_HARD_SEARCH if known.plain.detection.mdv_mps is None else 1)
-    brief = Brief(state.unnamed_scenario(), settings, workspace.baseline_name, workspace.indices)
-    choice = jobs.compute("preview", "Quick design", cost, choose_code, brief)
-    stage = workspace.stage if choice.found_by == "settings" else "preview"
-    found_by = choice.found_by if workspace.found_by == "settings" else workspace.found_by
-    state.found(workspace, workspace.with_code(choice.indices, stage, found_by))
-    if (question := Question.of(session.workspace)).origin == choice.verdict.origin:
-        session.verdict = question, choice.verdict
+def compute_settled(workspace: Workspace, name: str = "preview") -> tuple[Workspace, Verdict | None]:
+    """Any workspace with the code that is to be in use, and its verdict if that came of the choice."""
+    if workspace.indices is not None and workspace.is_settled:
+        return workspace, None
+    searching = workspace.having(in_use="recommended")
+    at_hand = Shown.of(searching, compute_judged(Question.of(searching), f"{name}-at-hand")).verdict
+    if not _needs_a_search(workspace, at_hand):
+        return workspace.having(is_settled=True), None
+    brief = searching.brief
+    cost = checked_cost(brief.scenario, brief.settings.replace({"effort": "quick"}).essential())
+    cost = cost.times(_HARD_SEARCH if at_hand.plain.detection.mdv_mps is None else 1)
+    choice = jobs.compute(name, "Quick design", cost, choose_code, brief)
+    if choice.found_by == "kept" or choice.indices == brief.found:
+        return workspace.having(is_settled=True), choice.verdict
+    return workspace.with_code(choice.indices, "preview", choice.found_by), choice.verdict
+
+
+def _needs_a_search(workspace: Workspace, at_hand: Verdict) -> bool:
+    if workspace.indices is None or workspace.found_by == "kept":
+        return True
+    return not at_hand.is_met and workspace.stage != "cancelled"
 
 
 def compute_result() -> Result:
@@ -135,7 +149,7 @@ def compute_scored() -> Scored:
     """The waveform in use as a result to save, with the figures of its verdict."""
     shown = compute_shown()
     waveform, verdict = shown.in_use, shown.verdict
-    if waveform.label == DESIGNED:
+    if waveform.label == DESIGNED and not state.workspace().turn_cycles:  # a turned code has phases beyond its alphabet
         scored: Scored = compute_result()
     else:
         inputs = state.unnamed_scenario(), waveform.code

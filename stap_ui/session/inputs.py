@@ -22,7 +22,7 @@ class _Input:
     look: object
     take: Callable[[Any], None]
     is_typed: bool
-    is_echoed: bool = False  # its latest value came from the user, and may be shown back in another spelling
+    is_echoed: bool = False  # its text was just typed, and may be shown back in another spelling
 
 
 def _inputs() -> dict[str, _Input]:
@@ -75,7 +75,7 @@ def take_changes() -> bool:
     for each in sorted(_inputs().values(), key=lambda each: not each.is_typed):
         if (value := st.session_state.get(each.key, each.value)) != each.value:
             each.take(value)
-            each.value, each.is_echoed, has_changed = value, True, True
+            each.value, each.is_echoed, has_changed = value, each.is_typed, True
     return has_changed
 
 

@@ -19,6 +19,7 @@ from stap_ui.wording.changes import side_effects
 from stap_ui.wording.fields import in_page_words
 
 _KEPT_DESIGNS = 24
+_ENDS_A_TRIAL = "scenario", "requirement", "settings", "baseline", "indices", "own", "in_use"
 
 
 class Rejected(NamedTuple):
@@ -77,6 +78,7 @@ class Session:
     steps: dict[str, Workspace] = field(default_factory=dict)  # by token, for Back, where a link could not hold all
     written_token: str | None = None  # the last one in the address bar
     visit: int = 0  # counts the user's own scenarios that were replaced, each of which stays saved
+    is_pinning: bool = False  # a pin was asked for, and its result is still being worked out
     has_edited: bool = False  # a link that is only looked at is not saved
     is_ahead_of_link: bool = False  # changed since the address bar was written, so that is no guide
 
@@ -123,10 +125,16 @@ def load(new: Workspace, *, is_edit: bool = True) -> None:
 def update(new: Workspace, *asked: str, is_wholesale: bool = False) -> None:
     """Take an edited workspace, and say what has moved besides the paths that were asked for."""
     new = with_its_design(new)
+    if any(getattr(new, name) != getattr(workspace(), name) for name in _ENDS_A_TRIAL):
+        new = new.having(trial=None)  # an edit elsewhere keeps the changes that were being tried
     if moved := side_effects(workspace(), new, asked):
         notify("toast", " ".join(moved))
     if is_wholesale:
         load(new)
+    put(new)
+
+
+def put(new: Workspace) -> None:
     session().workspace, session().is_ahead_of_link, session().has_edited = new, True, True
 
 

@@ -39,7 +39,9 @@ def looked_at(shown: Shown) -> Shown:
     else:
         waveform = LabelledCode.classical(scenario, label)
     question = Question.of(state.workspace())._replace(code=waveform.code, origin="chosen")
-    return Shown.of(state.workspace(), code.compute_judged(question, "inspected"))._replace(label=label)
+    return Shown.of(state.workspace(), code.compute_judged(question, "inspected"))._replace(
+        label=label, is_unlimited=False
+    )
 
 
 def tabs(shown: Shown, *, is_in_use: bool) -> None:
@@ -60,7 +62,7 @@ def _phases(shown: Shown, is_in_use: bool) -> None:
     with right:
         plain = LabelledCode(shown.verdict.baseline, shown.verdict.plain.code)
         display.chart(charts.beampattern_chart(shown.verdict.scenario, shown.in_use, plain))
-    result = code.compute_result() if shown.in_use.label == DESIGNED else None
+    result = code.compute_result() if shown.in_use.label == DESIGNED and not state.workspace().turn_cycles else None
     if result is not None:
         verdict.result_remarks(result)
     if is_in_use:

@@ -27,7 +27,6 @@ ICONS = {"good": "check_circle", "plain": "do_not_disturb_on", "bad": "cancel", 
 # The choices that decide what a part of the report shows begin like this, by its page.
 _CHOICES_OF = {
     "simulate": "simulate-",
-    "what_if": "sweep-",
     "compare": "compare-",
     "doppler": "doppler-",
     "paper": "paper-",
@@ -56,8 +55,8 @@ def notices() -> None:
 def verdict_box(shown: Shown) -> None:
     tone, title, lead, detail, reason = headline(shown)
     scenario = shown.verdict.scenario
-    # A key serves only once in a run, and the plain sequence's verdict may have come first.
-    with st.container(key=f"verdict-{tone}-{shown.verdict.coded is None}", gap="xxsmall"):
+    # A key serves only once in a run, and an early verdict may have come first.
+    with st.container(key=f"verdict-{tone}-{shown.is_final}", gap="xxsmall"):
         st.markdown(f":small[**{plain_markdown(titled(scenario, None, shown.unit).name)}** · {essentials(scenario)}]")
         st.markdown(f"### :material/{ICONS[tone]}: {title}", anchors=False)
         st.markdown(f"**{lead}** {detail}" if lead else detail)
@@ -98,16 +97,21 @@ def afterwards(waiting: str, compute: Callable[[], T], show: Callable[[T], None]
     state.session().run.afterwards.append(fill)
 
 
-def link_to(stem: str, label: str, icon: str, choices: Mapping[str, str]) -> None:
+def link_to(stem: str, label: str, icon: str, choices: Mapping[str, Any]) -> None:
     if st.button(label, type="tertiary", icon=f":material/{icon}:"):
         for key, value in choices.items():
             state.choose(key, value)
         st.switch_page(f"pages/{stem}.py")
 
 
-def chart(shown: Chart, *, is_final: bool = True, on_click: Callable[[Any], None] | None = None) -> None:
-    """`on_click` gets the custom data of the point that was clicked. A chart that is not final has no data to save."""
-    key = f"chart-{slug(shown.title)}-{is_final}"
+def chart(
+    shown: Chart, *, is_final: bool = True, drawing: int = 0, on_click: Callable[[Any], None] | None = None
+) -> None:
+    """`on_click` gets the custom data of the point that was clicked.
+
+    A chart that is not final has no data to save. One that grows counts its drawings, since a key serves once in a run.
+    """
+    key = f"chart-{slug(shown.title)}-{'final' if is_final else drawing}"
 
     def take_click() -> None:
         for point in st.session_state[key].selection.points[:1]:

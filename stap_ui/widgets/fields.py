@@ -47,6 +47,7 @@ def typed(
     value: float | str | None,
     take: Callable[[Any], None],
     when_empty: str | None = None,
+    **options: Any,
 ) -> None:
     """A number as people type it. It is a text field, since the browser's number field drops commas and units."""
 
@@ -68,6 +69,7 @@ def typed(
         description.input_label,
         help=description.meaning + bare,
         placeholder=when_empty,
+        **options,
         **inputs.bind(key, shown if entry is None else entry.value, read, is_typed=True),
     )
     if entry is None:
@@ -146,17 +148,17 @@ def page_number(key: str, description: Description, default: Any, when_empty: st
     return value
 
 
-def slider(path: str, steps: Sequence[float], speed_unit: SpeedUnit | None = None) -> None:
+def slider(path: str, steps: Sequence[float], take: Callable[[Any], None], speed_unit: SpeedUnit | None = None) -> None:
     """Over handy steps, and the present value."""
-    description, options = describe(path), sorted({*map(float, steps), state.workspace().get(path)})
+    description, value = describe(path), state.workspace().get(path)
+    options = sorted({*map(float, steps), value})
     st.select_slider(
         description._replace(unit=speed_unit or description.unit).label,
         options,
         format_func=lambda value: plain_number(PER_MPS[speed_unit or "m/s"] * value, 4 if speed_unit is None else 3),
         help=description.meaning,
-        **bound(path, f"slider-{path}", (speed_unit, options)),
+        **inputs.bind(f"slider-{path}", value, take, (speed_unit, options)),
     )
-    complaint(path, description.title)
 
 
 def choice(path: str, label: str, names: Mapping[Any, str], meaning: str) -> None:
@@ -196,9 +198,9 @@ def page_tabs(names: Sequence[str], key: str) -> Iterator[str]:
 
 
 @contextmanager
-def page_fold(label: str, key: str) -> Iterator[bool]:
+def page_fold(label: str, key: str, starts_open: bool = False) -> Iterator[bool]:
     """Enters an expander and tells whether it is open, so that what is folded away need not be computed."""
-    is_open = bool(state.choice(key))
+    is_open = bool(state.choice(key, starts_open))
     with st.expander(label, **_chosen(key, is_open)):
         yield is_open
 

@@ -13,7 +13,7 @@ from stap_ui.charts.base import Part
 from stap_ui.formats.documents import scenario_to_json
 from stap_ui.outputs import CODE_ALONE, OUTPUTS, Context
 from stap_ui.session import address_bar, code, inputs, jobs, state
-from stap_ui.widgets import coverage, display, fields, opening
+from stap_ui.widgets import coverage, display, fields, opening, pins, workbench
 from stap_ui.wording.fields import in_page_words
 from stap_ui.wording.readings import file_stem
 
@@ -58,11 +58,10 @@ def report_download() -> None:
         st.multiselect, "After the report's two sheets", options, "report-parts", [], help=meaning
     )
     if _PINS in wanted:
-        from stap_ui.widgets import pins  # which needs pandas, and the first screen does without
-
         parts[_PINS] = Part([pins.chart(pins.compute_verdicts())], "Each pin has its own scenario and requirement.")
     context = _context()._replace(
-        has_charts=_CHARTS in wanted, parts={name: parts[name] for name in wanted if name in parts}
+        has_charts=_CHARTS in wanted,
+        parts=workbench.for_the_report() | {name: parts[name] for name in wanted if name in parts},
     )
 
     found = coverage.with_the_map(shown, None) if shown.verdict.has_area else None

@@ -1,5 +1,6 @@
 """The scenario's presets, model and fields."""
 
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
@@ -93,10 +94,10 @@ def model_choice() -> None:
     )
 
 
-def terrain_picker() -> None:
+def terrain_picker(take: Callable[[str], None]) -> None:
     def fill_in(chosen: str) -> None:
         if chosen in TERRAINS_DB:
-            state.try_change({"scenario.terrain": chosen})
+            take(chosen)
 
     terrain = state.workspace().terrain
     st.selectbox(
@@ -138,7 +139,7 @@ def field_groups() -> None:
         with st.container(border=True):
             st.markdown(f"**{title}**")
             if title == "Ground" and state.scenario().physical:
-                terrain_picker()
+                terrain_picker(lambda terrain: state.try_change({"scenario.terrain": terrain}))
             fields.numbers([f"scenario.{path}" for path in paths if path in used], across=2)
             if title == "Radar" and state.scenario().physical:
                 with st.popover("Enter an antenna by its size", icon=":material/straighten:"):

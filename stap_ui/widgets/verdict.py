@@ -18,7 +18,7 @@ from stap_ui.wording.sensitivity import rows
 def headline(shown: Shown, job: str = coverage.JOB) -> Shown:
     """Returns the verdict that it has told, which speaks of the whole area once that is mapped."""
     box = st.container()
-    if shown.verdict.has_area and shown.verdict.coded:
+    if shown.verdict.has_area and shown.is_final:
         with display.section():
             shown = coverage.over_the_area(shown, job)
     with box:
@@ -27,7 +27,7 @@ def headline(shown: Shown, job: str = coverage.JOB) -> Shown:
 
 
 def cards(shown: Shown) -> None:
-    with st.container(horizontal=True, key=f"cards-{shown.verdict.coded is None}", gap="xsmall"):
+    with st.container(horizontal=True, key=f"cards-{shown.is_final}", gap="xsmall"):
         for card in verdict.cards(shown):
             st.metric(
                 card.label, card.value, help=card.meaning, border=True, height="stretch", delta_description=card.beside
@@ -78,6 +78,7 @@ def result_remarks(result: Result) -> None:
     if (
         result.detection
         and result.settings.goal == "mdv"
+        and state.workspace().found_by != "kept"
         and result.detection.max_loss_db > result.settings.max_loss_db
     ):
         remarks.append(f"It loses more than the {result.settings.max_loss_db:g} dB allowed. Allow more phases or loss.")

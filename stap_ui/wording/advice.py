@@ -8,13 +8,14 @@ from stap_core.advice import AS_IS
 from stap_core.analysis.budget import noise_only_sinr_db
 from stap_core.analysis.requirement import Requirement, required_sinr_db
 from stap_ui.formats.workspace import SpeedUnit
-from stap_ui.wording.speeds import speed
+from stap_ui.wording.speeds import slowest
+from stap_ui.wording.standing import ON_TIME, by_margin
 
 if TYPE_CHECKING:
     import pandas as pd
 
 WIDER_APERTURE = 1.5  # transmit over receive, below which the transmit array has little to add
-_LITTLE_TO_SPARE_DB = 3
+_LITTLE_TO_SPARE_DB, _LEVEL_DB = 3, 0.05
 
 
 def aperture_ratio(scenario: Scenario) -> float:
@@ -35,26 +36,23 @@ def why_no_code(scenario: Scenario, need: Requirement) -> str:
 
 
 def best_change(options: "pd.DataFrame", unit: SpeedUnit) -> str:
-    best, plain = options.iloc[0], options[options.name == AS_IS].iloc[0]
-    if options.is_computed.sum() < 2:
-        return "No change could be computed."
-    if _gain(best, plain) < 0.01:
-        return "None of the changes tried helps."
-    title = best.title[0].lower() + best.title[1:]
-    if math.isnan(best.mdv_mps):
-        return f"What helps most: {title}, which sees {best.detected_share:.0%} of all speeds."
-    effect = f"reaches {outcome(best, unit)}" if best.mdv_mps else "sees every speed"
-    return f"What helps most: {title}, which {effect}."
+    """Of the rows that are there so far."""
+    changes, present = (options[options.is_computed & ((options.name == AS_IS) == is_it)] for is_it in (False, True))
+    if changes.empty:
+        return "No change has been computed."
+    best = changes.iloc[0]
+    if len(present) and not _is_better(best, present.iloc[0]):
+        return f"None of the {len(changes)} changes computed helps."
+    return f"What helps most: {best.title[0].lower()}{best.title[1:]}. Then it is {outcome(best, unit)}."
+
+
+def _is_better(option: Any, present: Any) -> bool:
+    return (option.revisits_in_time, option.margin_db - _LEVEL_DB) > (present.revisits_in_time, present.margin_db)
 
 
 def outcome(option: Any, unit: SpeedUnit) -> str:
     if not option.is_computed:
-        return "—"
-    return f"none; sees {option.detected_share:.0%}" if math.isnan(option.mdv_mps) else speed(option.mdv_mps, unit)
-
-
-def _gain(option: Any, plain: Any) -> float:
-    """As a share of the MDV, or of all speeds where there is none."""
-    if math.isnan(plain.mdv_mps):
-        return option.detected_share - plain.detected_share if math.isnan(option.mdv_mps) else 1
-    return 1 - option.mdv_mps / plain.mdv_mps if option.mdv_mps < plain.mdv_mps else 0
+        return "not computed"
+    margin_db = None if math.isnan(option.margin_db) else option.margin_db
+    stands = by_margin(margin_db, option.margin_db < 0) if option.revisits_in_time or option.margin_db < 0 else ON_TIME
+    return f"{stands}, slowest speed {slowest(option.in_use_mdv_mps, unit)}"

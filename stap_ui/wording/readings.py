@@ -65,7 +65,11 @@ def waveform_in_use(workspace: Workspace, uses_the_code: bool = True) -> str:
         return "Your own"
     if not uses_the_code:
         return f"Plain {workspace.baseline_name}, steered at the target"
-    return recipe(workspace.scenario, workspace.search_settings, cancelled=workspace.stage == "cancelled")
+    made = recipe(workspace.scenario, workspace.search_settings, cancelled=workspace.stage == "cancelled")
+    if workspace.found_by != "kept":
+        return made
+    turned = ", with its beam turned" if workspace.turn_cycles else ""
+    return f"{made.rpartition(', by ')[0]}, kept from before a change{turned}"
 
 
 def essentials(scenario: Scenario) -> str:

@@ -8,6 +8,7 @@ from stap_ui.formats.workspace import SpeedUnit
 from stap_ui.wording.readings import distance
 from stap_ui.wording.speeds import number, speed
 
+ON_TIME = "missed on time"
 _ENTIRELY_DB = -100  # below which nothing arrives, and the figure is only that of the arithmetic
 # For each cause: a few words that complete "because", and a sentence with its loss.
 CAUSES = {
@@ -77,17 +78,21 @@ def margin(margin_db: float | None) -> str:
 
 
 def by(found: Standing) -> str:
+    return by_margin(found.margin_db, found.missed_places > 0)
+
+
+def by_margin(margin_db: float | None, is_missed: bool) -> str:
     """Such as "met by 0.7 dB"."""
-    word = "missed" if found.missed_places else "met"
-    if found.margin_db is None or found.margin_db < _ENTIRELY_DB:
+    word = "missed" if is_missed else "met"
+    if margin_db is None or margin_db < _ENTIRELY_DB:
         return word
-    return f"{word} by {abs(found.margin_db):.1f} dB" if round(found.margin_db, 1) else f"just {word}"
+    return f"{word} by {abs(margin_db):.1f} dB" if round(margin_db, 1) else f"just {word}"
 
 
 def outcome(verdict: Verdict) -> str:
     """The same, of the whole requirement."""
     assert verdict.standing
-    return by(verdict.standing) if verdict.revisits_in_time or verdict.standing.missed_places else "missed on time"
+    return by(verdict.standing) if verdict.revisits_in_time or verdict.standing.missed_places else ON_TIME
 
 
 def reason(verdict: Verdict, unit: SpeedUnit) -> str:

@@ -190,7 +190,7 @@ def test_names_stay_text_in_opened_results_and_pins(server, visit, quick_result)
     go_to(page, "What if")
     open_tab(page, "Pinned results")
     page.get_by_role("textbox", name="Name").fill(HOSTILE_NAME)
-    click(page, "Pin this result")
+    click(page, "Pin")
     expect(page.locator(".legendtext")).to_have_text(HOSTILE_NAME)
     other = visit(link(server, "files", {"what-if-tab": "Pinned results"}))
     upload(other, 0, "pins.json", download(page, "Save pins").read_bytes())
@@ -212,3 +212,16 @@ def test_the_report_of_an_area_opens_offline_and_prints_on_two_sheets(browser, t
     assert page.evaluate("performance.getEntriesByType('resource').length") == 0
     assert [len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) for paper in ("A4", "Letter")] == [2, 2]
     page.context.close()
+
+
+def test_a_question_is_answered_in_three_actions_on_one_screen_of_a_laptop_and_a_phone(server, visit):
+    for viewport, question in ((LAPTOP, "we have half the power"), (PHONE, "a transmitter fails")):
+        page = visit(f"{server.url}/what_if", viewport=viewport)  # the first action, from the menu
+        page.get_by_role("combobox", name="What if").fill(question)
+        page.get_by_role("option", name=question).click()
+        expect(page.get_by_text("The code changed")).to_be_visible()
+        settle(page)
+        on_screen = [page.get_by_role("slider").first, *page.locator("h4").all(), page.get_by_text("Most of all")]
+        assert len(on_screen) == 4
+        for each in on_screen + ([page.get_by_text("It holds")] if viewport == LAPTOP else []):
+            expect(each).to_be_in_viewport(ratio=1)

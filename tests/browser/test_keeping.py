@@ -72,7 +72,7 @@ def holding(server, items):
 def pin(page, name):
     open_tab(page, "Pinned results")
     page.get_by_role("textbox", name="Name").fill(name)
-    click(page, "Pin this result")
+    click(page, "Pin")
     expect(page.locator(".legendtext", has_text=name)).to_be_visible()
     settle(page)
 
@@ -129,8 +129,7 @@ def test_two_tabs_and_a_link_leave_each_others_work_alone_and_a_pin_is_restored(
     expect(third.locator(".legendtext")).to_have_text(["One", "Two"])
     settle(third)
     assert workspace_at(third.url).scenario.radar.pulses == 11
-    click(third, "Restore a pin")
-    third.get_by_role("button", name="Two").click()
+    third.get_by_role("button", name="Open", exact=True).nth(1).click()
     expect(third.get_by_test_id("stSidebar")).to_contain_text("Scenario: Farmland")
     settle(third)
     assert workspace_at(third.url).indices == workspace_at(second.url).indices

@@ -77,24 +77,24 @@ def test_where_a_code_gains_little_the_first_screen_says_why_and_what_would_help
     assert all(
         words in texts(app) for words in ("No phase code found", "much wider than the receive", "In use:** Plain")
     )
-    assert "What helps most" in app.get("page_link")[0].proto.label
+    assert "What helps most: twice the" in texts(press(app, "What would help?"))
 
 
 @pytest.mark.slow
 def test_a_recommended_plain_sequence_is_in_use_everywhere_and_the_code_is_one_click_away():
-    app = open_app("design", choosing(edit(first_screen(), ROUNDED_STEERING), what_if_tab="Sweep", sweep_points=2))
+    app = open_app("design", choosing(edit(first_screen(), ROUNDED_STEERING), what_if_tab="Sweep"))
     verdict = Shown.of(workspace_of(app)).verdict
     plain, coded = (f"{each.detection.mdv_mps:.3g} m/s" for each in (verdict.plain, verdict.coded))
     assert cards(app)[0] == plain != coded
     assert "Code (CSV)" in downloads(app)
-    assert lines(go_to(app, "what_if")) == ["Barker"]
+    assert lines(go_to(app, "what_if"), 1) == ["Barker"]
     assert ("Barker, adaptive" in texts(go_to(app, "simulate")), "Designed code, adaptive" in texts(app)) == (
         True,
         False,
     )
     select(go_to(app, "design"), "in_use", "designed")
     assert (cards(app)[0], "not worth having" in texts(app)) == (coded, True)
-    assert lines(go_to(app, "what_if")) == ["Designed code", "Barker"]
+    assert lines(go_to(app, "what_if"), 1) == ["Designed code", "Barker"]
 
 
 @pytest.mark.slow

@@ -1,0 +1,125 @@
+"""The changes being tried: making them, and working out before, after, why and how far. Work may raise `Pending`."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+from stap_core import InputError
+from stap_core.basics.quantities import plain_number
+from stap_core.explanation import Parts, parts_of_the_change
+from stap_ui.computations import Comparison, Point, Shown
+from stap_ui.formats import trial as trials
+from stap_ui.formats.workspace import Trial, Workspace
+from stap_ui.session import code, jobs, state
+from stap_ui.wording.fields import in_page_words
+from stap_ui.wording.levers import Lever
+
+_POINTS_PER_DRAWING = 4
+_MOST_REFINEMENTS = 4  # of the values at which the requirement starts or stops being met
+_VERDICTS_PER_EXPLANATION = 2
+
+
+def trial() -> Trial:
+    return trials.trial_of(state.workspace(), code.uses_the_code())
+
+
+def move(moves: Mapping[str, Any], *, at_the_end: bool = False, afresh: bool = False) -> None:
+    """`afresh` keeps the earlier changes, so that the "before" is what was just on screen."""
+    if afresh:
+        state.put(state.workspace().having(trial=None, rival=None))
+    try:
+        _play(trials.moved(trial(), moves, at_the_end=at_the_end))
+    except InputError as error:
+        state.notify("error", f"Nothing was changed. {in_page_words(str(error))}")
+
+
+def take_back(lever: str) -> None:
+    try:
+        _play(trials.without(trial(), lever))
+    except InputError as error:
+        state.notify("error", f"The other changes need this one. {in_page_words(str(error))}")
+
+
+def undo() -> None:
+    _play(trial().model_copy(update={"moves": {}}))
+
+
+def keep() -> None:
+    state.put(state.workspace().having(trial=None))
+
+
+def _play(new: Trial) -> None:
+    state.put(state.with_its_design(trials.replayed(state.workspace(), new, code.uses_the_code())))
+
+
+def compute_comparison(after: Shown) -> Comparison | None:
+    """None while there is nothing to compare with."""
+    workspace = state.workspace()
+    if workspace.rival is None and workspace.trial is None:
+        return None
+    earlier = workspace.rival.workspace if workspace.rival else trial().start
+    if not earlier.uses_own_code:
+        earlier = code.compute_settled(earlier, "before-search")[0]
+    before = code.compute_whole(earlier.having(speed_unit=workspace.speed_unit), "before")
+    carried = trials.with_the_code_of(earlier, workspace, uses_the_code=True)
+    old_code = carried.own_code if earlier.uses_own_code else carried.designed_code
+    is_one_code = before.verdict.uses_the_code and after.verdict.uses_the_code and old_code == after.in_use.code
+    name = workspace.rival.name if workspace.rival else "Before"
+    return Comparison(before, after, name, workspace.rival is not None, is_one_code, old_code is not None)
+
+
+def compute_parts(comparison: Comparison) -> Parts:
+    before, after = comparison.before.verdict, comparison.after.verdict
+    cost = code.cost_of_judging(after.in_use.code).times(_VERDICTS_PER_EXPLANATION)
+    inputs = before, after, comparison.is_one_code, comparison.after.is_by_sinr
+    return jobs.compute("why", "Why it differs", cost, parts_of_the_change, *inputs)
+
+
+def compute_curve(name: str, lever: Lever, value: float, after: Shown) -> Iterator[tuple[list[Point], bool]]:
+    """The points so far, and whether they are all. The last ones close in on where the requirement stops being met."""
+    present = state.workspace()
+    points, tried = [Point(value, after)], {value}
+
+    def add(value: float) -> None:
+        tried.add(value)
+        with suppress(InputError):  # a value that the radar cannot have
+            points.append(_compute_point(present, name, value, after, f"curve-{len(tried)}"))
+            points.sort(key=lambda each: each.value)
+
+    for count, each in enumerate(sorted(set(lever.curve_values) - tried, key=lambda each: abs(each - value)), start=1):
+        add(each)
+        if count % _POINTS_PER_DRAWING == 1:
+            yield points, False
+    for _ in range(0 if after.is_by_sinr else _MOST_REFINEMENTS):
+        edges = [pair for pair in itertools.pairwise(points) if pair[0].is_met != pair[1].is_met]
+        guesses = [guess for pair in edges if (guess := _crossing(*pair, lever)) is not None and guess not in tried]
+        if guesses:
+            add(min(guesses, key=lambda each: abs(each - value)))
+    yield points, True
+
+
+def _compute_point(present: Workspace, name: str, value: float, after: Shown, job: str) -> Point:
+    """With the waveform in use, so that no search is needed wherever that fits."""
+    there = trials.replayed(present, trials.moved(trial(), {name: value}))
+    there = trials.with_the_code_of(present, there, uses_the_code=True).having(in_use=present.in_use)
+    if not after.verdict.uses_the_code:
+        return Point(value, code.compute_whole(there.with_code(None, "preview"), job, can_wait=True))
+    fits = there.uses_own_code if present.uses_own_code else there.indices is not None
+    there = there if fits else code.compute_settled(there, f"{job}-search")[0]
+    return Point(value, code.compute_whole(there, job, can_wait=True), not fits)
+
+
+def _crossing(low: Point, high: Point, lever: Lever) -> float | None:
+    """A round value between two points, near which a straight line through their margins crosses zero."""
+    low_db, high_db = (each.figure_db(plain=False) or 0 for each in (low, high))
+    is_by_margin = (
+        low_db * high_db < 0 and max(abs(low_db), abs(high_db)) < 100
+    )  # and not by the revisit time or an eclipse
+    share = low_db / (low_db - high_db) if is_by_margin else 0.5
+    for each in (share, 0.5):
+        exact = low.value + each * (high.value - low.value)
+        rounded = round(exact) if lever.description.is_whole else float(plain_number(exact, 2))
+        if low.value < rounded < high.value:
+            return rounded
+    return None
