@@ -6,14 +6,17 @@ import numpy as np
 
 from stap_core.analysis.performance import Performance
 from stap_core.analysis.requirement import Requirement
+from stap_core.analysis.survey import Surveyor
 from stap_core.basics.numerics import single_threaded, to_db
 from stap_core.coverage import is_met_at_the_corners
 from stap_core.designer import design
-from stap_core.physics.codes import Code, period_of, shape_of
+from stap_core.methods.refined.mdv.mdv_search import MdvSearch
+from stap_core.physics.codes import Code, baseline_name, period_of, shape_of
+from stap_core.running.limits import require_affordable
 from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.scenario import Scenario
 from stap_core.settings import Settings
-from stap_core.verdict import Verdict, designed_code, judge, origin_of, search_and_judge
+from stap_core.verdict import Verdict, designed_code, origin_of, verdict_of
 
 USUAL_LOSS_DB, NO_LIMIT_DB = Settings().max_loss_db, 100
 WORTH_A_NEW_CODE = 0.03  # about the spread between quick searches, so that their luck never shows as a gain
@@ -41,27 +44,27 @@ class Choice(NamedTuple):
 
 @single_threaded()
 def choose_code(brief: Brief, *, monitor: Monitor = UNWATCHED) -> Choice:
+    surveyor = Surveyor(brief.scenario, brief.settings.requirement or Requirement(), brief.baseline)
+    require_affordable(surveyor.cost(*filter(None, [brief.own, brief.kept])), brief.scenario)
     if brief.own is not None:
-        verdict = judge(
-            brief.scenario, brief.settings.requirement or Requirement(), brief.baseline, brief.own, "chosen"
-        )
+        verdict = verdict_of(surveyor, brief.own, "chosen")
         return Choice((), verdict, "kept", verdict)
-    best = _for_the_requirement(brief, monitor)
+    best = _for_the_requirement(surveyor, brief, monitor)
     if brief.kept is None:
         return best
-    kept = judge(brief.scenario, best.verdict.requirement, brief.baseline, brief.kept, "chosen")
+    kept = verdict_of(surveyor, brief.kept, "chosen")
     is_beaten = _is_clearly_better(best.verdict.in_use.detection, kept.in_use.detection, brief.settings)
     return best if is_beaten else best._replace(verdict=kept, found_by="kept")
 
 
-def _for_the_requirement(brief: Brief, monitor: Monitor) -> Choice:
+def _for_the_requirement(surveyor: Surveyor, brief: Brief, monitor: Monitor) -> Choice:
     """A code with no limit on its loss is the second choice, since it leaves less to spare at longer ranges."""
-    first, settings = _searched(brief, monitor.part(0, 0.5)), brief.settings
+    first, settings = search(surveyor, brief.settings, monitor.part(0, 0.5), brief.found), brief.settings
     has_the_usual_limit = settings.goal == "mdv" and settings.max_loss_db == USUAL_LOSS_DB
     could_help = has_the_usual_limit and first.verdict.revisits_in_time and not monitor.cancelled()
     if not could_help or is_met_at_the_corners(first.verdict):
         return first
-    second = _searched(brief._replace(settings=without_a_limit(settings), found=None), monitor.part(0.5, 1))
+    second = search(surveyor, without_a_limit(settings), monitor.part(0.5, 1))
     is_a_remedy = second.verdict.uses_the_code and is_met_at_the_corners(second.verdict)
     return second._replace(found_by="no limit", first=first.verdict) if is_a_remedy else first
 
@@ -70,14 +73,18 @@ def without_a_limit(settings: Settings) -> Settings:
     return settings.model_copy(update={"effort": "quick", "max_loss_db": NO_LIMIT_DB})
 
 
-def _searched(brief: Brief, monitor: Monitor) -> Choice:
-    scenario, settings, baseline, indices, *_ = brief
-    if indices is None and settings.goal == "mdv":
-        found, verdict = search_and_judge(scenario, settings, baseline, monitor=monitor)
-        return Choice(tuple(map(tuple, found.tolist())), verdict, "settings", verdict)
-    indices = indices or design(scenario, settings.essential(), monitor=monitor).indices
-    code, need = designed_code(scenario, settings, indices), settings.requirement or Requirement()
-    verdict = judge(scenario, need, baseline, code, origin_of(settings, cancelled=False))
+def search(
+    surveyor: Surveyor, settings: Settings, monitor: Monitor = UNWATCHED, found: Indices | None = None
+) -> Choice:
+    """The code that `design` gives and its verdict, without the bounds that few will look at."""
+    scenario = surveyor.scenario
+    if found is None and settings.goal == "mdv":
+        # A search counts its loss against the usual baseline, whatever the user compares with.
+        is_usual = surveyor.baseline_name == baseline_name(scenario)
+        searched = surveyor if is_usual else Surveyor(scenario, surveyor.requirement)
+        found = tuple(map(tuple, MdvSearch(searched, settings, monitor).run().indices.tolist()))
+    indices = found or design(scenario, settings.essential(), monitor=monitor).indices
+    verdict = verdict_of(surveyor, designed_code(scenario, settings, indices), origin_of(settings, monitor.cancelled()))
     return Choice(indices, verdict, "settings", verdict)
 
 

@@ -1,10 +1,12 @@
 """What a code and the plain sequence see over a whole area, and whether that meets the requirement everywhere."""
 
+import itertools
 import math
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from stap_core.analysis.causes import causes_of_a_miss
 from stap_core.analysis.places import GRID, Place, places_of, steered_to
 from stap_core.analysis.requirement import Requirement
 from stap_core.analysis.survey import Surveyor, TooFewCells
+from stap_core.basics.numerics import single_threaded
 from stap_core.basics.quantities import show_quantity
 from stap_core.errors import InputError
 from stap_core.evaluation import CodeLike, code_for
@@ -26,6 +29,7 @@ from stap_core.verdict import Standing, Verdict, judge
 if TYPE_CHECKING:
     import pandas as pd
 
+CORNERS = 2, 2  # the coarsest grid
 _SURVEYS_PER_PLACE = 0.5  # since its bins are given
 _FIGURES = ["mdv_mps", "detected_share", "cause", "margin_db"]  # of each waveform at each place
 
@@ -164,15 +168,46 @@ def mapped(verdict: Verdict, executor: Executor | None = None, monitor: Monitor 
     return Coverage(verdict, plan.run(executor=executor, monitor=monitor), len(plan.tasks))
 
 
+class Outcome(NamedTuple):
+    """One waveform's share of a verdict."""
+
+    margin_db: float  # NaN where no speed is wanted
+    is_met: bool
+    sinr_db: float  # at the scenario's target
+
+
+@single_threaded()
+def outcome_of(scenario: Scenario, need: Requirement, code: Code, *, monitor: Monitor = UNWATCHED) -> Outcome:
+    """The same figures as a whole verdict has, in a fraction of its time, since nothing is compared."""
+    surveyor = Surveyor(scenario, need)
+    seen = surveyor.with_margin(surveyor.survey(code))
+    places: list[dict[str, Any]] = [{"margin_db": seen.margin_db, "mdv_mps": seen.rank[0]}]
+    if need.has_area and scenario.physical:
+        places = list(
+            itertools.takewhile(lambda _: not monitor.cancelled(), figures_over(scenario, need, code, seen.bins))
+        )
+    is_met = need.is_in_time(scenario) and all(each["mdv_mps"] <= need.slowest_mps for each in places)
+    return Outcome(
+        float(np.array([each["margin_db"] for each in places], float).min(initial=math.inf)), is_met, seen.sinr_db
+    )
+
+
 def is_met_at_the_corners(verdict: Verdict) -> bool:
     """A quick guess at the whole map, from its corners and the places where a failure can be foreseen."""
     if not verdict.has_area:
         return bool(verdict.is_met)
-    scenario, need, ours = verdict.scenario, verdict.requirement, verdict.in_use
+    need, ours = verdict.requirement, verdict.in_use
+    places = figures_over(verdict.scenario, need, ours.code, ours.detection.bins, CORNERS)
+    return verdict.revisits_in_time and all(each["mdv_mps"] <= need.slowest_mps for each in places)
+
+
+def figures_over(
+    scenario: Scenario, need: Requirement, code: Code, bins: int, grid: tuple[int, int] = GRID
+) -> Iterator[dict[str, Any]]:
+    """One waveform's row at each place in turn."""
     require_an_area(scenario, need)
-    codes = [(ours.code, ours.detection.bins)]
-    rows = (_at_a_place(scenario, need, codes, *place, UNWATCHED)[0] for place in places_of(scenario, need, (2, 2)))
-    return verdict.revisits_in_time and all(row["mdv_mps"] <= need.slowest_mps for row in rows)
+    for place in places_of(scenario, need, grid):
+        yield from _at_a_place(scenario, need, [(code, bins)], *place, UNWATCHED)
 
 
 def require_an_area(scenario: Scenario, requirement: Requirement) -> None:

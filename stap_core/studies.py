@@ -15,6 +15,7 @@ from stap_core.analysis.performance import Performance
 from stap_core.analysis.requirement import Requirement
 from stap_core.analysis.survey import Surveyor, TooFewCells
 from stap_core.basics.numerics import Reals, single_threaded, to_db
+from stap_core.choice import search
 from stap_core.designer import checked_cost, design
 from stap_core.errors import InputError
 from stap_core.evaluation import evaluate, fit_to, fits
@@ -30,7 +31,6 @@ from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.running.parallel import Plan, Rows, Task
 from stap_core.scenario import Scenario
 from stap_core.settings import METHODS, Settings
-from stap_core.verdict import judge, search_and_judge
 
 __all__ = ["compare_alphabets", "doppler_redesign", "random_starts", "sidelobe_tradeoff", "sweep"]
 
@@ -344,11 +344,7 @@ def _detection_figures(detection: Performance, requirement: Requirement) -> dict
 
 
 def _alphabet_point(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:
-    if settings.goal == "mdv":
-        coded = search_and_judge(scenario, settings, monitor=monitor)[1].coded
-    else:
-        code = design(scenario, settings.essential(), monitor=monitor).waveform
-        coded = judge(scenario, settings.detection_goal, None, code).coded
+    coded = search(Surveyor(scenario, settings.detection_goal), settings, monitor).verdict.coded
     assert coded
     return [{"alphabet": settings.alphabet, "detection": coded.detection}]
 

@@ -14,10 +14,9 @@ from stap_core.analysis.performance import Recommendation, recommendation
 from stap_core.analysis.requirement import Requirement, required_sinr_db
 from stap_core.analysis.survey import Surveyor
 from stap_core.assessment import Assessment, assessed
-from stap_core.basics.numerics import Integers, phasors, single_threaded, steering
+from stap_core.basics.numerics import phasors, single_threaded, steering
 from stap_core.errors import InputError
-from stap_core.methods.refined.mdv.mdv_search import MdvSearch
-from stap_core.physics.codes import Code, at_energy, baseline_name
+from stap_core.physics.codes import Code, at_energy
 from stap_core.running.cost import Cost
 from stap_core.running.limits import require_affordable
 from stap_core.running.monitor import UNWATCHED, Monitor
@@ -83,8 +82,7 @@ class Verdict:
 
     @property
     def revisits_in_time(self) -> bool:
-        longest_s = self.requirement.revisit_s
-        return longest_s is None or self.requirement.revisit_for(self.scenario) <= longest_s
+        return self.requirement.is_in_time(self.scenario)
 
     @property
     def is_met(self) -> bool | None:
@@ -135,7 +133,7 @@ def judge(
     """Without a code, it is the verdict on the plain sequence alone."""
     surveyor = Surveyor(scenario, requirement, baseline)
     require_affordable(surveyor.cost(*filter(None, [code])), scenario)
-    return _verdict(surveyor, baseline, code, origin)
+    return verdict_of(surveyor, code, origin)
 
 
 def verdict_cost(scenario: Scenario, requirement: Requirement, baseline: str, *codes: Code | None) -> Cost:
@@ -158,20 +156,6 @@ def origin_of(settings: Settings, cancelled: bool) -> Origin:
     return "cancelled search" if cancelled else "search"
 
 
-@single_threaded()
-def search_and_judge(
-    scenario: Scenario, settings: Settings, baseline: str | None = None, *, monitor: Monitor = UNWATCHED
-) -> tuple[Integers, Verdict]:
-    """The code that `design` gives for the goal mdv, and its verdict, without the bounds that few will look at."""
-    surveyor = Surveyor(scenario, settings.requirement or Requirement())
-    indices = MdvSearch(surveyor, settings, monitor).run().indices
-    origin = origin_of(settings, monitor.cancelled())
-    # A search counts its loss against the usual baseline, whatever the user compares with.
-    if baseline_name(scenario, baseline) != baseline_name(scenario):
-        surveyor = Surveyor(scenario, surveyor.requirement, baseline)
-    return indices, _verdict(surveyor, baseline, designed_code(scenario, settings, indices), origin)
-
-
 def designed_code(scenario: Scenario, settings: Settings, indices: ArrayLike, turn_cycles: float = 0) -> Code:
     """With its beam turned by this step of phase between transmitters."""
     samples = at_energy(scenario, phasors(indices, settings.alphabet), settings.family_for(scenario))
@@ -179,9 +163,10 @@ def designed_code(scenario: Scenario, settings: Settings, indices: ArrayLike, tu
 
 
 @single_threaded()
-def _verdict(surveyor: Surveyor, baseline: str | None, code: Code | None, origin: Origin) -> Verdict:
+def verdict_of(surveyor: Surveyor, code: Code | None, origin: Origin) -> Verdict:
+    """For a caller with several codes, which then share the surveyor's work."""
     scenario, speeds_mps = surveyor.scenario, speed_grid_mps(surveyor.scenario)
     plain = assessed(surveyor, surveyor.baseline_code, speeds_mps)
     coded = None if code is None else assessed(surveyor, code, speeds_mps)
-    verdict = Verdict(scenario, surveyor.requirement, baseline_name(scenario, baseline), plain, coded, origin)
+    verdict = Verdict(scenario, surveyor.requirement, surveyor.baseline_name, plain, coded, origin)
     return replace(verdict, causes=causes_of_a_miss(surveyor, verdict.in_use.code, verdict.in_use.detection))

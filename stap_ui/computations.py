@@ -7,7 +7,7 @@ from stap_core import Evaluation, Monitor, Requirement, Scenario, Settings, asse
 from stap_core.analysis import budget, patterns
 from stap_core.assessment import Assessment
 from stap_core.basics.numerics import Reals, single_threaded
-from stap_core.coverage import Coverage, whole
+from stap_core.coverage import Coverage, Outcome, whole
 from stap_core.physics.codes import Code, classical_code
 from stap_core.physics.models import optimal_filter_of
 from stap_core.physics.processing import Processing
@@ -99,21 +99,8 @@ class Point(NamedTuple):
     """One value of a lever, on the curve of how far it can go."""
 
     value: float
-    shown: Shown
+    outcome: Outcome
     has_a_new_code: bool = False  # since the one in use does not fit there
-
-    @property
-    def is_met(self) -> bool:
-        return bool(self.shown.verdict.is_met)
-
-    def figure_db(self, *, plain: bool) -> float | None:
-        """The margin, or the SINR where that is the figure of merit."""
-        verdict = self.shown.verdict
-        plain = plain or not verdict.uses_the_code
-        if self.shown.is_by_sinr:
-            return (verdict.plain if plain else verdict.in_use).sinr_db
-        found = verdict.standing_of(plain=plain)
-        return None if found is None else found.margin_db
 
 
 def whole_verdict(question: Question, requirement: Requirement, monitor: Monitor) -> Verdict:

@@ -129,6 +129,9 @@ class Requirement(Record):
         beams = math.ceil(round((high - low) / beam_width, 9)) if high > low else 1
         return max(beams, 1) * scenario.radar.pulses / scenario.radar.prf_hz
 
+    def is_in_time(self, scenario: Scenario) -> bool:
+        return self.revisit_s is None or self.revisit_for(scenario) <= self.revisit_s
+
     def fastest_for(self, scenario: Scenario) -> float:
         return scenario.blind_speed_mps / 2 if self.fastest_mps is None else self.fastest_mps
 

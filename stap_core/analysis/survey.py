@@ -55,7 +55,8 @@ class Surveyor:
     def __init__(self, scenario: Scenario, requirement: Requirement, baseline: str | None = None) -> None:
         self.scenario, self.requirement = scenario, requirement
         self.ground = Ground(scenario, requirement.processing())
-        self.baseline_code = classical_code(scenario, baseline_name(scenario, baseline))
+        self.baseline_name = baseline_name(scenario, baseline)
+        self.baseline_code = classical_code(scenario, self.baseline_name)
         self.required_db, self.fastest_mps = required_sinr_db(requirement), requirement.fastest_for(scenario)
         if self.fastest_mps > _MOST_BLIND_SPEEDS * scenario.blind_speed_mps:
             raise InputError(

@@ -7,7 +7,7 @@ import numpy as np
 from stap_core.basics.quantities import show_quantity
 from stap_ui.charts.base import BLUE, GREY, SINR_AXIS, Chart, add_line, add_mark, axes
 from stap_ui.charts.doppler import Strip, add_strips, speed_axis
-from stap_ui.computations import Comparison, Point
+from stap_ui.computations import Comparison, Point, Shown
 from stap_ui.wording import speeds
 from stap_ui.wording.comparison import how_far
 from stap_ui.wording.levers import Lever
@@ -40,21 +40,20 @@ def comparison_chart(comparison: Comparison) -> Chart:
     return Chart("How well a target stands out", figure, f"The strips show the speeds seen.{where}")
 
 
-def curve_chart(lever: Lever, points: Sequence[Point], present: float, is_complete: bool) -> Chart:
-    here = next(each.shown for each in points if each.value == present)
+def curve_chart(lever: Lever, points: Sequence[Point], present: float, here: Shown, is_complete: bool) -> Chart:
     about = lever.description
     largest = show_quantity(max(abs(each.value) for each in points), about.unit, 15).split()
     prefix = largest[1].removesuffix(about.unit) if len(largest) > 1 else ""
     scale = {"k": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}.get(prefix, 1)
     figure = axes(f"{about.title} ({prefix}{about.unit})", SINR_AXIS if here.is_by_sinr else "Margin (dB)", _HEIGHT)
-    lines = {here.in_use.label: False, here.verdict.baseline: True}
-    for label, is_plain in lines.items():
-        figures_db = np.maximum(np.array([each.figure_db(plain=is_plain) for each in points], float), _LOWEST_DB)
-        symbols = ["diamond-open" if each.has_a_new_code and not is_plain else "circle" for each in points]
-        values = np.array([each.value for each in points]) / scale
-        add_line(figure, label, values, figures_db, mode="lines+markers", marker={"symbol": symbols, "size": 7})
+    figures_db = [
+        each.outcome.sinr_db if here.is_by_sinr else max(each.outcome.margin_db, _LOWEST_DB) for each in points
+    ]
+    marker = {"symbol": ["diamond-open" if each.has_a_new_code else "circle" for each in points], "size": 8}
+    values = [each.value / scale for each in points]
+    add_line(figure, here.in_use.label, values, figures_db, (BLUE, "solid"), mode="lines+markers", marker=marker)
     add_mark(figure, "now", x=present / scale, high=False)
-    figure.update_layout(showlegend=True, hovermode="x unified")
+    figure.update_layout(hovermode="x unified")
     if not here.is_by_sinr:
         add_mark(figure, "needed", y=0, left=True)
     title = how_far(lever, points, present) if is_complete and not here.is_by_sinr else "How far it can go"

@@ -31,6 +31,8 @@ def cost_of_judging(*codes: Code | None, question: Question | None = None) -> Co
 
 
 def compute_judged(question: Question, name: str = "verdict", *, can_wait: bool = False) -> Verdict:
+    if (known := state.session().verdicts.get(question)) is not None:
+        return known
     cost = cost_of_judging(question.code, question=question)
     return jobs.compute(name, "The verdict", cost, judge, *question, can_wait=can_wait)
 
@@ -49,10 +51,10 @@ def compute_shown() -> Shown:
     """The verdict on the workspace."""
     if not state.workspace().uses_own_code:
         compute_designed()
-    question, session = Question.of(state.workspace()), state.session()
-    if session.verdict is None or session.verdict[0] != question:
-        session.verdict = question, compute_judged(question)
-    return Shown.of(state.workspace(), session.verdict[1])
+    workspace = state.workspace()
+    verdict = compute_judged(Question.of(workspace))
+    state.keep_verdict(workspace, verdict)
+    return Shown.of(workspace, verdict)
 
 
 def compute_shown_early() -> Iterator[Shown]:
@@ -68,8 +70,7 @@ def compute_shown_early() -> Iterator[Shown]:
 
 def uses_the_code() -> bool:
     """As far as is known without any work."""
-    latest = state.session().verdict
-    return latest[1].uses_the_code if latest and latest[0] == Question.of(state.workspace()) else True
+    return (known := state.known_verdict()) is None or known.uses_the_code
 
 
 def compute_designed() -> LabelledCode:
@@ -80,8 +81,8 @@ def compute_designed() -> LabelledCode:
     if (workspace := state.workspace()).indices is None or not workspace.is_settled:
         settled, verdict = compute_settled(workspace)
         state.found(workspace, settled)
-        if verdict is not None and (question := Question.of(settled)).origin == verdict.origin:
-            state.session().verdict = question, verdict
+        if verdict is not None and settled.origin == verdict.origin and not settled.uses_own_code:
+            state.keep_verdict(settled, verdict)
     designed = state.workspace().designed_code
     assert designed
     return LabelledCode(DESIGNED, designed)
@@ -215,15 +216,14 @@ def adopt(result: Result) -> None:
 
 
 def _is_better(new: Result) -> bool:
-    workspace, latest = state.workspace(), state.session().verdict
+    workspace, verdict = state.workspace(), state.known_verdict()
     if workspace.indices is None or workspace.uses_own_code:
         return False
     if new.settings.model_dump(include=_ASKED_FOR) != workspace.settings.model_dump(include=_ASKED_FOR):
         return False
     if new.detection is not None:
-        old = latest[1].in_use if latest and latest[0].code == workspace.designed_code else None
         is_allowed = new.detection.max_loss_db <= new.settings.max_loss_db
-        return old is not None and is_allowed and new.detection.beats(old.detection)
+        return verdict is not None and is_allowed and new.detection.beats(verdict.in_use.detection)
     if (known := _known_result()) is None:
         return False
     new_merit, old_merit = ((each.sidelobe_limit_met, each.band_mean_db or each.sinr_db) for each in (new, known))

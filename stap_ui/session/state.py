@@ -18,7 +18,7 @@ from stap_ui.formats.workspace import MAX_CHOICES, Key, Workspace, unnamed
 from stap_ui.wording.changes import side_effects
 from stap_ui.wording.fields import in_page_words
 
-_KEPT_DESIGNS = 24
+_KEPT_DESIGNS, _KEPT_VERDICTS = 24, 4
 _ENDS_A_TRIAL = "scenario", "requirement", "settings", "baseline", "indices", "own", "in_use"
 
 
@@ -69,7 +69,7 @@ class Session:
     # What was computed, and can be again.
     designs: dict[Key, Result] = field(default_factory=dict)  # that the user asked for; the browser keeps these
     preview: Result | None = None  # the latest
-    verdict: tuple[Question, Verdict] | None = None  # the latest
+    verdicts: dict[Question, Verdict] = field(default_factory=dict)  # the latest few on the workspace
     parts: dict[str, KeptPart] = field(default_factory=dict)  # for the report
 
     entries: Entries = field(default_factory=Entries)
@@ -172,6 +172,15 @@ def keep_design(result: Result) -> None:
     designs[key] = result
     if len(designs) > _KEPT_DESIGNS:
         del designs[next(iter(designs))]
+
+
+def keep_verdict(judged: Workspace, verdict: Verdict) -> None:
+    kept = session().verdicts | {Question.of(judged): verdict}
+    session().verdicts = dict(list(kept.items())[-_KEPT_VERDICTS:])
+
+
+def known_verdict() -> Verdict | None:
+    return session().verdicts.get(Question.of(workspace()))
 
 
 def choice(key: str, default: Any = None) -> Any:

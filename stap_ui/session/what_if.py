@@ -7,15 +7,17 @@ from typing import Any
 
 from stap_core import InputError
 from stap_core.basics.quantities import plain_number
+from stap_core.coverage import outcome_of, whole_cost
 from stap_core.explanation import Parts, parts_of_the_change
-from stap_ui.computations import Comparison, Point, Shown
+from stap_core.physics.codes import classical_code
+from stap_ui.computations import Comparison, Point, Question, Shown
 from stap_ui.formats import trial as trials
-from stap_ui.formats.workspace import Trial, Workspace
+from stap_ui.formats.workspace import Trial, Workspace, unnamed
 from stap_ui.session import code, jobs, state
 from stap_ui.wording.fields import in_page_words
 from stap_ui.wording.levers import Lever
 
-_POINTS_PER_DRAWING = 4
+_FIRST_POINTS = 4
 _MOST_REFINEMENTS = 4  # of the values at which the requirement starts or stops being met
 _VERDICTS_PER_EXPLANATION = 2
 
@@ -79,7 +81,7 @@ def compute_parts(comparison: Comparison) -> Parts:
 def compute_curve(name: str, lever: Lever, value: float, after: Shown) -> Iterator[tuple[list[Point], bool]]:
     """The points so far, and whether they are all. The last ones close in on where the requirement stops being met."""
     present = state.workspace()
-    points, tried = [Point(value, after)], {value}
+    points, tried = list[Point](), set[float]()
 
     def add(value: float) -> None:
         tried.add(value)
@@ -87,38 +89,51 @@ def compute_curve(name: str, lever: Lever, value: float, after: Shown) -> Iterat
             points.append(_compute_point(present, name, value, after, f"curve-{len(tried)}"))
             points.sort(key=lambda each: each.value)
 
-    for count, each in enumerate(sorted(set(lever.curve_values) - tried, key=lambda each: abs(each - value)), start=1):
+    for count, each in enumerate(sorted({value, *lever.curve_values}, key=lambda each: abs(each - value)), start=1):
         add(each)
-        if count % _POINTS_PER_DRAWING == 1:
+        if count == _FIRST_POINTS and points:
             yield points, False
     for _ in range(0 if after.is_by_sinr else _MOST_REFINEMENTS):
-        edges = [pair for pair in itertools.pairwise(points) if pair[0].is_met != pair[1].is_met]
+        edges = [pair for pair in itertools.pairwise(points) if pair[0].outcome.is_met != pair[1].outcome.is_met]
         guesses = [guess for pair in edges if (guess := _crossing(*pair, lever)) is not None and guess not in tried]
         if guesses:
             add(min(guesses, key=lambda each: abs(each - value)))
-    yield points, True
+    if points:
+        yield points, True
 
 
 def _compute_point(present: Workspace, name: str, value: float, after: Shown, job: str) -> Point:
     """With the waveform in use, so that no search is needed wherever that fits."""
     there = trials.replayed(present, trials.moved(trial(), {name: value}))
-    there = trials.with_the_code_of(present, there, uses_the_code=True).having(in_use=present.in_use)
-    if not after.verdict.uses_the_code:
-        return Point(value, code.compute_whole(there.with_code(None, "preview"), job, can_wait=True))
-    fits = there.uses_own_code if present.uses_own_code else there.indices is not None
-    there = there if fits else code.compute_settled(there, f"{job}-search")[0]
-    return Point(value, code.compute_whole(there, job, can_wait=True), not fits)
+    there = trials.with_the_code_of(present, there, uses_the_code=True)
+    waveform = there.own_code if present.uses_own_code else there.designed_code
+    has_a_new_code = after.verdict.uses_the_code and waveform is None
+    if has_a_new_code:
+        settled = code.compute_settled(there, f"{job}-search")[0]
+        waveform = code.compute_judged(Question.of(settled), f"{job}-verdict").in_use.code
+    if waveform is None or not after.verdict.uses_the_code:
+        waveform = classical_code(there.scenario, there.baseline_name)
+    inputs = unnamed(there.scenario), there.requirement, waveform
+    cost = whole_cost(there.scenario, there.requirement, there.baseline_name, waveform)
+    return Point(
+        value, jobs.compute(job, "How far it can go", cost, outcome_of, *inputs, can_wait=True), has_a_new_code
+    )
 
 
 def _crossing(low: Point, high: Point, lever: Lever) -> float | None:
     """A round value between two points, near which a straight line through their margins crosses zero."""
-    low_db, high_db = (each.figure_db(plain=False) or 0 for each in (low, high))
+    low_db, high_db = low.outcome.margin_db, high.outcome.margin_db
     is_by_margin = (
         low_db * high_db < 0 and max(abs(low_db), abs(high_db)) < 100
     )  # and not by the revisit time or an eclipse
     share = low_db / (low_db - high_db) if is_by_margin else 0.5
     for each in (share, 0.5):
-        exact = low.value + each * (high.value - low.value)
+        # A margin is in dB, so it runs straighter against the logarithm of a value that has one.
+        exact = (
+            low.value * (high.value / low.value) ** each
+            if low.value > 0
+            else low.value + each * (high.value - low.value)
+        )
         rounded = round(exact) if lever.description.is_whole else float(plain_number(exact, 2))
         if low.value < rounded < high.value:
             return rounded

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from stap_ui.computations import Question
 from stap_ui.formats.link import Link
 from stap_ui.formats.naming import titled
 from stap_ui.session import address_bar, state
@@ -12,10 +11,10 @@ from stap_ui.wording import readings
 
 
 def in_use() -> None:
-    workspace, latest = state.workspace(), state.session().verdict
+    workspace, verdict = state.workspace(), state.known_verdict()
     st.caption(f"**Scenario:** {plain_markdown(titled(workspace.scenario, None, workspace.speed_unit).name)}")
-    if latest is not None and latest[0] == Question.of(workspace):
-        st.caption(f"**In use:** {readings.waveform_in_use(workspace, latest[1].uses_the_code)}")
+    if verdict is not None:
+        st.caption(f"**In use:** {readings.waveform_in_use(workspace, verdict.uses_the_code)}")
     else:  # a page that needs no verdict leaves the search for later
         st.caption(f"**Code:** {readings.waveform_in_use(workspace)}")
 

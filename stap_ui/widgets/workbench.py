@@ -138,9 +138,10 @@ def _sides(comparison: Comparison | None, after: Shown) -> None:
 
 
 def _explanation(comparison: Comparison) -> str:
+    if not comparison.after.is_final:
+        return "That is with the waveform in use. A quick search is trying to do better…"
     why = words.why(what_if.compute_parts(comparison), comparison.after.is_by_sinr)
-    fate = words.fate_of_the_code(comparison) if comparison.after.is_final else "A quick search is trying to do better…"
-    return f"**{why}** {fate}"
+    return f"**{why}** {words.fate_of_the_code(comparison)}"
 
 
 def _curve(place: Any, after: Shown) -> None:
@@ -151,7 +152,7 @@ def _curve(place: Any, after: Shown) -> None:
     assert isinstance(present, int | float)
     for count, (points, is_complete) in enumerate(what_if.compute_curve(trial.touched, lever, present, after)):
         with place.container():
-            display.chart(curve_chart(lever, points, present, is_complete), is_final=is_complete, drawing=count)
+            display.chart(curve_chart(lever, points, present, after, is_complete), is_final=is_complete, drawing=count)
 
 
 def for_the_report() -> dict[str, Part]:

@@ -17,7 +17,7 @@ TERRAIN, SPEED = "scenario.terrain", f"scenario.{OVER_GROUND}"
 _RCS = "scenario.physical.target_rcs_m2"
 _OF_THE_REQUIREMENT = ("slowest_mps", "detection_probability", "sector_deg", "training_cells", "oversampling")
 _COUNT_FACTORS = (0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 3, 4)
-_STEPS, _CURVE_POINTS = 25, 9
+_STEPS, _CURVE_POINTS = 25, 7
 _WITHOUT_A_VALUE = {HALVES: "Transmit halves take turns", A_CODE: "A designed code"}
 
 

@@ -221,7 +221,7 @@ def test_a_question_is_answered_in_three_actions_on_one_screen_of_a_laptop_and_a
         page.get_by_role("option", name=question).click()
         expect(page.get_by_text("The code changed")).to_be_visible()
         settle(page)
-        on_screen = [page.get_by_role("slider").first, *page.locator("h4").all(), page.get_by_text("Most of all")]
+        on_screen = [page.get_by_test_id("stSlider").first, *page.locator("h4").all(), page.get_by_text("Most of all")]
         assert len(on_screen) == 4
         for each in on_screen + ([page.get_by_text("It holds")] if viewport == LAPTOP else []):
             expect(each).to_be_in_viewport(ratio=1)

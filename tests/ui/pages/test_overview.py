@@ -94,7 +94,7 @@ def test_a_recommended_plain_sequence_is_in_use_everywhere_and_the_code_is_one_c
     )
     select(go_to(app, "design"), "in_use", "designed")
     assert (cards(app)[0], "not worth having" in texts(app)) == (coded, True)
-    assert lines(go_to(app, "what_if"), 1) == ["Designed code", "Barker"]
+    assert lines(go_to(app, "what_if"), 1) == ["Designed code"]
 
 
 @pytest.mark.slow

@@ -79,10 +79,10 @@ def test_a_link_to_an_older_sweep_opens_with_its_field_and_its_ends_and_leaves_o
     app = open_app("what_if", scenario=SMALL_GROUND, settings=QUICK, choices={**choices, "what-if-tab": "Sweep"})
     with_the_code = charts(app)[1]["data"][0]
     assert (lines(app, 1), charts(app)[1]["layout"]["xaxis"]["title"]["text"]) == (
-        ["Designed code", "Barker"],
+        ["Designed code"],
         "Target range (km)",
     )
-    assert len(with_the_code["marker"]["symbol"]) >= 8
+    assert len(with_the_code["marker"]["symbol"]) >= 6
 
 
 def test_a_pin_names_itself_after_its_changes_and_can_be_the_before_or_be_opened():

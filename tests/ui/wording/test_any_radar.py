@@ -12,8 +12,9 @@ from stap_core import InputError, Settings, design, load_scenario
 from stap_core.analysis.budget import clutter_eigenvalues
 from stap_core.analysis.performance import WORTH_A_CODE
 from stap_core.analysis.survey import Surveyor
+from stap_core.choice import choose_code
 from stap_core.physics.models import filter_of
-from stap_core.verdict import affordable_check, search_and_judge
+from stap_core.verdict import affordable_check
 from stap_ui import computations
 from stap_ui.charts import code, scene
 from stap_ui.charts.doppler import verdict_chart
@@ -89,9 +90,8 @@ def assert_readable(text):
 def test_a_random_radar_gets_a_true_verdict_or_a_message(changes):
     try:
         workspace = edit(of_a_preset(FARMLAND), changes)
-        settings = workspace.search_settings.replace({"requirement": workspace.requirement})
-        indices, found = search_and_judge(workspace.scenario, settings)
-        shown = Shown.of(workspace.having(indices=indices.tolist()), found)
+        choice = choose_code(workspace.brief)
+        shown = Shown.of(workspace.with_code(choice.indices, "preview", choice.found_by), choice.verdict)
         check = affordable_check(shown.verdict)
     except InputError:
         event("refused")

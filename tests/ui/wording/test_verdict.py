@@ -8,7 +8,7 @@ import pytest
 
 from stap_core import Scenario, Settings, design, load_scenario
 from stap_core.analysis import sensitivity
-from stap_core.choice import Brief, choose_code
+from stap_core.choice import choose_code
 from stap_core.coverage import mapped
 from stap_ui.charts.doppler import verdict_chart
 from stap_ui.computations import Shown
@@ -32,9 +32,7 @@ def _chosen(brief):
 
 def shown_for(changes=(), start=None):
     workspace = edit(start or first_screen(), dict(changes))
-    choice = _chosen(
-        Brief(workspace.scenario, workspace.search_settings.replace({"requirement": workspace.requirement}))
-    )
+    choice = _chosen(workspace.brief)
     return Shown.of(workspace.with_code(choice.indices, "preview", choice.found_by))
 
 
