@@ -20,6 +20,7 @@ from stap_core.scenario import Scenario
 from stap_core.settings import Settings
 from stap_core.simulation.detections import Detections, detect
 from stap_core.simulation.recording import Recording
+from stap_core.sizing import size_radar
 
 __all__ = [
     "Detections",
@@ -44,5 +45,6 @@ __all__ = [
     "link_budget",
     "load_scenario",
     "simulate",
+    "size_radar",
     "studies",
 ]

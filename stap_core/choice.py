@@ -21,7 +21,7 @@ from stap_core.verdict import Verdict, designed_code, origin_of, verdict_of
 USUAL_LOSS_DB, NO_LIMIT_DB = Settings().max_loss_db, 100
 WORTH_A_NEW_CODE = 0.03  # about the spread between quick searches, so that their luck never shows as a gain
 Indices = tuple[tuple[int, ...], ...]
-FoundBy = Literal["settings", "no limit", "kept"]
+FoundBy = Literal["settings", "no limit", "kept", "outdone"]  # the last by the plain sequence, over the area
 
 
 class Brief(NamedTuple):
@@ -54,6 +54,8 @@ def choose_code(brief: Brief, *, monitor: Monitor = UNWATCHED) -> Choice:
         return best
     kept = verdict_of(surveyor, brief.kept, "chosen")
     is_beaten = _is_clearly_better(best.verdict.in_use.detection, kept.in_use.detection, brief.settings)
+    if kept.has_area and not is_beaten:  # whose far places a code pays for its gain with
+        is_beaten = not is_met_at_the_corners(kept) and is_met_at_the_corners(best.verdict)
     return best if is_beaten else best._replace(verdict=kept, found_by="kept")
 
 
@@ -64,6 +66,10 @@ def _for_the_requirement(surveyor: Surveyor, brief: Brief, monitor: Monitor) -> 
     could_help = has_the_usual_limit and first.verdict.revisits_in_time and not monitor.cancelled()
     if not could_help or is_met_at_the_corners(first.verdict):
         return first
+    if first.verdict.has_area and first.verdict.uses_the_code:
+        plain = verdict_of(surveyor, first.verdict.in_use.code, "outdone")
+        if is_met_at_the_corners(plain):
+            return first._replace(verdict=plain, found_by="outdone")
     second = search(surveyor, without_a_limit(settings), monitor.part(0.5, 1))
     is_a_remedy = second.verdict.uses_the_code and is_met_at_the_corners(second.verdict)
     return second._replace(found_by="no limit", first=first.verdict) if is_a_remedy else first

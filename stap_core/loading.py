@@ -62,6 +62,8 @@ def parse_object(data: bytes) -> dict[str, Any]:
 def parse_document(fields: dict[str, Any]) -> Scenario | Result | Evaluation:
     if "scenario" not in fields:
         return Scenario.parse(fields)
+    if "average_power_w" in fields:  # a sizing
+        return Scenario.parse(fields["scenario"])
     return Evaluation.parse(fields) if "real" in fields else Result.parse(fields)
 
 

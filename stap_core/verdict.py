@@ -23,8 +23,9 @@ from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.scenario import Scenario
 from stap_core.settings import Settings
 
-# Where a code comes from. What a search for the MDV found may give way to the plain sequence. Users decide the rest.
-Origin = Literal["search", "cancelled search", "chosen", "declined"]
+# Where a code comes from. What a search for the MDV found may give way to the plain sequence, as it does where that
+# has outdone it over an area. Users decide the rest.
+Origin = Literal["search", "cancelled search", "chosen", "declined", "outdone"]
 
 
 class Standing(NamedTuple):
@@ -98,7 +99,7 @@ class Verdict:
 
     @property
     def uses_the_code(self) -> bool:
-        if self.coded is None or self.origin == "declined":
+        if self.coded is None or self.origin in ("declined", "outdone"):
             return False
         return self.origin == "chosen" or self.recommendation == "code"
 

@@ -9,7 +9,7 @@ import streamlit as st
 
 from stap_core.running.limits import MEGABYTE, current_limits, reading_echoes
 from stap_ui import freshness, streamlit_internals
-from stap_ui.session import address_bar, browser_storage, code, inputs, jobs, state
+from stap_ui.session import address_bar, browser_storage, code, inputs, jobs, state, what_if
 from stap_ui.streamlit_internals import StreamlitPage
 from stap_ui.widgets import browser, display, sidebar
 from stap_ui.wording import readings
@@ -86,6 +86,11 @@ def _take_the_hosts_word() -> None:
         os.environ["STAP_HOSTED"] = "1"
 
 
+def _collect_jobs() -> bool:
+    """Takes in what has ended, on whichever page the user is. True if anything had."""
+    return code.collect_designs() | what_if.collect_sizing()
+
+
 def run() -> None:
     _take_the_hosts_word()
     streamlit_internals.never_look_up_own_address()
@@ -98,7 +103,7 @@ def run() -> None:
     if (arrival := address_bar.read_address_bar()) is not None:
         browser_storage.ledger().arrival = arrival
     jobs.begin_run()
-    code.collect_designs()
+    _collect_jobs()
     with (scripts := st.container(key="scripts")):
         browser.mend_page()
 
@@ -123,5 +128,5 @@ def run() -> None:
         step()
     with st.sidebar:
         jobs.show_other_jobs()
-    if code.collect_designs():  # one ended while the page was drawn
+    if _collect_jobs():  # one ended while the page was drawn
         st.rerun()

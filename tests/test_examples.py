@@ -11,6 +11,7 @@ EXAMPLES = {
     for name, words in {
         "paper_result.py": "refined: 7.9 dB over Barker",
         "own_radar.py": "Twice the receivers",
+        "size_a_radar.py": "Its map agrees: True",
         "whole_area.py": "Met everywhere: False",
         "echoes_to_detections.py": "margin_db",
     }.items()

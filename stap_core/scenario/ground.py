@@ -17,6 +17,7 @@ LIGHTEST_WIND_MPS = 0.5
 _MPS_PER_MPH = 0.44704
 _BEAMWIDTH_DEG = 50.8  # of an evenly lit aperture, times its size in wavelengths
 _APERTURE_EFFICIENCY, _WIDEST_PANEL_DEG = 0.8, 120
+SMALLEST_PANEL_WAVELENGTHS = _BEAMWIDTH_DEG / _WIDEST_PANEL_DEG
 
 # γ at 10 GHz, after Long and Nathanson.
 TERRAINS_DB = {
@@ -80,6 +81,10 @@ class Element(Record):
     def length_wavelengths(self) -> float:
         """Of the evenly lit panel that has this azimuth beamwidth."""
         return _BEAMWIDTH_DEG / self.azimuth_beamwidth_deg
+
+    @property
+    def height_wavelengths(self) -> float:
+        return _BEAMWIDTH_DEG / self.elevation_beamwidth_deg
 
     @property
     def directivity_dbi(self) -> float:

@@ -12,6 +12,7 @@ from stap_core.basics.records import Real, Record, Whole, quantity
 from stap_core.errors import InputError, excerpt
 
 LIGHT_SPEED_MPS = 299_792_458.0
+MOST_PULSES, MOST_CHIPS = 2048, 2**17
 DATA_SHEET_UNITS = {"tx_spacing_wavelengths": "m", "rx_spacing_wavelengths": "m", "code_length": "s"}
 
 
@@ -39,9 +40,11 @@ class Radar(Record):
     prf_hz: Real = quantity(
         1000.0, 1, 1e7, "Pulse repetition frequency", "Hz", "Pulses per second. Sets the first blind speed."
     )
-    pulses: Whole = quantity(16, 1, 2048, "Pulses", "per burst", "More pulses add gain and tell closer speeds apart.")
+    pulses: Whole = quantity(
+        16, 1, MOST_PULSES, "Pulses", "per burst", "More pulses add gain and tell closer speeds apart."
+    )
     code_length: Whole = quantity(
-        13, 2, 2**17, "Code length", "chips", "Phase steps in one pulse. Its length will do too, such as 20 us."
+        13, 2, MOST_CHIPS, "Code length", "chips", "Phase steps in one pulse. Its length will do too, such as 20 us."
     )
     energy: Real = quantity(
         1.0, 1e-30, 1e30, "Pulse energy", "linear", "Of all transmitters together. Clutter grows with it too."

@@ -1,6 +1,7 @@
-"""Before and after on one chart, and how far a change can go."""
+"""Before and after on one chart, how far a change can go, and what antenna length buys."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,9 +9,13 @@ from stap_core.basics.quantities import show_quantity
 from stap_ui.charts.base import BLUE, GREY, SINR_AXIS, Chart, add_line, add_mark, axes
 from stap_ui.charts.doppler import Strip, add_strips, speed_axis
 from stap_ui.computations import Comparison, Point, Shown
+from stap_ui.text import listed
 from stap_ui.wording import speeds
 from stap_ui.wording.comparison import how_far
 from stap_ui.wording.levers import Lever
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _HEIGHT = 270
 _SPAN = 3  # times the slowest speed, where before and after differ most
@@ -61,3 +66,15 @@ def curve_chart(lever: Lever, points: Sequence[Point], present: float, here: Sho
     if any(each.has_a_new_code for each in points):
         reading = "At ◇ the code in use does not fit, so each of those has a new search."
     return Chart(title, figure, reading if is_complete else "Trying more values…")
+
+
+def length_chart(table: "pd.DataFrame") -> Chart:
+    figure = axes("Longest antenna allowed (m)", "Least average power (W)")
+    met, missed = (table[table.is_met == each].sort_values("limit_m") for each in (True, False))
+    add_line(figure, "Meets it", met.limit_m, met.average_power_w, (BLUE, "solid"), mode="lines+markers")
+    crosses = {"symbol": "x", "size": 10}
+    add_line(figure, "Nearest, but misses", missed.limit_m, missed.average_power_w, mode="markers", marker=crosses)
+    figure.update_layout(yaxis_type="log", showlegend=True)
+    points = [f"{show_quantity(each.average_power_w, 'W', 3)} at {each.limit_m:.3g} m" for each in met.itertuples()]
+    reading = f"It takes {listed(points)}." if points else "No length so far meets it."
+    return Chart("What antenna length buys", figure, f"{reading} Each point is a sizing of its own.")

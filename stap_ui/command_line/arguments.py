@@ -157,6 +157,21 @@ def _advise(parser: argparse.ArgumentParser) -> None:
     _add_area(parser)
 
 
+def _size(parser: argparse.ArgumentParser) -> None:
+    _add_scenario(parser)
+    _add_out(parser.add_argument, commands.SIZING_SUFFIXES)
+    add = parser.add_argument_group(
+        "limits", "each is the most allowed; by default the scenario's present value"
+    ).add_argument
+    add("--length-m", type=float, metavar="X", help="of the antenna")
+    add("--height-m", type=float, metavar="X", help="of the antenna")
+    add("--peak-power-w", type=float, metavar="X")
+    add("--duty", type=float, metavar="X", help="from 0 to 1")
+    add("--channels", type=int, metavar="N")
+    parser.add_argument("--spare-db", type=float, metavar="X", help="the margin that every place must have (3)")
+    _add_area(parser)
+
+
 def _reproduce(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--scenario", default="paper-published", metavar="SCENARIO", help="default paper-published")
@@ -169,6 +184,7 @@ _COMMANDS = {
     "evaluate": (commands.evaluate, _evaluate, "score a code"),
     "cover": (commands.cover, _cover, "map the requirement's margin over an area"),
     "advise": (commands.advise, _advise, "rank changes to the radar by the margin that they give"),
+    "size": (commands.size, _size, "find the radar with the least average power that meets a requirement"),
     "simulate": (echo_commands.simulate, _simulate, "measure a code on simulated echoes"),
     "detect": (echo_commands.detect, _detect, "find targets in raw echoes"),
     "reproduce": (commands.reproduce, _reproduce, "repeat the paper's experiments"),

@@ -11,6 +11,7 @@ from stap_core.analysis.cautions import cautions
 from stap_core.coverage import Coverage, mapped, require_an_area
 from stap_core.physics.codes import baseline_name
 from stap_core.settings import METHODS, fields_read_by
+from stap_core.sizing import Payload, sized
 from stap_ui.command_line import delivery, inputs, launcher, terminal
 from stap_ui.command_line.inputs import INTERRUPTED
 from stap_ui.computations import Shown
@@ -19,10 +20,10 @@ from stap_ui.formats.processor import processor_fields
 from stap_ui.outputs import OUTPUTS
 from stap_ui.paper import published, reproduction
 from stap_ui.text import table_csv
-from stap_ui.wording import advice, readings, speeds, verdict
+from stap_ui.wording import advice, readings, sizing, speeds, verdict
 from stap_ui.wording import coverage as area_words
 
-COVERAGE_SUFFIXES = ".json", ".csv", ".html"
+COVERAGE_SUFFIXES, SIZING_SUFFIXES = (".json", ".csv", ".html"), (".json", ".html")
 
 
 def serve(arguments: argparse.Namespace) -> None:
@@ -148,6 +149,26 @@ def _coverage_fields(coverage: Coverage) -> dict[str, object]:
         "processor": processor_fields(found.scenario, found.requirement, found.in_use.detection),
         "places": json.loads(coverage.places.to_json(orient="records", double_precision=15)),
     }
+
+
+def size(arguments: argparse.Namespace) -> int:
+    inputs.check_destination(arguments.out, SIZING_SUFFIXES)
+    scenario, need = inputs.scenario_of(arguments), inputs.requirement_of(arguments) or Requirement()
+    limits = {name: value for name in Payload.model_fields if (value := getattr(arguments, name)) is not None}
+    payload = Payload.parse(limits)
+    with terminal.monitored() as monitor:
+        found = sized(scenario, need, payload, monitor=monitor)
+    records = {"scenario": found.scenario.model_dump(mode="json"), "requirement": need.model_dump(mode="json")}
+    text = json.dumps(
+        {name: value for name, value in found._asdict().items() if name != "scenario"} | records, indent=2
+    )
+    print(text if arguments.json else f"{sizing.outcome(found, payload.spare_db)}\n{sizing.radar(found)}", flush=True)
+    if arguments.out is not None and arguments.out.suffix.lower() == ".html":
+        plain = stap_core.evaluate(found.scenario, baseline_name(found.scenario), requirement=need)
+        delivery.save(plain, arguments.out, has_charts=arguments.charts)
+    elif arguments.out is not None:
+        write_atomically(arguments.out, f"{text}\n".encode())
+    return 0 if found.is_finished else INTERRUPTED
 
 
 def reproduce(arguments: argparse.Namespace) -> int:

@@ -201,6 +201,6 @@ def with_a_valid_code(workspace: Workspace, before: Workspace) -> Workspace:
         return workspace.with_code(None, "preview").having(in_use=in_use, remedy=None)
     if workspace.requirement == before.requirement or workspace.settings.goal != "mdv":
         return workspace
-    return (
-        workspace.with_code(None, "preview") if workspace.found_by == "no limit" else workspace.having(is_settled=False)
-    )
+    if workspace.found_by == "no limit":
+        return workspace.with_code(None, "preview")
+    return workspace.having(is_settled=False, found_by="kept" if workspace.found_by == "kept" else "settings")

@@ -9,14 +9,19 @@ from stap_core.advice import QUICK_CODE, Change, alternating_halves
 from stap_core.basics.numerics import steering
 from stap_core.choice import NO_LIMIT_DB, carried, turn_cycles
 from stap_core.scenario import Jammer
+from stap_core.sizing import Sizing
 from stap_ui.formats import editing
 from stap_ui.formats.own_code import OwnCode
 from stap_ui.formats.workspace import MAX_MOVES, Trial, Workspace
 
 # A lever is a field's dotted path, or one of these.
 FAILED, BITS, LONGER, NEW_JAMMER = "failed-transmitters", "phase-bits", "antenna-length", "new-jammer"
-HALVES, A_CODE = "halves", "a-code"
+HALVES, A_CODE, SIZED = "halves", "a-code", "sized"
 LOSS = "settings.max_loss_db"
+_CHOSEN_BY_SIZING = (
+    *("physical.peak_power_w", "radar.prf_hz", "radar.pulses", "radar.code_length", "target.range_m"),
+    *("physical.tx_element.steered", "physical.rx_element.steered"),
+)
 
 
 def trial_of(workspace: Workspace, uses_the_code: bool) -> Trial:
@@ -137,3 +142,10 @@ def advised(present: Workspace, trial: Trial, change: Change, uses_the_code: boo
     """Just what trying that row would give."""
     moves = moves_of(change)
     return replayed(present, moved(trial, moves, at_the_end=True), uses_the_code) if moves else present
+
+
+def changes_to(sizing: Sizing) -> dict[str, Any]:
+    """The antenna is entered by its size, so that it keeps it."""
+    radar = sizing.scenario
+    changes = {f"scenario.{path}": radar.get(path) for path in _CHOSEN_BY_SIZING}
+    return changes | editing.antenna_changes(["tx", "rx"], sizing.length_m, sizing.height_m, radar.radar.receivers)

@@ -174,8 +174,8 @@ class Workspace(Document):
             return "chosen"
         if self.in_use == "plain":
             return "declined"
-        if self.found_by == "kept":
-            return "chosen"
+        if self.found_by in ("kept", "outdone"):
+            return "chosen" if self.found_by == "kept" else "outdone"
         return origin_of(self.settings, cancelled=self.stage == "cancelled")
 
     @property

@@ -114,7 +114,7 @@ def compute_settled(workspace: Workspace, name: str = "preview") -> tuple[Worksp
     cost = cost.times(_HARD_SEARCH if at_hand.plain.detection.mdv_mps is None else 1)
     choice = jobs.compute(name, "Quick design", cost, choose_code, brief)
     if choice.found_by == "kept" or choice.indices == brief.found:
-        return workspace.having(is_settled=True), choice.verdict
+        return workspace.having(is_settled=True, found_by=choice.found_by), choice.verdict
     return workspace.with_code(choice.indices, "preview", choice.found_by), choice.verdict
 
 

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
 from stap_core import InputError
 from stap_core.basics.quantities import plain_number
@@ -14,9 +14,11 @@ from stap_ui.computations import Comparison, Point, Question, Shown
 from stap_ui.formats import trial as trials
 from stap_ui.formats.workspace import Trial, Workspace, unnamed
 from stap_ui.session import code, jobs, state
+from stap_ui.wording import sizing
 from stap_ui.wording.fields import in_page_words
 from stap_ui.wording.levers import Lever
 
+TABS, SIZING_JOB = "what-if-tab", "sizing"
 _FIRST_POINTS = 4
 _MOST_REFINEMENTS = 4  # of the values at which the requirement starts or stops being met
 _VERDICTS_PER_EXPLANATION = 2
@@ -49,6 +51,21 @@ def undo() -> None:
 
 def keep() -> None:
     state.put(state.workspace().having(trial=None))
+
+
+def collect_sizing() -> bool:
+    """A sizing that has ended becomes a change on the workbench, if it is still for this radar. True if one did."""
+    run = jobs.runs().get(SIZING_JOB)
+    if run is None or run.active or run.job.value is None or not run.job.value.is_finished:
+        return False
+    scenario, requirement, payload = cast(tuple, run.inputs)
+    if (scenario, requirement) != (state.unnamed_scenario(), state.workspace().requirement):
+        return False
+    del jobs.runs()[SIZING_JOB]
+    move({trials.SIZED: trials.changes_to(run.job.value)}, at_the_end=True)
+    state.choose(TABS, "")
+    state.notify("success" if run.job.value.is_met else "warning", sizing.outcome(run.job.value, payload.spare_db))
+    return True
 
 
 def _play(new: Trial) -> None:

@@ -9,9 +9,9 @@ from stap_core.advice import AS_IS, Change, advice_plan
 from stap_core.choice import Brief
 from stap_ui.formats import trial as trials
 from stap_ui.session import code, jobs, state, what_if
+from stap_ui.session.what_if import TABS
 from stap_ui.text import plain_markdown
 from stap_ui.widgets import display, fields
-from stap_ui.widgets.coverage import TABS
 from stap_ui.wording.advice import best_change, outcome
 from stap_ui.wording.fields import in_page_words
 

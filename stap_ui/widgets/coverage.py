@@ -20,7 +20,7 @@ from stap_ui.wording import standing
 if TYPE_CHECKING:
     import pandas as pd
 
-TABS, TAB, JOB = "what-if-tab", "Coverage map", "coverage"
+TAB, JOB = "Coverage map", "coverage"
 _WIDEST_SUGGESTED_SCAN_DEG = 45
 
 

@@ -7,7 +7,7 @@ import streamlit as st
 
 from stap_ui.computations import Comparison, Shown
 from stap_ui.session import code, inputs, state, what_if
-from stap_ui.widgets import advice, coverage, display, fields, scenario_form, verdict
+from stap_ui.widgets import advice, coverage, display, fields, scenario_form, sizing, verdict
 from stap_ui.wording.comparison import side
 from stap_ui.wording.levers import SPEED, TERRAIN
 from stap_ui.wording.speeds import PER_MPS
@@ -39,7 +39,7 @@ def _replaced() -> None:
         if comparison is not None:
             _, outcome, figures = side(comparison.before)
             st.caption(f"Before this change: **{outcome}**. {figures}.")
-            display.link_to("what_if", "See before, after and why", "science", {coverage.TABS: ""})
+            display.link_to("what_if", "See before, after and why", "science", {what_if.TABS: ""})
 
     if state.workspace().trial is not None:
         display.afterwards("", lambda: what_if.compute_comparison(code.compute_shown()), show)
@@ -49,9 +49,11 @@ def next_steps(shown: Shown) -> None:
     verdict.code_choice(shown)
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
         if shown.verdict.is_met is False and not shown.is_by_sinr:
-            display.link_to("what_if", "What would help?", "lightbulb", {coverage.TABS: "", advice.FOLD: True})
+            display.link_to("what_if", "What would help?", "lightbulb", {what_if.TABS: "", advice.FOLD: True})
+            if shown.verdict.scenario.physical:
+                display.link_to("what_if", "Find a radar that meets it", "straighten", {what_if.TABS: sizing.TAB})
         if shown.verdict.has_area:
-            display.link_to("what_if", "See the map", "map", {coverage.TABS: coverage.TAB})
+            display.link_to("what_if", "See the map", "map", {what_if.TABS: coverage.TAB})
         if shown.is_by_sinr:
             _beyond_the_paper()
         else:

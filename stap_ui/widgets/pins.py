@@ -14,9 +14,9 @@ from stap_ui.formats.naming import titled
 from stap_ui.formats.saved import Pin, PinSet, with_pins
 from stap_ui.formats.workspace import Rival
 from stap_ui.session import code, inputs, state
+from stap_ui.session.what_if import TABS
 from stap_ui.text import plain_markdown
 from stap_ui.widgets import display, opening
-from stap_ui.widgets.coverage import TABS
 from stap_ui.wording import comparison, levers, readings
 
 _LONGEST_NAME = 200

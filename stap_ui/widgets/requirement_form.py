@@ -18,18 +18,22 @@ _WHEN_EMPTY = {
 
 def requirement() -> None:
     st.markdown("**Requirement**")
-    names = ("slowest_mps", "fastest_mps", "detection_probability", "false_alarm_probability")
+    speeds(across=2)
+    fields.numbers(["requirement.detection_probability", "requirement.false_alarm_probability"], 2)
+    meaning = "A steady echo keeps its strength. A Swerling 1 echo varies from look to look, as vehicles do."
+    fields.choice("requirement.fluctuation", "Kind of target", FLUCTUATIONS, meaning)
+    if state.scenario().physical:
+        area(across=2)
+
+
+def speeds(across: int) -> None:
     workspace = state.workspace()
     fastest = "The target's" if "fastest_mps" in workspace.following else "Half the blind speed"
     when_empty = {
         "requirement.slowest_mps": f"The target's: {abs(workspace.scenario.speed_over_ground_mps):.3g}",
         "requirement.fastest_mps": f"{fastest}: {workspace.requirement.fastest_for(workspace.scenario):.3g}",
     }
-    fields.numbers([f"requirement.{name}" for name in names], 2, when_empty)
-    meaning = "A steady echo keeps its strength. A Swerling 1 echo varies from look to look, as vehicles do."
-    fields.choice("requirement.fluctuation", "Kind of target", FLUCTUATIONS, meaning)
-    if state.scenario().physical:
-        area(across=2)
+    fields.numbers(list(when_empty), across, when_empty)
 
 
 def area(across: int) -> None:

@@ -59,7 +59,7 @@ def code_choice(shown: Shown) -> None:
     workspace, names = state.workspace(), {}
     if workspace.settings.goal == "mdv":
         found = shown.verdict
-        if workspace.in_use == "designed" or (found.recommendation != "code" and workspace.in_use != "plain"):
+        if workspace.in_use == "designed" or (not found.uses_the_code and workspace.in_use != "plain"):
             names = {"recommended": "As recommended", "designed": "The code found"}
         elif workspace.in_use == "plain" or found.has_area:  # a code is recommended for the target's place alone
             names = {"recommended": "As recommended", "plain": f"Plain {found.baseline}"}

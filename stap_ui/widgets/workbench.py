@@ -9,11 +9,12 @@ from stap_ui.charts.base import Part
 from stap_ui.charts.comparison import comparison_chart, curve_chart
 from stap_ui.charts.doppler import verdict_chart
 from stap_ui.computations import Comparison, Shown
+from stap_ui.formats.trial import SIZED
 from stap_ui.formats.workspace import Trial
 from stap_ui.session import code, inputs, state, what_if
+from stap_ui.session.what_if import TABS
 from stap_ui.text import plain_markdown
-from stap_ui.widgets import advice, display, fields, pins
-from stap_ui.widgets.coverage import TABS
+from stap_ui.widgets import advice, display, fields, pins, sizing
 from stap_ui.wording import comparison as words
 from stap_ui.wording import levers
 from stap_ui.wording.fields import describe
@@ -44,6 +45,8 @@ def workbench() -> None:
             if comparison is not None:
                 sentence.markdown(_explanation(comparison))
         _curve(right, after)
+        if after.verdict.is_met is False and state.scenario().physical and SIZED not in what_if.trial().moves:
+            display.link_to("what_if", "Find a radar that meets it", "straighten", {TABS: sizing.TAB})
     advice.fold()
 
 
@@ -114,7 +117,8 @@ def _control(name: str, lever: levers.Lever, value: Any) -> None:
         what_if.move({name: new})
 
     if not lever.steps:
-        st.markdown(plain_markdown(levers.about(name, what_if.trial())), width="stretch")
+        changed = levers.differences(what_if.trial().start, state.workspace()) if name == SIZED else ""
+        st.markdown(f"**{plain_markdown(about.title)}**  \n:small[{plain_markdown(changed)} ]", width="stretch")
     elif not lever.is_numeric:
         st.selectbox(label, lever.steps, help=about.meaning, **inputs.bind(f"lever-{name}", value, take))
     else:
@@ -160,6 +164,8 @@ def for_the_report() -> dict[str, Part]:
     if (comparison := what_if.compute_comparison(code.compute_whole(workspace, "after"))) is None:
         return {}
     changes = f"Changed: {levers.titles(workspace.trial)}." if workspace.trial and not workspace.rival else ""
+    if workspace.trial and SIZED in workspace.trial.moves:
+        changes += f" It is one within this model. {levers.differences(workspace.trial.start, workspace)}"
     sides = [
         "{}: {}. {} ({}).".format(name, *words.side(each)[1:], words.scope(each))
         for name, each in ((comparison.before_name, comparison.before), ("After", comparison.after))

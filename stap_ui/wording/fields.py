@@ -12,6 +12,7 @@ from stap_core.scenario import Clutter, Element, Jammer, Physical, Platform, Rad
 from stap_core.scenario.parts import is_in_data_sheet_units
 from stap_core.scenario.whole import OVER_GROUND
 from stap_core.simulation.scene import Imperfections
+from stap_core.sizing import Payload
 
 _RECORDS: dict[str, Any] = {
     "radar": Radar,
@@ -24,6 +25,7 @@ _RECORDS: dict[str, Any] = {
     "rx_element": Element,
     "requirement": Requirement,
     "imperfections": Imperfections,
+    "payload": Payload,
 }
 _ELEMENTS = {"tx_element": "Transmit antenna", "rx_element": "Receive antenna"}
 _OTHER_TITLES = {

@@ -8,17 +8,19 @@ import numpy as np
 from stap_core.basics.quantities import plain_number, show_quantity
 from stap_core.scenario.ground import LIGHTEST_WIND_MPS, TERRAINS_DB
 from stap_core.scenario.whole import OVER_GROUND
-from stap_ui.formats.trial import A_CODE, BITS, FAILED, HALVES, LONGER, LOSS, NEW_JAMMER
+from stap_ui.formats.trial import A_CODE, BITS, FAILED, HALVES, LONGER, LOSS, NEW_JAMMER, SIZED
 from stap_ui.formats.workspace import Trial, Workspace
 from stap_ui.text import capitalized
 from stap_ui.wording.fields import Description, describe, numeric_paths
+from stap_ui.wording.technical import sizes
 
 TERRAIN, SPEED = "scenario.terrain", f"scenario.{OVER_GROUND}"
 _RCS = "scenario.physical.target_rcs_m2"
 _OF_THE_REQUIREMENT = ("slowest_mps", "detection_probability", "sector_deg", "training_cells", "oversampling")
+_TOLD_OF_A_SIZING = "physical.peak_power_w", "radar.receivers", "radar.prf_hz", "radar.pulses", "target.range_m"
 _COUNT_FACTORS = (0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 3, 4)
 _STEPS, _CURVE_POINTS = 25, 7
-_WITHOUT_A_VALUE = {HALVES: "Transmit halves take turns", A_CODE: "A designed code"}
+_WITHOUT_A_VALUE = {HALVES: "Transmit halves take turns", A_CODE: "A designed code", SIZED: "A first sizing"}
 
 
 class Lever(NamedTuple):
@@ -121,15 +123,15 @@ def title(name: str, trial: Trial) -> str:
     return f"{found.description.title} {found.show(found.before)} → {found.show(trial.moves[name])}"
 
 
-def about(name: str, trial: Trial) -> str:
-    """A move that has no value to change. One of several fields lists them."""
-    fields, start = trial.moves[name], trial.start
-    if not isinstance(fields, dict):
-        return title(name, trial)
-    changed = trial.model_copy(
-        update={"moves": {path: each for path, each in fields.items() if path in field_paths(start)}}
-    )
-    return f"{title(name, trial)}: {titles(changed)}."
+def differences(before: Workspace, after: Workspace) -> str:
+    """What a sizing has changed."""
+    old, new = (sizes(each) for each in (before, after))
+    for path in _TOLD_OF_A_SIZING:
+        found = Lever(describe(path), None)
+        old[found.description.title], new[found.description.title] = (
+            found.show(each.scenario.get(path)) for each in (before, after)
+        )
+    return ". ".join(f"{name} {old[name]} → {new[name]}" for name in new if old[name] != new[name]) + "."
 
 
 def titles(trial: Trial) -> str:

@@ -77,6 +77,8 @@ def _what_the_code_adds(shown: Shown) -> tuple[str, str]:
         return "No code can help:", "the target is eclipsed at this range."
     if verdict.origin == "declined":
         return f"Plain {baseline} is in use, by your choice:", f"it {plain_sees}. The code found {it_sees}."
+    if verdict.origin == "outdone":
+        return f"Keep plain {baseline}:", f"it {plain_sees}. The code found {it_sees}, but fails elsewhere in the area."
     if not ours.is_trainable:
         detail = f"its filter has {ours.weights:,} weights, and only {ours.training_cells:,} range cells to learn from."
         return "This radar cannot use this code:", f"{detail} {with_plain}"

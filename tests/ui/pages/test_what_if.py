@@ -7,6 +7,7 @@ import pytest
 
 from stap_ui.formats.editing import edit, first_screen, of_a_preset
 from stap_ui.formats.own_code import OwnCode
+from stap_ui.widgets import sizing
 from stap_ui.widgets.workbench import TAB
 from tests.scenarios import QUICK, SMALL_GROUND
 from tests.ui.app import (
@@ -116,3 +117,14 @@ def test_the_report_carries_the_comparison(monkeypatch):
     assert all(
         words in part.basis for words in ("Height 3 km → 6 km", "Before: Missed by", "After: Missed", "The margin")
     )
+
+
+@pytest.mark.slow
+def test_a_sized_radar_arrives_as_an_after_that_meets_the_requirement_and_can_be_undone():
+    weak = edit(SMALL_RADAR, {"scenario.physical.peak_power_w": 10, "requirement.revisit_s": 0.01})
+    app = open_app("what_if", choosing(weak, what_if_tab=sizing.TAB))
+    press(enter(app, "sizing-peak_power_w", "500 kW"), "Find a radar")
+    assert [each.split()[0] for each in outcomes(app)] == ["Missed", "Met"]
+    assert "A first sizing within this model" in texts(app)
+    assert outcomes(open_link(token_of(app), "what_if")) == outcomes(app)
+    assert workspace_of(press(app, "Undo")).scenario == weak.scenario
