@@ -12,8 +12,9 @@ from stap_core.coverage import cover
 from stap_core.designer import design
 from stap_core.echoes import simulate
 from stap_core.errors import InputError, SolverError, StapError
-from stap_core.evaluation import evaluate
+from stap_core.evaluation import ambiguity, evaluate
 from stap_core.loading import load_scenario
+from stap_core.problem import Problem
 from stap_core.result import Evaluation, Result
 from stap_core.running.monitor import Monitor, Progress
 from stap_core.scenario import Scenario
@@ -27,6 +28,7 @@ __all__ = [
     "Evaluation",
     "InputError",
     "Monitor",
+    "Problem",
     "Progress",
     "Recording",
     "Requirement",
@@ -36,6 +38,7 @@ __all__ = [
     "SolverError",
     "StapError",
     "advise",
+    "ambiguity",
     "assess",
     "check_sensitivity",
     "cover",

@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
+from stap_core.analysis import patterns
 from stap_core.analysis.cautions import cautions
 from stap_core.analysis.requirement import Requirement
 from stap_core.analysis.survey import checked_detection
@@ -41,13 +42,13 @@ def evaluate(
     sequence: str | None = None,
     requirement: Requirement | None = None,
 ) -> Evaluation:
-    """Score any code in a scenario: its exact SINR and peak sidelobe, at the scenario's energy.
+    """Score any code in a scenario: its exact SINR at the scenario's energy, its sidelobes and its evenness.
 
     Args:
         scenario: The radar, the target and the interference.
         code: A `Result`, an `Evaluation` or the `.waveform` of one, which know their family. Or a classical
             code's name, such as "Barker". Or complex samples: transmitters × chips, or transmitters × pulses. They may
-            be transposed, or one row, which is then steered.
+            be transposed, or stacked column by column as vec(S), or one row, which is then steered.
         family: Of bare samples: "chip" (fast time) by default, or "pulse" (slow time). Samples that fit both warn.
         sequence: That a bare pulse code weights. By default Barker, or P4 at other lengths.
         requirement: Adds `.detection`, which is what the code detects at every speed.
@@ -77,6 +78,25 @@ def evaluate(
         requirement=requirement,
         detection=detection,
     )
+
+
+def ambiguity(scenario: Scenario, code: CodeLike) -> patterns.Ambiguity:
+    """The ambiguity function of one pulse, as it is radiated toward the target.
+
+    Args:
+        scenario: The radar and the target.
+        code: As for `evaluate`.
+
+    Returns:
+        `.delays_chips`, `.dopplers_hz` and `.values_db`, which is Dopplers × delays with its peak at 0 dB. A code of
+        over 129 chips gives the peak of each few delays.
+
+    Example:
+        >>> from stap_core import Scenario, ambiguity
+        >>> ambiguity(Scenario(), "Barker").values_db.shape
+        (65, 25)
+    """
+    return patterns.ambiguity(scenario, code_for(scenario, code))
 
 
 def code_for(scenario: Scenario, code: CodeLike | None) -> Code:
@@ -124,6 +144,8 @@ def fit_to(
         samples = np.asarray(code, complex)
     except (TypeError, ValueError):
         raise InputError("the code must be a rectangular array of numbers") from None
+    if not fits(samples.shape, shape) and samples.squeeze().shape == (shape[0] * shape[1],):
+        samples = samples.reshape(shape, order="F")
     if not fits(samples.shape, shape):
         hint = ". If it is a pulse code, say so" if samples.shape == shape_of(scenario, "pulse") else ""
         raise InputError(misfit_message(samples.shape, shape, family) + hint)

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, StrictBool, model_validator
 
+from stap_core.analysis import patterns
 from stap_core.analysis.performance import Performance, Recommendation, recommendation
 from stap_core.analysis.requirement import Requirement
 from stap_core.basics.numerics import Complex, phasors
@@ -60,6 +61,14 @@ class _ScoredCode(Document):
     @property
     def waveform(self) -> Code:
         return Code.of(self.code, self.sequence)
+
+    @property
+    def integrated_sidelobe_db(self) -> float:
+        return patterns.integrated_sidelobe_db(self.scenario, self.waveform)
+
+    @property
+    def peak_to_average_db(self) -> float:
+        return patterns.peak_to_average_db(self.waveform)
 
     @property
     @abstractmethod
@@ -151,6 +160,8 @@ class Evaluation(_ScoredCode):
     Attributes:
         sinr_db: At the target, behind the ideal filter.
         peak_sidelobe_db: In range.
+        integrated_sidelobe_db: The power of all range sidelobes, on both sides, over the peak's.
+        peak_to_average_db: The strongest sample's power over the mean. It is 0 at constant modulus.
         code: Its complex samples, with a row per transmitter. `waveform` also knows their family.
         notes: How it was adapted to fit, and where the scenario lies outside the model.
         detection: What it detects, if a requirement was given.

@@ -19,6 +19,7 @@ from stap_core.choice import search
 from stap_core.designer import checked_cost, design
 from stap_core.errors import InputError
 from stap_core.evaluation import evaluate, fit_to, fits
+from stap_core.method_comparison import compare_methods
 from stap_core.methods.paper.algorithm2_randomization import draws, randomize, score
 from stap_core.methods.paper.algorithm3_cycle import Proposed
 from stap_core.methods.refined.chips.energy_only import ENERGY_ONLY_EVALUATIONS, energy_constrained
@@ -32,7 +33,7 @@ from stap_core.running.parallel import Plan, Rows, Task
 from stap_core.scenario import Scenario
 from stap_core.settings import METHODS, Settings
 
-__all__ = ["compare_alphabets", "doppler_redesign", "random_starts", "sidelobe_tradeoff", "sweep"]
+__all__ = ["compare_alphabets", "compare_methods", "doppler_redesign", "random_starts", "sidelobe_tradeoff", "sweep"]
 
 ALPHABETS = (2, 4, 8, 16, 32, 64, 128, 256, 512)
 LOSSES_DB = (1, 2, 3, 4.5, 6, 9, 12)

@@ -27,6 +27,12 @@ class Surface(NamedTuple):
     values_db: Reals  # y × x, with the peak at 0 dB
 
 
+class Ambiguity(NamedTuple):
+    delays_chips: Reals
+    dopplers_hz: Reals
+    values_db: Reals  # Dopplers × delays, with the peak at 0 dB
+
+
 def speed_grid_mps(scenario: Scenario) -> Reals:
     """Over the ground, out to half the blind speed each way, and finer toward the clutter notch."""
     near_notch = np.linspace(-1, 1, 41) ** 3 / scenario.radar.pulses
@@ -98,6 +104,12 @@ def integrated_sidelobe_db(scenario: Scenario, code: Code) -> float:
     return float(to_db(2 * correlation_powers(code.radiated_pulse(scenario))[1:].sum()))
 
 
+def peak_to_average_db(code: Code) -> float:
+    """The strongest sample's power over the mean of all transmitters."""
+    powers = power_of(code.samples)
+    return max(float(to_db(powers.max() / powers.mean())), 0)
+
+
 def spectrum(scenario: Scenario, code: Code) -> Curve:
     """Of the radiated pulse with rectangular chips, against Hz from the carrier."""
     pulse = code.radiated_pulse(scenario)
@@ -107,8 +119,8 @@ def spectrum(scenario: Scenario, code: Code) -> Curve:
     return Curve(cycles_per_chip * scenario.radar.bandwidth_hz, _below_peak_db(powers))
 
 
-def ambiguity(scenario: Scenario, code: Code) -> Surface:
-    """Of one radiated pulse: delay in chips by Doppler in Hz. A long code shows the peak of each delay bin."""
+def ambiguity(scenario: Scenario, code: Code) -> Ambiguity:
+    """Of one radiated pulse. A long code shows the peak of each delay bin."""
     pulse = code.radiated_pulse(scenario)
     length = pulse.size
     cycles_per_chip = np.linspace(-1, 1, 65) * min(0.5, 4 / length)
@@ -117,7 +129,7 @@ def ambiguity(scenario: Scenario, code: Code) -> Surface:
     starts = np.arange(0, powers.shape[1], math.ceil(powers.shape[1] / _MOST_DELAYS))
     delays = starts + (starts[1] - 1) / 2 - (length - 1)
     binned = np.maximum.reduceat(powers, starts, axis=1)
-    return Surface(delays, cycles_per_chip * scenario.radar.bandwidth_hz, _below_peak_db(binned))
+    return Ambiguity(delays, cycles_per_chip * scenario.radar.bandwidth_hz, _below_peak_db(binned))
 
 
 def filter_response(optimal: OptimalFilter, code: Code) -> Surface:

@@ -34,6 +34,7 @@ class Plan(NamedTuple):
 
     tasks: Sequence[Task]
     finish: Callable[[Rows], Rows] = list
+    is_portable: bool = True  # to other processes; if not, it runs here whatever the executor
 
     @property
     def cost(self) -> Cost:
@@ -77,8 +78,8 @@ def core_count() -> int:
 @contextmanager
 def _executor_for(plan: Plan, executor: Executor | None) -> Iterator[Executor | None]:
     workers = plan.workers
-    if executor is not None or workers < 2 or plan.cost.seconds < _WORTH_A_POOL_SECONDS:
-        yield executor
+    if executor is not None or not plan.is_portable or workers < 2 or plan.cost.seconds < _WORTH_A_POOL_SECONDS:
+        yield executor if plan.is_portable else None
         return
     # Unlike the standard pool, loky needs no `__main__` guard in the caller's script and can stop its workers.
     pool = loky.ProcessPoolExecutor(

@@ -66,9 +66,9 @@ def constellation_chart(waveform: LabelledCode) -> Chart:
         marker={"size": 9, "color": style(waveform.label)[0]},
     )
     figure.update_yaxes(scaleanchor="x")
-    peak_db = 20 * np.log10(np.abs(samples).max())
+    peak_db = patterns.peak_to_average_db(waveform.code)
     verdict = "every amplifier can run at full power" if peak_db < 0.1 else "the amplifiers must back off"
-    return Chart("Constellation", figure, f"Peak-to-average power is {abs(peak_db):.1f} dB, so {verdict}.")
+    return Chart("Constellation", figure, f"Peak-to-average power is {peak_db:.1f} dB, so {verdict}.")
 
 
 def _curve_chart(waveform: LabelledCode, curve: patterns.Curve, x_title: str, y_title: str) -> go.Figure:

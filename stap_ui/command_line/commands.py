@@ -70,11 +70,12 @@ def design_code(arguments: argparse.Namespace) -> int:
 def evaluate(arguments: argparse.Namespace) -> None:
     inputs.check_destination(arguments.out, OUTPUTS)
     evaluation = inputs.evaluation_of(arguments, inputs.scenario_of(arguments), inputs.requirement_of(arguments))
-    delivery.deliver(
-        arguments,
-        evaluation,
-        [each for each in evaluation.notes if each not in cautions(evaluation.scenario, None, evaluation.requirement)],
+    said = cautions(evaluation.scenario, None, evaluation.requirement)
+    quality = (
+        f"Integrated sidelobes: {evaluation.integrated_sidelobe_db:.2f} dB. "
+        f"Peak-to-average power: {evaluation.peak_to_average_db:.2f} dB."
     )
+    delivery.deliver(arguments, evaluation, [quality, *(each for each in evaluation.notes if each not in said)])
 
 
 def advise(arguments: argparse.Namespace) -> int:

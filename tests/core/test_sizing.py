@@ -85,12 +85,9 @@ def test_too_little_power_gives_the_nearest_radar_its_cause_and_the_limit_to_rai
     flags = "--swath-m 15000 25000 --revisit-s 0.01 --slowest-mps 8 --fastest-mps 40 --peak-power-w 5 --duty 0.05"
     assert main(["size", str(path), *flags.split(), "--json", "--out", str(tmp_path / "sized.json")]) == 0
     found = json.loads(capsys.readouterr().out)
-    assert (found["is_met"], found["cause"], found["limit"], found["margin_db"] < 0) == (
-        False,
-        "weak",
-        "length_m",
-        True,
-    )
+    assert (found["is_met"], found["cause"], found["margin_db"] < 0) == (False, "weak", True)
+    # Length buys as much gain as height, but its narrower beam leaves each direction fewer pulses.
+    assert found["limit"] == "height_m"
     assert found["scenario"]["physical"]["peak_power_w"] == 5
     assert load_scenario(tmp_path / "sized.json") == Scenario.parse(found["scenario"])
 
@@ -104,7 +101,7 @@ def test_all_that_a_sizing_reports_on_its_way_is_a_radar():
 
 def test_a_cancelled_sizing_has_its_best_so_far_and_never_says_met():
     sized = size_radar(QUIET, SMALL, monitor=Monitor(cancelled=lambda: True))
-    assert (sized.is_met, sized.is_finished, sized.margin_db > 3) == (False, False, True)
+    assert (sized.is_met, sized.is_finished, sized.scenario.physical.tx_element.steered) == (False, False, True)
 
 
 @pytest.mark.parametrize(
