@@ -23,5 +23,5 @@ def one_chip_at_a_time(scenario: Scenario, alphabet: int, rng: np.random.Generat
 
 if __name__ == "__main__":
     methods = {"mine": one_chip_at_a_time}
-    table = studies.compare_methods(load_scenario("paper-published"), methods, alphabet=4, seeds=[0]).run()
+    table = studies.compare_methods(load_scenario("slow-vehicle"), methods, alphabet=4, seeds=[0]).run()
     print(table.round(2).to_string(index=False))

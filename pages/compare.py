@@ -18,9 +18,9 @@ with st.container(), display.section():
     comparisons.by_the_papers_methods()
 comparisons.alphabet_picker()
 if not is_by_our_search:
-    with fields.page_fold("The same by our search", "compare-ours") as is_open, display.section():
-        if is_open:
-            comparisons.by_our_search()
+    st.subheader("Beside our search", anchor=False)
+    with st.container(), display.section():
+        comparisons.by_our_search()
 with fields.page_fold("Kinds of code, side by side", "compare-kinds") as is_open, display.section():
     if is_open:
         others = figures.compute_assessments([*code.other_waveforms(), *figures.compute_rivals()])

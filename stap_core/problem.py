@@ -100,7 +100,7 @@ def _echoes(code: Complex, lag: int, transmit: Complex, receive: Complex) -> Com
 
 def _responses(weights: Complex, lag: int, transmit: Complex, receive: Complex) -> Complex:
     """Vᴴ·w for each patch, as columns."""
-    by_chip = np.eye(weights.shape[1], k=lag) @ np.tensordot(weights, receive.conj(), [(0, 2), (0, 1)])
+    by_chip = np.eye(weights.shape[1], k=lag) @ np.tensordot(weights, receive.conj(), ((0, 2), (0, 1)))
     return np.einsum("lp,tp->ltp", by_chip, transmit.conj()).reshape(-1, transmit.shape[1])
 
 

@@ -88,8 +88,7 @@ def compare_alphabets(scenario: Scenario, settings: Settings, alphabets: Sequenc
         del families[REFINED_PULSE]
     paper.rank_for(scenario)  # a wrong rank is the user's to mend, and no reason to leave curves out
     try:
-        cost = checked_cost(scenario, paper.replace({"draws": min(2 * len(alphabets) * paper.draws, 100_000)}))
-        tasks.append(Task(partial(_selections, scenario, paper, alphabets), cost))
+        tasks.append(_selections_task(scenario, paper, alphabets))
     except InputError:
         del families[REFINED]
         if not families:
@@ -206,6 +205,15 @@ def alphabet_gains(scenario: Scenario, settings: Settings, alphabets: Sequence[i
     return Plan(tasks, partial(_inherit_from_fewer_phases, settings.goal))
 
 
+def alphabets_by_method(scenario: Scenario, settings: Settings, alphabets: Sequence[int]) -> Plan:
+    """`compare_alphabets` with our search for the settings' family alone. The paper's rows stay out if too costly."""
+    variants = [settings.with_goal("sinr").essential().replace({"alphabet": alphabet}) for alphabet in alphabets]
+    tasks = [Task(partial(_refined_point, REFINED, scenario, each), checked_cost(scenario, each)) for each in variants]
+    with suppress(InputError):
+        tasks.append(_selections_task(scenario, settings.with_method("paper").essential(), alphabets))
+    return Plan(tasks, _inherit_from_smaller_alphabets)
+
+
 @single_threaded()
 def randomization_draws(
     scenario: Scenario, settings: Settings, alphabets: Sequence[int], *, monitor: Monitor = UNWATCHED
@@ -230,14 +238,25 @@ def usual_sidelobe_limits_db(scenario: Scenario) -> list[int]:
 def alphabet_codes(
     scenario: Scenario, settings: Settings, alphabets: Sequence[int], monitor: Monitor
 ) -> dict[str, Code]:
-    """A design for each alphabet and, beside chip codes, the energy-constrained waveform."""
+    """For each alphabet the best design that keeps to it and, beside chip codes, the energy-constrained waveform."""
     sequence = settings.sequence_for(scenario)
     model = settings.model_for(scenario)
     outcomes = METHODS[settings.method].design_each(model, settings, alphabets, monitor) if alphabets else []
-    codes = {
-        alphabet_label(alphabet): Code.of(model.polyphase(outcome.indices, alphabet), sequence)
+    found = {
+        alphabet: (model.polyphase(outcome.indices, alphabet), outcome.detection)
         for alphabet, outcome in zip(alphabets, outcomes, strict=True)
     }
+    # The paper's draws stay as they fall, and a band or a sidelobe limit is a goal that these ranks do not measure.
+    can_inherit = settings.method == "refined" and settings.band_mps is None and settings.max_sidelobe_db is None
+
+    def rank(alphabet: int) -> tuple[float, float]:
+        samples, detection = found[alphabet]
+        return detection.rank if detection else (-model.sinr_db(samples), 0)
+
+    codes = {}
+    for alphabet in found:
+        best = min((each for each in found if alphabet % each == 0), key=rank) if can_inherit else alphabet
+        codes[alphabet_label(alphabet)] = Code.of(found[best][0], sequence)
     if model.family == "chip":
         codes[ENERGY_ONLY] = Code.of(energy_constrained(cast(ChipModel, model), monitor))
     return codes
@@ -258,6 +277,11 @@ def _start(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:
     if result.detection is not None:
         figures |= {"mdv_mps": result.detection.mdv_mps, "mdv_bound_mps": result.mdv_bound_mps}
     return [{"method": settings.method, "seed": settings.seed, **figures}]
+
+
+def _selections_task(scenario: Scenario, paper: Settings, alphabets: Sequence[int]) -> Task:
+    cost = checked_cost(scenario, paper.replace({"draws": min(2 * len(alphabets) * paper.draws, 100_000)}))
+    return Task(partial(_selections, scenario, paper, alphabets), cost)
 
 
 def _selections(scenario: Scenario, settings: Settings, alphabets: Sequence[int], monitor: Monitor) -> Rows:

@@ -7,6 +7,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
+_IN_LATEX = str.maketrans(
+    {mark: f"\\{mark}" for mark in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "×": r"$\times$", "−": "$-$", "…": r"\dots{}"}
+    | {"<": "$<$", ">": "$>$", "\u00a0": "~"}
+)
 
 
 # Streamlit makes links of addresses, and symbols of arrows and of :names:, even when their punctuation is escaped.
@@ -32,6 +37,16 @@ def _plain_cell(value: Any) -> Any:
 def table_csv(table: "pd.DataFrame") -> bytes:
     """CSV in which no text can start a formula, marked as UTF-8 so that Excel reads the units."""
     return table.map(_plain_cell).rename(columns=_plain_cell).to_csv(index=False).encode("utf-8-sig")
+
+
+def table_latex(table: "pd.DataFrame") -> str:
+    """A tabular that needs no package."""
+    head, *rows = (
+        " & ".join(str(cell).translate(_IN_LATEX) for cell in row) + r" \\"
+        for row in [table.columns, *table.itertuples(index=False)]
+    )
+    begin = rf"\begin{{tabular}}{{{'l' * table.shape[1]}}}"
+    return "\n".join([begin, r"\hline", head, r"\hline", *rows, r"\hline", r"\end{tabular}"])
 
 
 def slug(title: str) -> str:

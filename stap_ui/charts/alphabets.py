@@ -1,6 +1,7 @@
 """What more phases buy, and how the paper's two randomization methods differ."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 import plotly.graph_objects as go
@@ -12,7 +13,11 @@ from stap_ui.charts.base import GREY, SINR_AXIS, Chart, add_line, axes, shown_na
 from stap_ui.computations import DESIGNED, Shown
 from stap_ui.wording import speeds
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 ALPHABET_AXIS = "D, the number of phases allowed"
+_VISIBLE_DIP_DB = 0.01
 Draws = Mapping[int, Reals]  # by alphabet, each draw's SINR in dB as the two methods score it
 
 
@@ -21,8 +26,10 @@ def on_alphabet_axis(figure: go.Figure, alphabets: list[int]) -> go.Figure:
     return figure.update_xaxes(type="log", tickvals=alphabets, range=ends)
 
 
-def gain_chart(shown: Shown, by_alphabet: Mapping[int, Performance], alphabets: list[int], is_by_mdv: bool) -> Chart:
-    """`by_alphabet` may still be filling in."""
+def gain_chart(
+    shown: Shown, by_alphabet: Mapping[int, Performance], alphabets: list[int], is_by_mdv: bool, in_use: int | None
+) -> Chart:
+    """`by_alphabet` may still be filling in. `in_use` is the alphabet of the verdict's code, if that was designed."""
     scale, baseline, plain = speeds.PER_MPS[shown.unit], shown.verdict.baseline, shown.verdict.plain.detection
 
     def value(each: Performance) -> float:
@@ -37,7 +44,8 @@ def gain_chart(shown: Shown, by_alphabet: Mapping[int, Performance], alphabets: 
         sorted(each for each in by_alphabet if by_alphabet[each].is_trainable),
     )
     texts = {"text": [words(by_alphabet[each]) for each in done], "textposition": "bottom center", "cliponaxis": False}
-    add_line(figure, DESIGNED, done, [value(by_alphabet[each]) for each in done], mode="lines+markers+text", **texts)
+    values = [value(by_alphabet[each]) for each in done]
+    add_line(figure, "Our search", done, values, style(DESIGNED), mode="lines+markers+text", **texts)
     add_line(figure, baseline, [min(alphabets), max(alphabets)], [value(plain)] * 2)
     figure.update_yaxes(rangemode="tozero" if is_by_mdv else "normal")
     reading = f"{baseline} gives {words(plain)}."
@@ -45,7 +53,34 @@ def gain_chart(shown: Shown, by_alphabet: Mapping[int, Performance], alphabets: 
         fewest, usual = done[0], 16 if 16 in done[1:] else done[-1]
         ends = (f"D = {each} gives {words(by_alphabet[each])}" for each in (fewest, usual))
         reading = f"{', and '.join(ends)}. {reading}"
+    coded = shown.verdict.coded
+    if in_use and coded and (in_use not in done or words(coded.detection) != words(by_alphabet[in_use])):
+        marker = {"color": GREY, "size": 12, "symbol": "diamond-open", "line": {"width": 2}}
+        add_line(figure, "The verdict's code", [in_use], [value(coded.detection)], mode="markers", marker=marker)
+        reading += f" The verdict's code, with D = {in_use}, is from a search of its own: {words(coded.detection)}."
     return Chart("What more phases buy this radar", on_alphabet_axis(figure, alphabets), reading)
+
+
+def alphabet_table(
+    shown: Shown, by_method: "pd.DataFrame | None", detected: Mapping[int, Performance], plain_db: float
+) -> "pd.DataFrame":
+    """As text, with a row for each D. `plain_db` is the baseline's SINR behind the ideal filter."""
+    import pandas as pd  # slow to import
+
+    columns: dict[str, dict[int, str]] = {}
+    names = {**{label: shown_name(label) for label in studies.SELECTIONS.values()}, studies.REFINED: "Our search"}
+    for label, name in names.items():
+        if by_method is not None and len(rows := by_method[by_method.code == label].set_index("alphabet")):
+            columns[f"{name} (dB)"] = rows.sinr_db.map("{:.2f}".format).to_dict()
+            if label == studies.REFINED:
+                columns["Bound (dB)"] = rows.bound_db.map("{:.2f}".format).to_dict()
+    baseline, alphabets = shown.verdict.baseline, sorted(set(detected).union(*columns.values()))
+    columns[f"{baseline} (dB)"] = dict.fromkeys(alphabets, f"{plain_db:.2f}")
+    if shown.verdict.scenario.physical:
+        plain = speeds.slowest(shown.verdict.plain.detection.mdv_mps, shown.unit)
+        columns["Slowest speed"] = {each: speeds.slowest(found.mdv_mps, shown.unit) for each, found in detected.items()}
+        columns[f"With {baseline}"] = dict.fromkeys(alphabets, plain)
+    return pd.DataFrame(columns, alphabets).fillna("…").rename_axis("D").reset_index()
 
 
 def picks_db(scores_db: Reals) -> list[float]:
@@ -68,6 +103,8 @@ def methods_chart(draws: Draws, levels_db: Mapping[str, float]) -> Chart:
             f"{first_db[at] - first_db[0]:z.2f} dB by method 1, and {second_db[at] - second_db[0]:z.2f} dB by method 2"
         )
         reading = f"Against D = {alphabets[at]}, D = {alphabets[0]} loses {losses}. {reading}"
+    if np.diff([first_db, second_db]).min(initial=0) < -_VISIBLE_DIP_DB:
+        reading += " A dip is the luck of the draws: the paper draws anew for each D."
     return Chart("SINR against the number of phases", on_alphabet_axis(figure, alphabets), reading)
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from stap_core import studies
+from stap_core import Scenario, studies
 from stap_core.physics.codes import CLASSICAL_NAMES, DDMA
 from stap_ui.computations import BEST, DESIGNED, OWN
 
@@ -19,6 +19,7 @@ BLUE, ORANGE, GREEN, PINK = "#1F7FC9", "#D98E00", "#009E73", "#CC79A7"
 RED, SKY, OLIVE, GREY = "#D5430A", "#56B4E9", "#9A9A2A", "#8C8C8C"
 VIOLET, BROWN, TEAL = "#8E63D2", "#A0714F", "#2B8C99"
 _CYCLE = (RED, GREEN, VIOLET, SKY, TEAL)
+_ALPHABET_COLOURS = (*_CYCLE, "#D81B8C", "#66A61E", "#6F7FDB", "#E57373", "#607D8B")  # D = 2 to 1,024
 _DASHES = ("solid", "dashdot", "longdash")
 PAPER, CYCSDR = "Paper's algorithm", "CycSDR"
 # A code keeps its look everywhere, and no two that can meet in one chart share one.
@@ -26,7 +27,7 @@ _STYLES = {
     **dict.fromkeys((DESIGNED, studies.REFINED), (BLUE, "solid")),
     **dict.fromkeys(CLASSICAL_NAMES, (ORANGE, "dash")),
     **dict.fromkeys((PAPER, studies.SELECTIONS[2]), (GREEN, "solid")),
-    **{studies.alphabet_label(2**n): (_CYCLE[(n - 1) % 5], _DASHES[(n - 1) // 5]) for n in range(1, 11)},
+    **{studies.alphabet_label(2**n): (_ALPHABET_COLOURS[n - 1], _DASHES[(n - 1) // 5]) for n in range(1, 11)},
     DDMA: (OLIVE, "dashdot"),
     **dict.fromkeys((*BEST.values(), studies.REFINED_PULSE, studies.REDESIGNED), (BROWN, "longdash")),
     OWN: (PINK, "solid"),
@@ -51,6 +52,7 @@ class Chart:
     figure: go.Figure
     reading: str
     numbers: "pd.DataFrame | None" = None  # where the plotted ones are not those worth saving
+    scenario: Scenario | None = None  # after which its files are named, if not the user's
 
     def table(self) -> "pd.DataFrame":
         """The plotted numbers in long form, headed by the axis titles."""

@@ -17,6 +17,7 @@ from stap_core.basics.numerics import Reals
 from stap_ui.charts.base import GREY, SINR_AXIS, Chart, add_line, add_mark, axes, pin_style, shown_name, style
 from stap_ui.computations import Shown
 from stap_ui.formats.workspace import SpeedUnit
+from stap_ui.text import listed
 from stap_ui.wording import readings, speeds
 
 if TYPE_CHECKING:
@@ -80,7 +81,7 @@ def doppler_chart(title: str, scenario: Scenario, curves: Curves, baseline: str,
             figure, label, on_the_axis(speeds_mps[is_shown]), y[is_shown], mode=mode, marker_size=4, showlegend=True
         )
     figure.update_layout(xaxis_range=on_the_axis([-edge_mps, edge_mps]), hovermode="x unified")
-    return Chart(title, figure, _reading(gains, baseline, view.unit or "m/s"))
+    return Chart(title, figure, f"{_reading(scenario, gains, baseline, view.unit)}{_overlaps(figure)}")
 
 
 def verdict_chart(shown: Shown, others: Mapping[str, Assessment], span: float | None = None) -> Chart:
@@ -95,10 +96,22 @@ def verdict_chart(shown: Shown, others: Mapping[str, Assessment], span: float | 
         chart.figure.update_layout(height=330)
         return chart
     _add_detection(chart, shown, assessments, span)
-    curves_db = [trace.y for trace in chart.figure.data]
-    is_hidden = len(curves_db) == 2 and np.abs(curves_db[0] - curves_db[1]).max() < _ONE_LINE_DB
-    start = "The lines overlap. The dip" if is_hidden else "The dip"
-    return replace(chart, reading=f"{start} is the ground's echo. The strips show the speeds seen across the beam.")
+    reading = "The dip is the ground's echo. The strips show the speeds seen across the beam."
+    return replace(chart, reading=f"{reading}{_overlaps(chart.figure)}")
+
+
+def _overlaps(figure: go.Figure) -> str:
+    """Sentences, each after a space, on the lines that hide each other."""
+    groups: list[list[go.Scatter]] = []
+    for trace in (each for each in figure.data if len(each.x) > 1):
+        for group in groups:
+            if np.abs(np.interp(trace.x, group[0].x, group[0].y) - trace.y).max() < _ONE_LINE_DB:
+                group.append(trace)
+                break
+        else:
+            groups.append([trace])
+    names = ([html.unescape(each.name) for each in group] for group in groups if len(group) > 1)
+    return "".join(f" The lines of {listed(each)} overlap." for each in names)
 
 
 def _add_detection(chart: Chart, shown: Shown, assessments: Mapping[str, Assessment], span: float) -> None:
@@ -170,14 +183,17 @@ def speed_axis(unit: SpeedUnit) -> str:
     return f"Target speed ({unit}, + is closing)"
 
 
-def _reading(gains: Curves, baseline: str, unit: SpeedUnit) -> str:
+def _reading(scenario: Scenario, gains: Curves, baseline: str, unit: SpeedUnit | None) -> str:
     label, (speeds_mps, gains_db) = next(iter(gains.items()))
     if speeds_mps.size == 0 or label == baseline:
         return "The dip is the ground's echo."
     if np.abs(gains_db).max() < 0.005:
         return f"{shown_name(label)}: level with {baseline} at every speed."
     best, worst = (readings.gain(gain_db, baseline, 1) for gain_db in (gains_db.max(), gains_db.min()))
-    where = speeds.speed(speeds_mps[gains_db.argmax()], unit)
+    best_mps = speeds_mps[gains_db.argmax()]
+    where = speeds.speed(best_mps, unit or "m/s")
+    if unit is None:
+        where = f"{(scenario.notch_velocity_mps + best_mps) / scenario.blind_speed_mps:z.2g} cycles per pulse ({where})"
     return f"{shown_name(label)}, over all speeds: at best {best}, at {where}, and at worst {worst}."
 
 

@@ -13,7 +13,7 @@ from stap_core.physics.codes import baseline_name
 from stap_ui.charts.alphabets import ALPHABET_AXIS, on_alphabet_axis
 from stap_ui.charts.base import CYCSDR, PAPER, SINR_AXIS, Chart, add_line, add_series, axes, style
 from stap_ui.charts.doppler import View, doppler_chart, redesigned_curves
-from stap_ui.paper.reproduction import LONG_CASES
+from stap_ui.paper.reproduction import LONG_CASES, in_words
 
 _ALGORITHMS = {"paper": PAPER, "cycsdr": CYCSDR}
 
@@ -110,12 +110,16 @@ def _ranks(scenario: Scenario, table: pd.DataFrame) -> list[Chart]:
         Chart(
             "Figure 4a: SINR of binary codes",
             _by_rank(rows, "sinr_db", SINR_AXIS),
-            f"Over all ranks the median moves by {np.ptp(medians.sinr_db):.2f} dB.",
+            f"Over the {len(medians)} ranks that ran, the median moves by {np.ptp(medians.sinr_db):.2f} dB."
+            if len(medians) > 1
+            else f"Only rank {top:.0f} ran, with a median of {medians.sinr_db.max():.2f} dB.",
         ),
         Chart(
             "Figure 4b: time",
             _by_rank(rows, "seconds", "Time (s)"),
-            f"The median runs from {medians.seconds.min():.2f} to {medians.seconds.max():.2f} s.",
+            f"The median runs from {medians.seconds.min():.2f} to {medians.seconds.max():.2f} s."
+            if len(medians) > 1
+            else f"The median is {medians.seconds.max():.2f} s.",
         ),
         Chart(
             f"Singular values of U at rank {top:.0f}",
@@ -129,7 +133,7 @@ def _long(scenario: Scenario, table: pd.DataFrame) -> list[Chart]:
     charts = []
     for name in LONG_CASES:
         if len(rows := _part(table, f"{name}: paper")):
-            chart = _convergence(f"Figure 5: {name}", {PAPER: rows}, _part(table, f"{name}: energy"))
+            chart = _convergence(f"Figure 5: {in_words(name)}", {PAPER: rows}, _part(table, f"{name}: energy"))
             charts.append(
                 replace(chart, reading=f"{chart.reading} Drawn to D = 4, the median is {rows.sinr_db.median():.2f} dB.")
             )

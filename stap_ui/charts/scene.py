@@ -103,7 +103,8 @@ def ridge_chart(scenario: Scenario) -> Chart:
     offset = abs(wrap_doppler(scenario.target_doppler - scenario.notch_velocity_mps / scenario.blind_speed_mps))
     cells = offset * scenario.radar.pulses
     offset_mps = offset * scenario.blind_speed_mps
-    reading = f"The target is {offset_mps:.3g} m/s ({cells:.1f} Doppler cells) from the ridge."
+    also = f"{offset_mps:.3g} m/s, or {cells:.1f} Doppler cells"
+    reading = f"The target is {offset:.2g} cycles per pulse from the ridge: {also}."
     if scenario.physical and not scenario.crab_rad:
         reading += " Without crab, the back lobe and all rings fall on one line."
     return Chart("The clutter ridge", figure, reading)

@@ -51,11 +51,20 @@ class Experiment(NamedTuple):
     extent: Callable[[Size], str]
 
 
+def in_words(text: str) -> str:
+    """Tables keep their released names, and pages say them plainly."""
+    for name, (transmitters, chips) in LONG_CASES.items():
+        text = text.replace(name, f"{transmitters} transmitters × {chips} chips")
+    return text.replace(", selection ", ", randomization method ")
+
+
 def omissions(scenario: Scenario, keys: Collection[str]) -> list[str]:
     """The parts of these experiments that cannot run on this scenario, and why."""
     obstacles = {"CycSDR": _obstacle(scenario, _CYCSDR)} if "starts" in keys else {}
     if "long" in keys:
-        obstacles |= {f"The case {name}": _obstacle(scenario, _LONG_PAPER, _long_case(name)) for name in LONG_CASES}
+        obstacles |= {
+            f"The case of {in_words(name)}": _obstacle(scenario, _LONG_PAPER, _long_case(name)) for name in LONG_CASES
+        }
     return [f"{part} is left out. {obstacle}" for part, obstacle in obstacles.items() if obstacle]
 
 

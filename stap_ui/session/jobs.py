@@ -25,6 +25,7 @@ INLINE_SECONDS = 1.2  # quicker work is done in the page's own run
 _LIGHT_SECONDS = 0.1
 LONG_SECONDS = 20  # slower work is announced, and waits for a click
 _UNASKED_SECONDS = 45  # of a study that starts when its page opens
+GLANCE_SECONDS = 1.5  # of one that starts because a tab was opened
 SHARED_COST = Cost(0, 0)  # for work on a fixed example: it is done once, for every visitor who waits for it
 UNKNOWN_COST = Cost(2 * INLINE_SECONDS, 0)  # for work that checks its own limits: as a job it can be cancelled
 _REFRESH_SECONDS = 0.4

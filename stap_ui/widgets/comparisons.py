@@ -1,5 +1,6 @@
 """The gain from more phases, by our search and by the paper's two randomization methods."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import streamlit as st
@@ -8,9 +9,11 @@ from stap_core import Scenario, Settings, studies
 from stap_core.analysis.performance import Performance
 from stap_core.analysis.requirement import IDEAL
 from stap_core.physics.codes import baseline_name
+from stap_core.scenario.presets import PRESETS
 from stap_ui.charts import alphabets as charts
-from stap_ui.computations import DESIGNED, Question
+from stap_ui.computations import DESIGNED, Question, Shown
 from stap_ui.session import code, figures, jobs, state
+from stap_ui.text import counted
 from stap_ui.widgets import display, fields, settings_form
 from stap_ui.wording import readings
 from stap_ui.wording.speeds import speed
@@ -19,11 +22,15 @@ if TYPE_CHECKING:
     import pandas as pd
 
 USUAL_ALPHABETS = (2, 4, 8, 16, 64)
-HOW_THEY_DIFFER = (
-    "The paper first solves an easier problem, with no limit on the phases, and then draws 100 codes at random from "
-    "that solution. **Method 1** scores every draw with the one filter that it already has, which is quick. "
-    "**Method 2** works out each draw's own best filter, which is slower and never picks a worse code."
-)
+
+
+def how_they_differ(draws: int) -> str:
+    return (
+        "The paper first solves an easier problem, with no limit on the phases, and then draws "
+        f"{counted(draws, 'code')} at random from that solution. **Method 1** scores every draw with the one filter "
+        "that it already has, which is quick. **Method 2** works out each draw's own best filter, which is slower and "
+        "never picks a worse code."
+    )
 
 
 def alphabet_picker() -> None:
@@ -48,24 +55,65 @@ def by_our_search() -> None:
         .with_method("refined")
         .replace({"requirement": workspace.requirement.at_one_place()})
     )
-    known: dict[int, Performance] = {}
-    if workspace.settings.method == "refined" and shown.label == DESIGNED and shown.verdict.coded:
-        known[workspace.settings.alphabet] = shown.verdict.coded.detection  # so that this point is the verdict's
+    is_ours = workspace.settings.method == "refined" and shown.label == DESIGNED
+    in_use = workspace.settings.alphabet if is_ours else None
+    alphabets = tuple(sorted({*alphabets, in_use or alphabets[0]}))
+    inputs = state.unnamed_scenario(), settings, alphabets
+    basis = f"Each D has a {settings.effort} search, and keeps the code of a smaller D where that is better."
 
     def show(table: "pd.DataFrame | None" = None) -> None:
-        found = {} if table is None else dict(zip(table.alphabet, table.detection, strict=True))
-        chart = charts.gain_chart(shown, found | known, sorted({*alphabets, *known}), settings.goal == "mdv")
-        display.reported("What more phases buy", [chart], "Each other D has a quick design of its own.")
+        chart = charts.gain_chart(shown, _detections(table), list(alphabets), settings.goal == "mdv", in_use)
+        display.reported("What more phases buy", [chart], basis)
 
-    inputs = state.unnamed_scenario(), settings, tuple(each for each in alphabets if each not in known)
     plan = studies.alphabet_gains(*inputs)
     jobs.offer("compare", "Compare alphabets", inputs, plan.run, plan.cost, show, at_once=True, before=show)
+    st.caption(basis)
+    with display.section():
+        _by_method(shown, *inputs)
+
+
+def _detections(table: "pd.DataFrame | None") -> dict[int, Performance]:
+    return {} if table is None or table.empty else dict(zip(table.alphabet, table.detection, strict=True))
+
+
+def _by_method(shown: Shown, scenario: Scenario, settings: Settings, alphabets: tuple[int, ...]) -> None:
+    inputs, (plain_db,) = (scenario, settings, alphabets), _plain_level(scenario).values()
+    charted = jobs.find("compare", inputs)
+    detected = _detections(None if charted is None else charted.job.value)
+
+    def show(table: "pd.DataFrame | None" = None) -> None:
+        if detected or table is not None:
+            display.table("Each D, by method", charts.alphabet_table(shown, table, detected, plain_db))
+        if table is not None:
+            st.caption(_about_the_table(scenario, settings))
+
+    # In the paper's model its relaxation takes a moment, and on real ground many seconds.
+    plan, is_quick = studies.alphabets_by_method(*inputs), scenario.physical is None
+    label = "Add each method's SINR"
+    jobs.offer("compare-methods", label, inputs, plan.run, plan.cost, show, at_once=is_quick, before=show)
+
+
+def _about_the_table(scenario: Scenario, settings: Settings) -> str:
+    about = (
+        "The dB are the SINR at your target, behind the ideal filter. No code of our search's kind passes the bound. "
+        "Methods 1 and 2 are the paper's: their draws are random and may dip, and they are left out where their chip "
+        "codes are too large."
+    )
+    if scenario.physical is None:
+        return about
+    whose = "a search for that speed" if settings.goal == "mdv" else "our search's code"
+    return f"{about} The slowest speed is that of {whose}, behind your processor."
+
+
+def _plain_level(scenario: Scenario) -> dict[str, float]:
+    """The baseline's name, and its SINR behind the ideal filter."""
+    baseline = baseline_name(scenario, state.workspace().baseline)
+    return {baseline: code.compute_judged(Question(scenario, IDEAL, baseline, None, "chosen"), "level").plain.sinr_db}
 
 
 def by_the_papers_methods() -> None:
     is_own = state.scenario().physical is None
-    st.markdown(HOW_THEY_DIFFER)
-    results = st.container()
+    explanation, results = st.container(), st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         alphabet = draws_picker("compare-draws", _chosen_alphabets())
         if not is_own:
@@ -73,6 +121,7 @@ def by_the_papers_methods() -> None:
             is_own = fields.page_toggle("On my radar, not the paper's example", "compare-own", meaning)
     scenario = state.unnamed_scenario() if is_own else figures.EXAMPLE
     settings = code.study_settings("compare").with_method("paper").essential() if is_own else Settings(method="paper")
+    explanation.markdown(how_they_differ(settings.draws))
     with results, display.section():
         subject = "Your radar" if is_own else "Not your radar, but the paper’s example"
         target = speed(scenario.speed_over_ground_mps, state.workspace().speed_unit)
@@ -88,15 +137,11 @@ def draws_picker(key: str, alphabets: tuple[int, ...]) -> int:
 def methods(
     scenario: Scenario, settings: Settings, alphabets: tuple[int, ...], shown: int, *, is_reported: bool
 ) -> None:
-    draws, baseline = (
-        figures.compute_draws(scenario, settings, alphabets),
-        baseline_name(scenario, state.workspace().baseline),
-    )
-    plain = code.compute_judged(Question(scenario, IDEAL, baseline, None, "chosen"), "level").plain
-    pair = [charts.methods_chart(draws, {baseline: plain.sinr_db}), charts.draws_chart(draws, shown)]
+    draws = figures.compute_draws(scenario, settings, alphabets)
+    pair = [charts.methods_chart(draws, _plain_level(scenario)), charts.draws_chart(draws, shown)]
     if is_reported:
         display.reported(
             "The two randomization methods", pair, f"By {readings.method_of(settings)}, behind the ideal filter."
         )
     else:
-        display.chart_grid(pair)
+        display.chart_grid([replace(each, scenario=PRESETS["paper-published"]) for each in pair])

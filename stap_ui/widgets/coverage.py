@@ -36,7 +36,7 @@ def map_tab() -> None:
         shown = shown._replace(verdict=replace(shown.verdict, requirement=suggested))
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(
-                "Your requirement has no area yet, so this shows the surroundings of the target.", width="content"
+                "Your requirement has no area yet, so this maps the surroundings of the target.", width="content"
             )
             changes = {f"requirement.{name}": getattr(suggested, name) for name in ("swath_m", "scan_deg")}
             st.button("Require this area", on_click=state.try_change, args=(changes,))
@@ -52,7 +52,9 @@ def with_the_map(shown: Shown, show: Callable[[Coverage], None] | None, job: str
         if show is not None:
             show(Coverage(verdict, places, len(plan.tasks)))
 
-    jobs.offer(job, "Map the area", inputs, plan.run, plan.cost, show and show_so_far, at_once=True)
+    # The verdict on a required area needs its map anyway.
+    at_once = state.workspace().requirement.has_area or plan.cost.seconds <= jobs.GLANCE_SECONDS
+    jobs.offer(job, "Map the area", inputs, plan.run, plan.cost, show and show_so_far, at_once=at_once)
     run = jobs.find(job, inputs)
     places = None if run is None else run.job.value
     return Coverage(verdict, places, len(places)) if places is not None and len(places) == len(plan.tasks) else None

@@ -122,4 +122,7 @@ def _tradeoff(shown: Shown) -> None:
     def show(table: "pd.DataFrame") -> None:
         display.reported(title, [make_chart(table)], "Each point is a quick design by our search.")
 
-    jobs.offer(name, "Trace the trade-off", (scenario, settings), plan.run, plan.cost, show, at_once=True)
+    is_quick, note = plan.cost.seconds <= jobs.GLANCE_SECONDS, f"It draws {title.lower()}."
+    jobs.offer(
+        name, "Trace the trade-off", (scenario, settings), plan.run, plan.cost, show, note=note, at_once=is_quick
+    )

@@ -1,5 +1,6 @@
 """Charts, tables and messages on the page."""
 
+import html
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -7,14 +8,14 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import streamlit as st
 
-from stap_core import StapError
+from stap_core import Scenario, StapError
 from stap_ui.charts.base import PLOTLY_CONFIG, Chart, Part
 from stap_ui.computations import Shown
 from stap_ui.formats.naming import titled
 from stap_ui.formats.workspace import Workspace
 from stap_ui.session import jobs, state
 from stap_ui.session.jobs import Pending
-from stap_ui.text import plain_markdown, sentence, slug, table_csv
+from stap_ui.text import plain_markdown, sentence, slug, table_csv, table_latex
 from stap_ui.wording.fields import in_page_words
 from stap_ui.wording.readings import essentials, file_stem
 from stap_ui.wording.verdict import headline
@@ -64,7 +65,7 @@ def verdict_box(shown: Shown) -> None:
             st.markdown(f":small[{reason}]")
 
 
-def csv_button(title: str, table: "pd.DataFrame | Chart") -> None:
+def csv_button(title: str, table: "pd.DataFrame | Chart", scenario: Scenario | None = None) -> None:
     def data() -> bytes:
         return table_csv(table.table() if isinstance(table, Chart) else table)
 
@@ -72,7 +73,7 @@ def csv_button(title: str, table: "pd.DataFrame | Chart") -> None:
     st.download_button(
         "CSV",
         data,
-        f"{file_stem(state.scenario())}-{name}.csv",
+        f"{_file_name(title, scenario)}.csv",
         "text/csv",
         key=f"csv-{name}",
         help=f"Download the data of “{title}”",
@@ -80,6 +81,19 @@ def csv_button(title: str, table: "pd.DataFrame | Chart") -> None:
         type="tertiary",
         icon=":material/download:",
     )
+
+
+def _file_name(title: str, scenario: Scenario | None) -> str:
+    return f"{file_stem(scenario or state.scenario())}-{slug(title)}"
+
+
+def table(title: str, values: "pd.DataFrame", scenario: Scenario | None = None) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.markdown(f"**{title}**", width="stretch")
+        csv_button(title, values, scenario)
+        latex = st.popover("LaTeX", type="tertiary", help="To copy into a paper of your own.")
+        latex.code(table_latex(values), language="latex")
+    st.table(values, hide_index=True)
 
 
 def afterwards(waiting: str, compute: Callable[[], T], show: Callable[[T], None]) -> None:
@@ -122,7 +136,10 @@ def chart(
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(f"**{plain_markdown(shown.title)}**", width="stretch")
             if is_final:
-                csv_button(shown.title, shown)
+                csv_button(shown.title, shown, shown.scenario)
+                # The browser draws the file, in `page.js`.
+                name = html.escape(_file_name(shown.title, shown.scenario))
+                st.html(f'<button class="stap-svg" value="{name}" title="Save for print">SVG</button>', width="content")
         clicks: dict[str, Any] = {"on_select": take_click, "selection_mode": "points"} if on_click else {}
         st.plotly_chart(shown.figure, key=key, config=PLOTLY_CONFIG, alt=shown.reading or shown.title, **clicks)
         st.markdown(f":small[{plain_markdown(shown.reading)} ]")

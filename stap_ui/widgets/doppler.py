@@ -1,5 +1,6 @@
 """Codes against the target's Doppler: one code for all speeds, or as in the paper a new one for each."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import streamlit as st
@@ -7,8 +8,9 @@ import streamlit as st
 from stap_core import studies
 from stap_core.analysis.requirement import IDEAL
 from stap_core.physics.codes import DDMA, classical_names
+from stap_ui.charts.base import shown_name
 from stap_ui.charts.doppler import View, doppler_chart, fixed_curves, redesigned_curves, verdict_chart
-from stap_ui.computations import LabelledCode
+from stap_ui.computations import BEST, LabelledCode
 from stap_ui.paper.reproduction import DOPPLER_ALPHABETS, doppler_points
 from stap_ui.session import code, figures, jobs, state
 from stap_ui.widgets import display, fields, settings_form, verdict
@@ -57,9 +59,14 @@ def further_codes(reading: str) -> tuple[list[int], bool]:
 
 def fixed(view: View, alphabets: list[int], has_rivals: bool) -> None:
     shown, settings = code.compute_shown(), code.study_settings("doppler")
-    added, waveforms = tuple(sorted(set(alphabets) - {settings.alphabet})), code.other_waveforms()
-    waveforms += figures.compute_rivals() if has_rivals else []
-    waveforms += figures.compute_alphabet_waveforms(settings, added) if alphabets else ()
+    waveforms, rivals = code.other_waveforms(), figures.compute_rivals() if has_rivals else []
+    waveforms += rivals
+    if alphabets:
+        # The code's own alphabet takes part, so that no larger one looks worse, but is drawn only if it was asked for.
+        sizes = {*alphabets, *(settings.alphabet for each in alphabets if each % settings.alphabet == 0)}
+        found = figures.compute_alphabet_waveforms(settings, tuple(sorted(sizes)))
+        unasked = [studies.alphabet_label(each) for each in sizes.difference(alphabets)]
+        waveforms += [each for each in found if each.label not in unasked]
     others, baseline = figures.compute_assessments(waveforms), shown.verdict.baseline
     chart = verdict_chart(shown, others, view.span)
     if view.is_gain:
@@ -67,10 +74,24 @@ def fixed(view: View, alphabets: list[int], has_rivals: bool) -> None:
         chart = doppler_chart(f"Where each code gains on {baseline}", shown.verdict.scenario, curves, baseline, view)
     display.chart(chart)
     verdict.warnings(shown)
-    by_phases = f" Those named by D: by {readings.method_of(settings)}." if added else ""
+    by_phases = (
+        f" Those named by D are a comparison of their own, by {readings.method_of(settings)}." if alphabets else ""
+    )
     st.caption(f"{shown.label}: {readings.waveform_in_use(state.workspace())}.{by_phases}")
+    if has_rivals:
+        for omission in _omissions(rivals):
+            st.caption(omission)
+    for label in (label for label, each in others.items() if not each.curve_db.size):
+        st.caption(f"{shown_name(label)} is left out: there are too few training cells for its filter.")
     with st.expander("The same codes as a table"):
         verdict.table(shown, others)
+
+
+def _omissions(rivals: list[LabelledCode]) -> Iterator[str]:
+    if DDMA not in classical_names(state.scenario()):
+        yield "DDMA is left out: it needs two transmitters or more, and at least as many pulses."
+    if not any(each.label in BEST.values() for each in rivals):
+        yield "The other kind of code is left out: its search is too large for this radar."
 
 
 def redesigned(view: View, alphabets: list[int], has_rivals: bool) -> None:

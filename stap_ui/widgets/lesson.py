@@ -9,6 +9,7 @@ import streamlit as st
 from stap_core import Scenario, Settings, design
 from stap_core.analysis.requirement import IDEAL
 from stap_core.physics.codes import classical_code
+from stap_core.scenario.presets import PRESETS
 from stap_ui import computations
 from stap_ui.charts import alphabets, scene
 from stap_ui.charts.base import Chart, add_mark
@@ -54,19 +55,29 @@ def lesson() -> None:
     words, picture = _step("1. The ground hides a slow target", _RIDGE)
     meaning = "It holds for the first three steps."
     speed_mps = fields.page_choice(
-        words.select_slider, "Target speed (m/s)", SPEEDS_MPS, "lesson-speed", USUAL_SPEED_MPS, help=meaning
+        words.select_slider,
+        "Target speed",
+        SPEEDS_MPS,
+        "lesson-speed",
+        USUAL_SPEED_MPS,
+        help=meaning,
+        format_func=_speed_and_doppler,
     )
     scenario = EXAMPLE.replace({"target.velocity_mps": speed_mps})
     with picture:
-        display.chart(scene.ridge_chart(scenario))
+        _draw(scene.ridge_chart(scenario))
     _draw_later(_step("2. STAP filters the ground out", _FILTER)[1], partial(_filter_chart, scenario))
     _draw_later(_step("3. A code makes that cheaper", _CODE)[1], partial(_code_chart, scenario))
     _draw_later(_step("4. D is the number of phases", _ALPHABET)[1], _alphabet_chart)
-    words, picture = _step("5. Two ways to pick the code", comparisons.HOW_THEY_DIFFER)
+    words, picture = _step("5. Two ways to pick the code", comparisons.how_they_differ(_PAPERS.draws))
     with words:
         alphabet = comparisons.draws_picker("lesson-alphabet", USUAL_ALPHABETS)
     _draw_later(picture, lambda: alphabets.draws_chart(_draws(), alphabet))
     _draw_later(_step("6. Slow targets gain the most", _LAST)[1], _last_figure)
+
+
+def _speed_and_doppler(speed_mps: float) -> str:
+    return f"{speed_mps} m/s, or {speed_mps / EXAMPLE.blind_speed_mps:.2g} cycles per pulse"
 
 
 def _step(title: str, explanation: str) -> tuple[DeltaGenerator, DeltaGenerator]:
@@ -78,7 +89,11 @@ def _step(title: str, explanation: str) -> tuple[DeltaGenerator, DeltaGenerator]
 
 def _draw_later(place: DeltaGenerator, make_chart: Callable[[], Chart]) -> None:
     with place:
-        display.afterwards("Computing…", make_chart, display.chart)
+        display.afterwards("Computing…", make_chart, _draw)
+
+
+def _draw(chart: Chart) -> None:
+    display.chart(replace(chart, scenario=PRESETS["paper-published"]))
 
 
 def _filter_chart(scenario: Scenario) -> Chart:

@@ -5,6 +5,26 @@ export default function () {
   closeMenuAfterChoice();
   makeOneStepPerAction();
   keepTranslatedTextAlive();
+  document.addEventListener("click", (event) => event.target.matches(".stap-svg") && saveForPrint(event.target));
+}
+
+// Plotly's own download would keep the page's colours, and has the y axis named above the plot.
+function saveForPrint(button) {
+  const chart = button.closest('[data-testid="stVerticalBlock"]').querySelector(".js-plotly-plot");
+  if (!chart) return;
+  const layout = structuredClone(chart.layout);
+  const axis = { gridcolor: "#e4e4e4", showline: true, linecolor: "black", ticks: "outside" };
+  layout.template = { layout: { xaxis: axis, yaxis: axis } };
+  layout.paper_bgcolor = layout.plot_bgcolor = "white";
+  layout.font = { family: "Helvetica, Arial, sans-serif", color: "black", size: 13 };
+  // Streamlit has made the title bold.
+  const plain = (title) => ({ text: title?.text?.replace(/<\/?b>/g, ""), font: { size: 14 } });
+  layout.xaxis = { ...layout.xaxis, title: plain(layout.xaxis?.title) };
+  layout.yaxis = { ...layout.yaxis, title: plain(layout.title) };
+  layout.margin = { l: 60, r: 24, t: 28, b: 8 };
+  delete layout.title;
+  const size = { width: 720, height: Math.max(layout.height ?? 0, 450) };
+  window.Plotly.downloadImage({ data: chart.data, layout }, { format: "svg", filename: button.value, ...size });
 }
 
 // On a phone the menu covers the page, and would stay open.

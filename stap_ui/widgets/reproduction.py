@@ -5,6 +5,7 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
+from stap_core import Scenario
 from stap_core.running.parallel import Rows
 from stap_core.scenario.presets import PRESETS
 from stap_ui.charts.paper import FIGURES
@@ -42,7 +43,8 @@ def experiments() -> None:
         wanted = fields.page_choice(
             st.selectbox, "Experiment", [_ALL, *titles], "paper-experiment", help="One, or all."
         )
-    scenario, size = PRESETS[source] if source in PRESETS else state.unnamed_scenario(), _SIZES[size_name]
+    named = PRESETS.get(source)
+    scenario, size = named or state.unnamed_scenario(), _SIZES[size_name]
     keys = every_key = tuple(titles.values())
     if wanted != _ALL:
         keys = (titles[wanted],)
@@ -57,13 +59,13 @@ def experiments() -> None:
             extent = f"{size_name}: {experiment.extent(size)}."
             st.subheader(experiment.title, anchor=False)
             charts = [
-                replace(each, reading=f"{each.reading} {extent}")
+                replace(each, reading=f"{each.reading} {extent}", scenario=named)
                 for each in FIGURES[key](scenario, rows.dropna(axis=1, how="all"))
             ]
             display.reported(
                 f"The paper's figure {experiment.figures}", charts, f"Scenario: {_SCENARIOS[source]}.", omissions
             )
-        _summary(published.summary(scenario, table))
+        _summary(published.summary(scenario, table), named)
 
     # One figure is read from a run of all six, where there is one.
     run_keys = every_key if jobs.find(_job_name(source, every_key), (scenario, size)) else keys
@@ -75,10 +77,9 @@ def _job_name(source: str, keys: tuple[str, ...]) -> str:
     return f"paper-{source}-{'-'.join(keys)}"
 
 
-def _summary(rows: Rows) -> None:
+def _summary(rows: Rows, named: Scenario | None) -> None:
     for title, values in readings.reproduction_tables(rows).items():
-        st.subheader(title, anchor=False)
-        st.table(values, hide_index=True)
+        display.table(title, values, named)
     if rows:
         st.caption("Each figure run here is a median over starts. Our search has 1,024 phases in figures 1 and 2.")
-        display.csv_button("Reproduction", pd.DataFrame(rows))
+        display.csv_button("Reproduction", pd.DataFrame(rows), named)

@@ -12,6 +12,7 @@ from stap_core.running.parallel import Rows
 from stap_core.settings import METHODS
 from stap_ui.formats.naming import titled
 from stap_ui.formats.workspace import Workspace
+from stap_ui.paper.reproduction import in_words
 from stap_ui.text import counted, slug
 from stap_ui.wording.fields import describe
 
@@ -214,8 +215,7 @@ def reproduction_tables(rows: Rows) -> dict[str, "pd.DataFrame"]:
             else f"{row[name]:{'+' if name == 'difference' else ''}z.2f} {row['unit']}"
             for name in columns
         }
-        quantity = row["quantity"].replace(", selection ", ", randomization method ")  # whose released name stays
-        return {"Figure": row["figure"], "Quantity": quantity, **figures}
+        return {"Figure": row["figure"], "Quantity": in_words(row["quantity"]), **figures}
 
     tables = {
         "The paper's values beside ours": [

@@ -225,3 +225,12 @@ def test_a_question_is_answered_in_three_actions_on_one_screen_of_a_laptop_and_a
         assert len(on_screen) == 4
         for each in on_screen + ([page.get_by_text("It holds")] if viewport == LAPTOP else []):
             expect(each).to_be_in_viewport(ratio=1)
+
+
+def test_a_chart_on_a_dark_page_is_saved_as_svg_on_white_with_both_axes_named(server, visit):
+    page = visit(link(server, start=of_a_preset(SMALL_GROUND)), color_scheme="dark")
+    with page.expect_download() as saved:
+        page.get_by_role("button", name="SVG").first.click()
+    svg = saved.value.path().read_text("utf-8")
+    assert re.search(r"<rect[^>]*fill: rgb\(255, 255, 255\); fill-opacity: 1", svg)
+    assert re.findall(r'class="[xy]title"[^>]*>([^<]*)<', svg) == ["Target speed (m/s, + is closing)", "SINR (dB)"]

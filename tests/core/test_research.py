@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from stap_core import InputError, Problem, ambiguity, design, evaluate, studies
+from stap_core import InputError, Monitor, Problem, Requirement, ambiguity, design, evaluate, studies
 from tests.dense import DenseModel, factor_of, vec
 from tests.scenarios import FARMLAND, PAPER, QUICK, SMALL, random_code, small_scenarios
 
@@ -63,3 +63,13 @@ def test_every_method_gets_its_rows_even_a_lambda_on_a_pool_and_one_that_fails()
     by_the_paper = design(SMALL, QUICK.replace({"method": "paper", "alphabet": 2, "seed": 1}))
     assert rows.sinr_db["paper"] == pytest.approx(by_the_paper.sinr_db)
     assert (rows.sinr_db <= rows.bound_db)[rows.keeps_alphabet].all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("goal", ["sinr", "mdv"])
+def test_more_phases_never_give_a_worse_code_in_a_comparison(goal):
+    wanted, alphabets = QUICK.with_goal(goal).replace({"requirement": Requirement()}), (2, 4, 8, 16, 64)
+    codes = studies.alphabet_codes(FARMLAND, wanted, alphabets, Monitor()).values()
+    scored = [evaluate(FARMLAND, code, requirement=Requirement()) for code in codes]
+    figures = [each.sinr_db if goal == "sinr" else -each.detection.mdv_mps for each in scored]
+    assert (len(figures), np.diff(figures).min() > -1e-9) == (5, True)

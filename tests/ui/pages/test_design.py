@@ -15,6 +15,7 @@ from stap_ui.formats.workspace import Workspace
 from stap_ui.jobs.owners import Run
 from stap_ui.jobs.pool import Job
 from stap_ui.outputs import OUTPUTS, Context
+from stap_ui.widgets.doppler import FIXED
 from tests.scenarios import FARMLAND, PAPER, QUICK, SLOW, SMALL, SMALL_GROUND
 from tests.ui.app import (
     cards,
@@ -119,7 +120,12 @@ def test_a_link_carries_the_pages_choices_and_shows_its_own_code_with_figures_co
 @pytest.mark.slow
 def test_the_comparison_opens_with_this_radars_mdv_and_the_papers_example():
     app = open_app("compare", choosing(first_screen(), compare_alphabets=[2, 16]))
-    assert f"D = 16 gives {cards(open_link(token_of(app)))[0]}" in texts(app)
+    assert f" {cards(open_link(token_of(app)))[0]}" in texts(app)
+    table = press(app, "Add each method's SINR").table[0].value.set_index("D")
+    by_method = ["Method 1 (dB)", "Method 2 (dB)", "Our search (dB)", "Bound (dB)"]
+    assert list(table) == [*by_method, "Barker (dB)", "Slowest speed", "With Barker"]
+    assert (np.diff(table[by_method].astype(float)) >= 0).all()
+    assert app.code[0].value.splitlines()[4].startswith(f"2 & {table['Method 1 (dB)'][2]} & ")
     assert (lines(app, 1), "Method 1 picks" in lines(app, 2)) == (["Method 2", "Method 1", "Barker"], True)
     too_large = choosing(of_a_preset(load_scenario("x-band")), compare_own=True, compare_alphabets=[16])
     assert "use a pulse code" in open_app("compare", too_large).error[0].value
@@ -136,10 +142,30 @@ def test_a_new_design_at_each_doppler_keeps_the_codes_own_alphabet_and_draws_ddm
 
 
 @pytest.mark.slow
-def test_the_price_of_low_sidelobes_is_traced_unasked():
-    assert "Limit met" in lines(
-        open_app("design", scenario=SMALL, settings=QUICK, choices={"design-tab": "What it costs"})
+def test_opening_a_tab_starts_a_study_only_if_that_takes_about_a_second():
+    choices = {"design-tab": "What it costs"}
+    assert "Limit met" in lines(open_app("design", scenario=SMALL, settings=QUICK, choices=choices))
+    app = open_app("design", choosing(first_screen(), design_tab="What it costs"))
+    assert ("losses" in app.session_state["owner"].runs, app.button("start-losses").label) == (
+        False,
+        "Trace the trade-off",
     )
+
+
+def test_the_text_counts_the_draws_that_were_set():
+    settings = Settings(method="paper", draws=10, rank=1)
+    assert "draws 10 codes" in texts(
+        open_app("compare", scenario=SMALL, settings=settings, choices={"compare-alphabets": [4]})
+    )
+
+
+@pytest.mark.slow
+def test_added_alphabets_have_colours_of_their_own_and_hidden_lines_and_missing_codes_are_named():
+    choices = {"doppler-alphabets": [2, 64], "doppler-rivals": True, "doppler-reading": FIXED}
+    app = open_app("doppler", scenario=SMALL.replace({"radar.transmitters": 1}), settings=QUICK, choices=choices)
+    colours = {trace["name"]: trace["line"]["color"] for trace in charts(app)[0]["data"]}
+    assert (colours["D = 2"] != colours["D = 64"], "D = 4" in colours) == (True, False)
+    assert ("overlap." in texts(app), "DDMA is left out" in texts(app)) == (True, True)
 
 
 @pytest.mark.slow

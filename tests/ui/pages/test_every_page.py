@@ -23,7 +23,7 @@ RESULTS = {
 }
 TABS = {
     ("design", "design-tab"): {"How far to trust it": 2, "Patterns": 5, "What it costs": 0},
-    ("what_if", "what-if-tab"): {"Coverage map": 0, "Sweep": 1, "Pinned results": 0},
+    ("what_if", "what-if-tab"): {"Coverage map": 0, "Sweep": 1, "Size a radar": 0, "Pinned results": 0},
 }
 FOLDS = "scenario_budget", "overview_requirement", "overview_check", "design_table", "design_patterns", "compare_kinds"
 ONE_OF_EVERYTHING = EDGE_CASES["one of everything"]

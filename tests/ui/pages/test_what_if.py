@@ -123,6 +123,7 @@ def test_the_report_carries_the_comparison(monkeypatch):
 def test_a_sized_radar_arrives_as_an_after_that_meets_the_requirement_and_can_be_undone():
     weak = edit(SMALL_RADAR, {"scenario.physical.peak_power_w": 10, "requirement.revisit_s": 0.01})
     app = open_app("what_if", choosing(weak, what_if_tab=sizing.TAB))
+    enter(app, "sizing-duty", "0.05")
     press(enter(app, "sizing-peak_power_w", "500 kW"), "Find a radar")
     assert [each.split()[0] for each in outcomes(app)] == ["Missed", "Met"]
     assert "A first sizing within this model" in texts(app)
