@@ -163,7 +163,12 @@ def test_a_scenario_that_a_preset_replaced_is_still_there_after_a_reload():
 
 @pytest.mark.parametrize(
     ("folder", "scenario", "pinned"),
-    [("format-2", "Coast", "Crabbing"), ("format-3", "Scanned", "Steered"), ("format-4", "Survey", "Swath")],
+    [
+        ("format-2", "Coast", "Crabbing"),
+        ("format-3", "Scanned", "Steered"),
+        ("format-4", "Survey", "Swath"),
+        ("format-5", "Trial", "Windy"),
+    ],
 )
 def test_what_a_browser_stored_opens(folder, scenario, pinned):
     items = json.loads((DATA / folder / "browser-storage.txt").read_text(encoding="utf-8"))

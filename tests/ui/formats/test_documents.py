@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from stap_core import Evaluation, InputError, Result, Scenario, Settings, evaluate, load_scenario
 from stap_core.scenario.fields import MAX_JAMMERS
-from stap_ui.formats.documents import SavedScenario, read_document, to_json
+from stap_ui.formats.documents import SavedScenario, read_document, scenario_to_json, to_json
 from stap_ui.formats.kept import Kept
 from stap_ui.formats.link import MAX_TOKEN_CHARACTERS, Link, decode_link, encode_link, fitted
 from stap_ui.formats.saved import PinSet, Saved
@@ -66,16 +66,17 @@ def test_stored_format_1_files_open_whole(name, kind):
 
 
 @pytest.mark.parametrize(
-    "path", sorted(DATA.glob("format-[234]/*.json")), ids=lambda path: f"{path.parent.name} {path.stem}"
+    "path", sorted(DATA.glob("format-[2-9]/*.json")), ids=lambda path: f"{path.parent.name} {path.stem}"
 )
 def test_later_stored_files_open_whole(path):
     opened = read_document(path.read_bytes())
     document = own_record(opened)
-    assert_holds(
-        json.loads(to_json(*opened) if isinstance(opened, Saved) else to_json(document))
-        | document.model_dump(mode="json"),
-        json.loads(path.read_bytes()),
-    )
+    if isinstance(opened, SavedScenario) and opened.requirement:
+        again = json.loads(scenario_to_json(opened.opened(Workspace())))
+    else:
+        again = json.loads(to_json(*opened) if isinstance(opened, Saved) else to_json(document))
+        again |= document.model_dump(mode="json")
+    assert_holds(again, json.loads(path.read_bytes()))
     if isinstance(document, Result | Evaluation):
         assert evaluate(document.scenario, document.waveform).sinr_db == pytest.approx(document.sinr_db, abs=1e-3)
 
@@ -112,6 +113,19 @@ def test_the_stored_format_4_link_result_and_visit_hold_one_workspace():
     assert link.workspace == saved.opened() == visit == arrays.opened()
     assert (visit.typed, visit.terrain, visit.speed_unit) == ({"rx_spacing_wavelengths": "15 cm"}, "Flat land", "kt")
     assert (visit.requirement.swath_m, visit.own.rows, saved.note) == ((12e3, 24e3), 1, None)
+
+
+def test_the_stored_format_5_link_and_result_hold_their_comparison_and_their_margin():
+    link, saved = stored("format-5")
+    workspace, result = link.workspace, saved.result
+    assert workspace == saved.opened()
+    assert (workspace.trial.moves, workspace.trial.start.scenario.physical.wind_mps) == (
+        {"scenario.physical.wind_mps": 5},
+        3,
+    )
+    assert (workspace.following, workspace.found_by) == (("slowest_mps",), "kept")
+    again = evaluate(result.scenario, result, requirement=workspace.requirement)
+    assert again.detection.margin_db == pytest.approx(result.detection.margin_db, abs=0.01)
 
 
 def test_an_old_links_preview_stays_our_searchs_and_one_without_a_code_keeps_the_plain_fft():

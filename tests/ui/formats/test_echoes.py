@@ -174,12 +174,12 @@ def test_saved_echoes_give_the_detections_that_the_page_showed(make_code, bins, 
     np.testing.assert_allclose(rows, shown.detections)
 
 
-@pytest.mark.parametrize("folder", ["format-2", "format-3", "format-4"])
+@pytest.mark.parametrize("folder", ["format-2", "format-3", "format-4", "format-5"])
 def test_stored_echoes_open(folder):
     data = (DATA / folder / "echoes.npz").read_bytes()
     first, stored = detect(read_echoes(data, "echoes.npz")).table.iloc[0], np.load(io.BytesIO(data))
     true_mps = stored["target_velocity_mps"][stored["target_first_sample"] == first.first_sample]
-    assert (first.velocity_mps, "range_m" in first) == (pytest.approx(true_mps.item(), abs=3), folder == "format-4")
+    assert (first.velocity_mps, "range_m" in first) == (pytest.approx(true_mps.item(), abs=3), folder >= "format-4")
 
 
 @pytest.mark.slow
