@@ -13,6 +13,7 @@ from stap_ui.text import listed
 from stap_ui.wording import speeds
 from stap_ui.wording.comparison import how_far
 from stap_ui.wording.levers import Lever
+from stap_ui.wording.readings import distance
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,8 +42,11 @@ def comparison_chart(comparison: Comparison) -> Chart:
     ]
     add_strips(figure, strips, after.verdict.required_db, scale, _HEIGHT)
     figure.update_layout(xaxis_range=[-scale * edge_mps, scale * edge_mps], hovermode="x unified", showlegend=False)
-    where = " At the target's own place." if after.verdict.has_area else ""
-    return Chart("How well a target stands out", figure, f"The strips show the speeds seen.{where}")
+    title = "How well a target stands out"
+    if after.verdict.has_area:  # whose verdict may come from quite another place
+        ranges = dict.fromkeys(distance(each.scenario.target.range_m) for _, each, _ in sides)
+        title = f"At the target alone: {' before, '.join(ranges)}{' after' if len(ranges) > 1 else ''}"
+    return Chart(title, figure, "The strips show the speeds seen.")
 
 
 def curve_chart(lever: Lever, points: Sequence[Point], present: float, here: Shown, is_complete: bool) -> Chart:
