@@ -9,9 +9,9 @@ import numpy as np
 from benchmarks.measuring import fastest
 from stap_core import Monitor, Requirement, Scenario, Settings, design, load_scenario
 from stap_core.basics.numerics import single_threaded
-from stap_core.coverage import coverage_plan
+from stap_core.judging.coverage import coverage_plan
+from stap_core.judging.verdict import judge
 from stap_core.running.parallel import Plan
-from stap_core.verdict import judge
 
 QUICK = Settings(goal="mdv", alphabet=16, effort="quick")
 AREA = Requirement(swath_m=(10e3, 40e3), scan_deg=(-45, 45))

@@ -18,7 +18,7 @@ from websockets.asyncio.client import connect
 
 from benchmarks.measuring import OLDER_RELEASE, older_release
 from stap_core import Scenario, Settings, load_scenario
-from stap_core.choice import Brief, choose_code
+from stap_core.judging.choice import Brief, choose_code
 from stap_ui.formats.link import _packed
 from stap_ui.wording.speeds import slowest
 from tests.browser.driver import ROOT, Server, dashboard

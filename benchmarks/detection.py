@@ -9,8 +9,8 @@ from functools import partial
 
 from benchmarks.measuring import OLDER_RELEASE, alone, fastest, in_turns, older_release
 from stap_core import Monitor, Scenario, Settings, assess, design, load_scenario, studies
-from stap_core.advice import advice_plan
 from stap_core.basics.numerics import single_threaded
+from stap_core.judging.advice import advice_plan
 from tests.scenarios import DRONE
 
 FARMLAND, X_BAND = load_scenario("farmland"), load_scenario("x-band")

@@ -7,8 +7,8 @@ from benchmarks.coverage import on_one_core
 from benchmarks.measuring import fastest
 from stap_core import Requirement, load_scenario, size_radar
 from stap_core.basics.numerics import single_threaded
-from stap_core.coverage import coverage_plan
-from stap_core.verdict import judge
+from stap_core.judging.coverage import coverage_plan
+from stap_core.judging.verdict import judge
 
 SMALL_AIRCRAFT = {"platform.height_m": 3000, "platform.speed_mps": 45}
 ROUGH_GROUND = {"physical.target_rcs_m2": 5, "physical.gamma_db": -14, "physical.wind_mps": 5}

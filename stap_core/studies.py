@@ -15,10 +15,10 @@ from stap_core.analysis.performance import Performance
 from stap_core.analysis.requirement import Requirement
 from stap_core.analysis.survey import Surveyor, TooFewCells
 from stap_core.basics.numerics import Reals, single_threaded, to_db
-from stap_core.choice import search
 from stap_core.designer import checked_cost, design
 from stap_core.errors import InputError
 from stap_core.evaluation import evaluate, fit_to, fits
+from stap_core.judging.choice import search
 from stap_core.method_comparison import compare_methods
 from stap_core.methods.paper.algorithm2_randomization import draws, randomize, score
 from stap_core.methods.paper.algorithm3_cycle import Proposed

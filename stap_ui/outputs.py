@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from stap_core.coverage import Coverage
+from stap_core.judging.coverage import Coverage
 from stap_core.physics.models import model_of
 from stap_core.result import Scored
 from stap_core.running.limits import require_affordable

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from stap_core.analysis.performance import THIN_DB
 from stap_core.basics.numerics import Reals
-from stap_core.coverage import Coverage
+from stap_core.judging.coverage import Coverage
 from stap_ui.charts.base import GREY, Chart, add_line, axes
 from stap_ui.computations import Shown
 from stap_ui.formats.workspace import SpeedUnit

@@ -6,12 +6,12 @@ import sys
 
 import stap_core
 from stap_core import InputError, Requirement, Settings, design
-from stap_core.advice import CODE
 from stap_core.analysis.cautions import cautions
-from stap_core.coverage import Coverage, mapped, require_an_area
+from stap_core.judging.advice import CODE
+from stap_core.judging.coverage import Coverage, mapped, require_an_area
+from stap_core.judging.sizing import Payload, sized
 from stap_core.physics.codes import baseline_name
 from stap_core.settings import METHODS, fields_read_by
-from stap_core.sizing import Payload, sized
 from stap_ui.command_line import delivery, inputs, launcher, terminal
 from stap_ui.command_line.inputs import INTERRUPTED
 from stap_ui.computations import Shown

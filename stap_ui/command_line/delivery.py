@@ -8,13 +8,13 @@ from stap_core import InputError
 from stap_core.analysis.cautions import cautions
 from stap_core.analysis.sensitivity import SURVEYS
 from stap_core.basics.numerics import single_threaded
-from stap_core.coverage import Coverage
+from stap_core.judging.coverage import Coverage
+from stap_core.judging.verdict import affordable_check, verdict_cost
 from stap_core.loading import naming
 from stap_core.physics.codes import baseline_name, classical_code
 from stap_core.physics.models import optimal_filter_of
 from stap_core.result import Scored
 from stap_core.running.limits import describe_duration, require_affordable
-from stap_core.verdict import affordable_check, verdict_cost
 from stap_ui.command_line.inputs import say
 from stap_ui.computations import Question, Shown
 from stap_ui.formats.documents import to_json

@@ -13,8 +13,8 @@ from pydantic import Field
 
 from stap_core.basics.records import FORMAT, Name, Real, Record
 from stap_core.basics.text import decode_text, parse_json
-from stap_core.choice import FoundBy
 from stap_core.errors import InputError
+from stap_core.judging.choice import FoundBy
 from stap_ui.formats import earlier
 from stap_ui.formats.workspace import Indices, Workspace
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from stap_core import InputError
 from stap_core.analysis.survey import Surveyor, TooFewCells
-from stap_core.coverage import require_an_area
+from stap_core.judging.coverage import require_an_area
 from stap_ui.formats.workspace import Workspace
 
 SPEEDS = "slowest_mps", "fastest_mps"

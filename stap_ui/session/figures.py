@@ -6,13 +6,13 @@ from contextlib import suppress
 from stap_core import InputError, Requirement, Scenario, Settings, design, studies
 from stap_core.analysis import sensitivity
 from stap_core.analysis.patterns import Surface
-from stap_core.assessment import Assessment
 from stap_core.basics.numerics import Reals
 from stap_core.designer import checked_cost
+from stap_core.judging.assessment import Assessment
+from stap_core.judging.verdict import Verdict
 from stap_core.physics.codes import DDMA, Code, classical_names
 from stap_core.physics.models import model_of
 from stap_core.scenario.presets import PRESETS
-from stap_core.verdict import Verdict
 from stap_ui import computations
 from stap_ui.computations import LabelledCode, Question
 from stap_ui.formats.workspace import Key, unnamed

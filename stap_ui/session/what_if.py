@@ -7,8 +7,8 @@ from typing import Any, cast
 
 from stap_core import InputError
 from stap_core.basics.quantities import plain_number
-from stap_core.coverage import outcome_of, whole_cost
-from stap_core.explanation import Parts, parts_of_the_change
+from stap_core.judging.coverage import outcome_of, whole_cost
+from stap_core.judging.explanation import Parts, parts_of_the_change
 from stap_core.physics.codes import classical_code
 from stap_ui.computations import Comparison, Point, Question, Shown
 from stap_ui.formats import trial as trials

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from stap_core.choice import USUAL_LOSS_DB, WORTH_A_NEW_CODE
-from stap_core.explanation import Parts
+from stap_core.judging.choice import USUAL_LOSS_DB, WORTH_A_NEW_CODE
+from stap_core.judging.explanation import Parts
 from stap_ui.computations import OWN, Comparison, Point, Shown
 from stap_ui.text import capitalized, counted
 from stap_ui.wording import standing

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from stap_core import Result, Scenario, Settings
 from stap_core.basics.quantities import show_quantity
-from stap_core.choice import NO_LIMIT_DB
+from stap_core.judging.choice import NO_LIMIT_DB
 from stap_core.physics.codes import baseline_name
 from stap_core.physics.interpolative import patches_needed
 from stap_core.running.parallel import Rows

@@ -3,7 +3,7 @@
 from stap_core.analysis.causes import Cause
 from stap_core.analysis.performance import THIN_DB
 from stap_core.basics.quantities import plain_number
-from stap_core.verdict import Standing, Verdict
+from stap_core.judging.verdict import Standing, Verdict
 from stap_ui.formats.workspace import SpeedUnit
 from stap_ui.wording.readings import distance
 from stap_ui.wording.speeds import number, speed

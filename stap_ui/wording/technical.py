@@ -2,7 +2,7 @@
 
 from stap_core import Scenario, link_budget
 from stap_core.basics.quantities import plain_number, show_quantity
-from stap_core.verdict import Verdict
+from stap_core.judging.verdict import Verdict
 from stap_ui.formats.processor import processor_fields
 from stap_ui.formats.workspace import Workspace
 from stap_ui.text import counted

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from stap_core import load_scenario
-from stap_core.advice import advice_plan
+from stap_core.judging.advice import advice_plan
 from stap_core.physics.codes import classical_code
 from stap_ui.formats import trial as trials
 from stap_ui.formats.editing import edit, first_screen, of_a_preset

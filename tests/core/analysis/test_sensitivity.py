@@ -7,11 +7,11 @@ from scipy.signal import argrelmax
 from stap_core import Requirement, Settings, check_sensitivity, design, evaluate, load_scenario
 from stap_core.analysis import sensitivity
 from stap_core.analysis.requirement import IDEAL
+from stap_core.judging.verdict import judge
 from stap_core.physics.codes import Code, classical_code, classical_sequence
 from stap_core.physics.models import optimal_filter_of
 from stap_core.physics.post_doppler import CodedClutter, Ground, PostDopplerFilter
 from stap_core.physics.processing import Processing
-from stap_core.verdict import judge
 from stap_ui.formats.editing import edit
 from stap_ui.formats.workspace import Remedy, Workspace
 from stap_ui.wording.sensitivity import effect, findings, measured_db, rows, summary

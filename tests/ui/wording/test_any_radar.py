@@ -12,9 +12,9 @@ from stap_core import InputError, Settings, design, load_scenario
 from stap_core.analysis.budget import clutter_eigenvalues
 from stap_core.analysis.performance import WORTH_A_CODE
 from stap_core.analysis.survey import Surveyor
-from stap_core.choice import choose_code
+from stap_core.judging.choice import choose_code
+from stap_core.judging.verdict import affordable_check
 from stap_core.physics.models import filter_of
-from stap_core.verdict import affordable_check
 from stap_ui import computations
 from stap_ui.charts import code, scene
 from stap_ui.charts.doppler import verdict_chart

@@ -8,8 +8,8 @@ import pytest
 
 from stap_core import Scenario, Settings, design, load_scenario
 from stap_core.analysis import sensitivity
-from stap_core.choice import choose_code
-from stap_core.coverage import mapped
+from stap_core.judging.choice import choose_code
+from stap_core.judging.coverage import mapped
 from stap_ui.charts.doppler import verdict_chart
 from stap_ui.computations import Shown
 from stap_ui.formats.editing import edit, first_screen, of_a_preset, with_preset

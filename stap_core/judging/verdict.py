@@ -13,9 +13,9 @@ from stap_core.analysis.patterns import speed_grid_mps
 from stap_core.analysis.performance import Recommendation, recommendation
 from stap_core.analysis.requirement import Requirement, required_sinr_db
 from stap_core.analysis.survey import Surveyor
-from stap_core.assessment import Assessment, assessed
 from stap_core.basics.numerics import phasors, single_threaded, steering
 from stap_core.errors import InputError
+from stap_core.judging.assessment import Assessment, assessed
 from stap_core.physics.codes import Code, at_energy
 from stap_core.running.cost import Cost
 from stap_core.running.limits import require_affordable

@@ -21,8 +21,9 @@ from stap_core.analysis.requirement import Requirement
 from stap_core.analysis.survey import Surveyor
 from stap_core.basics.numerics import from_db, single_threaded, to_db
 from stap_core.basics.records import Real, Record, Whole, quantity
-from stap_core.coverage import CORNERS, figures_over, require_an_area, whole, whole_cost
 from stap_core.errors import InputError
+from stap_core.judging.coverage import CORNERS, figures_over, require_an_area, whole, whole_cost
+from stap_core.judging.verdict import Verdict, judge
 from stap_core.running.cost import Cost
 from stap_core.running.limits import is_affordable, require_affordable
 from stap_core.running.monitor import UNWATCHED, Monitor
@@ -30,7 +31,6 @@ from stap_core.running.parallel import Plan, Rows, Task
 from stap_core.scenario import Element, Scenario
 from stap_core.scenario.ground import SMALLEST_PANEL_WAVELENGTHS, depression_rad
 from stap_core.scenario.parts import LIGHT_SPEED_MPS, MOST_CHIPS, MOST_PULSES
-from stap_core.verdict import Verdict, judge
 
 USUAL_SPARE_DB = 3.0  # for a learned threshold and small channel errors, which no margin counts
 _STEPS = 1.3, 1.15, 1.06  # of each round; finer ones would buy less than the margin's own ripple

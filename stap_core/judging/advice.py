@@ -11,10 +11,11 @@ from stap_core.analysis.budget import jamming_loss_db
 from stap_core.analysis.performance import Performance
 from stap_core.analysis.requirement import MOST_TRAINING_CELLS, Requirement
 from stap_core.basics.quantities import show_quantity
-from stap_core.choice import Brief, Choice, carried, choose_code, turn_cycles, without_a_limit
-from stap_core.coverage import require_an_area, whole, whole_cost
 from stap_core.designer import checked_cost
 from stap_core.errors import InputError
+from stap_core.judging.choice import Brief, Choice, carried, choose_code, turn_cycles, without_a_limit
+from stap_core.judging.coverage import require_an_area, whole, whole_cost
+from stap_core.judging.verdict import Verdict, designed_code
 from stap_core.physics.arrays import transmit_steering
 from stap_core.physics.codes import Code, at_energy, baseline_name
 from stap_core.running.limits import require_affordable
@@ -22,7 +23,6 @@ from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.running.parallel import Plan, Rows, Task
 from stap_core.scenario import Scenario
 from stap_core.settings import Settings
-from stap_core.verdict import Verdict, designed_code
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,15 +8,15 @@ from stap_core.analysis.performance import Performance
 from stap_core.analysis.requirement import Requirement
 from stap_core.analysis.survey import Surveyor
 from stap_core.basics.numerics import single_threaded, to_db
-from stap_core.coverage import is_met_at_the_corners
 from stap_core.designer import design
+from stap_core.judging.coverage import is_met_at_the_corners
+from stap_core.judging.verdict import Verdict, designed_code, origin_of, verdict_of
 from stap_core.methods.refined.mdv.mdv_search import MdvSearch
 from stap_core.physics.codes import Code, baseline_name, period_of, shape_of
 from stap_core.running.limits import require_affordable
 from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.scenario import Scenario
 from stap_core.settings import Settings
-from stap_core.verdict import Verdict, designed_code, origin_of, verdict_of
 
 USUAL_LOSS_DB, NO_LIMIT_DB = Settings().max_loss_db, 100
 WORTH_A_NEW_CODE = 0.03  # about the spread between quick searches, so that their luck never shows as a gain

@@ -12,9 +12,9 @@ from stap_core import InputError, Monitor, Requirement, Scenario, Settings, cove
 from stap_core.analysis import budget
 from stap_core.analysis.places import Place, places_of, steered_to
 from stap_core.basics.numerics import phasors
-from stap_core.coverage import Coverage, coverage_plan
+from stap_core.judging.coverage import Coverage, coverage_plan
+from stap_core.judging.verdict import judge
 from stap_core.physics.codes import classical_code
-from stap_core.verdict import judge
 from tests.scenarios import DATA, FARMLAND, PAPER, SMALL_GROUND, between, periodic_code, seeds
 
 REFERENCE = json.loads((DATA / "reference_coverage.json").read_text())

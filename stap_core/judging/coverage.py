@@ -18,13 +18,13 @@ from stap_core.basics.numerics import single_threaded
 from stap_core.basics.quantities import show_quantity
 from stap_core.errors import InputError
 from stap_core.evaluation import CodeLike, code_for
+from stap_core.judging.verdict import Standing, Verdict, judge
 from stap_core.physics.codes import Code
 from stap_core.running.cost import Cost
 from stap_core.running.limits import require_affordable
 from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.running.parallel import Plan, Rows, Task
 from stap_core.scenario import Scenario
-from stap_core.verdict import Standing, Verdict, judge
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,10 +8,10 @@ from stap_core.analysis.places import Place, steered_to
 from stap_core.analysis.requirement import Requirement
 from stap_core.analysis.survey import Surveyor, TooFewCells
 from stap_core.basics.numerics import single_threaded
+from stap_core.judging.verdict import Verdict
 from stap_core.physics.models import filter_of
 from stap_core.physics.processing import Processing
 from stap_core.running.monitor import UNWATCHED, Monitor
-from stap_core.verdict import Verdict
 
 _NO_GROUND_DB = -200
 
