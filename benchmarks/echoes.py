@@ -14,9 +14,9 @@ from benchmarks.measuring import alone, fastest
 from stap_core import Recording, Requirement, Result, Settings, design, detect, load_scenario, simulate
 from stap_core.basics.numerics import single_threaded
 from stap_core.physics.codes import classical_code
+from stap_core.simulation.monte_carlo import trials
 from stap_core.simulation.scene import TEXTBOOK, Imperfections
 from stap_core.simulation.simulator import Simulator
-from stap_core.simulation.trials import trials
 from stap_ui.formats.echoes.reader import read_echoes
 
 FARMLAND = load_scenario("farmland")

@@ -46,11 +46,11 @@ def _stop_at_once(number: int, _: object) -> None:
 
 def _hint(error: Exception) -> str:
     """The flags that answer a question."""
-    from stap_ui.formats.codes.readings import ChoiceNeeded, Question
+    from stap_ui.formats.codes.readings import AmbiguousFile, ChoiceNeeded
 
     if isinstance(error, ChoiceNeeded):
         return f" ({error.flags})"
-    if not isinstance(error, Question):
+    if not isinstance(error, AmbiguousFile):
         return ""
     flags = [
         " ".join(f"--{name} {shlex.quote(value)}" for name, value in each.choices.items()) for each in error.readings

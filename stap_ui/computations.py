@@ -7,7 +7,7 @@ from stap_core import Evaluation, Monitor, Requirement, Scenario, Settings, asse
 from stap_core.analysis import budget, patterns
 from stap_core.basics.numerics import Reals, single_threaded
 from stap_core.judging.assessment import Assessment
-from stap_core.judging.coverage import Coverage, Outcome, whole
+from stap_core.judging.coverage import Coverage, Status, whole
 from stap_core.judging.verdict import Origin, Verdict, judge
 from stap_core.physics.codes import Code, classical_code
 from stap_core.physics.models import optimal_filter_of
@@ -95,11 +95,11 @@ class Comparison(NamedTuple):
     old_code_fits: bool
 
 
-class Point(NamedTuple):
+class CurvePoint(NamedTuple):
     """One value of a lever, on the curve of how far it can go."""
 
     value: float
-    outcome: Outcome
+    outcome: Status
     has_a_new_code: bool = False  # since the one in use does not fit there
 
 

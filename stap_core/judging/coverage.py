@@ -168,7 +168,7 @@ def mapped(verdict: Verdict, executor: Executor | None = None, monitor: Monitor 
     return Coverage(verdict, plan.run(executor=executor, monitor=monitor), len(plan.tasks))
 
 
-class Outcome(NamedTuple):
+class Status(NamedTuple):
     """One waveform's share of a verdict."""
 
     margin_db: float  # NaN where no speed is wanted
@@ -177,7 +177,7 @@ class Outcome(NamedTuple):
 
 
 @single_threaded()
-def outcome_of(scenario: Scenario, need: Requirement, code: Code, *, monitor: Monitor = UNWATCHED) -> Outcome:
+def status_of(scenario: Scenario, need: Requirement, code: Code, *, monitor: Monitor = UNWATCHED) -> Status:
     """The same figures as a whole verdict has, in a fraction of its time, since nothing is compared."""
     surveyor = Surveyor(scenario, need)
     seen = surveyor.with_margin(surveyor.survey(code))
@@ -187,7 +187,7 @@ def outcome_of(scenario: Scenario, need: Requirement, code: Code, *, monitor: Mo
             itertools.takewhile(lambda _: not monitor.cancelled(), figures_over(scenario, need, code, seen.bins))
         )
     is_met = need.is_in_time(scenario) and all(each["mdv_mps"] <= need.slowest_mps for each in places)
-    return Outcome(
+    return Status(
         float(np.array([each["margin_db"] for each in places], float).min(initial=math.inf)), is_met, seen.sinr_db
     )
 

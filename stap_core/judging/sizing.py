@@ -277,7 +277,7 @@ def _rounded_down(value: float) -> float:
     return float(f"{math.floor(value / step + 1e-9) * step:.4g}")
 
 
-class _Trial(NamedTuple):
+class _Candidate(NamedTuple):
     shape: Shape
     radar: Scenario
     keeps_time: bool  # both the revisit time and the range walk
@@ -320,7 +320,7 @@ class _Search:
         except _Cancelled:
             return self._so_far()
 
-    def _first(self) -> _Trial:
+    def _first(self) -> _Candidate:
         """At the limit of the power, or with less where the ground's echo would be too strong to compute."""
         shape, limits = self._builder.starts()[0], self._limits
         with suppress(InputError):
@@ -360,14 +360,14 @@ class _Search:
         bins = min(best.bins, radar.radar.pulses) if shape.channels == best.shape.channels else None
         return not best.keeps_time or self._margin_db(radar, best.worst, bins) > best.margin_db + _WORTH_A_STEP_DB
 
-    def _tried(self, shape: Shape, power_w: float, builder: _Builder | None = None) -> _Trial:
+    def _tried(self, shape: Shape, power_w: float, builder: _Builder | None = None) -> _Candidate:
         builder = builder or self._builder
         radar = builder.radar(shape, power_w)
         need = builder.need_of(radar)
         bins = Surveyor(radar, need).baseline.detection.bins  # as the verdict will choose them
         places = dict.fromkeys([*places_of(radar, need, CORNERS), *self._also_watched])
         margin_db, worst = min((self._margin_db(radar, place, bins), place) for place in places)
-        return _Trial(shape, radar, need.is_in_time(radar) and builder.walk(radar) <= 1, margin_db, worst, bins)
+        return _Candidate(shape, radar, need.is_in_time(radar) and builder.walk(radar) <= 1, margin_db, worst, bins)
 
     def _margin_db(self, radar: Scenario, place: tuple[float, float], bins: int | None) -> float:
         if self._monitor.cancelled():

@@ -20,7 +20,7 @@ from stap_core.physics.codes import period_of
 from stap_core.physics.training import alignment_mps
 from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.simulation.recording import Recording, as_compressed, without_faults
-from stap_core.simulation.target_search import Target, TargetSearch
+from stap_core.simulation.target_search import FoundTarget, TargetSearch
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -126,7 +126,7 @@ def detect(
     return found._replace(notes=(*found.notes, *hints))
 
 
-def _columns(recording: Recording, search: TargetSearch, targets: list[Target]) -> dict[str, np.ndarray]:
+def _columns(recording: Recording, search: TargetSearch, targets: list[FoundTarget]) -> dict[str, np.ndarray]:
     scenario, ranges_m = recording.scenario, recording.ranges_m
     cells, speeds = np.array([each[:2] for each in targets], int).reshape(-1, 2).T
     over_the_scenarios_ground = search.speeds_mps[speeds] - search.shifts_mps[cells]

@@ -33,7 +33,7 @@ _STEEP_HEIGHTS = 3  # the range, in heights, beyond which the ground's Doppler c
 _LIKELY = 2  # the drop in log-likelihood at the ends of a 95% interval
 
 
-class Target(NamedTuple):
+class FoundTarget(NamedTuple):
     cell: int
     speed: int  # a column of the map
     amplitude: float
@@ -67,7 +67,7 @@ class TargetSearch:
         held += 2 * self._recording.echoes.size  # the echoes, and a copy that is mended or read another way
         return Cost.of(flops, held + 3 * bank.size**2 + 2**22, 2e-4).times(1.5 * bank.window_count * (1 + cells / 16))
 
-    def run(self, monitor: Monitor) -> list[Target]:
+    def run(self, monitor: Monitor) -> list[FoundTarget]:
         """The strongest first. Afterwards `power` and `margins` hold the map, as cells × speeds."""
         processor = self.processor
         self._cells = processor.compress(self._recording.echoes, self.shifts_mps)
@@ -222,9 +222,9 @@ class TargetSearch:
         plan.leave_out(np.array(left_out))
         return np.flatnonzero([touched[cells].any() for cells in before])
 
-    def _targets(self) -> list[Target]:
+    def _targets(self) -> list[FoundTarget]:
         """The peaks that no stronger target's range sidelobes or ghosts explain."""
-        bank, found = self.processor.bank, list[Target]()
+        bank, found = self.processor.bank, list[FoundTarget]()
         for cell, speed in _peaks(self._along, (self.margins > 1) & ~self.is_gated[:, None]):
             window = self._window_of[cell // self.plan.block, speed]
             learned = self._learned(bank.outputs(self._training[self.plan.of_block(cell // self.plan.block)], window))
@@ -238,7 +238,7 @@ class TargetSearch:
                 found.append(self._measured(cell, speed, window, learned))
         return sorted(found, key=lambda each: -each.margin)
 
-    def _measured(self, cell: int, speed: int, window: int, learned: LearnedFilter) -> Target:
+    def _measured(self, cell: int, speed: int, window: int, learned: LearnedFilter) -> FoundTarget:
         """The likeliest speed nearby, and how far those reach that explain the echo nearly as well.
 
         One filter judges them all, since the map's columns come from windows that hold different shares of the echo.
@@ -255,9 +255,9 @@ class TargetSearch:
         error_mps = (np.abs(apart).max() + 0.5) * self.processor.scenario.blind_speed_mps / count
         amplitude = math.sqrt(along[best]) / float(np.linalg.norm(learned.whitened(sought[:, [best]])))
         margin = float(self.margins[cell, speed] * max(along[best] / across[best] / self._statistics[cell, speed], 1))
-        return Target(int(cell), int(speeds[best]), amplitude, margin, float(error_mps))
+        return FoundTarget(int(cell), int(speeds[best]), amplitude, margin, float(error_mps))
 
-    def _leaks_into(self, cell: int, targets: list[Target]) -> Iterator[tuple[float, Complex]]:
+    def _leaks_into(self, cell: int, targets: list[FoundTarget]) -> Iterator[tuple[float, Complex]]:
         """For each target within a pulse's length: its amplitude, and its unit echo in this cell behind the FFT.
 
         Its true range and speed lie between the samples, so the echoes of the neighbouring ones are given too.

@@ -8,7 +8,7 @@ import numpy as np
 from stap_core.basics.quantities import show_quantity
 from stap_ui.charts.base import BLUE, GREY, SINR_AXIS, Chart, add_line, add_mark, axes
 from stap_ui.charts.doppler import Strip, add_strips, speed_axis
-from stap_ui.computations import Comparison, Point, Shown
+from stap_ui.computations import Comparison, CurvePoint, Shown
 from stap_ui.text import listed
 from stap_ui.wording import speeds
 from stap_ui.wording.comparison import how_far
@@ -49,7 +49,7 @@ def comparison_chart(comparison: Comparison) -> Chart:
     return Chart(title, figure, "The strips show the speeds seen.")
 
 
-def curve_chart(lever: Lever, points: Sequence[Point], present: float, here: Shown, is_complete: bool) -> Chart:
+def curve_chart(lever: Lever, points: Sequence[CurvePoint], present: float, here: Shown, is_complete: bool) -> Chart:
     about = lever.description
     largest = show_quantity(max(abs(each.value) for each in points), about.unit, 15).split()
     prefix = largest[1].removesuffix(about.unit) if len(largest) > 1 else ""

@@ -7,10 +7,10 @@ from typing import Any, cast
 
 from stap_core import InputError
 from stap_core.basics.quantities import plain_number
-from stap_core.judging.coverage import outcome_of, whole_cost
+from stap_core.judging.coverage import status_of, whole_cost
 from stap_core.judging.explanation import Parts, parts_of_the_change
 from stap_core.physics.codes import classical_code
-from stap_ui.computations import Comparison, Point, Question, Shown
+from stap_ui.computations import Comparison, CurvePoint, Question, Shown
 from stap_ui.formats import trial as trials
 from stap_ui.formats.workspace import Trial, Workspace, unnamed
 from stap_ui.session import code, jobs, state
@@ -95,10 +95,10 @@ def compute_parts(comparison: Comparison) -> Parts:
     return jobs.compute("why", "Why it differs", cost, parts_of_the_change, *inputs)
 
 
-def compute_curve(name: str, lever: Lever, value: float, after: Shown) -> Iterator[tuple[list[Point], bool]]:
+def compute_curve(name: str, lever: Lever, value: float, after: Shown) -> Iterator[tuple[list[CurvePoint], bool]]:
     """The points so far, and whether they are all. The last ones close in on where the requirement stops being met."""
     present = state.workspace()
-    points, tried = list[Point](), set[float]()
+    points, tried = list[CurvePoint](), set[float]()
 
     def add(value: float) -> None:
         tried.add(value)
@@ -119,7 +119,7 @@ def compute_curve(name: str, lever: Lever, value: float, after: Shown) -> Iterat
         yield points, True
 
 
-def _compute_point(present: Workspace, name: str, value: float, after: Shown, job: str) -> Point:
+def _compute_point(present: Workspace, name: str, value: float, after: Shown, job: str) -> CurvePoint:
     """With the waveform in use, so that no search is needed wherever that fits."""
     there = trials.replayed(present, trials.moved(trial(), {name: value}))
     there = trials.with_the_code_of(present, there, uses_the_code=True)
@@ -132,12 +132,12 @@ def _compute_point(present: Workspace, name: str, value: float, after: Shown, jo
         waveform = classical_code(there.scenario, there.baseline_name)
     inputs = unnamed(there.scenario), there.requirement, waveform
     cost = whole_cost(there.scenario, there.requirement, there.baseline_name, waveform)
-    return Point(
-        value, jobs.compute(job, "How far it can go", cost, outcome_of, *inputs, can_wait=True), has_a_new_code
+    return CurvePoint(
+        value, jobs.compute(job, "How far it can go", cost, status_of, *inputs, can_wait=True), has_a_new_code
     )
 
 
-def _crossing(low: Point, high: Point, lever: Lever) -> float | None:
+def _crossing(low: CurvePoint, high: CurvePoint, lever: Lever) -> float | None:
     """A round value between two points, near which a straight line through their margins crosses zero."""
     low_db, high_db = low.outcome.margin_db, high.outcome.margin_db
     is_by_margin = (

@@ -14,7 +14,7 @@ from stap_core.physics.codes import Code, sequence_names
 from stap_ui.charts.code import phase_chart
 from stap_ui.computations import OWN, LabelledCode
 from stap_ui.formats.codes.reader import convention_notes, read_code
-from stap_ui.formats.codes.readings import Choices, Question, ReadCode
+from stap_ui.formats.codes.readings import AmbiguousFile, Choices, ReadCode
 from stap_ui.formats.codes.units import UNIT_NAMES
 from stap_ui.formats.documents import saved_for_another
 from stap_ui.formats.own_code import OwnCode
@@ -63,7 +63,7 @@ def own_code_form() -> None:
     try:
         with naming(name):
             _preview(read_code(data, scenario, name, choices), "Phases", "Use this code")
-    except Question as question:
+    except AmbiguousFile as question:
         _ask(question)
 
 
@@ -98,7 +98,7 @@ def _choices() -> Choices:
     )
 
 
-def _ask(question: Question) -> None:
+def _ask(question: AmbiguousFile) -> None:
     request = "Choose the one you mean." if len(question.readings) > 1 else "Use it only if that is so."
     st.markdown(f"**{plain_markdown(sentence(str(question)))} {request}**")
     for start in range(0, len(question.readings), 2):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from stap_core.judging.choice import USUAL_LOSS_DB, WORTH_A_NEW_CODE
 from stap_core.judging.explanation import Parts
-from stap_ui.computations import OWN, Comparison, Point, Shown
+from stap_ui.computations import OWN, Comparison, CurvePoint, Shown
 from stap_ui.text import capitalized, counted
 from stap_ui.wording import standing
 from stap_ui.wording.levers import Lever
@@ -84,7 +84,7 @@ def fate_of_the_code(comparison: Comparison) -> str:
     return f"{beaten}." if after.uses_the_code else f"{beaten}, so {now}."
 
 
-def how_far(lever: Lever, points: Sequence[Point], present: float) -> str:
+def how_far(lever: Lever, points: Sequence[CurvePoint], present: float) -> str:
     """Where the requirement starts or stops being met. Each value that is named was computed, and is met."""
     span = f"from {lever.show(points[0].value)} to {lever.show(points[-1].value)}"
     here = min(range(len(points)), key=lambda at: abs(points[at].value - present))

@@ -20,7 +20,7 @@ from stap_core.physics.models import model_of
 from stap_core.running.limits import current_limits
 from stap_ui.formats.codes import waveforms
 from stap_ui.formats.codes.layouts import code_size, headed_facts, layouts
-from stap_ui.formats.codes.readings import ChoiceNeeded, Choices, Question, ReadCode, Reading, Table
+from stap_ui.formats.codes.readings import AmbiguousFile, ChoiceNeeded, Choices, ReadCode, Reading, Table
 from stap_ui.formats.codes.sources import tables_in
 from stap_ui.formats.codes.units import interpret
 
@@ -214,8 +214,8 @@ def _settled(found: Found, by_convention: bool) -> ReadCode:
             note = f"{BY_CONVENTION}: {readings[0].description}. It could also be that {readings[1].description}."
             return usual[0]._replace(notes=(*usual[0].notes, note))
     if len(readings) == 1:
-        raise Question(f"this fits only if {readings[0].description}", readings)
-    raise Question(f"this can be read in {len(distinct)} ways that give different codes", readings)
+        raise AmbiguousFile(f"this fits only if {readings[0].description}", readings)
+    raise AmbiguousFile(f"this can be read in {len(distinct)} ways that give different codes", readings)
 
 
 def _are_same(one: ReadCode | InputError, other: ReadCode | InputError) -> bool:

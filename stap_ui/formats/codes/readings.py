@@ -128,7 +128,7 @@ class Reading(NamedTuple):
         )
 
 
-class Question(InputError):
+class AmbiguousFile(InputError):
     """The file can be read in several ways that fit and differ."""
 
     def __init__(self, message: str, readings: Sequence[Reading] = ()) -> None:

@@ -6,9 +6,9 @@ from stap_core import Detections, Requirement
 from stap_core.physics.codes import classical_code
 from stap_core.physics.processing import Processing
 from stap_core.simulation.maps import Map
+from stap_core.simulation.monte_carlo import trials
 from stap_core.simulation.scene import TEXTBOOK, Imperfections
 from stap_core.simulation.simulator import Simulator
-from stap_core.simulation.trials import trials
 from stap_ui.charts.simulation import detections_chart, map_chart
 from stap_ui.wording import simulation
 from tests.scenarios import FARMLAND

@@ -27,7 +27,7 @@ def bounds(
     model: PulseModel, code: Complex, mdv_mps: float | None, required_db: float, evaluations: int, monitor: Monitor
 ) -> Bounds:
     """Without evaluations, or without an MDV to start from, only the noise bounds the SINR."""
-    relaxed, scenario = pulse_bound.Relaxation(model), model.scenario
+    relaxed, scenario = pulse_bound.PulseRelaxation(model), model.scenario
     noise_db = relaxed.safely_db(relaxed.without_clutter())
     if not evaluations or not mdv_mps:
         return Bounds(noise_db)

@@ -34,7 +34,7 @@ _MULTIPLIER_STEPS = 12  # of the power method that finds each pulse's y
 
 def any_waveform_bound_db(model: PulseModel, code: Complex, evaluations: int, monitor: Monitor) -> float:
     """The least certificate met while ascending the concave relaxation from near `code`."""
-    relaxed = Relaxation(model)
+    relaxed = PulseRelaxation(model)
     bound = min(relaxed.without_clutter(), relaxed.certificate(code[None], *relaxed.fit(code[None])))
     if evaluations:
         bound, _ = relaxed.ascend(relaxed.low_rank_near(code), bound, evaluations, monitor)
@@ -47,7 +47,7 @@ def cost(model: PulseModel, evaluations: int) -> Cost:
     return each.times(max(evaluations, 1))
 
 
-class Relaxation:
+class PulseRelaxation:
     """Bursts whose weights are relaxed to a low-rank factor, rank × N_T × M, in the target's own range cell alone."""
 
     def __init__(self, model: PulseModel) -> None:

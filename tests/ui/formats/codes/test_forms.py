@@ -16,7 +16,7 @@ from stap_core.evaluation import fit_to
 from stap_ui.cli import main
 from stap_ui.formats.codes import octave
 from stap_ui.formats.codes.reader import read_code
-from stap_ui.formats.codes.readings import Choices, Question, UnitsNeeded
+from stap_ui.formats.codes.readings import AmbiguousFile, Choices, UnitsNeeded
 from stap_ui.formats.codes.units import UNIT_NAMES
 from tests.scenarios import PAPER, seeds
 from tests.ui.formats.codes.forms import BINARY_FORMS, FORMS, Sample, saved, table
@@ -62,7 +62,7 @@ def test_a_code_comes_back_or_is_asked_about_and_is_never_another(
     name, data = (FORMS | BINARY_FORMS)[form](sample)
     try:
         answers = [read(data, name, scenario)]
-    except Question as question:
+    except AmbiguousFile as question:
         answers = [each.code or _in_any_units(data, name, scenario, sample, each.choices) for each in question.readings]
     except UnitsNeeded:
         answers = [_in_any_units(data, name, scenario, sample, {})]
@@ -78,7 +78,7 @@ def _in_any_units(data, name, scenario, sample, choices):
                     data, name, scenario, units=units, alphabet=sample.alphabet if units == "index" else None, **choices
                 )
             ]
-        except Question as question:
+        except AmbiguousFile as question:
             found = [each.code for each in question.readings if each.code]
         except InputError:
             continue

@@ -23,7 +23,7 @@ from stap_core.basics.numerics import phasors
 from stap_core.physics.codes import classical_sequence
 from stap_ui.cli import main
 from stap_ui.formats import exports
-from stap_ui.formats.codes.readings import ChoiceNeeded, Question
+from stap_ui.formats.codes.readings import AmbiguousFile, ChoiceNeeded
 from stap_ui.formats.codes.recordings import archive_of
 from tests.scenarios import FARMLAND, PAPER
 from tests.ui.formats.codes.forms import BINARY_FORMS, FORMS, Sample, by_step, saved, table
@@ -126,7 +126,7 @@ def test_a_sample_rate_that_differs_is_noted():
 
 
 def test_a_title_does_not_choose_the_family():
-    with pytest.raises(Question) as asked:
+    with pytest.raises(AmbiguousFile) as asked:
         read("Phases of the pulse we send\n" + table(DEGREES), scenario=SQUARE, units="deg")
     assert [(each.code.family, each.is_usual) for each in asked.value.readings] == [("chip", True), ("pulse", False)]
 
@@ -215,7 +215,7 @@ def test_words_added_to_a_file_give_the_same_code_or_a_question():
         alphabet = 2 if form in BINARY_FORMS else 16
         name, text = TEXT_FORMS[form](Sample(STEPS[: shape[0], : shape[1]] % alphabet, alphabet, shape[2]))
         were_read.append(False)
-        with suppress(Question, ChoiceNeeded):
+        with suppress(AmbiguousFile, ChoiceNeeded):
             before, after = (read(each, name, family=shape[2]) for each in (text, place.format(words, text)))
             assert after.fitted(PAPER)[0] == before.fitted(PAPER)[0]
             were_read[-1] = True

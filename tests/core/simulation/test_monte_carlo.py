@@ -8,9 +8,9 @@ from stap_core.basics.numerics import to_db
 from stap_core.physics.codes import Code, classical_code
 from stap_core.physics.processing import Processing
 from stap_core.simulation import maps, prediction
+from stap_core.simulation.monte_carlo import trials
 from stap_core.simulation.scene import Imperfections, Mover, Scene
 from stap_core.simulation.simulator import Simulator
-from stap_core.simulation.trials import trials
 from tests.dense_burst import DenseBurst
 from tests.scenarios import FARMLAND, SLOW, SMALL, SMALL_GROUND, random_code, random_weights
 
