@@ -14,7 +14,7 @@ from stap_core.analysis.patterns import speed_grid_mps
 from stap_core.analysis.requirement import Requirement
 from stap_core.basics.numerics import single_threaded
 from stap_core.physics.codes import classical_code
-from stap_core.physics.models import optimal_filter_of, pulse_model
+from stap_core.physics.models import optimal_filter_of, pulse_model_for
 from stap_core.running.parallel import Plan
 from stap_core.simulation.maps import scene_maps, usual_movers
 from stap_core.simulation.simulator import Simulator
@@ -52,7 +52,7 @@ def curves() -> None:
 
 
 def against_a_factorization() -> None:
-    model = pulse_model(X_BAND, "P4")
+    model = pulse_model_for(X_BAND, "P4")
     result, echoes = design(X_BAND, QUICK), model.echoes(1)
     code = result.code
     # In turns, so that both meet the same load.

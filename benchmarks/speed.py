@@ -16,7 +16,7 @@ from benchmarks.measuring import alone
 from stap_core import Scenario, Settings, design, studies
 from stap_core.basics.numerics import Complex, single_threaded, to_db
 from stap_core.methods.refined.ascent import Stop, ascend_phases
-from stap_core.physics.models import chip_model
+from stap_core.physics.models import chip_model_for
 from stap_core.running import parallel
 
 PAPER = Scenario()
@@ -39,7 +39,7 @@ def against_dense() -> None:
 
     slow, fast = (
         min(timeit.repeat(lambda model=model: model.sinr_db(typical.code), number=1, repeat=30))
-        for model in (DensePaper(PAPER), chip_model(PAPER))
+        for model in (DensePaper(PAPER), chip_model_for(PAPER))
     )
     print(f"One SINR, model ready: {1e3 * fast:.2f} ms against {1e3 * slow:.0f} ms, {slow / fast:.0f}x")
 
@@ -59,7 +59,7 @@ def against_dense() -> None:
 
 def against_pymanopt(goal_db: float = 21.10) -> None:
     """Time until each optimizer first sees `goal_db`, 0.02 dB under the optimum, from the same starts."""
-    model = chip_model(PAPER)
+    model = chip_model_for(PAPER)
 
     def smooth(code: Complex) -> tuple[float, Complex]:
         majorizer = model.majorizer(code)

@@ -11,7 +11,7 @@ import pytest
 from stap_core import Settings, design, evaluate
 from stap_core.methods.refined.chips.energy_only import energy_constrained
 from stap_core.physics.codes import classical_code
-from stap_core.physics.models import chip_model
+from stap_core.physics.models import chip_model_for
 from stap_ui.paper import published, reproduction
 from tests.core.methods.test_mdv_search import TARGETS_MPS
 from tests.core.methods.test_pulse_search import TARGETS as PULSE_TARGETS
@@ -50,7 +50,7 @@ def test_strong_ambiguous_rings_call_for_an_orderly_code():
 
 def test_published_results():
     # The paper, section V: 21.19 dB, 20.97 dB, and 7.5 dB at a Doppler of 0.02.
-    model = chip_model(PAPER)
+    model = chip_model_for(PAPER)
     assert model.sinr_db(energy_constrained(model)) == pytest.approx(21.19, abs=0.01)
     runs = [design(PAPER, Settings(method="paper", seed=seed)) for seed in range(7)]
     assert np.median([run.relaxed_sinr_db for run in runs]) == pytest.approx(20.97, abs=0.06)

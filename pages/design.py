@@ -4,7 +4,7 @@ import streamlit as st
 
 from stap_core import design
 from stap_core.designer import checked_cost
-from stap_core.running.limits import describe_duration
+from stap_core.running import describe_duration
 from stap_ui.session import code, jobs, state
 from stap_ui.shell import begin_page
 from stap_ui.widgets import coverage, design_tabs, display, settings_form, verdict

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stap_core.analysis.band import band_figures_db
-from stap_core.analysis.cautions import cautions
+from stap_core.analysis.cautions import cautions_for
 from stap_core.analysis.survey import Surveyor, checked_detection
 from stap_core.basics.numerics import single_threaded
 from stap_core.methods.method import CANCELLED, Outcome
@@ -106,7 +106,7 @@ def _result(
             band_mean_db=band_mean_db,
             band_worst_db=band_worst_db,
             detection=detection,
-            notes=tuple(cautions(scenario, detection, settings.detection_goal)) or None,
+            notes=tuple(cautions_for(scenario, detection, settings.detection_goal)) or None,
             mdv_bound_mps=outcome.mdv_bound_mps,
             seconds=time.perf_counter() - started,
         )

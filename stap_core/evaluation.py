@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stap_core.analysis import patterns
-from stap_core.analysis.cautions import cautions
+from stap_core.analysis.cautions import cautions_for
 from stap_core.analysis.requirement import Requirement
 from stap_core.analysis.survey import checked_detection
 from stap_core.basics.numerics import single_threaded
@@ -74,7 +74,7 @@ def evaluate(
         peak_sidelobe_db=peak_sidelobe_db(scenario, fitted),
         real=fitted.samples.real.tolist(),
         imag=fitted.samples.imag.tolist(),
-        notes=(*notes, *cautions(scenario, detection, requirement)),
+        notes=(*notes, *cautions_for(scenario, detection, requirement)),
         requirement=requirement,
         detection=detection,
     )

@@ -25,7 +25,7 @@ from stap_core.methods.paper.algorithm3_cycle import Proposed
 from stap_core.methods.refined.chips.energy_only import ENERGY_ONLY_EVALUATIONS, energy_constrained
 from stap_core.physics.chip_model import ChipModel
 from stap_core.physics.codes import Code, baseline_name, classical_code, peak_sidelobe_db
-from stap_core.physics.models import chip_model
+from stap_core.physics.models import chip_model_for
 from stap_core.result import Scored
 from stap_core.running.cost import Cost, in_sequence
 from stap_core.running.monitor import UNWATCHED, Monitor
@@ -219,7 +219,7 @@ def randomization_draws(
     scenario: Scenario, settings: Settings, alphabets: Sequence[int], *, monitor: Monitor = UNWATCHED
 ) -> dict[int, Reals]:
     """By alphabet, each draw's SINR in dB as the paper's first and second method score it, as 2 × draws."""
-    model, scores = chip_model(scenario), {}
+    model, scores = chip_model_for(scenario), {}
     relaxation = Proposed().relax(model, settings, monitor)
     for alphabet in alphabets:
         codes = [
@@ -286,7 +286,7 @@ def _selections_task(scenario: Scenario, paper: Settings, alphabets: Sequence[in
 
 def _selections(scenario: Scenario, settings: Settings, alphabets: Sequence[int], monitor: Monitor) -> Rows:
     started = time.perf_counter()
-    model = chip_model(scenario)
+    model = chip_model_for(scenario)
     relaxation = Proposed().relax(model, settings, monitor)
     shared, rows = {"relaxation_seconds": time.perf_counter() - started}, []
     for alphabet in alphabets:

@@ -5,16 +5,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from stap_core import Evaluation, Monitor, Requirement, Scenario, Settings, assess, evaluate, studies
 from stap_core.analysis import budget, patterns
-from stap_core.basics.numerics import Reals, single_threaded
-from stap_core.judging.assessment import Assessment
-from stap_core.judging.coverage import Coverage, Status, whole
-from stap_core.judging.verdict import Origin, Verdict, judge
-from stap_core.physics.codes import Code, classical_code
-from stap_core.physics.models import optimal_filter_of
-from stap_core.physics.processing import Processing
-from stap_core.simulation.maps import Map, scene_maps
-from stap_core.simulation.scene import TEXTBOOK, Imperfections, Mover
-from stap_core.simulation.simulator import Simulator
+from stap_core.basics import Reals, single_threaded
+from stap_core.judging import Assessment, Coverage, Origin, Status, Verdict, judge, whole
+from stap_core.physics import Code, Processing, classical_code, optimal_filter_of
+from stap_core.simulation import TEXTBOOK, Imperfections, Map, Mover, Simulator, scene_maps
 from stap_ui.formats.workspace import SpeedUnit, Workspace, unnamed
 
 if TYPE_CHECKING:

@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from stap_core.judging.coverage import Coverage
-from stap_core.physics.models import model_of
+from stap_core.judging import Coverage
+from stap_core.physics import model_of
 from stap_core.result import Scored
-from stap_core.running.limits import require_affordable
+from stap_core.running import require_affordable
 from stap_ui.formats import exports
 from stap_ui.formats.documents import to_json
 from stap_ui.formats.saved import Saved

@@ -12,11 +12,10 @@ from plotly.offline import get_plotlyjs
 
 from stap_core import InputError, Result
 from stap_core.analysis import sensitivity
-from stap_core.basics.quantities import show_quantity
-from stap_core.judging.coverage import Coverage, mapped
-from stap_core.judging.verdict import affordable_check
+from stap_core.basics import show_quantity
+from stap_core.judging import Coverage, affordable_check, mapped
 from stap_core.result import Scored
-from stap_core.scenario.whole import OVER_GROUND
+from stap_core.scenario import OVER_GROUND
 from stap_ui.charts import code, scene
 from stap_ui.charts.base import PLOTLY_CONFIG, Chart, Part
 from stap_ui.charts.coverage import coverage_maps

@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from stap_core.running.limits import MEGABYTE, current_limits, reading_echoes
+from stap_core.running import MEGABYTE, current_limits, reading_echoes
 from stap_ui import freshness, streamlit_internals
 from stap_ui.session import address_bar, browser_storage, code, inputs, jobs, state, what_if
 from stap_ui.streamlit_internals import StreamlitPage

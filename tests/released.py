@@ -15,13 +15,16 @@ import stap_core
 from stap_core import scenario, studies
 from stap_ui.command_line.arguments import make_parser
 
+SCENARIO_PARTS = "Clutter", "Element", "Jammer", "Physical", "Platform", "Radar", "Target"
+
 _INHERITED = set(dir(pydantic.BaseModel)) | set(dir(tuple)) | set(dir(Exception))
 # The documented records that a public function returns, or that hang on what it returns.
 _RETURNED = {"Assessment", "Coverage", "LinkBudget", "Performance", "Plan", "SensitivityCheck"}
 
 
 def surface():
-    public = {name: getattr(module, name) for module in (stap_core, scenario) for name in module.__all__}
+    public = {name: getattr(stap_core, name) for name in stap_core.__all__}
+    public |= {name: getattr(scenario, name) for name in SCENARIO_PARTS}
     public |= {f"studies.{name}": getattr(studies, name) for name in studies.__all__}
     functions = {name: each for name, each in public.items() if inspect.isfunction(each)}
     classes = {name: each for name, each in public.items() if inspect.isclass(each)}

@@ -1,1 +1,47 @@
 """What a finished code does: its patterns, its detection performance and its weak spots."""
+
+from stap_core.analysis import budget, patterns, sensitivity
+from stap_core.analysis.budget import brennan_rank, noise_only_sinr_db
+from stap_core.analysis.causes import Cause
+from stap_core.analysis.cautions import cautions_for
+from stap_core.analysis.patterns import Surface, clutter_ridge, wrap_doppler
+from stap_core.analysis.performance import THIN_DB, WORTH_A_CODE, Performance
+from stap_core.analysis.requirement import (
+    IDEAL,
+    USUAL_TRAINING_CELLS,
+    Fluctuation,
+    Requirement,
+    detection_probability,
+    required_sinr_db,
+)
+from stap_core.analysis.sensitivity import SURVEYS, Condition, SensitivityCheck, Trend, ground_depth_m
+from stap_core.analysis.survey import Surveyor, TooFewCells
+
+__all__ = [
+    "IDEAL",
+    "SURVEYS",
+    "THIN_DB",
+    "USUAL_TRAINING_CELLS",
+    "WORTH_A_CODE",
+    "Cause",
+    "Condition",
+    "Fluctuation",
+    "Performance",
+    "Requirement",
+    "SensitivityCheck",
+    "Surface",
+    "Surveyor",
+    "TooFewCells",
+    "Trend",
+    "brennan_rank",
+    "budget",
+    "cautions_for",
+    "clutter_ridge",
+    "detection_probability",
+    "ground_depth_m",
+    "noise_only_sinr_db",
+    "patterns",
+    "required_sinr_db",
+    "sensitivity",
+    "wrap_doppler",
+]

@@ -15,7 +15,9 @@ _FAR_OFF_BEAM_DB = 10
 _GAIN_SLACK_DB, _LENGTH_SLACK = 1, 1.25
 
 
-def cautions(scenario: Scenario, detection: Performance | None = None, need: Requirement | None = None) -> list[str]:
+def cautions_for(
+    scenario: Scenario, detection: Performance | None = None, need: Requirement | None = None
+) -> list[str]:
     found = [_eclipse(scenario), _fixed_beams(scenario), _unmeasured_wind(scenario), *_impossible_antennas(scenario)]
     found.append(_range_walk(scenario, need or Requirement()))
     return [*filter(None, found), *([] if detection is None or need is None else _of_the_training(detection, need))]

@@ -23,7 +23,7 @@ from stap_core.basics.numerics import Complex, Reals, single_threaded, to_db
 from stap_core.errors import InputError
 from stap_core.physics.codes import Code, classical_code, peak_sidelobe_db
 from stap_core.physics.model import AdaptiveFilter
-from stap_core.physics.models import filter_cost, filter_of, pulse_model
+from stap_core.physics.models import filter_cost, filter_of, pulse_model_for
 from stap_core.physics.patch_model import PatchModel
 from stap_core.physics.post_doppler import CodedClutter, Ground, PostDopplerFilter
 from stap_core.physics.processing import Processing
@@ -320,7 +320,7 @@ def _fast_targets(ours: AdaptiveFilter, theirs: AdaptiveFilter) -> Trend:
 
 def _phase_errors(ours: AdaptiveFilter, code: Code, expected_db: float, baseline_db: float) -> Trend:
     """Each phase shifter errs anew in each pulse, unknown to the receiver. The baseline is given perfect ones."""
-    model, weights = pulse_model(ours.scenario, code.sequence), code.samples
+    model, weights = pulse_model_for(ours.scenario, code.sequence), code.samples
     draws = np.random.default_rng(0).normal(size=(_ERROR_DRAWS, *weights.shape))
 
     def sinr_db(sent: Complex) -> float:

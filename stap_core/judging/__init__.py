@@ -1,1 +1,80 @@
 """Does a real radar do its job, and what would? The verdict, its map, the advice and sizing, on top of the solver."""
+
+from stap_core.judging.advice import AS_IS, CODE, QUICK_CODE, Change, advice_plan, alternating_halves
+from stap_core.judging.assessment import Assessment
+from stap_core.judging.choice import (
+    NO_LIMIT_DB,
+    USUAL_LOSS_DB,
+    WORTH_A_NEW_CODE,
+    Brief,
+    FoundBy,
+    carried,
+    choose_code,
+    turn_cycles,
+    without_a_limit,
+)
+from stap_core.judging.coverage import (
+    Coverage,
+    Status,
+    coverage_plan,
+    mapped,
+    require_an_area,
+    status_of,
+    whole,
+    whole_cost,
+)
+from stap_core.judging.explanation import Parts, parts_of_the_change
+from stap_core.judging.sizing import Payload, Sizing, power_by_length, present_payload, sized, sizing_cost
+from stap_core.judging.verdict import (
+    Origin,
+    Standing,
+    Verdict,
+    affordable_check,
+    designed_code,
+    judge,
+    origin_of,
+    verdict_cost,
+)
+
+__all__ = [
+    "AS_IS",
+    "CODE",
+    "NO_LIMIT_DB",
+    "QUICK_CODE",
+    "USUAL_LOSS_DB",
+    "WORTH_A_NEW_CODE",
+    "Assessment",
+    "Brief",
+    "Change",
+    "Coverage",
+    "FoundBy",
+    "Origin",
+    "Parts",
+    "Payload",
+    "Sizing",
+    "Standing",
+    "Status",
+    "Verdict",
+    "advice_plan",
+    "affordable_check",
+    "alternating_halves",
+    "carried",
+    "choose_code",
+    "coverage_plan",
+    "designed_code",
+    "judge",
+    "mapped",
+    "origin_of",
+    "parts_of_the_change",
+    "power_by_length",
+    "present_payload",
+    "require_an_area",
+    "sized",
+    "sizing_cost",
+    "status_of",
+    "turn_cycles",
+    "verdict_cost",
+    "whole",
+    "whole_cost",
+    "without_a_limit",
+]

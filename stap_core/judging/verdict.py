@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from stap_core.analysis import sensitivity
 from stap_core.analysis.causes import Cause, causes_of_a_miss
-from stap_core.analysis.cautions import cautions
+from stap_core.analysis.cautions import cautions_for
 from stap_core.analysis.patterns import speed_grid_mps
 from stap_core.analysis.performance import Recommendation, recommendation
 from stap_core.analysis.requirement import Requirement, required_sinr_db
@@ -113,7 +113,7 @@ class Verdict:
 
     @property
     def cautions(self) -> list[str]:
-        return cautions(self.scenario, self.in_use.detection, self.requirement)
+        return cautions_for(self.scenario, self.in_use.detection, self.requirement)
 
     @cached_property
     def on_trial(self) -> sensitivity.Case:

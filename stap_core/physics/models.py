@@ -26,18 +26,18 @@ _MODELS: dict[type[ClutterModel], tuple[type[ChipModel], type[PulseModel]]] = {
 }
 
 
-def chip_model(scenario: Scenario) -> ChipModel:
+def chip_model_for(scenario: Scenario) -> ChipModel:
     return _MODELS[type(scenario.clutter_model)][0](scenario)
 
 
-def pulse_model(scenario: Scenario, sequence: str | None = None) -> PulseModel:
+def pulse_model_for(scenario: Scenario, sequence: str | None = None) -> PulseModel:
     """Of the codes on this sequence, or on the default one."""
     chips = classical_sequence(scenario, sequence or baseline_name(scenario))
     return _MODELS[type(scenario.clutter_model)][1](scenario, chips)
 
 
 def model_for(scenario: Scenario, family: Family, sequence: str | None = None) -> Model:
-    return chip_model(scenario) if family == "chip" else pulse_model(scenario, sequence)
+    return chip_model_for(scenario) if family == "chip" else pulse_model_for(scenario, sequence)
 
 
 def model_of(scenario: Scenario, code: Code, kernels: Kernels | None = None) -> tuple[Model, Complex]:

@@ -7,8 +7,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from stap_core import studies
-from stap_core.analysis.performance import Performance
-from stap_core.basics.numerics import Reals
+from stap_core.analysis import Performance
+from stap_core.basics import Reals
 from stap_ui.charts.base import GREY, SINR_AXIS, Chart, add_line, axes, shown_name, style
 from stap_ui.computations import DESIGNED, Shown
 from stap_ui.wording import speeds

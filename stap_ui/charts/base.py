@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from stap_core import Scenario, studies
-from stap_core.physics.codes import CLASSICAL_NAMES, DDMA
+from stap_core.physics import CLASSICAL_NAMES, DDMA
 from stap_ui.computations import BEST, DESIGNED, OWN
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from plotly.colors import cyclical
 
 from stap_core import Result, Scenario
 from stap_core.analysis import patterns
-from stap_core.physics.codes import Code, peak_sidelobe_db
+from stap_core.physics import Code, peak_sidelobe_db
 from stap_ui.charts.base import GREY, PAPER, SINR_AXIS, Chart, add_heatmap, add_line, add_mark, axes, style
 from stap_ui.computations import DESIGNED, LabelledCode
 from stap_ui.wording import readings

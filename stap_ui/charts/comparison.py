@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stap_core.basics.quantities import show_quantity
+from stap_core.basics import show_quantity
 from stap_ui.charts.base import BLUE, GREY, SINR_AXIS, Chart, add_line, add_mark, axes
 from stap_ui.charts.doppler import Strip, add_strips, speed_axis
 from stap_ui.computations import Comparison, CurvePoint, Shown

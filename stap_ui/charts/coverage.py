@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import plotly.graph_objects as go
 
-from stap_core.analysis.performance import THIN_DB
-from stap_core.basics.numerics import Reals
-from stap_core.judging.coverage import Coverage
+from stap_core.analysis import THIN_DB
+from stap_core.basics import Reals
+from stap_core.judging import Coverage
 from stap_ui.charts.base import GREY, Chart, add_line, axes
 from stap_ui.computations import Shown
 from stap_ui.formats.workspace import SpeedUnit

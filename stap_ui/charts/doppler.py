@@ -10,10 +10,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from stap_core import Scenario
-from stap_core.analysis.patterns import wrap_doppler
-from stap_core.analysis.performance import Performance
-from stap_core.basics.numerics import Reals
-from stap_core.judging.assessment import Assessment
+from stap_core.analysis import Performance, wrap_doppler
+from stap_core.basics import Reals
+from stap_core.judging import Assessment
 from stap_ui.charts.base import GREY, SINR_AXIS, Chart, add_line, add_mark, axes, pin_style, shown_name, style
 from stap_ui.computations import Shown
 from stap_ui.formats.workspace import SpeedUnit

@@ -8,8 +8,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from stap_core import Scenario, studies
-from stap_core.basics.quantities import plain_number
-from stap_core.physics.codes import baseline_name
+from stap_core.basics import plain_number
+from stap_core.physics import baseline_name
 from stap_ui.charts.alphabets import ALPHABET_AXIS, on_alphabet_axis
 from stap_ui.charts.base import CYCSDR, PAPER, SINR_AXIS, Chart, add_line, add_series, axes, style
 from stap_ui.charts.doppler import View, doppler_chart, redesigned_curves

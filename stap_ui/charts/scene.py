@@ -7,9 +7,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from stap_core import Scenario
-from stap_core.analysis.budget import brennan_rank
-from stap_core.analysis.patterns import Surface, clutter_ridge, wrap_doppler
-from stap_core.basics.numerics import Reals, to_db
+from stap_core.analysis import Surface, brennan_rank, clutter_ridge, wrap_doppler
+from stap_core.basics import Reals, to_db
 from stap_ui.charts.base import BLUE, GREEN, GREY, OLIVE, RED, SKY, Chart, add_heatmap, add_line, add_mark, axes
 
 _SINE_AXIS, _DOPPLER_AXIS = "Direction sine (0 is broadside)", "Doppler (cycles per pulse)"

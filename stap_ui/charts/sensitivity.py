@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stap_core.analysis.sensitivity import SensitivityCheck
+from stap_core.analysis import SensitivityCheck
 from stap_ui.charts.base import SINR_AXIS, Chart, add_line, add_mark, axes
 from stap_ui.formats.workspace import SpeedUnit
 from stap_ui.wording import readings, speeds

@@ -7,10 +7,8 @@ import numpy as np
 import pandas as pd
 
 from stap_core import Detections, Scenario
-from stap_core.basics.numerics import Reals
-from stap_core.simulation.maps import Map, shown_speed_mps
-from stap_core.simulation.scene import Mover
-from stap_core.simulation.simulator import SWATH_CELLS
+from stap_core.basics import Reals
+from stap_core.simulation import SWATH_CELLS, Map, Mover, shown_speed_mps
 from stap_ui.charts.base import SINR_AXIS, Chart, add_heatmap, add_line, axes, style
 from stap_ui.formats.workspace import SpeedUnit
 from stap_ui.text import counted, listed

@@ -6,11 +6,10 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any, NoReturn, get_args
 
-from stap_core.analysis.requirement import Fluctuation
-from stap_core.methods.method import MAX_ALPHABET
-from stap_core.methods.refined.options import Effort, Goal
-from stap_core.physics.codes import Family
-from stap_core.scenario.presets import PRESETS
+from stap_core.analysis import Fluctuation
+from stap_core.methods import MAX_ALPHABET, Effort, Goal
+from stap_core.physics import Family
+from stap_core.scenario import PRESETS
 from stap_core.settings import METHODS
 from stap_ui.command_line import commands, echo_commands, inputs
 from stap_ui.formats.codes.readings import COLUMNS, ROWS, SPELLINGS, Units

@@ -6,11 +6,9 @@ import sys
 
 import stap_core
 from stap_core import InputError, Requirement, Settings, design
-from stap_core.analysis.cautions import cautions
-from stap_core.judging.advice import CODE
-from stap_core.judging.coverage import Coverage, mapped, require_an_area
-from stap_core.judging.sizing import Payload, sized
-from stap_core.physics.codes import baseline_name
+from stap_core.analysis import cautions_for
+from stap_core.judging import CODE, Coverage, Payload, mapped, require_an_area, sized
+from stap_core.physics import baseline_name
 from stap_core.settings import METHODS, fields_read_by
 from stap_ui.command_line import delivery, inputs, launcher, terminal
 from stap_ui.command_line.inputs import INTERRUPTED
@@ -70,7 +68,7 @@ def design_code(arguments: argparse.Namespace) -> int:
 def evaluate(arguments: argparse.Namespace) -> None:
     inputs.check_destination(arguments.out, OUTPUTS)
     evaluation = inputs.evaluation_of(arguments, inputs.scenario_of(arguments), inputs.requirement_of(arguments))
-    said = cautions(evaluation.scenario, None, evaluation.requirement)
+    said = cautions_for(evaluation.scenario, None, evaluation.requirement)
     quality = (
         f"Integrated sidelobes: {evaluation.integrated_sidelobe_db:.2f} dB. "
         f"Peak-to-average power: {evaluation.peak_to_average_db:.2f} dB."

@@ -5,16 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from stap_core import InputError
-from stap_core.analysis.cautions import cautions
-from stap_core.analysis.sensitivity import SURVEYS
-from stap_core.basics.numerics import single_threaded
-from stap_core.judging.coverage import Coverage
-from stap_core.judging.verdict import affordable_check, verdict_cost
+from stap_core.analysis import SURVEYS, cautions_for
+from stap_core.basics import single_threaded
+from stap_core.judging import Coverage, affordable_check, verdict_cost
 from stap_core.loading import naming
-from stap_core.physics.codes import baseline_name, classical_code
-from stap_core.physics.models import optimal_filter_of
+from stap_core.physics import baseline_name, classical_code, optimal_filter_of
 from stap_core.result import Scored
-from stap_core.running.limits import describe_duration, require_affordable
+from stap_core.running import describe_duration, require_affordable
 from stap_ui.command_line.inputs import say
 from stap_ui.computations import Question, Shown
 from stap_ui.formats.documents import to_json
@@ -95,7 +92,7 @@ def _verdict_lines(shown: Shown, scored: Scored) -> list[str | None]:
     ours, plain = (verdict.table_column(each.detection, need, shown.unit) for each in shown.assessments.values())
     return [
         str(verdict.headline(shown)),
-        *(each for each in verdict.warnings(shown) if each not in cautions(scored.scenario, None, need)),
+        *(each for each in verdict.warnings(shown) if each not in cautions_for(scored.scenario, None, need)),
         *(f"  {name}: {value} ({baseline}: {plain[name]})" for name, value in ours.items()),
         f"Behind the ideal filter: SINR {scored.sinr_db:.2f} dB.",
     ]

@@ -6,16 +6,12 @@ import os
 
 import stap_core
 from stap_core import InputError, Requirement, Scenario, Settings
-from stap_core.basics.numerics import single_threaded
+from stap_core.basics import single_threaded
 from stap_core.evaluation import code_for
 from stap_core.loading import naming, read_bytes
-from stap_core.physics.codes import Code
-from stap_core.physics.processing import Processing
-from stap_core.running.limits import current_limits, reading_echoes, require_affordable
-from stap_core.simulation.maps import usual_movers
-from stap_core.simulation.monte_carlo import trials, usual_trials
-from stap_core.simulation.scene import Imperfections
-from stap_core.simulation.simulator import Simulator
+from stap_core.physics import Code, Processing
+from stap_core.running import current_limits, reading_echoes, require_affordable
+from stap_core.simulation import Imperfections, Simulator, trials, usual_movers, usual_trials
 from stap_ui.command_line import inputs, terminal
 from stap_ui.formats.documents import open_scenario
 from stap_ui.formats.echoes import writers

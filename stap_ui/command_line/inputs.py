@@ -8,11 +8,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from stap_core import Evaluation, InputError, Requirement, Result, Scenario, evaluate
-from stap_core.analysis.cautions import cautions
+from stap_core.analysis import cautions_for
 from stap_core.loading import naming, read_bytes
-from stap_core.physics.codes import classical_name
+from stap_core.physics import classical_name
 from stap_core.result import RETUNED_OVERSAMPLING
-from stap_core.scenario.presets import PRESETS
+from stap_core.scenario import PRESETS
 from stap_ui.formats.codes.reader import BY_CONVENTION, evaluate_read, read_code
 from stap_ui.formats.codes.readings import Choices, ReadCode
 from stap_ui.formats.codes.recordings import with_its_partners
@@ -32,7 +32,7 @@ def scenario_of(arguments: argparse.Namespace) -> Scenario:
     if (warning := readings.coarse_patches(scenario)) is not None:
         remedy = " and ".join(f"{path} to {value:g}" for path, value in readings.enough_patches(scenario).items())
         say(f"{warning} For the same total power, set {remedy}.")
-    for caution in cautions(scenario, None, Requirement.parse({"fastest_mps": vars(arguments).get("fastest_mps")})):
+    for caution in cautions_for(scenario, None, Requirement.parse({"fastest_mps": vars(arguments).get("fastest_mps")})):
         say(caution)
     if source.lower() not in PRESETS and Path(source).is_file():
         data = read_bytes(Path(source))

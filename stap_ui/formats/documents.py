@@ -9,12 +9,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from stap_core import InputError, Requirement
-from stap_core.basics.records import FORMAT, Document, leaves
+from stap_core.basics import FORMAT, Document, leaves
 from stap_core.loading import load_scenario, naming, parse_document, parse_object, read_bytes
 from stap_core.result import PROCESSOR, Evaluation, Result
-from stap_core.scenario import Scenario
-from stap_core.scenario.parts import rounded_pulse
-from stap_core.scenario.whole import REQUIREMENT, WORKSPACE
+from stap_core.scenario import REQUIREMENT, WORKSPACE, Scenario, rounded_pulse
 from stap_core.settings import FOR_MDV
 from stap_ui.formats import editing
 from stap_ui.formats.codes import containers

@@ -5,10 +5,9 @@ from typing import Any
 from pydantic import Field, JsonValue
 
 from stap_core import InputError, studies
-from stap_core.basics.records import FORMAT, Name, Record
+from stap_core.basics import FORMAT, Name, Record
 from stap_core.result import RETUNED_OVERSAMPLING
-from stap_core.scenario.presets import PRESETS
-from stap_core.scenario.whole import OVER_GROUND
+from stap_core.scenario import OVER_GROUND, PRESETS
 from stap_ui.formats.naming import terrain_of
 from stap_ui.formats.own_code import OwnCode
 from stap_ui.formats.workspace import Indices, Workspace

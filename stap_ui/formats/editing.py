@@ -5,13 +5,10 @@ from contextlib import suppress
 from typing import Any
 
 from stap_core import InputError, Requirement, Scenario, Settings
-from stap_core.analysis.requirement import IDEAL, USUAL_TRAINING_CELLS
-from stap_core.methods.refined.options import Goal
-from stap_core.physics.codes import sequence_names
-from stap_core.scenario.ground import Element, terrain_gamma_db
-from stap_core.scenario.parts import DATA_SHEET_UNITS, LIGHT_SPEED_MPS
-from stap_core.scenario.presets import PRESETS
-from stap_core.scenario.whole import PAPER_ONLY
+from stap_core.analysis import IDEAL, USUAL_TRAINING_CELLS
+from stap_core.methods import Goal
+from stap_core.physics import sequence_names
+from stap_core.scenario import DATA_SHEET_UNITS, LIGHT_SPEED_MPS, PAPER_ONLY, PRESETS, Element, terrain_gamma_db
 from stap_core.settings import FOR_MDV, GOALS
 from stap_ui.formats.naming import terrain_of, titled
 from stap_ui.formats.requirements import require_no_new_fault, with_one_speed, with_stated_speeds

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from stap_core.basics.numerics import Complex, single_threaded
-from stap_core.physics.arrays import GEOMETRY
-from stap_core.physics.models import optimal_filter_of
+from stap_core.basics import Complex, single_threaded
+from stap_core.physics import GEOMETRY, optimal_filter_of
 from stap_core.result import Result, Scored
 from stap_ui.formats.codes.recordings import archive_of
 from stap_ui.formats.codes.sources import EMBEDDED

@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import model_validator
 
 from stap_core import InputError, Result
-from stap_core.basics.records import Document, Name, Real
+from stap_core.basics import Document, Name, Real
 from stap_ui.formats import earlier
 from stap_ui.formats.saved import Pin
 from stap_ui.formats.workspace import Workspace

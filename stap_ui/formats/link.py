@@ -11,10 +11,9 @@ from typing import Any, NamedTuple
 
 from pydantic import Field
 
-from stap_core.basics.records import FORMAT, Name, Real, Record
-from stap_core.basics.text import decode_text, parse_json
+from stap_core.basics import FORMAT, Name, Real, Record, decode_text, parse_json
 from stap_core.errors import InputError
-from stap_core.judging.choice import FoundBy
+from stap_core.judging import FoundBy
 from stap_ui.formats import earlier
 from stap_ui.formats.workspace import Indices, Workspace
 

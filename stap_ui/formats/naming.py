@@ -4,10 +4,8 @@ import functools
 from typing import Any, get_args
 
 from stap_core import Scenario
-from stap_core.basics.quantities import plain_number, read_quantity, show_quantity
-from stap_core.basics.records import leaves, unit_of
-from stap_core.scenario.ground import TERRAINS_DB, terrain_gamma_db
-from stap_core.scenario.presets import PRESETS
+from stap_core.basics import leaves, plain_number, read_quantity, show_quantity, unit_of
+from stap_core.scenario import PRESETS, TERRAINS_DB, terrain_gamma_db
 from stap_ui.formats.workspace import SpeedUnit
 from stap_ui.text import counted
 

@@ -6,10 +6,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from stap_core import Scenario
-from stap_core.basics.numerics import Complex
-from stap_core.basics.records import Real, Record, Whole
+from stap_core.basics import Complex, Real, Record, Whole
 from stap_core.evaluation import fit_to
-from stap_core.physics.codes import Code, Family, SequenceName
+from stap_core.physics import Code, Family, SequenceName
 
 _Samples = tuple[Annotated[Real, Field(ge=-1, le=1)], ...]
 

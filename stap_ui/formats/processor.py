@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 
 from stap_core import Requirement, Scenario
-from stap_core.analysis.performance import Performance
-from stap_core.analysis.requirement import required_sinr_db
-from stap_core.basics.numerics import to_db
+from stap_core.analysis import Performance, required_sinr_db
+from stap_core.basics import to_db
 from stap_core.result import Scored
-from stap_core.scenario.clutter_model import GUARD_CELLS
-from stap_core.simulation.processor import kelly_threshold
+from stap_core.scenario import GUARD_CELLS
+from stap_core.simulation import kelly_threshold
 
 
 def processor_fields(scenario: Scenario, need: Requirement, detection: Performance) -> dict[str, Any]:

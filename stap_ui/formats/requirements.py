@@ -3,8 +3,8 @@
 from typing import Any
 
 from stap_core import InputError
-from stap_core.analysis.survey import Surveyor, TooFewCells
-from stap_core.judging.coverage import require_an_area
+from stap_core.analysis import Surveyor, TooFewCells
+from stap_core.judging import require_an_area
 from stap_ui.formats.workspace import Workspace
 
 SPEEDS = "slowest_mps", "fastest_mps"

@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import Discriminator, Field, Tag, field_validator
 
 from stap_core import Evaluation, InputError, Result
-from stap_core.analysis.requirement import IDEAL
-from stap_core.basics.records import Document, Name, Record
-from stap_core.physics.codes import classical_code
+from stap_core.analysis import IDEAL
+from stap_core.basics import Document, Name, Record
+from stap_core.physics import classical_code
 from stap_core.result import Scored
 from stap_ui.formats import earlier, editing
 from stap_ui.formats.own_code import OwnCode

@@ -5,10 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from stap_core import InputError
-from stap_core.basics.numerics import steering
-from stap_core.judging.advice import QUICK_CODE, Change, alternating_halves
-from stap_core.judging.choice import NO_LIMIT_DB, carried, turn_cycles
-from stap_core.judging.sizing import Sizing
+from stap_core.basics import steering
+from stap_core.judging import NO_LIMIT_DB, QUICK_CODE, Change, Sizing, alternating_halves, carried, turn_cycles
 from stap_core.scenario import Jammer
 from stap_ui.formats import editing
 from stap_ui.formats.own_code import OwnCode

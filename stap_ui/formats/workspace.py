@@ -7,14 +7,11 @@ from typing import Annotated, Literal, NamedTuple, Self
 from pydantic import Field, JsonValue, field_validator, model_validator
 
 from stap_core import InputError, Requirement, Scenario, Settings
-from stap_core.analysis.requirement import IDEAL
-from stap_core.basics.records import Document, Name, Real, Record, Whole
-from stap_core.judging.choice import Brief, FoundBy, without_a_limit
-from stap_core.judging.verdict import Origin, designed_code, origin_of
-from stap_core.physics.codes import CLASSICAL_NAMES, Code, baseline_name, shape_of
-from stap_core.scenario.ground import TERRAINS_DB
-from stap_core.scenario.parts import DATA_SHEET_UNITS, rounded_pulse
-from stap_core.scenario.whole import OVER_GROUND
+from stap_core.analysis import IDEAL
+from stap_core.basics import Document, Name, Real, Record, Whole
+from stap_core.judging import Brief, FoundBy, Origin, designed_code, origin_of, without_a_limit
+from stap_core.physics import CLASSICAL_NAMES, Code, baseline_name, shape_of
+from stap_core.scenario import DATA_SHEET_UNITS, OVER_GROUND, TERRAINS_DB, rounded_pulse
 from stap_ui.formats.own_code import OwnCode
 
 MAX_CHOICES, MAX_MOVES = 200, 20

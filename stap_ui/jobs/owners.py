@@ -6,7 +6,7 @@ import time
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 
-from stap_core.running.limits import is_hosted
+from stap_core.running import is_hosted
 from stap_ui import streamlit_internals
 from stap_ui.jobs.pool import Job
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from stap_core import InputError, Progress
-from stap_core.running.limits import Limits, describe_duration
+from stap_core.running import Limits, describe_duration
 from stap_ui.jobs.worker import CANCEL, FAULT, OUT_OF_MEMORY, Work, Worker
 
 _POLL_SECONDS = 0.05

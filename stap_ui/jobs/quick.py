@@ -10,8 +10,7 @@ from functools import partial
 from typing import Any
 
 from stap_core import Monitor, StapError
-from stap_core.running.limits import Limits
-from stap_core.running.parallel import core_count
+from stap_core.running import Limits, core_count
 from stap_ui.jobs.pool import Job, JobPool
 
 _KEPT_RESULTS = 256

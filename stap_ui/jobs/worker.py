@@ -13,7 +13,7 @@ import psutil
 from loky.backend import get_context
 
 from stap_core import Monitor, Progress, StapError
-from stap_core.running.limits import is_hosted, worker_environment
+from stap_core.running import is_hosted, worker_environment
 
 CANCEL = "cancel"
 FAULT = "The job could not be run because of a fault in this app. The server's log has the details."

@@ -4,10 +4,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from stap_core import studies
-from stap_core.physics.codes import baseline_name
-from stap_core.running.parallel import Rows
-from stap_core.scenario import Scenario
-from stap_core.scenario.presets import PRESETS
+from stap_core.physics import baseline_name
+from stap_core.running import Rows
+from stap_core.scenario import PRESETS, Scenario
 from stap_core.settings import Settings
 from stap_ui.paper.reproduction import GAIN_DOPPLER, LONG_CASES
 

@@ -10,15 +10,10 @@ import numpy as np
 from stap_core import studies
 from stap_core.designer import checked_cost
 from stap_core.errors import InputError
-from stap_core.methods.method import MAX_ALPHABET
-from stap_core.methods.paper.algorithm2_randomization import randomize
-from stap_core.methods.paper.algorithm3_cycle import Proposed
-from stap_core.methods.refined.chips.energy_only import ENERGY_ONLY_EVALUATIONS, energy_constrained
-from stap_core.physics.models import chip_model
-from stap_core.running.monitor import Monitor
-from stap_core.running.parallel import Plan, Rows, Task
-from stap_core.scenario import Scenario
-from stap_core.scenario.whole import OVER_GROUND
+from stap_core.methods import ENERGY_ONLY_EVALUATIONS, MAX_ALPHABET, Proposed, energy_constrained, randomize
+from stap_core.physics import chip_model_for
+from stap_core.running import Monitor, Plan, Rows, Task
+from stap_core.scenario import OVER_GROUND, Scenario
 from stap_core.settings import Settings
 
 LONG_CASES = {"N_T = 16, L = 32": (16, 32), "N_T = 4, L = 128": (4, 128)}
@@ -100,11 +95,13 @@ def _tagged(tag: dict[str, str], work: Callable[[Monitor], Rows], monitor: Monit
 
 
 def _energy_level(scenario: Scenario) -> Plan:
-    return Plan([Task(partial(_energy_point, scenario), chip_model(scenario).evaluation_cost(ENERGY_ONLY_EVALUATIONS))])
+    return Plan(
+        [Task(partial(_energy_point, scenario), chip_model_for(scenario).evaluation_cost(ENERGY_ONLY_EVALUATIONS))]
+    )
 
 
 def _energy_point(scenario: Scenario, monitor: Monitor) -> Rows:
-    model = chip_model(scenario)
+    model = chip_model_for(scenario)
     return [{"sinr_db": model.sinr_db(energy_constrained(model, monitor))}]
 
 
@@ -139,7 +136,7 @@ def _ranks(scenario: Scenario, size: Size) -> Plan:
 
 
 def _rank_point(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:
-    started, model = time.perf_counter(), chip_model(scenario)
+    started, model = time.perf_counter(), chip_model_for(scenario)
     relaxation = Proposed().relax(model, settings, monitor)
     code = model.polyphase(randomize(model, relaxation, settings, monitor), settings.alphabet)
     return [

@@ -8,8 +8,7 @@ from typing import Any
 import streamlit as st
 
 from stap_core import InputError
-from stap_core.basics.records import Record
-from stap_core.basics.text import parse_json
+from stap_core.basics import Record, parse_json
 from stap_ui import streamlit_internals
 from stap_ui.formats import earlier
 from stap_ui.formats.kept import Kept

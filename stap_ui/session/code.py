@@ -5,13 +5,11 @@ from contextlib import suppress
 
 from stap_core import InputError, Result, Settings, design
 from stap_core.designer import checked_cost, restore
-from stap_core.judging.choice import choose_code
-from stap_core.judging.coverage import whole_cost
-from stap_core.judging.verdict import Verdict, judge, verdict_cost
-from stap_core.physics.codes import Code
+from stap_core.judging import Verdict, choose_code, judge, verdict_cost, whole_cost
+from stap_core.physics import Code
 from stap_core.result import Scored, with_detection
-from stap_core.running.cost import Cost
-from stap_core.scenario.presets import PRESETS
+from stap_core.running import Cost
+from stap_core.scenario import PRESETS
 from stap_core.settings import METHODS
 from stap_ui import computations
 from stap_ui.computations import DESIGNED, OWN, LabelledCode, Question, Shown

@@ -4,15 +4,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from stap_core import InputError, Requirement, Scenario, Settings, design, studies
-from stap_core.analysis import sensitivity
-from stap_core.analysis.patterns import Surface
-from stap_core.basics.numerics import Reals
+from stap_core.analysis import Surface, sensitivity
+from stap_core.basics import Reals
 from stap_core.designer import checked_cost
-from stap_core.judging.assessment import Assessment
-from stap_core.judging.verdict import Verdict
-from stap_core.physics.codes import DDMA, Code, classical_names
-from stap_core.physics.models import model_of
-from stap_core.scenario.presets import PRESETS
+from stap_core.judging import Assessment, Verdict
+from stap_core.physics import DDMA, Code, classical_names, model_of
+from stap_core.scenario import PRESETS
 from stap_ui import computations
 from stap_ui.computations import LabelledCode, Question
 from stap_ui.formats.workspace import Key, unnamed

@@ -9,8 +9,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from stap_core.running.cost import Cost
-from stap_core.running.limits import current_limits, describe_duration, require_affordable
+from stap_core.running import Cost, current_limits, describe_duration, require_affordable
 from stap_ui import streamlit_internals
 from stap_ui.jobs import owners
 from stap_ui.jobs.owners import Owner, Run

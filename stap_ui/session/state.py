@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from stap_core import InputError, Result, Scenario
-from stap_core.judging.verdict import Verdict
-from stap_core.scenario.presets import PRESETS
+from stap_core.judging import Verdict
+from stap_core.scenario import PRESETS
 from stap_ui.charts.base import Part
 from stap_ui.computations import Question
 from stap_ui.formats import editing

@@ -6,10 +6,9 @@ from contextlib import suppress
 from typing import Any, cast
 
 from stap_core import InputError
-from stap_core.basics.quantities import plain_number
-from stap_core.judging.coverage import status_of, whole_cost
-from stap_core.judging.explanation import Parts, parts_of_the_change
-from stap_core.physics.codes import classical_code
+from stap_core.basics import plain_number
+from stap_core.judging import Parts, parts_of_the_change, status_of, whole_cost
+from stap_core.physics import classical_code
 from stap_ui.computations import Comparison, CurvePoint, Question, Shown
 from stap_ui.formats import trial as trials
 from stap_ui.formats.workspace import Trial, Workspace, unnamed

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
-from stap_core.judging.advice import AS_IS, Change, advice_plan
-from stap_core.judging.choice import Brief
+from stap_core.judging import AS_IS, Brief, Change, advice_plan
 from stap_ui.formats import trial as trials
 from stap_ui.session import code, jobs, state, what_if
 from stap_ui.session.what_if import TABS

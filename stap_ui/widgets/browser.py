@@ -6,7 +6,7 @@ from importlib import resources
 
 import streamlit as st
 
-from stap_core.running.limits import describe_duration
+from stap_core.running import describe_duration
 from stap_ui.session import browser_storage
 from stap_ui.text import plain_markdown
 

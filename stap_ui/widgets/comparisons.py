@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from stap_core import Scenario, Settings, studies
-from stap_core.analysis.performance import Performance
-from stap_core.analysis.requirement import IDEAL
-from stap_core.physics.codes import baseline_name
-from stap_core.scenario.presets import PRESETS
+from stap_core.analysis import IDEAL, Performance
+from stap_core.physics import baseline_name
+from stap_core.scenario import PRESETS
 from stap_ui.charts import alphabets as charts
 from stap_ui.computations import DESIGNED, Question, Shown
 from stap_ui.session import code, figures, jobs, state

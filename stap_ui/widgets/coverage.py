@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import streamlit as st
 
 from stap_core import Requirement, Scenario
-from stap_core.judging.coverage import Coverage, coverage_plan
+from stap_core.judging import Coverage, coverage_plan
 from stap_ui.charts.coverage import coverage_maps
 from stap_ui.computations import Shown
 from stap_ui.formats.workspace import unnamed

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from stap_core import studies
-from stap_core.analysis.sensitivity import SensitivityCheck
-from stap_core.physics.codes import classical_names
+from stap_core.analysis import SensitivityCheck
+from stap_core.physics import classical_names
 from stap_ui.charts import code as charts
 from stap_ui.charts.scene import filter_chart
 from stap_ui.charts.sensitivity import sensitivity_charts

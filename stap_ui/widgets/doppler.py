@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from stap_core import studies
-from stap_core.analysis.requirement import IDEAL
-from stap_core.physics.codes import DDMA, classical_names
+from stap_core.analysis import IDEAL
+from stap_core.physics import DDMA, classical_names
 from stap_ui.charts.base import shown_name
 from stap_ui.charts.doppler import View, doppler_chart, fixed_curves, redesigned_curves, verdict_chart
 from stap_ui.computations import BEST, LabelledCode

@@ -8,8 +8,8 @@ from typing import Any
 import streamlit as st
 
 from stap_core import InputError
-from stap_core.basics.quantities import plain_number, readable, show_quantity
-from stap_core.scenario.parts import DATA_SHEET_UNITS
+from stap_core.basics import plain_number, readable, show_quantity
+from stap_core.scenario import DATA_SHEET_UNITS
 from stap_ui.formats.workspace import SpeedUnit
 from stap_ui.session import inputs, state
 from stap_ui.streamlit_internals import DeltaGenerator

@@ -8,7 +8,7 @@ import streamlit as st
 from stap_core import InputError, StapError
 from stap_core.loading import naming
 from stap_core.result import Scored
-from stap_core.running.limits import MEGABYTE, current_limits
+from stap_core.running import MEGABYTE, current_limits
 from stap_ui.charts.base import Part
 from stap_ui.formats.documents import scenario_to_json
 from stap_ui.outputs import CODE_ALONE, OUTPUTS, Context

@@ -4,9 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from stap_core.scenario import Jammer
-from stap_core.scenario.fields import MAX_JAMMERS
-from stap_core.scenario.presets import PRESETS
+from stap_core.scenario import MAX_JAMMERS, PRESETS, Jammer
 from stap_ui.session import inputs, state
 from stap_ui.widgets import fields
 

@@ -7,9 +7,9 @@ from functools import partial
 import streamlit as st
 
 from stap_core import Scenario, Settings, design
-from stap_core.analysis.requirement import IDEAL
-from stap_core.physics.codes import classical_code
-from stap_core.scenario.presets import PRESETS
+from stap_core.analysis import IDEAL
+from stap_core.physics import classical_code
+from stap_core.scenario import PRESETS
 from stap_ui import computations
 from stap_ui.charts import alphabets, scene
 from stap_ui.charts.base import Chart, add_mark

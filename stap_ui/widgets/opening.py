@@ -1,8 +1,8 @@
 """Open any file that the product saves, and make a saved or pinned result the current one."""
 
 from stap_core import InputError, Result, evaluate
-from stap_core.physics.models import model_of
-from stap_core.running.limits import is_affordable
+from stap_core.physics import model_of
+from stap_core.running import is_affordable
 from stap_ui.formats.codes import containers
 from stap_ui.formats.codes.reader import read_code
 from stap_ui.formats.documents import SavedScenario, assumptions, read_document

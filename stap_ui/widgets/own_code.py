@@ -9,8 +9,8 @@ import streamlit as st
 
 from stap_core import InputError, Monitor, Scenario, evaluate
 from stap_core.loading import naming
-from stap_core.methods.method import MAX_ALPHABET
-from stap_core.physics.codes import Code, sequence_names
+from stap_core.methods import MAX_ALPHABET
+from stap_core.physics import Code, sequence_names
 from stap_ui.charts.code import phase_chart
 from stap_ui.computations import OWN, LabelledCode
 from stap_ui.formats.codes.reader import convention_notes, read_code

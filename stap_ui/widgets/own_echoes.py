@@ -8,8 +8,8 @@ import streamlit as st
 from stap_core import Detections, Monitor, Scenario, detect
 from stap_core.evaluation import code_for
 from stap_core.loading import naming
-from stap_core.physics.codes import Code, classical_names
-from stap_core.running.limits import MEGABYTE, current_limits, reading_echoes
+from stap_core.physics import Code, classical_names
+from stap_core.running import MEGABYTE, current_limits, reading_echoes
 from stap_ui.charts.simulation import detections_chart
 from stap_ui.formats.echoes.reader import ScenarioNeeded, read_echoes
 from stap_ui.session import code, jobs, state

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from stap_core.analysis.sensitivity import SensitivityCheck
+from stap_core.analysis import SensitivityCheck
 from stap_ui.formats import editing
 from stap_ui.formats.workspace import Remedy
 from stap_ui.session import state

@@ -6,8 +6,8 @@ import pandas as pd
 import streamlit as st
 
 from stap_core import Scenario
-from stap_core.running.parallel import Rows
-from stap_core.scenario.presets import PRESETS
+from stap_core.running import Rows
+from stap_core.scenario import PRESETS
 from stap_ui.charts.paper import FIGURES
 from stap_ui.paper import published, reproduction
 from stap_ui.session import jobs, state

@@ -6,10 +6,8 @@ from functools import partial
 import streamlit as st
 
 from stap_core import InputError
-from stap_core.analysis.cautions import cautions as cautions_of
-from stap_core.scenario.ground import TERRAINS_DB
-from stap_core.scenario.presets import PRESETS
-from stap_core.scenario.whole import OVER_GROUND
+from stap_core.analysis import cautions_for as cautions_of
+from stap_core.scenario import OVER_GROUND, PRESETS, TERRAINS_DB
 from stap_ui.formats import editing
 from stap_ui.formats.naming import titled
 from stap_ui.session import inputs, state

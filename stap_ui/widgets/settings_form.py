@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from stap_core import Settings
-from stap_core.physics.codes import SEQUENCE_NAMES, classical_names, sequence_names
+from stap_core.physics import SEQUENCE_NAMES, classical_names, sequence_names
 from stap_core.settings import FOR_MDV, GOALS, METHODS
 from stap_ui.formats import editing
 from stap_ui.formats.workspace import Workspace

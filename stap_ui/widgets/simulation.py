@@ -6,11 +6,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import streamlit as st
 
 from stap_core import Requirement
-from stap_core.basics.numerics import single_threaded
-from stap_core.simulation.maps import usual_movers
-from stap_core.simulation.monte_carlo import MOST_TRIALS, trials, usual_trials
-from stap_core.simulation.scene import Imperfections, Mover
-from stap_core.simulation.simulator import SWATH_CELLS
+from stap_core.basics import single_threaded
+from stap_core.simulation import MOST_TRIALS, SWATH_CELLS, Imperfections, Mover, trials, usual_movers, usual_trials
 from stap_ui import computations
 from stap_ui.charts.base import Chart
 from stap_ui.charts.simulation import map_chart, trial_charts

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
-from stap_core.basics.quantities import show_quantity
-from stap_core.judging.sizing import Payload, Sizing, power_by_length, present_payload, sized, sizing_cost
+from stap_core.basics import show_quantity
+from stap_core.judging import Payload, Sizing, power_by_length, present_payload, sized, sizing_cost
 from stap_ui.charts.comparison import length_chart
 from stap_ui.session import jobs, state, what_if
 from stap_ui.widgets import display, fields, requirement_form, scenario_form

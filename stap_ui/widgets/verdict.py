@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 import streamlit as st
 
 from stap_core import Result
-from stap_core.analysis.sensitivity import SensitivityCheck
-from stap_core.judging.assessment import Assessment
+from stap_core.analysis import SensitivityCheck
+from stap_core.judging import Assessment
 from stap_ui.computations import DESIGNED, OWN, Shown
 from stap_ui.session import figures, state
 from stap_ui.text import plain_markdown

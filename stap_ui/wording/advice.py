@@ -4,9 +4,8 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from stap_core import Scenario
-from stap_core.analysis.budget import noise_only_sinr_db
-from stap_core.analysis.requirement import Requirement, required_sinr_db
-from stap_core.judging.advice import AS_IS
+from stap_core.analysis import Requirement, noise_only_sinr_db, required_sinr_db
+from stap_core.judging import AS_IS
 from stap_ui.formats.workspace import SpeedUnit
 from stap_ui.wording.speeds import slowest
 from stap_ui.wording.standing import ON_TIME, by_margin

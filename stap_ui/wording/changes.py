@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 
-from stap_core.basics.quantities import show_quantity
+from stap_core.basics import show_quantity
 from stap_ui.formats.editing import usual_requirement, usual_settings
 from stap_ui.formats.workspace import Workspace
 from stap_ui.text import listed

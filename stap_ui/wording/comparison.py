@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from stap_core.judging.choice import USUAL_LOSS_DB, WORTH_A_NEW_CODE
-from stap_core.judging.explanation import Parts
+from stap_core.judging import USUAL_LOSS_DB, WORTH_A_NEW_CODE, Parts
 from stap_ui.computations import OWN, Comparison, CurvePoint, Shown
 from stap_ui.text import capitalized, counted
 from stap_ui.wording import standing

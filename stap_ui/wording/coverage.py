@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from stap_core.basics.quantities import plain_number
-from stap_core.judging.coverage import Coverage
+from stap_core.basics import plain_number
+from stap_core.judging import Coverage
 from stap_ui.computations import Shown
 from stap_ui.text import listed
 from stap_ui.wording import standing

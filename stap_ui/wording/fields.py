@@ -5,14 +5,21 @@ import re
 from typing import Any, NamedTuple, get_args
 
 from stap_core import Scenario, Settings
-from stap_core.analysis.requirement import Requirement
-from stap_core.basics.quantities import read_quantity, show_quantity
-from stap_core.basics.records import Whole, leaves
-from stap_core.judging.sizing import Payload
-from stap_core.scenario import Clutter, Element, Jammer, Physical, Platform, Radar, Target
-from stap_core.scenario.parts import is_in_data_sheet_units
-from stap_core.scenario.whole import OVER_GROUND
-from stap_core.simulation.scene import Imperfections
+from stap_core.analysis import Requirement
+from stap_core.basics import Whole, leaves, read_quantity, show_quantity
+from stap_core.judging import Payload
+from stap_core.scenario import (
+    OVER_GROUND,
+    Clutter,
+    Element,
+    Jammer,
+    Physical,
+    Platform,
+    Radar,
+    Target,
+    is_in_data_sheet_units,
+)
+from stap_core.simulation import Imperfections
 
 _RECORDS: dict[str, Any] = {
     "radar": Radar,

@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stap_core.basics.quantities import plain_number, show_quantity
-from stap_core.scenario.ground import LIGHTEST_WIND_MPS, TERRAINS_DB
-from stap_core.scenario.whole import OVER_GROUND
+from stap_core.basics import plain_number, show_quantity
+from stap_core.scenario import LIGHTEST_WIND_MPS, OVER_GROUND, TERRAINS_DB
 from stap_ui.formats.trial import A_CODE, BITS, FAILED, HALVES, LONGER, LOSS, NEW_JAMMER, SIZED
 from stap_ui.formats.workspace import Trial, Workspace
 from stap_ui.text import capitalized

@@ -4,11 +4,10 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from stap_core import Result, Scenario, Settings
-from stap_core.basics.quantities import show_quantity
-from stap_core.judging.choice import NO_LIMIT_DB
-from stap_core.physics.codes import baseline_name
-from stap_core.physics.interpolative import patches_needed
-from stap_core.running.parallel import Rows
+from stap_core.basics import show_quantity
+from stap_core.judging import NO_LIMIT_DB
+from stap_core.physics import baseline_name, patches_needed
+from stap_core.running import Rows
 from stap_core.settings import METHODS
 from stap_ui.formats.naming import titled
 from stap_ui.formats.workspace import Workspace

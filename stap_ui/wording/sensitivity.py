@@ -4,9 +4,8 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from stap_core.analysis.patterns import wrap_doppler
-from stap_core.analysis.sensitivity import Condition, SensitivityCheck, Trend, ground_depth_m
-from stap_core.physics.codes import SEQUENCE_NAMES
+from stap_core.analysis import Condition, SensitivityCheck, Trend, ground_depth_m, wrap_doppler
+from stap_core.physics import SEQUENCE_NAMES
 from stap_ui.formats.workspace import Remedy, SpeedUnit
 from stap_ui.text import listed
 from stap_ui.wording.advice import WIDER_APERTURE, aperture_ratio

@@ -3,9 +3,7 @@
 from typing import Any
 
 from stap_core import Detections, Requirement
-from stap_core.simulation.prediction import kelly_detection_probability
-from stap_core.simulation.scene import Imperfections
-from stap_core.simulation.simulator import Simulator
+from stap_core.simulation import Imperfections, Simulator, kelly_detection_probability
 from stap_ui.text import capitalized, counted, listed
 from stap_ui.wording.fields import describe
 from stap_ui.wording.readings import probability

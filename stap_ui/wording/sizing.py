@@ -1,7 +1,7 @@
 """A sizing in words."""
 
-from stap_core.basics.quantities import plain_number, show_quantity
-from stap_core.judging.sizing import Sizing
+from stap_core.basics import plain_number, show_quantity
+from stap_core.judging import Sizing
 from stap_ui.text import counted
 from stap_ui.wording.readings import distance
 from stap_ui.wording.standing import CAUSES, by_margin

@@ -1,6 +1,6 @@
 """Speeds in the unit that the user chose."""
 
-from stap_core.basics.quantities import plain_number
+from stap_core.basics import plain_number
 from stap_ui.formats.workspace import SpeedUnit
 
 PER_MPS: dict[SpeedUnit, float] = {"m/s": 1, "km/h": 3.6, "kt": 3600 / 1852}

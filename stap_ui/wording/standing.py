@@ -1,9 +1,8 @@
 """How a radar stands against its requirement: by how much, for which speeds, where, and why not."""
 
-from stap_core.analysis.causes import Cause
-from stap_core.analysis.performance import THIN_DB
-from stap_core.basics.quantities import plain_number
-from stap_core.judging.verdict import Standing, Verdict
+from stap_core.analysis import THIN_DB, Cause
+from stap_core.basics import plain_number
+from stap_core.judging import Standing, Verdict
 from stap_ui.formats.workspace import SpeedUnit
 from stap_ui.wording.readings import distance
 from stap_ui.wording.speeds import number, speed

@@ -1,8 +1,8 @@
 """The link budget, the processor and the model's limits, as rows for an engineer."""
 
 from stap_core import Scenario, link_budget
-from stap_core.basics.quantities import plain_number, show_quantity
-from stap_core.judging.verdict import Verdict
+from stap_core.basics import plain_number, show_quantity
+from stap_core.judging import Verdict
 from stap_ui.formats.processor import processor_fields
 from stap_ui.formats.workspace import Workspace
 from stap_ui.text import counted

@@ -4,11 +4,9 @@ import math
 from typing import Literal, NamedTuple
 
 from stap_core import Requirement
-from stap_core.analysis.performance import WORTH_A_CODE, Performance
-from stap_core.analysis.requirement import Fluctuation, detection_probability, required_sinr_db
-from stap_core.judging.choice import USUAL_LOSS_DB
-from stap_core.judging.verdict import Standing, Verdict
-from stap_core.physics.codes import peak_sidelobe_db
+from stap_core.analysis import WORTH_A_CODE, Fluctuation, Performance, detection_probability, required_sinr_db
+from stap_core.judging import USUAL_LOSS_DB, Standing, Verdict
+from stap_core.physics import peak_sidelobe_db
 from stap_ui.computations import Shown
 from stap_ui.formats.workspace import SpeedUnit
 from stap_ui.text import capitalized, counted, listed

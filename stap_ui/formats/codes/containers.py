@@ -22,7 +22,7 @@ import loky
 import numpy as np
 
 from stap_core.errors import InputError
-from stap_core.running.limits import Limits, current_limits, worker_environment
+from stap_core.running import Limits, current_limits, worker_environment
 from stap_ui.formats.codes import hdf5
 from stap_ui.formats.codes.readings import UNREAD, Arrays
 from stap_ui.formats.codes.sparse import densified

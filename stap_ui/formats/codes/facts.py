@@ -8,7 +8,7 @@ import math
 import re
 from typing import NamedTuple
 
-from stap_core.basics.quantities import read_quantity
+from stap_core.basics import read_quantity
 from stap_core.errors import InputError
 from stap_ui.formats.codes.scalars import number
 

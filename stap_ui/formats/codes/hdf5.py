@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from stap_core.errors import InputError
-from stap_core.running.limits import Limits
+from stap_core.running import Limits
 from stap_ui.formats.codes.readings import UNREAD, Arrays
 
 _MARK, _SMALLEST_USER_BLOCK_BYTES = b"\x89HDF", 512

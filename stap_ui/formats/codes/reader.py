@@ -12,12 +12,11 @@ from typing import get_args
 import numpy as np
 
 from stap_core import Evaluation, InputError, Scenario, evaluate
-from stap_core.analysis.requirement import Requirement
+from stap_core.analysis import Requirement
 from stap_core.errors import excerpt
 from stap_core.evaluation import misfit_message
-from stap_core.physics.codes import Code, Family, shape_of, spelled
-from stap_core.physics.models import model_of
-from stap_core.running.limits import current_limits
+from stap_core.physics import Code, Family, model_of, shape_of, spelled
+from stap_core.running import current_limits
 from stap_ui.formats.codes import waveforms
 from stap_ui.formats.codes.layouts import code_size, headed_facts, layouts
 from stap_ui.formats.codes.readings import AmbiguousFile, ChoiceNeeded, Choices, ReadCode, Reading, Table
@@ -39,7 +38,7 @@ _SAME = 1e-6  # between samples of unit size, which may have been saved in singl
 def read_code(
     data: bytes, scenario: Scenario, name: str = "", choices: Choices = Choices(), *, by_convention: bool = False
 ) -> ReadCode:
-    """The one code that the file holds for this scenario. Raises `Question` if it could hold several.
+    """The one code that the file holds for this scenario. Raises `AmbiguousFile` if it could hold several.
 
     `by_convention` lets a documented convention answer instead, with a note, since scripts rely on those.
     """

@@ -7,10 +7,10 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 
 from stap_core import InputError, Scenario
-from stap_core.basics.numerics import Complex
+from stap_core.basics import Complex
 from stap_core.errors import excerpt
 from stap_core.evaluation import fit_to
-from stap_core.physics.codes import Code, Family
+from stap_core.physics import Code, Family
 from stap_ui.formats.codes import facts
 from stap_ui.formats.codes.facts import Fact
 

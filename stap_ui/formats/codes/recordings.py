@@ -16,7 +16,7 @@ import numpy as np
 
 from stap_core.errors import InputError, excerpt
 from stap_core.loading import read_bytes
-from stap_core.running.limits import current_limits
+from stap_core.running import current_limits
 from stap_ui.formats.codes.containers import ZIP_MARKS, reading, zipped_names
 from stap_ui.formats.codes.facts import Fact, of_pair
 from stap_ui.formats.codes.readings import Table, skipped_notes

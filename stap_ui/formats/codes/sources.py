@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from stap_core import Evaluation, Result
-from stap_core.basics.records import Document
-from stap_core.basics.text import decode_text, parse_json, without_comments
+from stap_core.basics import Document, decode_text, parse_json, without_comments
 from stap_core.errors import InputError, excerpt
 from stap_ui.formats.codes import containers, facts, octave, recordings, workbooks
 from stap_ui.formats.codes.cells import Row

@@ -3,7 +3,7 @@
 import numpy as np
 
 from stap_core.errors import InputError, excerpt
-from stap_core.running.limits import current_limits
+from stap_core.running import current_limits
 from stap_ui.formats.codes.readings import Arrays
 
 # The names of the places and of where each column or row starts: MATLAB's, Octave's, and two of SciPy's.

@@ -5,9 +5,9 @@ from typing import Any, cast
 
 import numpy as np
 
-from stap_core.basics.numerics import Complex, Reals, phasors
+from stap_core.basics import Complex, Reals, phasors
 from stap_core.errors import InputError
-from stap_core.methods.method import MAX_ALPHABET
+from stap_core.methods import MAX_ALPHABET
 from stap_ui.formats.codes.facts import Fact, names_an_angle
 from stap_ui.formats.codes.readings import Table, Units, UnitsNeeded
 

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from stap_core import InputError, Scenario
-from stap_core.basics.quantities import show_quantity
+from stap_core.basics import show_quantity
 from stap_core.errors import excerpt
-from stap_core.physics.codes import classical_sequence, sequence_names, shape_of, spelled
+from stap_core.physics import classical_sequence, sequence_names, shape_of, spelled
 from stap_ui.formats.codes.facts import Fact
 from stap_ui.formats.codes.layouts import layouts
 from stap_ui.formats.codes.readings import ChoiceNeeded, Table

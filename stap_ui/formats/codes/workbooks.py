@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from stap_core.errors import InputError
-from stap_core.running.limits import Limits
+from stap_core.running import Limits
 from stap_ui.formats.codes.containers import in_a_child, reading, zipped_names
 
 Sheet = dict[tuple[int, int], str]  # by row and column, from 1

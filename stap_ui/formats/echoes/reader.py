@@ -8,14 +8,12 @@ from typing import Any
 import numpy as np
 
 from stap_core import InputError, Recording, Scenario
-from stap_core.basics.quantities import read_quantity, show_quantity
-from stap_core.basics.text import decode_text
+from stap_core.basics import decode_text, read_quantity, show_quantity
 from stap_core.errors import excerpt
 from stap_core.loading import naming, parse_object
-from stap_core.physics.arrays import transmit_steering
-from stap_core.physics.codes import Code, baseline_name, classical_code
-from stap_core.running.limits import current_limits, reading_echoes
-from stap_core.simulation.recording import BURST_AXES, ECHO_AXES, as_compressed
+from stap_core.physics import Code, baseline_name, classical_code, transmit_steering
+from stap_core.running import current_limits, reading_echoes
+from stap_core.simulation import BURST_AXES, ECHO_AXES, as_compressed
 from stap_ui.formats.codes import octave
 from stap_ui.formats.codes.containers import read_arrays
 from stap_ui.formats.codes.readings import Arrays

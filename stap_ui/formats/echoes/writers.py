@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from stap_core import Detections, Recording
-from stap_core.physics.arrays import GEOMETRY
-from stap_core.simulation.recording import BURST_AXES, ECHO_AXES
-from stap_core.simulation.scene import Mover
+from stap_core.physics import GEOMETRY
+from stap_core.simulation import BURST_AXES, ECHO_AXES, Mover
 from stap_ui.formats.echoes.reader import SETTINGS
 from stap_ui.formats.exports import save_arrays
 from stap_ui.text import table_csv

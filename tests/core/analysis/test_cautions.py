@@ -1,7 +1,7 @@
 import pytest
 
 from stap_core import InputError, Requirement, evaluate, load_scenario
-from stap_core.analysis.cautions import cautions
+from stap_core.analysis.cautions import cautions_for
 from stap_core.scenario.parts import rounded_pulse
 from stap_core.scenario.presets import PRESETS
 from tests.scenarios import FARMLAND, PAPER
@@ -41,8 +41,8 @@ def test_a_short_training_is_named():
     ],
 )
 def test_a_model_used_beyond_its_ground_is_named(changes, words):
-    assert words in " ".join(cautions(FARMLAND.replace(changes)))
-    assert cautions(FARMLAND) == cautions(PAPER) == cautions(load_scenario("aesa")) == []
+    assert words in " ".join(cautions_for(FARMLAND.replace(changes)))
+    assert cautions_for(FARMLAND) == cautions_for(PAPER) == cautions_for(load_scenario("aesa")) == []
 
 
 @pytest.mark.parametrize(
@@ -60,7 +60,7 @@ def test_a_model_used_beyond_its_ground_is_named(changes, words):
 )
 def test_what_no_real_radar_could_do_is_named(preset, changes, words):
     scenario = load_scenario(preset)
-    assert (words in " ".join(cautions(scenario.replace(changes))), words in " ".join(cautions(scenario))) == (
+    assert (words in " ".join(cautions_for(scenario.replace(changes))), words in " ".join(cautions_for(scenario))) == (
         True,
         False,
     )
@@ -68,7 +68,7 @@ def test_what_no_real_radar_could_do_is_named(preset, changes, words):
 
 @pytest.mark.parametrize("preset", PRESETS)
 def test_no_preset_has_an_impossible_antenna_or_a_target_that_leaves_its_cell(preset):
-    assert [each for each in cautions(PRESETS[preset]) if "antenna" in each or "crosses" in each] == []
+    assert [each for each in cautions_for(PRESETS[preset]) if "antenna" in each or "crosses" in each] == []
 
 
 def test_a_pulse_that_was_rounded_is_named_and_one_that_is_too_short_gets_a_remedy():

@@ -3,7 +3,7 @@ import pytest
 
 from stap_core.analysis import patterns
 from stap_core.physics.codes import Code, classical_code
-from stap_core.physics.models import chip_model
+from stap_core.physics.models import chip_model_for
 from tests.dense import DenseModel, vec
 from tests.scenarios import PAPER, SMALL, of_length, random_code
 
@@ -27,7 +27,7 @@ def test_the_spectrum_of_a_tone_peaks_at_the_tone():
 
 def test_filter_response_matches_the_dense_filter():
     dense, code = DenseModel(SMALL), random_code(SMALL)
-    sines, dopplers, values_db = patterns.filter_response(chip_model(SMALL).optimal_filter(code), Code.of(code))
+    sines, dopplers, values_db = patterns.filter_response(chip_model_for(SMALL).optimal_filter(code), Code.of(code))
     points = [(10, 30), (85, 100), (120, 170)]
     direct_db = [
         20 * np.log10(abs(np.vdot(dense.filter(code), dense.V(dopplers[i], 0, sines[k]) @ vec(code))))

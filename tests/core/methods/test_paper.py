@@ -8,7 +8,7 @@ from stap_core.methods.paper import algorithm1_code_step as dinkelbach
 from stap_core.methods.paper import cycsdr
 from stap_core.methods.paper.relaxation import FixedFilter, filter_step, unit_columns
 from stap_core.methods.refined.chips.energy_only import energy_constrained
-from stap_core.physics.models import chip_model
+from stap_core.physics.models import chip_model_for
 from tests import dense
 from tests.scenarios import PAPER, SMALL, seeds, small_scenarios
 
@@ -16,7 +16,7 @@ ranks = st.integers(1, 4)
 
 
 def start(scenario, rank, seed):
-    model = chip_model(scenario)
+    model = chip_model_for(scenario)
     noise = np.random.default_rng(seed).normal(size=(rank, 2 * np.prod(model.shape))).view(complex)
     return model, unit_columns(noise, model.amplitude)
 
@@ -59,7 +59,7 @@ def test_code_step_of_a_long_code_which_never_forms_k():
 
 def test_one_start_gives_the_published_results():
     # The paper, section V: 21.19 dB and 20.97 dB. benchmarks/targets.py takes the medians over starts.
-    model = chip_model(PAPER)
+    model = chip_model_for(PAPER)
     assert model.sinr_db(energy_constrained(model)) == pytest.approx(21.19, abs=0.01)
     run = design(PAPER, Settings(method="paper"))
     assert run.relaxed_sinr_db == pytest.approx(20.97, abs=0.06)

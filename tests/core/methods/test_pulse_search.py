@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from stap_core import Monitor, Settings, design, evaluate, load_scenario, studies
 from stap_core.methods.refined.pulses.pulse_bound import any_waveform_bound_db
 from stap_core.physics.codes import Code, classical_code
-from stap_core.physics.models import optimal_filter_of, pulse_model
+from stap_core.physics.models import optimal_filter_of, pulse_model_for
 from tests.dense_burst import DenseBurst
 from tests.scenarios import (
     EDGE_CASES,
@@ -58,7 +58,7 @@ def test_the_bound_is_above_bursts_that_vary_in_chips_and_pulses(scenario, evalu
     radar, dense = scenario.radar, DenseBurst(scenario)
     result = design(scenario, QUICK.replace({"alphabet": 64, "seed": seed}))
     elsewhere_db = any_waveform_bound_db(
-        pulse_model(scenario, "P4"), random_weights(scenario, seed), evaluations, Monitor()
+        pulse_model_for(scenario, "P4"), random_weights(scenario, seed), evaluations, Monitor()
     )
     good = result.waveform.burst(scenario)
     scatter = np.random.default_rng(seed).normal(size=(radar.pulses, radar.transmitters, radar.code_length))
@@ -73,7 +73,7 @@ def test_the_bound_is_above_bursts_that_vary_in_chips_and_pulses(scenario, evalu
 )
 def test_a_small_problem_is_settled_exactly(scenario):
     scenario = scenario.replace({"radar.pulses": 4, "target.azimuth_deg": 8})
-    model = pulse_model(scenario, "Barker")
+    model = pulse_model_for(scenario, "Barker")
     every = model.polyphase(list(itertools.product(range(2), repeat=8)), 2).reshape(-1, 2, 4)
     optimum_db = DenseBurst(scenario).sinr_db(Code.of(max(every, key=model.sinr_db), "Barker").burst(scenario))
     result = design(scenario, Settings(family="pulse", alphabet=2))

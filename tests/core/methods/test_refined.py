@@ -11,7 +11,7 @@ from stap_core.methods.refined.chips import chip_bound, tabu
 from stap_core.methods.refined.chips.chip_state import ChipSearchState
 from stap_core.methods.refined.chips.tabu import Moves, TabuSearch
 from stap_core.physics.codes import at_energy, classical_code
-from stap_core.physics.models import chip_model
+from stap_core.physics.models import chip_model_for
 from tests.dense import DenseModel
 from tests.scenarios import PAPER, SLOW, SMALL, random_code, seeds, small_scenarios
 
@@ -49,7 +49,7 @@ def test_finds_the_optimum_of_an_enumerable_problem(alphabet, transmitters, leng
             "clutter.patch_power_db": clutter_db,
         }
     )
-    model = chip_model(scenario)
+    model = chip_model_for(scenario)
     every = np.array([(0, *rest) for rest in itertools.product(range(alphabet), repeat=transmitters * length - 1)])
     codes = model.amplitude * phasors(every, alphabet).reshape(-1, transmitters, length)
     optimum_db = DenseModel(scenario).sinr_db(max(codes, key=model.sinr_db))
@@ -63,7 +63,7 @@ def test_finds_the_optimum_of_an_enumerable_problem(alphabet, transmitters, leng
 @pytest.mark.slow
 @given(small_scenarios, st.sampled_from([2, 3, 4, 64]), seeds)
 def test_every_bound_is_above_random_and_designed_codes(scenario, alphabet, seed):
-    model, dense = chip_model(scenario), DenseModel(scenario)
+    model, dense = chip_model_for(scenario), DenseModel(scenario)
     result = design(scenario, Settings(alphabet=alphabet, seed=seed, effort="quick"))
     drawn = at_energy(scenario, phasors(np.random.default_rng(seed).integers(alphabet, size=model.shape), alphabet))
     bounds_db = [
@@ -86,7 +86,7 @@ def test_the_eigenvalue_ceiling_is_close_but_never_low(size, width, seed):
 
 
 def landscape_of(scenario, seed, **options):
-    state = ChipSearchState(chip_model(scenario), Settings(seed=seed, **options), np.inf, Monitor())
+    state = ChipSearchState(chip_model_for(scenario), Settings(seed=seed, **options), np.inf, Monitor())
     return state, state.admit(state.rng.integers(state.alphabet, size=scenario.code_shape))
 
 
@@ -155,7 +155,7 @@ def test_an_impossible_limit_gives_the_nearest_code():
 
 @pytest.mark.slow
 def test_one_code_for_a_band():
-    result, model = design(PAPER, Settings(band_mps=(3, 30))), chip_model(PAPER)
+    result, model = design(PAPER, Settings(band_mps=(3, 30))), chip_model_for(PAPER)
     curve_db = model.optimal_filter(result.code).curve_db(np.arange(3, 31, 3))
     assert curve_db.mean() >= 19.15
     assert result.sinr_db == pytest.approx(curve_db[-1])
@@ -166,14 +166,14 @@ def test_one_code_for_a_band():
 @pytest.mark.parametrize("band_mps", [(3, 30), (0, 30), (-1, 1), (-100, 120), (-40, 600)])
 def test_the_bands_mean_is_that_of_a_very_fine_grid(band_mps):
     result = design(PAPER, Settings(band_mps=band_mps, effort="quick"))
-    fine_db = chip_model(PAPER).optimal_filter(result.code).curve_db(np.linspace(*band_mps, 8001))
+    fine_db = chip_model_for(PAPER).optimal_filter(result.code).curve_db(np.linspace(*band_mps, 8001))
     assert result.band_mean_db == pytest.approx(fine_db.mean(), abs=0.02)
 
 
 def test_a_band_combines_with_a_limit_and_its_worst_finds_the_notch():
     result = design(PAPER, Settings(band_mps=(-7, 20), max_sidelobe_db=-14, effort="quick"))
     assert result.peak_sidelobe_db <= -14
-    assert result.band_worst_db <= chip_model(PAPER).optimal_filter(result.code).curve_db(0)[0] + 1e-9
+    assert result.band_worst_db <= chip_model_for(PAPER).optimal_filter(result.code).curve_db(0)[0] + 1e-9
 
 
 @pytest.mark.slow
@@ -185,7 +185,7 @@ def test_next_to_nothing_is_never_bought_with_a_higher_sidelobe(alphabet, seed):
 
 
 def test_a_walk_keeps_its_best_when_a_joint_move_only_recovers(monkeypatch):
-    model = chip_model(PAPER.replace({"radar.code_length": 64}))
+    model = chip_model_for(PAPER.replace({"radar.code_length": 64}))
     state = ChipSearchState(model, Settings(), 1e6, Monitor())
     rng, walk = np.random.default_rng(0), TabuSearch(state)
     worst, middle, best = sorted((state.admit(rng.integers(4, size=model.shape)) for _ in range(3)), key=state.score)

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from stap_core.basics.numerics import to_db
 from stap_core.physics.codes import Code
-from stap_core.physics.models import pulse_model
+from stap_core.physics.models import pulse_model_for
 from tests.dense_burst import DenseBurst
 from tests.scenarios import FARMLAND, ground_scenarios, random_weights, seeds, small_scenarios
 
@@ -15,7 +15,7 @@ scenarios, sequences = ground_scenarios | small_scenarios, st.sampled_from(["P4"
 @settings(max_examples=80)
 @given(scenarios, sequences, seeds)
 def test_the_exact_and_the_matched_receiver_agree_with_the_oracle(scenario, sequence, seed):
-    model, dense, weights = pulse_model(scenario, sequence), DenseBurst(scenario), random_weights(scenario, seed)
+    model, dense, weights = pulse_model_for(scenario, sequence), DenseBurst(scenario), random_weights(scenario, seed)
     optimal, burst = model.optimal_filter(weights), Code.of(weights, sequence).burst(scenario)
     assert optimal.sinr_db() == pytest.approx(dense.sinr_db(burst), abs=0.005)
     expected = dense.filter(burst)
@@ -32,7 +32,7 @@ def test_the_exact_and_the_matched_receiver_agree_with_the_oracle(scenario, sequ
 @given(scenarios, seeds)
 def test_the_gradient_matches_finite_differences(scenario, seed):
     model, weights, step = (
-        pulse_model(scenario, "P4"),
+        pulse_model_for(scenario, "P4"),
         random_weights(scenario, seed),
         random_weights(scenario, seed + 1),
     )
@@ -44,7 +44,7 @@ def test_the_gradient_matches_finite_differences(scenario, seed):
 
 @given(scenarios, seeds)
 def test_a_misled_filter_matches_the_oracle(scenario, seed):
-    model, dense, assumed = pulse_model(scenario, "P4"), DenseBurst(scenario), random_weights(scenario, seed)
+    model, dense, assumed = pulse_model_for(scenario, "P4"), DenseBurst(scenario), random_weights(scenario, seed)
     sent = assumed * np.exp(0.2j * np.random.default_rng(seed).normal(size=assumed.shape))
     true_burst, assumed_burst = (Code.of(each, "P4").burst(scenario) for each in (sent, assumed))
     covariance = dense.covariance(true_burst)
@@ -55,6 +55,6 @@ def test_a_misled_filter_matches_the_oracle(scenario, seed):
 
 def test_the_search_sees_the_strongest_jammer_as_it_sees_a_strong_one():
     """Both are nulled, so the reference is the same scenario at 60 dB."""
-    strong, strongest = (pulse_model(FARMLAND.replace({"jammers.0.jnr_db": db}), "Barker") for db in (60, 150))
+    strong, strongest = (pulse_model_for(FARMLAND.replace({"jammers.0.jnr_db": db}), "Barker") for db in (60, 150))
     code, echoes = random_weights(FARMLAND), strong.echoes(3)
     assert strongest.value(code, echoes) == pytest.approx(strong.value(code, echoes), abs=1e-3)

@@ -3,7 +3,7 @@ import pydantic
 import pytest
 
 from stap_core import InputError, Scenario, Settings, load_scenario
-from stap_core.physics.models import chip_model
+from stap_core.physics.models import chip_model_for
 from tests.dense import DenseModel, factor_of
 from tests.scenarios import FARMLAND, PAPER, SMALL
 
@@ -63,7 +63,7 @@ def test_derived_figures():
 
 def test_clutter_to_noise_ratio_is_the_mean_diagonal_of_the_dense_covariance():
     scenario = SMALL.replace({"jammers": [], "radar.noise_power": 0.3, "radar.energy": 2})
-    white = np.eye(10).reshape(10, 2, 5) * chip_model(scenario).amplitude
+    white = np.eye(10).reshape(10, 2, 5) * chip_model_for(scenario).amplitude
     power = DenseModel(scenario).R_u(factor_of(white)).diagonal().real.mean()
     assert scenario.cnr_db == pytest.approx(10 * np.log10(power / 0.3 - 1))
 
