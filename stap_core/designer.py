@@ -22,14 +22,14 @@ from stap_core.running.cost import Cost
 from stap_core.running.limits import require_affordable
 from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.scenario import Scenario
-from stap_core.settings import METHODS, Settings
+from stap_core.settings import Settings, method_for
 
 _ROUNDING_DB = 1e-8
 
 
 def checked_cost(scenario: Scenario, settings: Settings, *, worst_case: bool = False) -> Cost:
     """The estimated cost of a design, or `InputError` if it cannot or may not run."""
-    method = METHODS[settings.method]
+    method = method_for(settings)
     model = settings.model_for(scenario)
     cost = model.setup_cost().plus(method.cost(model, settings))
     require_affordable(cost, scenario, *method.savings)
@@ -57,7 +57,7 @@ def design(scenario: Scenario, settings: Settings | None = None, *, monitor: Mon
     settings = settings or Settings()
     checked_cost(scenario, settings)
     return _result(
-        scenario, settings, lambda model: METHODS[settings.method].design(model, settings, monitor), monitor.cancelled
+        scenario, settings, lambda model: method_for(settings).design(model, settings, monitor), monitor.cancelled
     )
 
 
@@ -65,7 +65,7 @@ def restore(
     scenario: Scenario, settings: Settings, indices: ArrayLike, cancelled: bool = False, *, monitor: Monitor = UNWATCHED
 ) -> Result:
     """The result of a code that is said to come from these settings. Nothing is searched for or taken on trust."""
-    method = METHODS[settings.method]
+    method = method_for(settings)
     find = partial(method.score_given_code, options=settings, indices=np.array(indices), monitor=monitor)
     return _result(scenario, settings, find, lambda: cancelled)
 

@@ -10,6 +10,7 @@ from stap_core.methods.paper.algorithm3_cycle import Proposed
 from stap_core.methods.paper.cycsdr import CycSDR
 from stap_core.methods.paper.options import PaperOptions
 from stap_core.methods.refined.design import Refined
+from stap_core.methods.refined.mdv.mdv_design import LowestMdv
 from stap_core.methods.refined.options import Goal, RefinedOptions
 from stap_core.physics.codes import Family, baseline_name
 from stap_core.physics.model import Model
@@ -112,3 +113,8 @@ class Settings(PaperOptions, RefinedOptions):
         """With all that does not decide the code at its default."""
         requirement = self.detection_goal if self.goal == "mdv" else None
         return self.parse(self.model_dump(include=fields_read_by(self.method)) | {"requirement": requirement})
+
+
+def method_for(settings: Settings) -> Method:
+    """Users know the search for the MDV as a goal of the refined method."""
+    return LowestMdv() if settings.goal == "mdv" else METHODS[settings.method]

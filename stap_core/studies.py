@@ -31,7 +31,7 @@ from stap_core.running.cost import Cost, in_sequence
 from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.running.parallel import Plan, Rows, Task
 from stap_core.scenario import Scenario
-from stap_core.settings import METHODS, Settings
+from stap_core.settings import Settings, method_for
 
 __all__ = ["compare_alphabets", "compare_methods", "doppler_redesign", "random_starts", "sidelobe_tradeoff", "sweep"]
 
@@ -241,7 +241,7 @@ def alphabet_codes(
     """For each alphabet the best design that keeps to it and, beside chip codes, the energy-constrained waveform."""
     sequence = settings.sequence_for(scenario)
     model = settings.model_for(scenario)
-    outcomes = METHODS[settings.method].design_each(model, settings, alphabets, monitor) if alphabets else []
+    outcomes = method_for(settings).design_each(model, settings, alphabets, monitor) if alphabets else []
     found = {
         alphabet: (model.polyphase(outcome.indices, alphabet), outcome.detection)
         for alphabet, outcome in zip(alphabets, outcomes, strict=True)
@@ -267,7 +267,7 @@ def alphabet_codes_cost(scenario: Scenario, settings: Settings, alphabets: Seque
     costs = [model.evaluation_cost(ENERGY_ONLY_EVALUATIONS if model.family == "chip" else 1)]
     if alphabets:
         checked_cost(scenario, settings)
-        costs.append(model.setup_cost().plus(METHODS[settings.method].cost_of_each(model, settings, alphabets)))
+        costs.append(model.setup_cost().plus(method_for(settings).cost_of_each(model, settings, alphabets)))
     return in_sequence(costs)
 
 

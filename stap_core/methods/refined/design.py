@@ -1,19 +1,16 @@
-"""The refined method: search within a budget, or try every code if there are few; then prove a bound."""
+"""The refined method for the SINR: search within a budget, or try every code if there are few; then prove a bound."""
 
 import math
-from typing import cast
 
 from stap_core.basics.numerics import Integers, to_db
 from stap_core.methods.method import GIVEN, History, Method, Outcome
 from stap_core.methods.refined.ascent import ascend_phases
 from stap_core.methods.refined.chips.chip_search import ChipSearch
-from stap_core.methods.refined.mdv import mdv_design
 from stap_core.methods.refined.options import RefinedOptions
 from stap_core.methods.refined.pulses.pulse_search import PulseSearch
 from stap_core.methods.refined.search import Search
 from stap_core.methods.refined.search_state import Exhausted
 from stap_core.physics.model import Model
-from stap_core.physics.pulse_model import PulseModel
 from stap_core.running.cost import Cost, in_sequence
 from stap_core.running.monitor import UNWATCHED, Monitor
 
@@ -32,8 +29,6 @@ class Refined(Method[Model, RefinedOptions]):
     savings = ("effort", "band_mps")
 
     def design(self, model: Model, options: RefinedOptions, monitor: Monitor) -> Outcome:
-        if options.goal == "mdv":
-            return mdv_design.design(cast(PulseModel, model), options, monitor)
         search = _SEARCHES[model.family](model, options, monitor.part(0, 0.9))
         count, is_settled = _codes_to_try(search), False
         search.begin(exact=count is not None)
@@ -62,8 +57,6 @@ class Refined(Method[Model, RefinedOptions]):
         )
 
     def score_given_code(self, model: Model, options: RefinedOptions, indices: Integers, monitor: Monitor) -> Outcome:
-        if options.goal == "mdv":
-            return mdv_design.score_given_code(cast(PulseModel, model), options, indices, monitor)
         search = _SEARCHES[model.family](model, options, UNWATCHED)
         if search.bound_cost().seconds > _LONGEST_GIVEN_BOUND_SECONDS:
             search = _SEARCHES[model.family](model, options.replace({"effort": "quick"}), UNWATCHED)
@@ -76,8 +69,6 @@ class Refined(Method[Model, RefinedOptions]):
 
     def cost(self, model: Model, options: RefinedOptions, *, worst_case: bool = False) -> Cost:
         """The search grows toward its worst case only where good codes are hard to find."""
-        if options.goal == "mdv":
-            return mdv_design.cost(cast(PulseModel, model), options)
         search = _SEARCHES[model.family](model, options, UNWATCHED)
         if (count := _codes_to_try(search)) is None:
             work = search.search_cost(search.budget.most if worst_case else search.budget.least)

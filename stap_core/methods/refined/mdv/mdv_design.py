@@ -3,7 +3,7 @@
 from stap_core.analysis.requirement import Requirement
 from stap_core.analysis.survey import Surveyor
 from stap_core.basics.numerics import Integers, to_db
-from stap_core.methods.method import GIVEN, History, Outcome
+from stap_core.methods.method import GIVEN, History, Method, Outcome
 from stap_core.methods.refined.mdv import mdv_bound
 from stap_core.methods.refined.mdv.mdv_search import Found, MdvSearch
 from stap_core.methods.refined.options import Effort, RefinedOptions
@@ -20,24 +20,30 @@ _PROOFS: dict[Effort, tuple[int, float]] = {"quick": (24, 0.1), "normal": (120, 
 _FEWEST_EVALUATIONS = 18
 
 
-def design(model: PulseModel, options: RefinedOptions, monitor: Monitor) -> Outcome:
-    search = _search(model, options, monitor.part(0, 0.85))
-    found = search.run()
-    reason = _SEARCHED if found.detection.beats(search.surveyor.baseline.detection) else _KEEP_PLAIN
-    if found.detection.max_loss_db > options.max_loss_db:
-        reason = _LOSS_NOT_KEPT
-    evaluations = 0 if monitor.cancelled() else _proof_evaluations(model, options.effort)
-    return _proven(model, search, found, reason, evaluations, monitor.part(0.85, 1))
+class LowestMdv(Method[PulseModel, RefinedOptions]):
+    title = "Refined"
+    options = RefinedOptions
+    families = ("pulse",)
+    savings = ("effort",)
 
+    def design(self, model: PulseModel, options: RefinedOptions, monitor: Monitor) -> Outcome:
+        search = _search(model, options, monitor.part(0, 0.85))
+        found = search.run()
+        reason = _SEARCHED if found.detection.beats(search.surveyor.baseline.detection) else _KEEP_PLAIN
+        if found.detection.max_loss_db > options.max_loss_db:
+            reason = _LOSS_NOT_KEPT
+        evaluations = 0 if monitor.cancelled() else _proof_evaluations(model, options.effort)
+        return _proven(model, search, found, reason, evaluations, monitor.part(0.85, 1))
 
-def score_given_code(model: PulseModel, options: RefinedOptions, indices: Integers, monitor: Monitor) -> Outcome:
-    search = _search(model, options, UNWATCHED)
-    return _proven(model, search, search.judged(indices), GIVEN, _proof_evaluations(model, "quick"), monitor)
+    def score_given_code(
+        self, model: PulseModel, options: RefinedOptions, indices: Integers, monitor: Monitor
+    ) -> Outcome:
+        search = _search(model, options, UNWATCHED)
+        return _proven(model, search, search.judged(indices), GIVEN, _proof_evaluations(model, "quick"), monitor)
 
-
-def cost(model: PulseModel, options: RefinedOptions) -> Cost:
-    search, evaluations = _search(model, options, UNWATCHED).cost(), _proof_evaluations(model, options.effort)
-    return search.plus(pulse_bound.cost(model, evaluations)) if evaluations else search
+    def cost(self, model: PulseModel, options: RefinedOptions, *, worst_case: bool = False) -> Cost:
+        search, evaluations = _search(model, options, UNWATCHED).cost(), _proof_evaluations(model, options.effort)
+        return search.plus(pulse_bound.cost(model, evaluations)) if evaluations else search
 
 
 def _search(model: PulseModel, options: RefinedOptions, monitor: Monitor) -> MdvSearch:
