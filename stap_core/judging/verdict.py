@@ -116,7 +116,7 @@ class Verdict:
         return cautions_for(self.scenario, self.in_use.detection, self.requirement)
 
     @cached_property
-    def on_trial(self) -> sensitivity.Case:
+    def sensitivity_case(self) -> sensitivity.Case:
         """Whether the code in use keeps its lead, or the plain sequence still meets the requirement."""
         code = self.in_use.code if self.uses_the_code else None
         return sensitivity.Case.of(self.scenario, code, self.requirement, self.baseline, self.in_use.detection)
@@ -148,7 +148,7 @@ def affordable_check(verdict: Verdict) -> sensitivity.SensitivityCheck:
         raise InputError("This code's filter cannot be trained")
     cost = verdict_cost(verdict.scenario, verdict.requirement, verdict.baseline, verdict.in_use.code)
     require_affordable(cost.times(sensitivity.SURVEYS), verdict.scenario)
-    return sensitivity.sensitivity_check(verdict.on_trial)
+    return sensitivity.sensitivity_check(verdict.sensitivity_case)
 
 
 def origin_of(settings: Settings, cancelled: bool) -> Origin:

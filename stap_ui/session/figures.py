@@ -44,7 +44,7 @@ def compute_assessments(waveforms: Sequence[LabelledCode], need: Requirement | N
 def compute_check(verdict: Verdict) -> sensitivity.SensitivityCheck:
     cost = code.cost_of_judging(verdict.in_use.code).times(sensitivity.SURVEYS)
     return jobs.compute(
-        "check", "Sensitivity check", cost, sensitivity.sensitivity_check, verdict.on_trial, can_wait=True
+        "check", "Sensitivity check", cost, sensitivity.sensitivity_check, verdict.sensitivity_case, can_wait=True
     )
 
 

@@ -190,14 +190,14 @@ def _live(name: str, run: Run, show_so_far: Callable[[], None] | None) -> None:
 
 
 @contextmanager
-def unseen() -> Iterator[None]:
+def without_progress() -> Iterator[None]:
     """Work in here draws nothing. If it needs a job, the sidebar follows that and the rest is skipped."""
-    state.session().run.is_unseen = True
+    state.session().run.hides_progress = True
     try:
         with suppress(Pending):
             yield
     finally:
-        state.session().run.is_unseen = False
+        state.session().run.hides_progress = False
 
 
 def show_other_jobs() -> None:
@@ -224,7 +224,7 @@ def compute(
     work = partial(function, *arguments)
     if run is None and cost.seconds <= LONG_SECONDS:
         run = _start(name, title, arguments, work)
-    if state.session().run.is_unseen and (run is None or run.active or run.job.cancelled or run.job.error):
+    if state.session().run.hides_progress and (run is None or run.active or run.job.cancelled or run.job.error):
         raise Pending
     if run is None or (not run.active and (run.job.cancelled or run.job.error)):
         offer(name, title, arguments, work, cost)

@@ -48,7 +48,7 @@ class PageRun:
     started_at: float = field(default_factory=time.monotonic)
     offered_jobs: set[str] = field(default_factory=set)
     shown_jobs: set[str] = field(default_factory=set)  # whose results it shows
-    is_unseen: bool = False  # while work is tried that may not draw its progress
+    hides_progress: bool = False  # while work is tried that may not draw its progress
     afterwards: list[Callable[[], None]] = field(default_factory=list)
 
 

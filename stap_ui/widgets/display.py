@@ -103,7 +103,7 @@ def afterwards(waiting: str, compute: Callable[[], T], show: Callable[[T], None]
 
     def fill() -> None:
         found = []
-        with suppress(StapError), jobs.unseen():  # what is quick is computed while the caption still shows
+        with suppress(StapError), jobs.without_progress():  # what is quick is computed while the caption still shows
             found.append(compute())
         with place.container(), section():
             show(found[0] if found else compute())

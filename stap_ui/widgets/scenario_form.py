@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from stap_core import InputError
-from stap_core.analysis import cautions_for as cautions_of
+from stap_core.analysis import cautions_for
 from stap_core.scenario import OVER_GROUND, PRESETS, TERRAINS_DB
 from stap_ui.formats import editing
 from stap_ui.formats.naming import titled
@@ -123,7 +123,7 @@ def cautions() -> None:
     """Those that need no verdict, where the inputs are."""
     workspace = state.workspace()
     if found := [
-        *cautions_of(workspace.scenario, None, workspace.requirement),
+        *cautions_for(workspace.scenario, None, workspace.requirement),
         *filter(None, [workspace.rounded_pulse]),
     ]:
         st.warning(plain_markdown(" ".join(found)))

@@ -156,6 +156,6 @@ def test_a_code_for_an_oversampled_fft_is_also_tried_behind_a_plain_one():
 
 @pytest.mark.parametrize(("slowest_mps", "first"), [(6, "No longer met at 2"), (4, "Barker does not meet")])
 def test_where_the_plain_sequence_is_in_use_the_rows_ask_whether_the_requirement_is_still_met(slowest_mps, first):
-    check = sensitivity.sensitivity_check(judge(FARMLAND, Requirement(slowest_mps=slowest_mps)).on_trial)
+    check = sensitivity.sensitivity_check(judge(FARMLAND, Requirement(slowest_mps=slowest_mps)).sensitivity_case)
     assert rows(check)[0][1].startswith(first)
     assert "lead" not in summary(check)

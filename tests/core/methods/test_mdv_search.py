@@ -80,13 +80,13 @@ def test_the_bound_is_where_the_bound_on_the_sinr_crosses_the_required_one():
 
 @pytest.mark.parametrize("layout", [Layout(16, 1), Layout(4, 3), Layout(4, 4), Layout(1, 2)])
 @pytest.mark.parametrize(
-    ("for_share", "need"),
+    ("counts_speeds", "need"),
     [(False, {}), (True, {"aligned": False}), (False, {"training_cells": None, "bins": 1, "oversampling": 2})],
 )
-def test_the_gradient_matches_differences(layout, for_share, need):
+def test_the_gradient_matches_differences(layout, counts_speeds, need):
     scenario = FARMLAND.replace({"radar.prf_hz": 4000, "physical.crab_deg": 10, "physical.peak_power_w": 1e5})
     objective = Objective(
-        Surveyor(scenario, Requirement(**need)), classical_sequence(scenario, "Barker"), layout, 1, for_share, 8
+        Surveyor(scenario, Requirement(**need)), classical_sequence(scenario, "Barker"), layout, 1, counts_speeds, 8
     )
     objective.aim_at(6)
     weights, step = (random_weights(scenario, seed)[:, : layout.period] for seed in (1, 2))
@@ -154,11 +154,11 @@ def test_what_does_not_go_with_the_goal_is_refused(changes, message):
 def test_a_rounding_that_breaks_a_limit_is_tried_again(monkeypatch):
     finish, successes = MdvSearch._finish, []
 
-    def spoiled_at_first(search, climb, *arguments):
+    def spoiled_at_first(search, start, *arguments):
         with monkeypatch.context() as patch:
             if not successes:  # the weakest code there is: it sends nothing toward the target
                 patch.setattr(search, "_repaired", lambda _, indices, *__: (True, 0 * indices + [[0], [8], [0], [8]]))
-            successes.append(finish(search, climb, *arguments))
+            successes.append(finish(search, start, *arguments))
         return successes[-1]
 
     monkeypatch.setattr(MdvSearch, "_finish", spoiled_at_first)

@@ -210,7 +210,7 @@ def test_on_the_papers_presets_the_card_and_the_sentence_under_the_chart_give_on
 @pytest.mark.slow
 def test_a_gain_too_small_to_recommend_is_checked_against_the_requirement_and_not_against_barker():
     shown = shown_for({"scenario.terrain": "Cities and mountains", "requirement.slowest_mps": 20})
-    found = [words for _, words in rows(sensitivity.sensitivity_check(shown.verdict.on_trial))]
+    found = [words for _, words in rows(sensitivity.sensitivity_check(shown.verdict.sensitivity_case))]
     assert not shown.verdict.uses_the_code
     assert {words.startswith(("Still met", "No longer met")) for words in found} == {True}
 

@@ -57,9 +57,9 @@ class Margins:
             by_margin = np.zeros(targets.shape)
             by_margin.flat[rows] = derivatives.ravel()
             # Most speeds are clear of their floors, and add nothing.
-            pressing = _nonzero_rows(by_margin)
-            by_margin, their_gain, their_amplitudes = by_margin[pressing], gain[pressing], amplitudes[pressing]
-            by_interference, learning = -by_margin / interference[pressing], solved.forms.learning
+            active = _nonzero_rows(by_margin)
+            by_margin, their_gain, their_amplitudes = by_margin[active], gain[active], amplitudes[active]
+            by_interference, learning = -by_margin / interference[active], solved.forms.learning
             by_gain = 2 * by_margin / (their_gain + SMALLEST_POWER**0.5)
             by_gain += by_interference * learning * solved.forms.traces[:, None, None]
             by_leak = by_interference * (1 - learning)
@@ -68,7 +68,7 @@ class Margins:
                 by_amplitudes, forms = _backward_if_matched(solved, their_amplitudes, by_gain + by_leak)
             else:
                 by_amplitudes, forms = _backward(solved, their_amplitudes, by_gain, by_leak, by_trace)
-            responses = targets.responses[pressing]
+            responses = targets.responses[active]
             by_sent = (responses.conj() * by_amplitudes.reshape(responses.shape)).sum(axis=(0, 2, 4, 5))
             gradient = self._transmit.conj().T @ by_sent
             for clutter, each in zip(self.clutters, forms, strict=True):

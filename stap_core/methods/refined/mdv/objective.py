@@ -15,7 +15,7 @@ from stap_core.basics.numerics import SMALLEST_POWER, Complex, Reals, from_db
 from stap_core.methods.refined.mdv.margins import Layout, Margins
 
 _SAMPLES_PER_DOPPLER_CELL = 8
-_QUADRATIC_UP_TO = 0.3  # beyond which a shortfall counts linearly, so that one deep hole does not drown the rest
+_QUADRATIC_UP_TO = 0.3  # beyond which a shortfall counts linearly, so that one blind interval does not drown the rest
 _SHARE_SOFTNESS = 0.15
 _INNER = 0.9  # of the edge: a second speed, from which the margin's slope is read
 _JUST_BEYOND = 1.15  # of the edge
@@ -27,12 +27,18 @@ _EDGES, _INNERS, _GRID = slice(0, 2), slice(2, 4), slice(4, None)  # columns of 
 
 
 class Objective:
-    """With `for_share` it counts the detected speeds instead, for a radar on which no code may have an MDV."""
+    """With `counts_speeds` it counts the detected speeds instead, for a radar on which no code may have an MDV."""
 
     def __init__(
-        self, surveyor: Surveyor, sequence: Complex, layout: Layout, max_loss_db: float, for_share: bool, windows: int
+        self,
+        surveyor: Surveyor,
+        sequence: Complex,
+        layout: Layout,
+        max_loss_db: float,
+        counts_speeds: bool,
+        windows: int,
     ) -> None:
-        self.layout, self.for_share, self._surveyor = layout, for_share, surveyor
+        self.layout, self.counts_speeds, self._surveyor = layout, counts_speeds, surveyor
         self._windows = windows  # that an ascent watches; a long burst has hundreds, and neighbours are much alike
         self._margins = Margins(surveyor, sequence, layout)
         self._all_clutters, self._is_simple_enough = self._margins.clutters, True
@@ -60,16 +66,20 @@ class Objective:
         self.edge_mps, bank = min(edge_mps, self._fastest_mps), self._margins.bank
         edges_mps = np.tile(self.edge_mps * np.array([-1, 1, -_INNER, _INNER]), (len(self._grid_mps), 1))
         dopplers = (self._surveyor.notches_mps[:, None] + np.hstack([edges_mps, self._grid_mps])) / self._blind_mps
-        is_watched = np.ones(dopplers.shape[1], bool)
-        if not everywhere and bank.window_count > self._windows:
-            tried = bank.windows_around(dopplers).reshape(-1, dopplers.shape[1])
-            by_urgency = np.append(tried[:, : _GRID.start], tried[:, _GRID][:, np.argsort(self._least_slack)].T)
-            firsts = np.sort(np.unique(by_urgency, return_index=True)[1])
-            count = max(self._windows, np.unique(tried[:, : _GRID.start]).size + self._windows // 2)
-            is_watched[:] = np.isin(tried, by_urgency[firsts[:count]]).all(axis=0)
+        watches_all = everywhere or bank.window_count <= self._windows
+        is_watched = np.ones(dopplers.shape[1], bool) if watches_all else self._in_the_urgent_windows(dopplers)
         self._margins.aim_at(dopplers[:, is_watched])
         self._distances_mps = np.abs(self._grid_mps[:, is_watched[_GRID]])
         self._loss_floors = self._all_loss_floors[is_watched[_GRID]] + self.hidden_loss
+
+    def _in_the_urgent_windows(self, dopplers: Reals) -> np.ndarray:
+        """Which speeds need only the windows of the edges, and of the speeds with the least slack."""
+        windows = self._margins.bank.windows_around(dopplers).reshape(-1, dopplers.shape[1])  # candidates × speeds
+        of_the_edges, of_the_grid = windows[:, : _GRID.start], windows[:, _GRID]
+        by_urgency = np.append(of_the_edges, of_the_grid[:, np.argsort(self._least_slack)].T)
+        first_mentions = np.sort(np.unique(by_urgency, return_index=True)[1])
+        count = max(self._windows, np.unique(of_the_edges).size + self._windows // 2)
+        return np.asarray(np.isin(windows, by_urgency[first_mentions[:count]]).all(axis=0))
 
     def simplify(self, weights: Complex) -> None:
         """Take the training cells to be like the target's, which is twice as fast, and see how far that is wrong."""
@@ -85,7 +95,9 @@ class Objective:
         """The merit, and whether the grid shows no blind speed and no more than the loss allowed."""
         margins = self._margins.of(weights)[0]
         keeps_the_loss = (margins[0, _GRID] >= self._loss_floors + _REPAIR_HEADROOM * self.loss_headroom / 2).all()
-        return self._merit(margins)[0], bool(keeps_the_loss and (self.for_share or self._deepest_hole(margins) == 0))
+        return self._merit(margins)[0], bool(
+            keeps_the_loss and (self.counts_speeds or self._worst_shortfall(margins) == 0)
+        )
 
     def smooth(self, weights: Complex) -> tuple[float, Complex]:
         margins, pullback = self._margins.of(weights)
@@ -93,16 +105,16 @@ class Objective:
         return merit, pullback(derivatives)
 
     def move_edge(self, weights: Complex) -> float:
-        """Take a step of Newton's method, and return this code's promise: lower is better."""
+        """Take a step of Newton's method, and return this code's rank on free phases: lower is better."""
         margins = self.review(weights)
-        if self.for_share:
-            promise = -self._merit(margins)[0]
+        if self.counts_speeds:
+            free_phase_rank = -self._merit(margins)[0]
             self.aim_at(self.edge_mps)
-            return promise
+            return free_phase_rank
         at_edge, inside = margins[:, _EDGES].min(), margins[:, _INNERS].min()
         slope = max((inside - at_edge) / math.log(_INNER), _LEAST_SLOPE)
-        hole = self._deepest_hole(margins)
-        spare = at_edge if hole <= _ALIKE else min(at_edge, _ALIKE - hole)
+        shortfall = self._worst_shortfall(margins)
+        spare = at_edge if shortfall <= _ALIKE else min(at_edge, _ALIKE - shortfall)
         edge_mps = self.edge_mps * math.exp(np.clip(-spare / slope, -_LONGEST_MOVE, _LONGEST_MOVE))
         excess_loss = max((self._loss_floors - margins[0, _GRID]).max(), 0)
         self.aim_at(edge_mps)
@@ -119,12 +131,12 @@ class Objective:
 
     def _floors(self) -> Reals:
         share = _REPAIR_HEADROOM if self.is_repairing else 1
-        is_beyond = (self._distances_mps > self.edge_mps) & (not self.for_share)
+        is_beyond = (self._distances_mps > self.edge_mps) & (not self.counts_speeds)
         floors = np.where(is_beyond, share * self.headroom, -np.inf)
         floors[0] = np.maximum(floors[0], self._loss_floors + share * self.loss_headroom)
         return floors
 
-    def _deepest_hole(self, margins: Reals) -> float:
+    def _worst_shortfall(self, margins: Reals) -> float:
         """How far the worst speed beyond the edge is short. Those still on the notch's own slope do not count."""
         at_edge = min(margins[:, _EDGES].min(), 0)
         reach_mps = self.edge_mps * math.exp(-at_edge / _LEAST_SLOPE)
@@ -136,7 +148,7 @@ class Objective:
         shortfalls = np.maximum(self._floors() - on_grid, 0)
         slopes = np.minimum(shortfalls, _QUADRATIC_UP_TO)
         derivatives[:, _GRID] = self.penalty * slopes
-        if self.for_share:
+        if self.counts_speeds:
             seen = special.expit(on_grid / _SHARE_SOFTNESS)
             merit = seen.mean()
             derivatives[:, _GRID] += seen * (1 - seen) / (_SHARE_SOFTNESS * seen.size)
