@@ -3,7 +3,7 @@
 from stap_core import Requirement, cover, load_scenario, size_radar
 
 aircraft = load_scenario("farmland").replace({"jammers": []})
-need = Requirement(slowest_mps=5, fastest_mps=40, swath_m=(15e3, 30e3), scan_deg=(-20, 20), revisit_s=0.3)
+need = Requirement(slowest_mps=5, fastest_mps=40, swath_m=(15e3, 30e3), scan_deg=(-20, 20), revisit_s=0.05)
 
 sized = size_radar(aircraft, need, length_m=2.4, height_m=0.6, peak_power_w=5000, duty=0.1, channels=4)
 

@@ -185,6 +185,8 @@ class _Builder:
         intervals = math.ceil(max(clear_hz / lowest_hz - 1, 0) / 2)
         prfs_hz = [(2 * each + 1) * lowest_hz for each in dict.fromkeys([intervals, 0, 2 * intervals + 1])]
         tilt_m = self.near_m + 2 / 3 * (self.far_m - self.near_m)  # since the far edge is the weakest
+        if all(self._chips(each) < 2 for each in prfs_hz):  # a low duty needs a lower PRF
+            prfs_hz = [scenario.radar.prf_hz]
         shapes = [Shape(prf_hz, height_m, tilt_m, limits["length_m"], limits["channels"]) for prf_hz in prfs_hz]
         usable = [each for each in dict.fromkeys(map(self.within_limits, shapes)) if self._chips(each.prf_hz) >= 2]
         if not usable:

@@ -41,7 +41,10 @@ def test_edge_cases_design_and_check(changes, settings):
 def test_the_strongest_clutter_allowed(clutter_db, rings, settings):
     result = design(PAPER.replace({"clutter.patch_power_db": clutter_db, "clutter.rings_each_side": rings}), settings)
     assert np.diff(result.history_db).min(initial=0) > -1e-6
-    assert result.sinr_db <= (result.bound_db or np.inf)
+    noise_only = design(PAPER.replace({"clutter.patch_power_db": -100}), QUICK)
+    assert result.sinr_db <= (result.bound_db if settings.method == "refined" else noise_only.bound_db)
+    assert result.sinr_db == pytest.approx(evaluate(result.scenario, result.code).sinr_db, abs=1e-3)
+    assert len(result.history_db) >= 1
 
 
 @pytest.mark.slow

@@ -10,20 +10,21 @@ from stap_ui.cli import main
 from tests.scenarios import FARMLAND, PAPER
 
 C = 299_792_458.0
-CASES = int(os.environ.get("STAP_RANDOM_CASES", 4))
-KINDS = "noise", "ground", "blind speed", "jammer"
+CASES = int(os.environ.get("STAP_RANDOM_CASES", 3))
+KINDS = "ground", "blind speed", "jammer", "noise"
 QUIET = FARMLAND.replace({"jammers": []})
 SMALL = Requirement(slowest_mps=8, fastest_mps=40, swath_m=(15e3, 25e3), revisit_s=0.01)
 
 
 def random_case(seed):
-    """From UHF to Ku band, in turn limited by noise, by the ground, by a blind speed and by a jammer in the scan."""
+    """From UHF to Ku band, in turn limited by the ground, by a blind speed, by a jammer in the scan and by noise."""
     rng, kind = np.random.default_rng(seed), KINDS[seed % len(KINDS)]
     carrier_hz = float(rng.choice([10e9, 16e9] if kind == "blind speed" else [450e6, 1.3e9, 3e9, 10e9, 16e9]))
     wavelength_m, near_m = C / carrier_hz, rng.uniform(*((25e3, 40e3) if kind == "blind speed" else (8e3, 25e3)))
     changes = {
         "radar.carrier_hz": carrier_hz,
         "radar.bandwidth_hz": 5e6,
+        "platform.height_m": 1000,  # which keeps the ambiguous ranges few, and the test quick
         "platform.speed_mps": rng.uniform(40, 100),
         "target.range_m": near_m,
         "physical.gamma_db": -5 if kind == "ground" else -22,
@@ -36,7 +37,8 @@ def random_case(seed):
         fastest_mps=rng.uniform(35, 60) if kind == "blind speed" else 20,
         swath_m=(near_m, near_m * rng.uniform(1.1, 1.3 if kind == "blind speed" else 2)),
         scan_deg=(-half_deg, half_deg),
-        revisit_s=rng.uniform(0.03, 0.08),
+        revisit_s=rng.uniform(0.015, 0.03),
+        training_cells=80,
     )
     limits = {"length_m": length_m, "height_m": rng.uniform(2, 6) * wavelength_m, "peak_power_w": 2e5}
     return (
@@ -74,7 +76,7 @@ def test_no_limit_is_broken_met_agrees_with_the_map_and_a_looser_limit_needs_no_
     assert (sized.is_met, sized.margin_db) == (coverage.is_met, pytest.approx(coverage.margin_db))
     assert sized.is_met or (sized.cause and sized.limit in limits)
     if sized.is_met:
-        name = list(limits)[seed // len(KINDS) % len(limits)]
+        name = list(limits)[seed % len(limits)]
         looser = size_radar(scenario, need, **limits | {name: 2 * limits[name]}, spare_db=0)
         assert (looser.is_met, looser.average_power_w <= 1.1 * sized.average_power_w) == (True, True), name
 

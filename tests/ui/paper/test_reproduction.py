@@ -25,5 +25,5 @@ def test_all_experiments_run_on_a_users_scenario_and_draw_while_filling_in(monke
 
 def test_on_real_ground_a_long_case_beyond_the_limits_is_left_out_and_named():
     (omission,) = reproduction.omissions(FARMLAND, ["long"])
-    assert omission.startswith("The case N_T = 4, L = 128 is left out")
+    assert omission.startswith("The case of 4 transmitters × 128 chips is left out")
     assert len(reproduction.reproduction_plan(FARMLAND, reproduction.SHORT, ["long"]).tasks) == 5
