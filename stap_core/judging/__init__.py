@@ -24,7 +24,8 @@ from stap_core.judging.coverage import (
     whole_cost,
 )
 from stap_core.judging.explanation import Parts, parts_of_the_change
-from stap_core.judging.sizing import Payload, Sizing, power_by_length, present_payload, sized, sizing_cost
+from stap_core.judging.payload import Payload, present_payload
+from stap_core.judging.sizing import Sizing, power_by_length, sized, sizing_cost
 from stap_core.judging.verdict import (
     Origin,
     Standing,
