@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from stap_ui.formats.editing import edit, first_screen
 from tests.browser.driver import click, dashboard, download, field, link, settle, wait_until, workspace_at
+from tests.budget import before_a_release
 
 PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
 CLIPBOARD = {"permissions": ["clipboard-read", "clipboard-write"]}
@@ -42,7 +43,7 @@ def scenario_becomes(page, path, value):
     wait_until(lambda: settle(page) or workspace_at(page.url).scenario.get(path) == value, f"{path} is not {value}")
 
 
-@pytest.mark.parametrize("device", [{}, PHONE], ids=["mouse", "touch"])
+@pytest.mark.parametrize("device", [before_a_release({}), PHONE], ids=["mouse", "touch"])
 def test_a_click_on_each_kind_of_control_takes_the_value_just_typed(slow, visit, device):
     page = visit(f"{slow.url}/scenario", **device, **CLIPBOARD)
 

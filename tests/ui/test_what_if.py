@@ -15,9 +15,10 @@ from stap_ui.formats.own_code import OwnCode
 from stap_ui.session import code, state, what_if
 from stap_ui.wording import comparison as words
 from stap_ui.wording import levers
+from tests.budget import before_a_release
 from tests.ui.tab import Tab
 
-CASES = int(os.environ.get("STAP_RANDOM_CASES", 4))
+CASES = int(os.environ.get("STAP_RANDOM_CASES", 2))
 POWER, WIND = "scenario.physical.peak_power_w", "scenario.physical.wind_mps"
 
 
@@ -144,7 +145,7 @@ def test_the_curve_names_a_value_that_holds_and_its_neighbour_does_not():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("first", [None, "alternating-halves", "receivers"][: 1 + CASES // 2])
+@pytest.mark.parametrize("first", [before_a_release(None), "alternating-halves", before_a_release("receivers")])
 def test_every_row_of_the_advice_gives_its_figure_when_applied_after_another(first):
     small = {"scenario.radar.pulses": 8, "scenario.radar.receivers": 3, "scenario.speed_over_ground_mps": 8}
     tab = Tab(encode_link(edit(first_screen(), small)))

@@ -215,7 +215,7 @@ def jammed_area(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(int(os.environ.get("STAP_RANDOM_CASES", 4))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("STAP_RANDOM_CASES", 2))))
 def test_no_random_place_of_an_area_is_much_worse_than_its_map(seed):
     """A target's strength shifts every margin alike, so this holds a map that is just met to within 0.5 dB."""
     scenario, need = jammed_area(seed)

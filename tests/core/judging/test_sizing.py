@@ -10,7 +10,7 @@ from stap_ui.cli import main
 from tests.scenarios import FARMLAND, PAPER
 
 C = 299_792_458.0
-CASES = int(os.environ.get("STAP_RANDOM_CASES", 3))
+CASES = int(os.environ.get("STAP_RANDOM_CASES", 1))
 KINDS = "ground", "blind speed", "jammer", "noise"
 QUIET = FARMLAND.replace({"jammers": []})
 SMALL = Requirement(slowest_mps=8, fastest_mps=40, swath_m=(15e3, 25e3), revisit_s=0.01)

@@ -14,6 +14,7 @@ from stap_core.simulation.prediction import kelly_detection_probability
 from stap_core.simulation.scene import Mover
 from stap_core.simulation.simulator import Simulator
 from stap_core.simulation.target_search import TargetSearch
+from tests.budget import before_a_release
 from tests.echo_maker import BARKER, chirp, fields, recording
 from tests.scenarios import FARMLAND, SMALL_GROUND, between, random_code, seeds
 
@@ -50,7 +51,7 @@ def test_one_target_of_any_strength_gives_one_detection_at_its_range_and_speed(r
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("smoothing", [1, 3, 6], ids=["white", "three samples alike", "six samples alike"])
+@pytest.mark.parametrize("smoothing", [before_a_release(1), 3, before_a_release(6)], ids="{} samples alike".format)
 def test_noise_gives_no_more_detections_than_the_set_rate_allows(smoothing):
     """The rate is per test. A peak is sought over all speeds, which makes about three tests of each Doppler cell."""
     counts = []
@@ -229,7 +230,7 @@ def test_loading_finds_only_the_movers_over_still_ground_without_noise(targets, 
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("targets", [[], [(120, 20, 28)]], ids=["read in other ways too", "a target"])
+@pytest.mark.parametrize("targets", [before_a_release([]), [(120, 20, 28)]], ids=["read in other ways too", "a target"])
 def test_detect_keeps_within_the_memory_that_it_estimates(targets):
     import pandas  # noqa: F401  (its import would count)
 

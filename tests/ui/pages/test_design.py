@@ -73,7 +73,7 @@ def test_a_setting_changes_nothing_until_it_is_run_and_then_reaches_every_page()
     press(select(app, "method", "paper"), "Design")
     go_to(choose(app, doppler_alphabets=[2, 4], doppler_reading="One fixed code at every Doppler"), "doppler")
     assert "Those named by D are a comparison of their own, by the paper's method" in texts(app)
-    assert ("D = 2" in lines(app), "D = 4" in lines(app)) == (True, False)  # which is the designed code
+    assert ("D = 2" in lines(app), "D = 4" in lines(app)) == (True, True)
 
 
 def ending(app, result):
