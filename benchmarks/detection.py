@@ -6,11 +6,12 @@ Add `quality` for the MDVs of five seeds. The older release is taken from this c
 import statistics
 import sys
 from functools import partial
+from unittest import mock
 
 from benchmarks.measuring import OLDER_RELEASE, alone, fastest, in_turns, older_release
-from stap_core import Monitor, Scenario, Settings, assess, design, load_scenario, studies
+from stap_core import Scenario, Settings, advise, assess, design, load_scenario, studies
 from stap_core.basics.numerics import single_threaded
-from stap_core.judging.advice import advice_plan
+from stap_core.running import parallel
 from tests.scenarios import DRONE
 
 FARMLAND, X_BAND = load_scenario("farmland"), load_scenario("x-band")
@@ -46,8 +47,8 @@ def long_bursts() -> None:
 
 
 def rank_on_one_core(scenario: Scenario) -> None:
-    for task in advice_plan(scenario, QUICK).tasks:
-        task.work(Monitor())
+    with mock.patch.object(parallel, "core_count", return_value=1):
+        advise(scenario)
 
 
 def ranking() -> None:
