@@ -78,7 +78,7 @@ def length_chart(table: "pd.DataFrame") -> Chart:
     add_line(figure, "Meets it", met.limit_m, met.average_power_w, (BLUE, "solid"), mode="lines+markers")
     crosses = {"symbol": "x", "size": 10}
     add_line(figure, "Nearest, but misses", missed.limit_m, missed.average_power_w, mode="markers", marker=crosses)
-    figure.update_layout(yaxis_type="log", showlegend=True)
+    figure.update_layout(showlegend=True).update_yaxes(type="log", minorloglabels="complete", tickformat="~g")
     points = [f"{show_quantity(each.average_power_w, 'W', 3)} at {each.limit_m:.3g} m" for each in met.itertuples()]
     reading = f"It takes {listed(points)}." if points else "No length so far meets it."
     return Chart("What antenna length buys", figure, f"{reading} Each point is a sizing of its own.")

@@ -3,11 +3,13 @@
 import os
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from stap_core import load_scenario
 from stap_core.judging.advice import advice_plan
 from stap_core.physics.codes import classical_code
+from stap_ui.charts.comparison import length_chart
 from stap_ui.formats import trial as trials
 from stap_ui.formats.editing import edit, first_screen, of_a_preset
 from stap_ui.formats.link import encode_link
@@ -173,3 +175,9 @@ def test_every_row_of_the_advice_gives_its_figure_when_applied_after_another(fir
             what_if.move(moves, at_the_end=True)
             assert code.compute_shown().verdict.standing.margin_db == pytest.approx(row.margin_db, abs=1e-6), row.name
         assert other.workspace.trial or not moves
+
+
+def test_the_chart_of_lengths_claims_a_power_only_where_the_requirement_is_met():
+    chart = length_chart(pd.DataFrame({"limit_m": [2.0, 1.0], "average_power_w": [4.0, 30.0], "is_met": [True, False]}))
+    assert {each.name: list(each.y) for each in chart.figure.data} == {"Meets it": [4], "Nearest, but misses": [30]}
+    assert ("at 2 m" in chart.reading, "at 1 m" in chart.reading) == (True, False)
