@@ -89,7 +89,7 @@ def solve_program(fixed: FixedFilter, factor: Complex, amplitude: float) -> Comp
     if problem.status != cvxpy.OPTIMAL or scaled.value is None:
         raise SolverError(f"CycSDR's solver ended as '{problem.status}', not optimal. {_ADVICE}")
 
-    values, vectors = np.linalg.eigh(scaled.value)
+    values, vectors = np.linalg.eigh(np.asarray(scaled.value))
     kept = values > 1e-7 * values[-1]
     solution = unit_columns((vectors[:, kept] * np.sqrt(values[kept])).conj().T, amplitude)
     gain = fixed.sinr(solution) / fixed.sinr(factor)
