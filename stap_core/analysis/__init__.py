@@ -8,7 +8,6 @@ from stap_core.analysis.patterns import Surface, clutter_ridge, wrap_doppler
 from stap_core.analysis.performance import THIN_DB, WORTH_A_CODE, Performance
 from stap_core.analysis.requirement import (
     IDEAL,
-    USUAL_TRAINING_CELLS,
     Fluctuation,
     Requirement,
     detection_probability,
@@ -21,7 +20,6 @@ __all__ = [
     "IDEAL",
     "SURVEYS",
     "THIN_DB",
-    "USUAL_TRAINING_CELLS",
     "WORTH_A_CODE",
     "Cause",
     "Condition",

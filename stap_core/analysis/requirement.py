@@ -3,17 +3,16 @@
 import math
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field, StrictBool, field_validator
+from pydantic import Field, field_validator
 from scipy import special
 
 from stap_core.basics.numerics import from_db, to_db
-from stap_core.basics.records import Real, Record, Whole, quantity
+from stap_core.basics.records import Real, quantity
 from stap_core.errors import InputError
 from stap_core.physics.processing import Processing
 from stap_core.scenario import Scenario
 
 Fluctuation = Literal["steady", "swerling1"]
-USUAL_TRAINING_CELLS, MOST_TRAINING_CELLS = 200, 100_000
 _QUARTER_BEAMWIDTH_DEG = 12.7  # of a uniform array, times its length in wavelengths
 _WIDEST_USUAL_SECTOR_DEG = 5.0
 # Detection is certain long before this, and the series for it grows slow.
@@ -22,11 +21,7 @@ _Range = Annotated[Real, Field(ge=1, le=1e7)]
 _Azimuth = Annotated[Real, Field(ge=-90, le=90)]
 
 
-def _known_is_none(value: object) -> object:
-    return None if value == "known" else value
-
-
-class Requirement(Record):
+class Requirement(Processing):
     """What the radar must detect, and the processor that it has.
 
     Args:
@@ -66,21 +61,6 @@ class Requirement(Record):
     sector_deg: Real | None = quantity(
         None, 0, 90, "Sector to watch", "deg", "Each side of the target. By default the inner half of the beam."
     )
-    training_cells: Annotated[Whole | None, BeforeValidator(_known_is_none)] = quantity(
-        USUAL_TRAINING_CELLS,
-        2,
-        MOST_TRAINING_CELLS,
-        "Training",
-        "range cells",
-        "From which the filter learns the clutter.",
-    )
-    bins: Whole | None = quantity(
-        None, 1, 2048, "Doppler bins", "count", "Within which the filter adapts. By default each code's best."
-    )
-    oversampling: Whole = quantity(
-        1, 1, 4, "Doppler oversampling", "times", "Points of the FFT for each pulse: 1, 2 or 4. 1 is a plain FFT."
-    )
-    aligned: StrictBool = True
     swath_m: tuple[_Range, _Range] | None = None
     scan_deg: tuple[_Azimuth, _Azimuth] | None = None
     revisit_s: Real | None = quantity(
@@ -93,24 +73,6 @@ class Requirement(Record):
         if ends is not None and ends[0] > ends[1]:
             raise ValueError(f"{ends[0]:g} to {ends[1]:g} is reversed; give the lower end first")
         return ends
-
-    @field_validator("oversampling")
-    @classmethod
-    def _power_of_two(cls, oversampling: int) -> int:
-        if oversampling == 3:
-            raise ValueError("must be 1, 2 or 4 (got 3)")
-        return oversampling
-
-    def processing(self, bins: int | None = None) -> Processing:
-        """The processor, with these bins unless it is the ideal filter."""
-        if self.is_ideal:
-            return Processing(None, None, self.oversampling, self.aligned)
-        return Processing(bins or self.bins, self.training_cells, self.oversampling, self.aligned)
-
-    @property
-    def is_ideal(self) -> bool:
-        """Whether the filter is the one over all samples, with the clutter known."""
-        return self.training_cells is None and self.bins is None
 
     @property
     def has_area(self) -> bool:

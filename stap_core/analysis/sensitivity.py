@@ -26,7 +26,7 @@ from stap_core.physics.model import AdaptiveFilter
 from stap_core.physics.models import filter_cost, filter_of, pulse_model_for
 from stap_core.physics.patch_model import PatchModel
 from stap_core.physics.post_doppler import CodedClutter, Ground, PostDopplerFilter
-from stap_core.physics.processing import Processing
+from stap_core.physics.processing import IDEAL_FILTER, Processing
 from stap_core.running.limits import is_affordable
 from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.scenario import Scenario
@@ -276,7 +276,7 @@ def _ghost_db(ours: AdaptiveFilter, code: Code) -> float | None:
         return None
     if not isinstance(ours, PostDopplerFilter):  # enough bins are as good as the ideal filter
         bins = min(ours.scenario.radar.pulses // code.period, MOST_BINS)
-        ours = PostDopplerFilter(CodedClutter(Ground(ours.scenario, Processing()), code), bins)
+        ours = PostDopplerFilter(CodedClutter(Ground(ours.scenario, IDEAL_FILTER), code), bins)
     return ours.ghost_level_db()
 
 

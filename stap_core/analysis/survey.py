@@ -19,7 +19,7 @@ from stap_core.physics.codes import Code, baseline_name, classical_code
 from stap_core.physics.model import AdaptiveFilter
 from stap_core.physics.models import filter_cost, filter_of
 from stap_core.physics.post_doppler import CodedClutter, Ground, PostDopplerFilter
-from stap_core.physics.processing import Processing
+from stap_core.physics.processing import IDEAL_FILTER
 from stap_core.running.cost import Cost
 from stap_core.running.limits import require_affordable
 from stap_core.scenario import Scenario
@@ -144,7 +144,7 @@ class Surveyor:
         """With these bins, or else the requirement's, or else those that serve the code best."""
         coded = CodedClutter(self.ground, code)
         if self.requirement.is_ideal and bins is None:
-            ideal = filter_of(self.scenario, code, Processing(), self.ground)
+            ideal = filter_of(self.scenario, code, IDEAL_FILTER, self.ground)
             return self._survey(ideal, coded, self.scenario.radar.pulses // coded.period, refinements)
         surveys: list[Survey] = []
         for count in self.bin_choices(coded.period, len(coded.shapes), bins):

@@ -9,7 +9,7 @@ import numpy as np
 
 from stap_core.analysis.budget import jamming_loss_db
 from stap_core.analysis.performance import Performance
-from stap_core.analysis.requirement import MOST_TRAINING_CELLS, Requirement
+from stap_core.analysis.requirement import Requirement
 from stap_core.basics.quantities import show_quantity
 from stap_core.designer import checked_cost
 from stap_core.errors import InputError
@@ -18,6 +18,7 @@ from stap_core.judging.coverage import require_an_area, whole, whole_cost
 from stap_core.judging.verdict import Verdict, designed_code
 from stap_core.physics.arrays import transmit_steering
 from stap_core.physics.codes import Code, at_energy, baseline_name
+from stap_core.physics.processing import MOST_TRAINING_CELLS
 from stap_core.running.limits import require_affordable
 from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.running.parallel import Plan, Rows, Task

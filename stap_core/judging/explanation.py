@@ -34,7 +34,7 @@ def parts_of_the_change(
     Jammers and ground are counted behind one processor and one waveform on both sides: the code where it has stayed,
     and otherwise the plain sequence. So a new code or processor never passes for a change of the ground.
     """
-    processor = before.requirement.model_dump(include=set(Processing._fields))
+    processor = before.requirement.model_dump(include=set(Processing.model_fields))
     old, new = (
         _parts(each, each.requirement.replace(processor), is_one_code, at_the_target) for each in (before, after)
     )

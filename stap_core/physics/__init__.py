@@ -20,13 +20,16 @@ from stap_core.physics.codes import (
 )
 from stap_core.physics.interpolative import patches_needed
 from stap_core.physics.models import chip_model_for, model_of, optimal_filter_of
-from stap_core.physics.processing import Processing
+from stap_core.physics.processing import PROCESSOR_NUMBERS, PROCESSOR_SWITCHES, USUAL_TRAINING_CELLS, Processing
 
 __all__ = [
     "CLASSICAL_NAMES",
     "DDMA",
     "GEOMETRY",
+    "PROCESSOR_NUMBERS",
+    "PROCESSOR_SWITCHES",
     "SEQUENCE_NAMES",
+    "USUAL_TRAINING_CELLS",
     "Code",
     "Family",
     "Processing",

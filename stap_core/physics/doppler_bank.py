@@ -22,19 +22,20 @@ import numpy as np
 from scipy import fft
 
 from stap_core.basics.numerics import Complex, Integers, Reals, power_of, steering
+from stap_core.physics.processing import Processing
 from stap_core.scenario import Scenario
 
 _ON_A_BIN = 1e-16
 
 
 class DopplerBank:
-    def __init__(self, scenario: Scenario, period: int, bins: int, oversampling: int = 1, shapes: int = 1) -> None:
+    def __init__(self, scenario: Scenario, period: int, bins: int, processing: Processing, shapes: int = 1) -> None:
         self.period, self.bins, self.shapes = period, bins, shapes
         self.pulses, self.receivers = scenario.radar.pulses, scenario.radar.receivers
         self.repeats, self.channels = self.pulses // period, period * shapes
         self.size = self.channels * bins * self.receivers  # the filter's weights
         # Bins that span every pulse hold all there is, wherever they lie.
-        self.oversampling = 1 if bins == self.repeats else oversampling
+        self.oversampling = 1 if bins == self.repeats else processing.oversampling
         self._frequencies = self.oversampling * self.repeats
         self.window_count = 1 if bins == self.repeats else self._frequencies
 

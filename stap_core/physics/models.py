@@ -60,7 +60,7 @@ def optimal_filter_of(scenario: Scenario, code: Code, kernels: Kernels | None = 
 
 
 def filter_of(scenario: Scenario, code: Code, processing: Processing, ground: Ground | None = None) -> AdaptiveFilter:
-    """The filter of a verdict, which allows for eclipsing."""
+    """The filter of a verdict, which allows for eclipsing. Without bins it is the ideal one."""
     ground = ground or Ground(scenario, processing)
     adaptive: AdaptiveFilter
     if processing.bins is None:
@@ -76,5 +76,5 @@ def filter_cost(scenario: Scenario, code: Code, processing: Processing, targets:
     if processing.bins is None:
         return model_of(scenario, code)[0].evaluation_cost(targets=targets)
     shapes, cells = len(code.pulse_shapes(scenario)[0]), len(scenario.clutter_model.distinct_cells)
-    bank = DopplerBank(scenario, code.period, processing.bins, processing.oversampling, shapes)
+    bank = DopplerBank(scenario, code.period, processing.bins, processing, shapes)
     return kernel_cost(scenario, cells).times(2).plus(post_doppler_cost(bank, bank.window_count).times(2))

@@ -56,7 +56,7 @@ class Ground:
     """The clutter of the target's cell and of a processor's training cells. All codes in a scenario share it."""
 
     def __init__(self, scenario: Scenario, processing: Processing, stride: int = 1) -> None:
-        self.scenario, self.own, self.oversampling = scenario, Kernels(scenario), processing.oversampling
+        self.scenario, self.own, self.processing = scenario, Kernels(scenario), processing
         self.training_cells, self.kernels = processing.training_cells, [self.own]
         if processing.training_cells is not None:
             lags = scenario.clutter_model.training_lags(processing.training_cells, stride)
@@ -66,7 +66,7 @@ class Ground:
 
     def under(self, scenario: Scenario) -> "Ground":
         """The same clutter, for a scenario that differs only in its jammers."""
-        other = Ground(scenario, Processing(oversampling=self.oversampling))
+        other = Ground(scenario, self.processing.model_copy(update={"training_cells": None}))
         other.own, other.kernels, other.training_cells = self.own, self.kernels, self.training_cells
         return other
 
@@ -91,7 +91,7 @@ class CodedClutter:
         self.shapes, self.weights = code.pulse_shapes(ground.scenario)
 
     def bank(self, bins: int) -> DopplerBank:
-        return DopplerBank(self.ground.scenario, self.period, bins, self.ground.oversampling, len(self.shapes))
+        return DopplerBank(self.ground.scenario, self.period, bins, self.ground.processing, len(self.shapes))
 
     @functools.cached_property
     def half_blocks(self) -> list[Complex]:

@@ -18,7 +18,8 @@ _CERTAIN_SINR = 1e6  # beyond which the noncentral F's series is slow
 
 def model_filter(simulator: Simulator, training_cells: int | None) -> PostDopplerFilter:
     """The model of the simulator's processor with so many of its training cells, or with the clutter known."""
-    scenario, processing = simulator.scene.scenario, simulator.processing._replace(training_cells=training_cells)
+    scenario = simulator.scene.scenario
+    processing = simulator.processing.model_copy(update={"training_cells": training_cells})
     ground = Ground(scenario, processing, simulator.stride)
     return cast(PostDopplerFilter, filter_of(scenario, simulator.code, processing, ground))
 

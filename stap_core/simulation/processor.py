@@ -24,6 +24,7 @@ from stap_core.errors import InputError, SolverError
 from stap_core.physics.arrays import space_time_steering, transmit_steering
 from stap_core.physics.codes import matched_leaks, period_of
 from stap_core.physics.doppler_bank import DopplerBank
+from stap_core.physics.processing import IDEAL_FILTER, Processing
 from stap_core.scenario import Scenario
 
 _SHARED_POWER = 0.12  # between one training cell and all the others, up to which they count as independent
@@ -35,10 +36,10 @@ _SINGULAR = 1e-13
 
 
 class Processor:
-    """Post-Doppler STAP within `bins`, or over all pulses at once. A cell's data is pulses·shapes·receivers."""
+    """Post-Doppler STAP within its bins, or else over all pulses. A cell's data is pulses·shapes·receivers."""
 
-    def __init__(self, scenario: Scenario, burst: Complex, bins: int | None = None, oversampling: int = 1) -> None:
-        self.scenario, self.period = scenario, period_of(burst)
+    def __init__(self, scenario: Scenario, burst: Complex, processing: Processing = IDEAL_FILTER) -> None:
+        self.scenario, self.period, bins = scenario, period_of(burst), processing.bins
         one_period = burst[: self.period].reshape(-1, burst.shape[2])
         _, strengths, shapes = np.linalg.svd(one_period, full_matrices=False)
         self.shapes = shapes[strengths > _NEGLIGIBLE_SHAPE * strengths[0]]  # each needs a matched filter
@@ -49,7 +50,7 @@ class Processor:
                 f"bins: must be from 1 to {self.most_bins} for a code of period {self.period} (got {bins})"
             )
         self.bins = bins or self.most_bins
-        self.bank = DopplerBank(scenario, self.period, self.bins, oversampling, len(self.shapes))
+        self.bank = DopplerBank(scenario, self.period, self.bins, processing, len(self.shapes))
         self.leaks = matched_leaks(self.shapes)
         # The power that range sidelobes make two cells share, by how far apart they are.
         self.shared_powers = power_of(self.leaks[: burst.shape[2]]).sum(axis=(1, 2)) / len(self.shapes)

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stap_core.analysis.requirement import MOST_TRAINING_CELLS, USUAL_TRAINING_CELLS, Requirement
+from stap_core.analysis.requirement import Requirement
 from stap_core.errors import InputError
 from stap_core.physics.codes import Code
-from stap_core.physics.processing import Processing
+from stap_core.physics.processing import IDEAL_FILTER, USUAL_TRAINING_CELLS, Processing
 from stap_core.running.cost import Cost
 from stap_core.running.limits import require_affordable
 from stap_core.scenario import Scenario
@@ -28,27 +28,23 @@ class Simulator:
         self,
         scenario: Scenario,
         code: Code,
-        processing: Processing = Processing(),
+        processing: Processing = IDEAL_FILTER,
         imperfections: Imperfections = TEXTBOOK,
         seed: int = 0,
     ) -> None:
         self.code, self.seed = code, seed
-        self.processor = Processor(scenario, code.burst(scenario), processing.bins, processing.oversampling)
+        self.processor = Processor(scenario, code.burst(scenario), processing)
         self.weight_count, lags_of = self.processor.bank.size, scenario.clutter_model.training_lags
         usual_cells = usual_training_cells(self.weight_count) if processing.bins is None else USUAL_TRAINING_CELLS
-        self.wanted_cells = usual_cells if processing.training_cells is None else processing.training_cells
-        cells = lags_of(self.wanted_cells).size if 0 < self.wanted_cells <= MOST_TRAINING_CELLS else self.wanted_cells
-        if not self.weight_count < cells <= MOST_TRAINING_CELLS:
+        self.wanted_cells = processing.training_cells or usual_cells
+        cells = lags_of(self.wanted_cells).size
+        if cells <= self.weight_count:
+            remedy = "No more hold ground" if cells < self.wanted_cells else "Give more"
             raise InputError(
                 f"training: {cells:,} range cells cannot train a filter of {self.weight_count:,} weights. "
-                + (
-                    "No more hold ground"
-                    if cells < self.wanted_cells
-                    else f"Give more, and at most {MOST_TRAINING_CELLS:,}"
-                )
-                + ", or use fewer bins"
+                f"{remedy}, or use fewer bins"
             )
-        self.processing = processing._replace(bins=self.processor.bins, training_cells=cells)
+        self.processing = processing.model_copy(update={"bins": self.processor.bins, "training_cells": cells})
         # High range sidelobes make neighbours alike, so such a code trains on cells farther apart if there are enough.
         strides = range(independent_stride(self.processor.shared_powers), 0, -1)
         self.stride = next(each for each in strides if lags_of(cells, each).size == cells)
@@ -73,7 +69,7 @@ class Simulator:
             self.code.burst(scenario),
             false_alarm_probability=requirement.false_alarm_probability,
             first_range_m=scenario.target.range_m - self.scene.cells // 2 * scenario.ring_spacing_m,
-            **self.processing._asdict(),
+            **dict(self.processing),
         )
 
 

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from stap_core.analysis.requirement import USUAL_TRAINING_CELLS, Requirement
+from stap_core.analysis.requirement import Requirement
 from stap_core.basics.numerics import SMALLEST_POWER, Complex, Integers, Reals, batches, column_products, from_db, to_db
 from stap_core.errors import InputError
+from stap_core.physics.processing import USUAL_TRAINING_CELLS
 from stap_core.physics.training import alignment_mps, real_clutter
 from stap_core.running.cost import Cost
 from stap_core.running.limits import require_affordable
@@ -47,7 +48,7 @@ class TargetSearch:
     def __init__(self, recording: Recording, need: Requirement, loading_db: float | None) -> None:
         scenario, burst = recording.scenario, recording.burst / np.abs(recording.burst).max()
         bins = need.bins or min(USUAL_BINS, Processor(scenario, burst).most_bins)
-        self.processor = processor = Processor(scenario, burst, bins, need.oversampling)
+        self.processor = processor = Processor(scenario, burst, need.model_copy(update={"bins": bins}))
         self.wanted_cells = need.training_cells or max(USUAL_TRAINING_CELLS, 2 * processor.bank.size)
         # A multiple of the pulses, so that a code's Doppler lines fall on the grid.
         per_cell = _SPEEDS_PER_DOPPLER_CELL * math.ceil(_FEWEST_SPEEDS / (len(burst) * _SPEEDS_PER_DOPPLER_CELL))

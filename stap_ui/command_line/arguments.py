@@ -6,11 +6,15 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any, NoReturn, get_args
 
+from stap_core import Requirement
 from stap_core.analysis import Fluctuation
+from stap_core.basics import Record
+from stap_core.judging import Payload
 from stap_core.methods import MAX_ALPHABET, Effort, Goal
-from stap_core.physics import Family
+from stap_core.physics import Family, Processing
 from stap_core.scenario import PRESETS
 from stap_core.settings import METHODS
+from stap_core.simulation import Imperfections
 from stap_ui.command_line import commands, echo_commands, inputs
 from stap_ui.formats.codes.readings import COLUMNS, ROWS, SPELLINGS, Units
 from stap_ui.formats.echoes import writers
@@ -18,6 +22,8 @@ from stap_ui.outputs import OUTPUTS
 
 _SCENARIO_HELP = f"a JSON file, or one of: {', '.join(PRESETS)}"
 _CODE_HELP = "text, a workbook, .mat, NumPy, HDF5, SigMF, raw I/Q or JSON; or a name such as Barker, P4 or DDMA"
+_PROCESSOR = "false_alarm_probability", *Processing.model_fields
+_SPELLED = {"false_alarm_probability": "--false-alarms", "training_cells": "--training", "aligned": "--no-alignment"}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -25,25 +31,32 @@ class _Parser(argparse.ArgumentParser):
         self.exit(inputs.BAD_INPUT, f"stap-designer: {message} (see {self.prog} --help)\n")
 
 
+def _add_fields(add: Callable[..., Any], record: type[Record], *names: str, says_defaults: bool = True) -> None:
+    """A flag for each of these fields, or for all. It is stored under the field's name, and the record checks it."""
+    for name in names or record.model_fields:
+        field = record.model_fields[name]
+        is_switch, about = field.annotation is bool, f"{field.title}. {field.description}"
+        flag = _SPELLED.get(name, f"--{'no-' if field.default is True else ''}{name.replace('_', '-')}")
+        if is_switch:
+            turns = f"This flag turns it {'off' if field.default else 'on'}."
+            add(flag, dest=name, action="store_const", const=not field.default, help=f"{about} {turns}")
+        elif says_defaults:
+            add(flag, dest=name, metavar="X", help=f"{about} Default {field.default:g}." if field.default else about)
+        else:
+            add(flag, dest=name, metavar="X", help=about.partition(" By default")[0])
+
+
 def _add_detection(parser: argparse.ArgumentParser) -> None:
-    """Each flag is stored under its field of `Requirement`."""
-    add = parser.add_argument_group("detection", "any of these adds what the code detects, at every speed").add_argument
-    add("--training", dest="training_cells", metavar="T|known", help="range cells to learn from (200)")
-    add("--bins", type=int, metavar="K", help="Doppler bins to adapt within (default: each code's best)")
-    add("--sector-deg", type=float, metavar="S", help="to each side (default: the inner half of the beam)")
-    add("--fastest-mps", type=float, metavar="V", help="the fastest target to see (default: half the blind speed)")
-    add("--slowest-mps", type=float, metavar="V", help="the slowest target to see (5)")
-    add("--detection-probability", type=float, metavar="P", help="default 0.9")
-    add("--false-alarms", dest="false_alarm_probability", type=float, metavar="P", help="their probability (1e-6)")
+    about = "Any of these adds what the code detects, at every speed. `--training known` takes the clutter as known."
+    add = parser.add_argument_group("detection", about).add_argument
+    _add_fields(add, Requirement, "slowest_mps", "fastest_mps", "sector_deg", "detection_probability", *_PROCESSOR)
     add("--fluctuation", choices=get_args(Fluctuation), help="default steady")
-    _add_bank(add, "1")
 
 
-def _add_bank(add: Callable[..., Any], default: str) -> None:
-    add(
-        "--oversampling", type=int, metavar="O", help=f"points of the Doppler FFT for each pulse: 1, 2 or 4 ({default})"
+def _add_processor(parser: argparse.ArgumentParser, defaults: str) -> None:
+    _add_fields(
+        parser.add_argument_group("processor", defaults).add_argument, Requirement, *_PROCESSOR, says_defaults=False
     )
-    add("--no-alignment", dest="aligned", action="store_false", default=None, help="of the training cells in Doppler")
 
 
 def _add_kind_of_code(add: Callable[..., Any], default_family: str) -> None:
@@ -116,24 +129,21 @@ def _add_area(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--swath-m", type=float, nargs=2, metavar=("NEAR", "FAR"), help="default: the target's range alone")
     add("--scan-deg", type=float, nargs=2, metavar=("LOW", "HIGH"), help="default: the target's azimuth alone")
-    add("--revisit-s", type=float, metavar="X", help="the longest time that one scan may take")
+    _add_fields(add, Requirement, "revisit_s")
     _add_detection(parser)
 
 
 def _simulate(parser: argparse.ArgumentParser) -> None:
     _add_scenario(parser, with_a_code=True)
     _add_out(add := parser.add_argument, writers.SUFFIXES, "the raw echoes")
-    _add_bank(add, "1")
-    add("--bins", type=int, metavar="K", help="adapt within this many Doppler bins (default: over all pulses)")
-    add("--training", type=int, metavar="T", help="range cells to learn from (200 with --bins, else 2 to 5 per weight)")
     add("--trials", type=int, metavar="N", help="default 200, or fewer where a scene is large")
     add("--seed", type=int, default=0, metavar="N", help="default 0")
-    add("--false-alarms", type=float, default=1e-6, metavar="P", help="the probability to set the threshold for (1e-6)")
-
-    add("--texture-db", type=float, metavar="X", help="the rms by which the ground varies from cell to cell")
-    add("--discretes", type=int, metavar="N", help="strong fixed echoes, each 20 dB above a cell's ground")
-    add("--gain-error-db", type=float, metavar="X", help="rms, fixed, of each transmitter and receiver")
-    add("--phase-error-deg", type=float, metavar="X", help="rms, fixed, of each transmitter and receiver")
+    _add_fields(add, Imperfections)
+    _add_processor(
+        parser,
+        "Without --bins it adapts over all pulses, and learns from 2 to 5 cells for each weight. The other defaults "
+        "are those of design.",
+    )
 
 
 def _detect(parser: argparse.ArgumentParser) -> None:
@@ -144,11 +154,8 @@ def _detect(parser: argparse.ArgumentParser) -> None:
     add("--code", type=Path, metavar="CODE", help=f"what was sent, in place of the file's burst: {_CODE_HELP}")
     _add_how_to_read_a_code(add)
     add("--compressed", action="store_true", help="the echoes have passed a matched filter already")
-    add("--training", dest="training_cells", type=int, metavar="T", help="cells to learn from (the file's, or 200)")
-    add("--bins", type=int, metavar="K", help="Doppler bins to adapt within (the file's, or 3)")
-    add("--false-alarms", dest="false_alarm_probability", type=float, metavar="P", help="the file's, or 1e-6")
     add("--loading-db", type=float, metavar="X", help="diagonal loading, over the noise (as the echoes need)")
-    _add_bank(add, "the file's, or 1")
+    _add_processor(parser, "By default the file's. Where it is silent, 3 bins and the other defaults of design.")
 
 
 def _advise(parser: argparse.ArgumentParser) -> None:
@@ -159,15 +166,8 @@ def _advise(parser: argparse.ArgumentParser) -> None:
 def _size(parser: argparse.ArgumentParser) -> None:
     _add_scenario(parser)
     _add_out(parser.add_argument, commands.SIZING_SUFFIXES)
-    add = parser.add_argument_group(
-        "limits", "each is the most allowed; by default the scenario's present value"
-    ).add_argument
-    add("--length-m", type=float, metavar="X", help="of the antenna")
-    add("--height-m", type=float, metavar="X", help="of the antenna")
-    add("--peak-power-w", type=float, metavar="X")
-    add("--duty", type=float, metavar="X", help="from 0 to 1")
-    add("--channels", type=int, metavar="N")
-    parser.add_argument("--spare-db", type=float, metavar="X", help="the margin that every place must have (3)")
+    about = "All but the spare margin are the most allowed, and by default the scenario's present values."
+    _add_fields(parser.add_argument_group("limits", about).add_argument, Payload)
     _add_area(parser)
 
 

@@ -5,7 +5,7 @@ import json
 import sys
 
 import stap_core
-from stap_core import InputError, Requirement, Settings, design
+from stap_core import InputError, Settings, design
 from stap_core.analysis import cautions_for
 from stap_core.judging import CODE, Coverage, Payload, mapped, require_an_area, sized
 from stap_core.physics import baseline_name
@@ -32,14 +32,12 @@ def serve(arguments: argparse.Namespace) -> None:
 
 def design_code(arguments: argparse.Namespace) -> int:
     scenario = inputs.scenario_of(arguments)
-    given = {
-        name: value for name, value in vars(arguments).items() if name in Settings.model_fields and value is not None
-    }
+    given = inputs.given(arguments, Settings.model_fields)
     method = given.get("method", Settings().method)
     for name in sorted(given.keys() - fields_read_by(method)):
         takers = " or ".join(other for other in METHODS if name in fields_read_by(other))
         raise InputError(f"--{name.replace('_', '-')}: applies to --method {takers}, not {method}")
-    settings = Settings.parse(given | {"requirement": inputs.requirement_of(arguments)})
+    settings = Settings.parse(given | {"requirement": inputs.requirement_if_asked(arguments)})
     if settings.sequence is not None and settings.family_for(scenario) == "chip":
         raise InputError("--sequence: applies to --family pulse")
     inputs.check_destination(arguments.out, OUTPUTS)
@@ -67,7 +65,7 @@ def design_code(arguments: argparse.Namespace) -> int:
 
 def evaluate(arguments: argparse.Namespace) -> None:
     inputs.check_destination(arguments.out, OUTPUTS)
-    evaluation = inputs.evaluation_of(arguments, inputs.scenario_of(arguments), inputs.requirement_of(arguments))
+    evaluation = inputs.evaluation_of(arguments, inputs.scenario_of(arguments), inputs.requirement_if_asked(arguments))
     said = cautions_for(evaluation.scenario, None, evaluation.requirement)
     quality = (
         f"Integrated sidelobes: {evaluation.integrated_sidelobe_db:.2f} dB. "
@@ -77,7 +75,7 @@ def evaluate(arguments: argparse.Namespace) -> None:
 
 
 def advise(arguments: argparse.Namespace) -> int:
-    scenario, need = inputs.scenario_of(arguments), inputs.requirement_of(arguments) or Requirement()
+    scenario, need = inputs.scenario_of(arguments), inputs.requirement_of(arguments)
     with terminal.monitored() as monitor:
         options = stap_core.advise(scenario, need, monitor=monitor)
     recommendation = next(iter(options.recommendation[options.name == CODE]), None) if len(options) else None
@@ -98,8 +96,7 @@ def advise(arguments: argparse.Namespace) -> int:
 
 def cover(arguments: argparse.Namespace) -> int:
     inputs.check_destination(arguments.out, COVERAGE_SUFFIXES)
-    scenario = inputs.scenario_of(arguments)
-    need = inputs.requirement_of(arguments) or Requirement(oversampling=inputs.oversampling_of(arguments))
+    scenario, need = inputs.scenario_of(arguments), inputs.requirement_of(arguments)
     require_an_area(scenario, need)
     evaluation = inputs.evaluation_of(arguments, scenario, need)
     shown = delivery.shown_of(evaluation)
@@ -152,9 +149,8 @@ def _coverage_fields(coverage: Coverage) -> dict[str, object]:
 
 def size(arguments: argparse.Namespace) -> int:
     inputs.check_destination(arguments.out, SIZING_SUFFIXES)
-    scenario, need = inputs.scenario_of(arguments), inputs.requirement_of(arguments) or Requirement()
-    limits = {name: value for name in Payload.model_fields if (value := getattr(arguments, name)) is not None}
-    payload = Payload.parse(limits)
+    scenario, need = inputs.scenario_of(arguments), inputs.requirement_of(arguments)
+    payload = Payload.parse(inputs.given(arguments, Payload.model_fields))
     with terminal.monitored() as monitor:
         found = sized(scenario, need, payload, monitor=monitor)
     records = {"scenario": found.scenario.model_dump(mode="json"), "requirement": need.model_dump(mode="json")}

@@ -5,7 +5,7 @@ import json
 import os
 
 import stap_core
-from stap_core import InputError, Requirement, Scenario, Settings
+from stap_core import InputError, Scenario, Settings
 from stap_core.basics import single_threaded
 from stap_core.evaluation import code_for
 from stap_core.loading import naming, read_bytes
@@ -19,19 +19,16 @@ from stap_ui.formats.echoes.reader import ScenarioNeeded, read_echoes
 from stap_ui.formats.files import write_atomically
 from stap_ui.wording import simulation
 
-_DETECT_OPTIONS = "training_cells", "bins", "false_alarm_probability", "loading_db", "oversampling", "aligned"
+_DETECT_OPTIONS = *Processing.model_fields, "false_alarm_probability", "loading_db"
 
 
 def simulate(arguments: argparse.Namespace) -> int:
     inputs.check_destination(arguments.out, writers.SUFFIXES)
     seed, scenario = Settings.parse({"seed": arguments.seed}).seed, inputs.scenario_of(arguments)
-    need = Requirement.parse(
-        {"false_alarm_probability": arguments.false_alarms, "oversampling": inputs.oversampling_of(arguments)}
-    )
-    evaluation = inputs.evaluation_of(arguments, scenario)
-    given = {name: value for name in Imperfections.model_fields if (value := getattr(arguments, name)) is not None}
-    processing = Processing(arguments.bins, arguments.training, need.oversampling, arguments.aligned is None)
-    simulator = Simulator(scenario, evaluation.waveform, processing, Imperfections.parse(given), seed)
+    need, evaluation = inputs.requirement_of(arguments), inputs.evaluation_of(arguments, scenario)
+    imperfections = Imperfections.parse(inputs.given(arguments, Imperfections.model_fields))
+    processing = need.processing().replace({"training_cells": arguments.training_cells})
+    simulator = Simulator(scenario, evaluation.waveform, processing, imperfections, seed)
     plan = trials(
         {"code": simulator}, need, usual_trials(simulator) if arguments.trials is None else arguments.trials, seed
     )
@@ -79,7 +76,7 @@ def _detect(arguments: argparse.Namespace) -> None:
         except ScenarioNeeded as error:
             raise InputError(f"{error}. Give it with --scenario, and what was sent with --code") from None
     del data  # which may be a large share of the memory
-    found = stap_core.detect(recording, **{name: getattr(arguments, name) for name in _DETECT_OPTIONS})
+    found = stap_core.detect(recording, **inputs.given(arguments, _DETECT_OPTIONS))
     try:
         if arguments.out is not None:
             write_atomically(arguments.out, writers.detections_file(found, arguments.out.suffix.lower()))

@@ -3,9 +3,10 @@
 import argparse
 import os
 import sys
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from stap_core import Evaluation, InputError, Requirement, Result, Scenario, evaluate
 from stap_core.analysis import cautions_for
@@ -32,7 +33,7 @@ def scenario_of(arguments: argparse.Namespace) -> Scenario:
     if (warning := readings.coarse_patches(scenario)) is not None:
         remedy = " and ".join(f"{path} to {value:g}" for path, value in readings.enough_patches(scenario).items())
         say(f"{warning} For the same total power, set {remedy}.")
-    for caution in cautions_for(scenario, None, Requirement.parse({"fastest_mps": vars(arguments).get("fastest_mps")})):
+    for caution in cautions_for(scenario, None, Requirement.parse(given(arguments, ["fastest_mps"]))):
         say(caution)
     if source.lower() not in PRESETS and Path(source).is_file():
         data = read_bytes(Path(source))
@@ -54,22 +55,23 @@ def _take_its_requirement(arguments: argparse.Namespace, document: object) -> No
     arguments.assumed += [f"Taken from the scenario's file: {', '.join(taken)}."] if taken else []
 
 
-def requirement_of(arguments: argparse.Namespace) -> Requirement | None:
-    """None where no flag asks for one."""
-    given = {name: value for name in Requirement.model_fields if (value := vars(arguments).get(name)) is not None}
-    if not given:
-        return None
-    return Requirement.parse(given | {"oversampling": oversampling_of(arguments)})
+def given(arguments: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
+    """The values of those flags, by these names, that were not left out."""
+    return {name: value for name in names if (value := vars(arguments).get(name)) is not None}
 
 
-def oversampling_of(arguments: argparse.Namespace) -> int:
+def requirement_if_asked(arguments: argparse.Namespace) -> Requirement | None:
+    return requirement_of(arguments) if given(arguments, Requirement.model_fields) else None
+
+
+def requirement_of(arguments: argparse.Namespace) -> Requirement:
     if arguments.oversampling is None and _is_for_retuned_filters(vars(arguments).get("code")):
         arguments.oversampling = RETUNED_OVERSAMPLING
         arguments.assumed.append(
             "This code was designed for Doppler filters that were retuned to each speed, so the FFT is oversampled "
             f"{RETUNED_OVERSAMPLING} times. For a plain FFT, give --oversampling 1."
         )
-    return 1 if arguments.oversampling is None else arguments.oversampling
+    return Requirement.parse(given(arguments, Requirement.model_fields))
 
 
 def _is_for_retuned_filters(path: Path | None) -> bool:

@@ -5,9 +5,9 @@ from contextlib import suppress
 from typing import Any
 
 from stap_core import InputError, Requirement, Scenario, Settings
-from stap_core.analysis import IDEAL, USUAL_TRAINING_CELLS
+from stap_core.analysis import IDEAL
 from stap_core.methods import Goal
-from stap_core.physics import sequence_names
+from stap_core.physics import USUAL_TRAINING_CELLS, sequence_names
 from stap_core.scenario import DATA_SHEET_UNITS, LIGHT_SPEED_MPS, PAPER_ONLY, PRESETS, Element, terrain_gamma_db
 from stap_core.settings import FOR_MDV, GOALS
 from stap_ui.formats.naming import terrain_of, titled

@@ -26,7 +26,8 @@ def processor_fields(scenario: Scenario, need: Requirement, detection: Performan
         "required_sinr_db": required_sinr_db(need),
     }
     if not need.is_ideal:
-        fields |= {"fft_size": need.oversampling * radar.pulses, "oversampling": need.oversampling}
+        fields["fft_size"] = need.oversampling * radar.pulses
+        fields |= need.processing().model_dump(exclude={"training_cells", "aligned"})
         fields |= {"period": detection.period, "bins": detection.bins, "weights": detection.weights}
     if cells is not None and detection.is_trainable:
         fields |= {"training_cells": cells, "guard_cells": GUARD_CELLS, "aligned": need.aligned}

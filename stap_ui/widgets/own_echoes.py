@@ -8,7 +8,7 @@ import streamlit as st
 from stap_core import Detections, Monitor, Scenario, detect
 from stap_core.evaluation import code_for
 from stap_core.loading import naming
-from stap_core.physics import Code, classical_names
+from stap_core.physics import PROCESSOR_NUMBERS, Code, classical_names
 from stap_core.running import MEGABYTE, current_limits, reading_echoes
 from stap_ui.charts.simulation import detections_chart
 from stap_ui.formats.echoes.reader import ScenarioNeeded, read_echoes
@@ -51,7 +51,7 @@ def find_targets() -> None:
         with st.popover("Processor", icon=":material/tune:"):
             options = {
                 name: fields.page_number(f"echoes-{name}", describe(f"requirement.{name}"), None, "The usual")
-                for name in ("training_cells", "bins", "oversampling", "false_alarm_probability")
+                for name in (*PROCESSOR_NUMBERS, "false_alarm_probability")
             }
             options["loading_db"] = fields.page_number("echoes-loading", _LOADING, None, "As the echoes need")
     waveform = code.compute_shown().in_use.code if sent == _IN_USE else None if sent == _FILES else sent

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from stap_core.physics import PROCESSOR_NUMBERS, PROCESSOR_SWITCHES, Processing
 from stap_ui.session import state
 from stap_ui.widgets import fields
 from stap_ui.wording.fields import Description
@@ -48,7 +49,7 @@ def area(across: int) -> None:
 
 def processor() -> None:
     st.markdown("**Processor**")
-    names = ("training_cells", "bins", "oversampling", "sector_deg")
-    fields.numbers([f"requirement.{name}" for name in names], 2, _WHEN_EMPTY)
-    meaning = "Shifts each training cell in Doppler onto the target's. With crab, the gain needs this."
-    st.toggle("Aligns its training cells", help=meaning, **fields.bound("requirement.aligned"))
+    fields.numbers([f"requirement.{name}" for name in (*PROCESSOR_NUMBERS, "sector_deg")], 2, _WHEN_EMPTY)
+    for name in PROCESSOR_SWITCHES:
+        field = Processing.model_fields[name]
+        st.toggle(str(field.title), help=field.description, **fields.bound(f"requirement.{name}"))

@@ -71,7 +71,7 @@ def setup_form() -> Setup:
     simulated = []
     for label in dict.fromkeys([shown.verdict.baseline, shown.in_use.label]):
         each = shown.assessments[label]
-        processing = need.processing(each.detection.bins)._replace(training_cells=training_cells)
+        processing = need.processing(each.detection.bins).replace({"training_cells": training_cells})
         waveform = computations.LabelledCode(label, each.code)
         simulated.append(Simulated(state.unnamed_scenario(), waveform, processing, imperfections, seed))
     return Setup(simulated, movers, need)

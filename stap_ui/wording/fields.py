@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, get_args
 
 from stap_core import Scenario, Settings
 from stap_core.analysis import Requirement
-from stap_core.basics import Whole, leaves, read_quantity, show_quantity
+from stap_core.basics import Whole, leaves, read_quantity, show_quantity, unit_of
 from stap_core.judging import Payload
 from stap_core.scenario import (
     OVER_GROUND,
@@ -42,7 +42,6 @@ _OTHER_TITLES = {
     "swath_m": "Swath",
     "scan_deg": "Scan",
     "fluctuation": "Kind of target",
-    "aligned": "Doppler alignment",
     "steered": "Steered",
 }
 _FIELD_PATH = re.compile(
@@ -93,7 +92,7 @@ def describe(path: str) -> Description:
         return SPEED_OVER_GROUND
     parent = next((step for step in reversed(parents) if step in _RECORDS), "radar" if name == "code_length" else "")
     info = _RECORDS.get(parent, Requirement if name in Requirement.model_fields else Settings).model_fields[name]
-    if info.title is None:
+    if (unit := unit_of(info)) is None:
         raise LookupError(path)
     title = info.title
     if parent in _ELEMENTS:
@@ -102,7 +101,7 @@ def describe(path: str) -> Description:
         title = title.replace("Jammer", f"Jammer {int(parents[-1]) + 1}")
     is_whole = info.annotation is int or Whole in get_args(info.annotation)
     low, high = (next(getattr(rule, end) for rule in info.metadata if hasattr(rule, end)) for end in ("ge", "le"))
-    return Description(title, info.json_schema_extra["unit"], info.description, is_whole, low, high)
+    return Description(title, unit, info.description, is_whole, low, high)
 
 
 def field_title(path: str) -> str:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stap_core.basics import plain_number, show_quantity
+from stap_core.physics import PROCESSOR_NUMBERS
 from stap_core.scenario import LIGHTEST_WIND_MPS, OVER_GROUND, TERRAINS_DB
 from stap_ui.formats.trial import A_CODE, BITS, FAILED, HALVES, LONGER, LOSS, NEW_JAMMER, SIZED
 from stap_ui.formats.workspace import Trial, Workspace
@@ -15,7 +16,7 @@ from stap_ui.wording.technical import sizes
 
 TERRAIN, SPEED = "scenario.terrain", f"scenario.{OVER_GROUND}"
 _RCS = "scenario.physical.target_rcs_m2"
-_OF_THE_REQUIREMENT = ("slowest_mps", "detection_probability", "sector_deg", "training_cells", "oversampling")
+_OF_THE_REQUIREMENT = ("slowest_mps", "detection_probability", "sector_deg", *PROCESSOR_NUMBERS)
 _TOLD_OF_A_SIZING = "physical.peak_power_w", "radar.receivers", "radar.prf_hz", "radar.pulses", "target.range_m"
 _COUNT_FACTORS = (0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 3, 4)
 _STEPS, _CURVE_POINTS = 25, 7
@@ -76,11 +77,9 @@ def questions(workspace: Workspace) -> dict[str, dict[str, Any]]:
 
 
 def field_paths(workspace: Workspace) -> list[str]:
-    paths = [
-        SPEED,
-        *(f"scenario.{path}" for path in numeric_paths(workspace.scenario) if path != "target.velocity_mps"),
-    ]
-    return paths + [f"requirement.{name}" for name in _OF_THE_REQUIREMENT if workspace.get(f"requirement.{name}")]
+    scenic = [f"scenario.{path}" for path in numeric_paths(workspace.scenario) if path != "target.velocity_mps"]
+    stated = [f"requirement.{name}" for name in _OF_THE_REQUIREMENT if workspace.requirement.get(name) is not None]
+    return [SPEED, *scenic, *stated]
 
 
 def lever(name: str, trial: Trial) -> Lever:

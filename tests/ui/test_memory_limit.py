@@ -69,9 +69,9 @@ WORK = {
     "sidelobes": lambda s: studies.sidelobe_tradeoff(s, QUICK, [-9]).run(),
     "losses": lambda s: studies.loss_tradeoff(s, QUICK).run(),
     # These ask for no cost, as a forgetful caller would not.
-    "a chip code's filter": lambda s: filter_of(s, classical_code(s, ORTHOGONAL), Processing()),
-    "a pulse code's filter": lambda s: filter_of(s, classical_code(s, DDMA), Processing()),
-    "the post-Doppler filter": lambda s: filter_of(s, classical_code(s), Processing(3, 200)),
+    "a chip code's filter": lambda s: filter_of(s, classical_code(s, ORTHOGONAL), Processing(training_cells=None)),
+    "a pulse code's filter": lambda s: filter_of(s, classical_code(s, DDMA), Processing(training_cells=None)),
+    "the post-Doppler filter": lambda s: filter_of(s, classical_code(s), Processing(bins=3, training_cells=200)),
     "eigenvalues": clutter_eigenvalues,
     "simulate": simulate,
     "advise": advise,

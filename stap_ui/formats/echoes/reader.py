@@ -11,7 +11,7 @@ from stap_core import InputError, Recording, Scenario
 from stap_core.basics import decode_text, read_quantity, show_quantity
 from stap_core.errors import excerpt
 from stap_core.loading import naming, parse_object
-from stap_core.physics import Code, baseline_name, classical_code, transmit_steering
+from stap_core.physics import PROCESSOR_SWITCHES, Code, Processing, baseline_name, classical_code, transmit_steering
 from stap_core.running import current_limits, reading_echoes
 from stap_core.simulation import BURST_AXES, ECHO_AXES, as_compressed
 from stap_ui.formats.codes import octave
@@ -19,7 +19,7 @@ from stap_ui.formats.codes.containers import read_arrays
 from stap_ui.formats.codes.readings import Arrays
 from stap_ui.formats.echoes.cubes import complex_variable, in_order
 
-SETTINGS = "training_cells", "bins", "false_alarm_probability", "oversampling", "aligned", "first_range_m"
+SETTINGS = *Processing.model_fields, "false_alarm_probability", "first_range_m"
 # The variables that may state a field of the radar by themselves.
 _RATES = {
     "prf_hz": ("prf_hz", "prf"),
@@ -80,7 +80,7 @@ def read_echoes(
         scenario, burst, note = _at_sample_rate(scenario, burst, sample_rate_hz)
         notes.append(note)
     settings = {each: _single(arrays, each) for each in SETTINGS if each in arrays}
-    settings["aligned"] = bool(settings.get("aligned", True))
+    settings |= {each: bool(settings[each]) for each in PROCESSOR_SWITCHES if each in settings}
     notes += _assumptions(fields, scenario, has_ranges="first_range_m" in settings)
     return Recording(scenario, echoes, burst, notes=tuple(notes), **settings)
 

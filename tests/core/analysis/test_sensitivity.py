@@ -127,7 +127,9 @@ def test_ghosts_are_quoted_as_a_dense_adaptive_filter_sees_them():
     echoes, covariance = echoes @ matched.T, matched @ DenseBurst(SMALL_GROUND).covariance(burst) @ matched.conj().T
     gram = echoes.conj() @ np.linalg.solve(covariance, echoes.T)
     levels = np.abs(gram[0]) ** 2 / (gram.diagonal() * gram[0, 0]).real
-    ours = PostDopplerFilter(CodedClutter(Ground(SMALL_GROUND, Processing()), code), 1).ghost_level_db()
+    ours = PostDopplerFilter(
+        CodedClutter(Ground(SMALL_GROUND, Processing(training_cells=None)), code), 1
+    ).ghost_level_db()
     assert sensitivity_check(SMALL_GROUND, code).ghost_db == pytest.approx(ours)
     assert ours == pytest.approx(10 * np.log10(levels[7:42][argrelmax(levels[7:42])].max()), abs=0.2)
 

@@ -35,9 +35,9 @@ def test_with_known_clutter_the_sinr_matches_the_dense_processor(scenario, seed,
     period, bins = any_layout(data, scenario.radar.pulses)
     code = Code.of(random_code(scenario, seed)) if is_chip else periodic_code(scenario, period, seed)
     expected_db = DenseBurst(scenario).post_doppler_sinr_db(code.burst(scenario), code.period, bins, oversampling)
-    assert adaptive(scenario, code, Processing(bins, None, oversampling)).sinr_db() == pytest.approx(
-        expected_db, abs=0.02
-    )
+    assert adaptive(
+        scenario, code, Processing(bins=bins, training_cells=None, oversampling=oversampling)
+    ).sinr_db() == pytest.approx(expected_db, abs=0.02)
 
 
 @settings(max_examples=12)
@@ -47,9 +47,9 @@ def test_the_expected_sinr_matches_a_sum_over_every_training_cell(scenario, seed
     code, cells = periodic_code(scenario, period, seed), period * bins * scenario.radar.receivers + 12
     assume(scenario.clutter_model.training_lags(cells).size == cells)
     expected_db = DenseBurst(scenario).post_doppler_sinr_db(code.burst(scenario), code.period, bins, 1, cells, aligned)
-    assert adaptive(scenario, code, Processing(bins, cells, 1, aligned)).sinr_db() == pytest.approx(
-        expected_db, abs=0.05
-    )
+    assert adaptive(
+        scenario, code, Processing(bins=bins, training_cells=cells, oversampling=1, aligned=aligned)
+    ).sinr_db() == pytest.approx(expected_db, abs=0.05)
 
 
 @pytest.mark.parametrize("aligned", [True, False])
@@ -62,7 +62,10 @@ def test_the_expected_sinr_matches_a_sum_over_every_training_cell(scenario, seed
     ids=["training down to the nadir", "across the altitude line"],
 )
 def test_runs_of_cells_stand_for_every_cell(monkeypatch, changes, aligned):
-    scenario, processing = FARMLAND.replace_over_ground(changes), Processing(3, 140, 1, aligned)
+    scenario, processing = (
+        FARMLAND.replace_over_ground(changes),
+        Processing(bins=3, training_cells=140, oversampling=1, aligned=aligned),
+    )
     code, velocities_mps = periodic_code(scenario, 4), scenario.notch_velocity_mps + np.linspace(-30, 30, 41)
     in_runs_db = adaptive(scenario, code, processing).curve_db(velocities_mps)
     monkeypatch.setattr(training, "_gauss_nodes", lambda places, masses: (places, masses))
@@ -76,7 +79,11 @@ def test_training_cells_are_the_nearest_with_ground_within_one_pulse_interval():
     assert FARMLAND.replace({"radar.prf_hz": 10_000}).clutter_model.training_lags(200).size == 100 - 13 - 11
 
 
-@pytest.mark.parametrize("processing", [Processing(), Processing(3, 200)], ids=["ideal", "post-Doppler"])
+@pytest.mark.parametrize(
+    "processing",
+    [Processing(training_cells=None), Processing(bins=3, training_cells=200)],
+    ids=["ideal", "post-Doppler"],
+)
 def test_a_verdicts_filter_hears_only_what_is_not_eclipsed(processing):
     quiet = FARMLAND.replace({"radar.code_length": 200, "physical.gamma_db": -200})  # 200 µs, of which 133 are heard
     far = quiet.replace({"target.range_m": 40_000})
@@ -88,7 +95,11 @@ def test_a_verdicts_filter_hears_only_what_is_not_eclipsed(processing):
 @given(ground_scenarios, seeds, oversamplings, st.data())
 def test_the_grid_gives_the_same_curve_as_single_speeds(scenario, seed, oversampling, data):
     period, bins = any_layout(data, scenario.radar.pulses)
-    ours = adaptive(scenario, periodic_code(scenario, period, seed), Processing(bins, None, oversampling))
+    ours = adaptive(
+        scenario,
+        periodic_code(scenario, period, seed),
+        Processing(bins=bins, training_cells=None, oversampling=oversampling),
+    )
     count, sines = 4 * scenario.radar.pulses, np.array([0.1, -0.4])
     velocities_mps = np.arange(count) * (scenario.blind_speed_mps / count)
     one_by_one = [[ours.sinr(np.array([each]), np.array([sine]))[0] for each in velocities_mps] for sine in sines]
@@ -102,7 +113,7 @@ def test_phase_errors_match_the_dense_processor(scenario, seed, data):
     code = periodic_code(scenario, period, seed)
     sent = code.samples * np.exp(0.2j * np.random.default_rng(seed).normal(size=code.shape))
     burst, sent_burst = (each.burst(scenario) for each in (code, Code.of(sent, code.sequence)))
-    ours = adaptive(scenario, code, Processing(bins))
+    ours = adaptive(scenario, code, Processing(bins=bins, training_cells=None))
     expected_db = DenseBurst(scenario).post_doppler_sinr_db(
         burst, code.period, bins, sent=sent_burst, window=ours.target_window
     )

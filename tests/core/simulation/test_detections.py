@@ -84,7 +84,7 @@ def test_a_target_just_over_the_threshold_is_found_as_often_as_kellys_test_would
 def test_a_strong_target_is_reported_once_without_its_sidelobes_and_ghosts(name):
     code, bins = CODES[name]()
     movers = [Mover(0, 23.7, 20), Mover(9, -31, 5)]
-    echoes = Simulator(FARMLAND, code, Processing(bins, 200)).record(movers, Requirement())
+    echoes = Simulator(FARMLAND, code, Processing(bins=bins, training_cells=200)).record(movers, Requirement())
     found, middle = detect(echoes), echoes.range_cells // 2
     within_reach = found.table[found.table.first_sample.between(middle - 13, middle + 22)]
     assert (within_reach.first_sample - middle).tolist() == [0, 9]

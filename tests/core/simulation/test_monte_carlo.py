@@ -42,7 +42,7 @@ def either(scenario, family):
 
 
 def measure(scenario, code, training=None, count=150, requirement=OFTEN, seed=0, bins=None, **processor):
-    simulators = {"code": Simulator(scenario, code, Processing(bins, training, **processor))}
+    simulators = {"code": Simulator(scenario, code, Processing(bins=bins, training_cells=training, **processor))}
     return trials(simulators, requirement, count, seed).run().set_index("training_cells")
 
 
@@ -68,7 +68,9 @@ def test_echoes_give_the_models_sinr_for_the_same_receiver(scenario, family):
 @pytest.fixture(scope="module")
 def farmland():
     codes = {"ours": design(EVEN, Settings(alphabet=16, effort="quick")).waveform, "Barker": classical_code(EVEN)}
-    simulators = {label: Simulator(EVEN, code, Processing(None, 320)) for label, code in codes.items()}
+    simulators = {
+        label: Simulator(EVEN, code, Processing(bins=None, training_cells=320)) for label, code in codes.items()
+    }
     return trials(simulators, OFTEN, 400, 0).run()
 
 
@@ -111,7 +113,7 @@ def test_with_crab_the_echoes_bear_out_the_verdict_and_collapse_without_alignmen
 
 def test_each_range_cell_has_its_own_strength_and_doppler():
     scenario = load_scenario("forward-looking").replace({"jammers": [], "physical.gamma_db": 0})
-    simulator = Simulator(scenario, classical_code(scenario), Processing(3, 200))
+    simulator = Simulator(scenario, classical_code(scenario), Processing(bins=3, training_cells=200))
     cells = [simulator.processor.compress(simulator.scene.interference([seed])).reshape(-1, 16, 4) for seed in range(6)]
     for lag in (-90, -50, 0, 90):
         beam = np.concatenate([each[simulator.scene.cells // 2 + lag - 2 :][:5].sum(axis=2) for each in cells])
@@ -186,7 +188,12 @@ def test_a_detection_that_moves_the_other_way_is_not_the_target_found():
 def test_each_imperfection_costs_sinr_or_false_alarms(harder):
     code = design(FARMLAND, Settings(alphabet=16, effort="quick")).waveform
     even, rough = (
-        trials({"code": Simulator(FARMLAND, code, Processing(None, 130), Imperfections(**each))}, OFTEN, 60, 0)
+        trials(
+            {"code": Simulator(FARMLAND, code, Processing(bins=None, training_cells=130), Imperfections(**each))},
+            OFTEN,
+            60,
+            0,
+        )
         .run()
         .iloc[-1]
         for each in ({}, harder)
@@ -196,7 +203,7 @@ def test_each_imperfection_costs_sinr_or_false_alarms(harder):
 
 def test_too_few_cells_and_too_large_a_scene_are_refused():
     with pytest.raises(InputError, match="40 range cells cannot train a filter of 64 weights"):
-        Simulator(FARMLAND, classical_code(FARMLAND), Processing(None, 40))
+        Simulator(FARMLAND, classical_code(FARMLAND), Processing(bins=None, training_cells=40))
     huge = load_scenario("x-band").replace({"radar.pulses": 512, "radar.receivers": 16})
     with pytest.raises(InputError, match=r"over the limit.*training cells"):
         Simulator(huge, classical_code(huge)).checked_cost()

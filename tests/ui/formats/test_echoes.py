@@ -162,7 +162,7 @@ def test_any_bytes_end_in_a_recording_or_our_error(data):
 )
 def test_saved_echoes_give_the_detections_that_the_page_showed(make_code, bins, suffix, tmp_path, capsys):
     simulator, movers = (
-        Simulator(FARMLAND, make_code(), Processing(bins, 150, 2), seed=5),
+        Simulator(FARMLAND, make_code(), Processing(bins=bins, training_cells=150, oversampling=2), seed=5),
         (*usual_movers(FARMLAND), Mover(3, 40)),
     )
     shown, echoes = scene_maps([simulator], movers, Requirement())[1], simulator.record(movers, Requirement())

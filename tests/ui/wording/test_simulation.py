@@ -17,7 +17,7 @@ NEED = Requirement()
 
 
 def tried(imperfections):
-    simulator = Simulator(FARMLAND, classical_code(FARMLAND), Processing(3, 200), imperfections)
+    simulator = Simulator(FARMLAND, classical_code(FARMLAND), Processing(bins=3, training_cells=200), imperfections)
     return trials({"code": simulator}, NEED, 40, 0).run().iloc[-1].to_dict()
 
 

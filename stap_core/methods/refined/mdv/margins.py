@@ -29,7 +29,7 @@ class Margins:
 
     def __init__(self, surveyor: Surveyor, sequence: Complex, layout: Layout) -> None:
         scenario, ground = surveyor.scenario, surveyor.ground
-        self._surveyor, self.bank = surveyor, DopplerBank(scenario, *layout, ground.oversampling)
+        self._surveyor, self.bank = surveyor, DopplerBank(scenario, *layout, ground.processing)
         self.clutters = [PulseCovariance(each.compressed(sequence), layout.period) for each in ground.kernels]
         self._noise, self._echoes = (
             ground.noise_in_a_window(self.bank),

@@ -323,8 +323,8 @@ class MdvSearch:
         return weights * np.exp(1j * self._rng.normal(scale=rms_rad, size=weights.shape))
 
     def _evaluation_cost(self, plan: Round, candidates: list[Layout]) -> Cost:
-        scenario, oversampling = self.surveyor.scenario, self.surveyor.ground.oversampling
-        banks = [DopplerBank(scenario, *each, oversampling) for each in candidates[: plan.layouts]]
+        scenario, processing = self.surveyor.scenario, self.surveyor.ground.processing
+        banks = [DopplerBank(scenario, *each, processing) for each in candidates[: plan.layouts]]
         costs = [post_doppler_cost(bank, min(bank.window_count, plan.windows)) for bank in banks]
         # Most of the evaluations go to the likeliest layout.
         return Cost(costs[0].seconds, max(each.memory_bytes for each in costs)).plus(_IN_PYTHON)
