@@ -98,7 +98,7 @@ class CurvePoint(NamedTuple):
 
 
 def whole_verdict(question: Question, requirement: Requirement, monitor: Monitor) -> Verdict:
-    return whole(replace(judge(*question), requirement=requirement), monitor)
+    return whole(replace(judge(*question, monitor=monitor), requirement=requirement), monitor)
 
 
 def assessments(

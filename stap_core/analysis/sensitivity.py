@@ -28,7 +28,7 @@ from stap_core.physics.patch_model import PatchModel
 from stap_core.physics.post_doppler import CodedClutter, Ground, PostDopplerFilter
 from stap_core.physics.processing import IDEAL_FILTER, Processing
 from stap_core.running.limits import is_affordable
-from stap_core.running.monitor import UNWATCHED, Monitor
+from stap_core.running.monitor import UNWATCHED, Monitor, stop_if_cancelled
 from stap_core.scenario import Scenario
 from stap_core.scenario.whole import OVER_GROUND
 
@@ -192,7 +192,8 @@ class Case(NamedTuple):
 class _Trial:
     """Both codes with their bins fixed, and the claim that is put to the test."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, monitor: Monitor) -> None:
+        self.monitor = monitor
         self.scenario, code, self.need, self.baseline, self.claim, bins, self.mdvs_mps = case
         plain = classical_code(self.scenario, self.baseline), bins[1]
         self.codes = [plain] if code is None else [(code, bins[0]), plain]
@@ -208,8 +209,9 @@ class _Trial:
 
     def figures(self, scenario: Scenario, **processor: object) -> list[float]:
         """The SINR of the code and of the baseline in another situation, then their MDVs if the claim needs them."""
+        stop_if_cancelled(self.monitor)
         need, found = self.need.replace(processor), []
-        surveyor = Surveyor(scenario, need, self.baseline)
+        surveyor = Surveyor(scenario, need, self.baseline, self.monitor)
         for code, bins in self.codes:
             code = steered_to(scenario, code, self.scenario)
             try:
@@ -247,12 +249,13 @@ class _Trial:
 
 @single_threaded()
 def sensitivity_check(case: Case, *, monitor: Monitor = UNWATCHED) -> SensitivityCheck:
-    trial, (scenario, code, need, baseline, *_) = _Trial(case), case
+    trial, (scenario, code, need, baseline, *_) = _Trial(case, monitor), case
     mine, theirs = trial.filters[0], trial.filters[-1]
     trends: dict[Condition, Trend] = _other_ground(trial) if scenario.physical else {"rings": _wider_clutter(trial)}
     if trial.claim != "sinr" and need.oversampling > 1 and not need.is_ideal:
         plain_fft = {1.0: trial.figures(scenario, oversampling=1), need.oversampling: trial.as_it_is}
         trends["oversampling"] = trial.trend(plain_fft, need.oversampling)
+    stop_if_cancelled(monitor)
     if code is not None:
         trends |= _other_targets(mine, theirs, only_faster=trial.claim == "mdv")
         if code.family == "pulse":

@@ -22,6 +22,7 @@ from stap_core.physics.post_doppler import CodedClutter, Ground, PostDopplerFilt
 from stap_core.physics.processing import IDEAL_FILTER
 from stap_core.running.cost import Cost
 from stap_core.running.limits import require_affordable
+from stap_core.running.monitor import UNWATCHED, Monitor, stop_if_cancelled
 from stap_core.scenario import Scenario
 
 MOST_BINS = 8
@@ -52,8 +53,11 @@ class Survey(NamedTuple):
 class Surveyor:
     """Holds what all codes in one scenario share: the clutter's kernels, and the baseline's survey."""
 
-    def __init__(self, scenario: Scenario, requirement: Requirement, baseline: str | None = None) -> None:
-        self.scenario, self.requirement = scenario, requirement
+    def __init__(
+        self, scenario: Scenario, requirement: Requirement, baseline: str | None = None, monitor: Monitor = UNWATCHED
+    ) -> None:
+        """A survey raises `Cancelled` once the monitor says so."""
+        self.scenario, self.requirement, self._monitor = scenario, requirement, monitor
         self.ground = Ground(scenario, requirement.processing())
         self.baseline_name = baseline_name(scenario, baseline)
         self.baseline_code = classical_code(scenario, self.baseline_name)
@@ -278,6 +282,7 @@ class Surveyor:
         return [each.joined(*added) for each, *added in zip(margins, speeds_mps, by_azimuth, strict=True)]
 
     def margins_at(self, adaptive: AdaptiveFilter, speeds_mps: Reals, azimuth_numbers: np.ndarray | int) -> Reals:
+        stop_if_cancelled(self._monitor)
         velocities_mps = self.notches_mps[azimuth_numbers] + speeds_mps
         sines = np.broadcast_to(self.sines[azimuth_numbers], velocities_mps.shape)
         return adaptive.in_batches(velocities_mps, sines) * (self.strengths[azimuth_numbers] / adaptive.target_power)

@@ -36,19 +36,23 @@ def parts_of_the_change(
     """
     processor = before.requirement.model_dump(include=set(Processing.model_fields))
     old, new = (
-        _parts(each, each.requirement.replace(processor), is_one_code, at_the_target) for each in (before, after)
+        _parts(each, each.requirement.replace(processor), is_one_code, at_the_target, monitor)
+        for each in (before, after)
     )
     return Parts(*(now - then for then, now in zip(old, new, strict=True)))
 
 
-def _parts(verdict: Verdict, need: Requirement, with_the_code: bool, at_the_target: bool) -> Parts:
+def _parts(verdict: Verdict, need: Requirement, with_the_code: bool, at_the_target: bool, monitor: Monitor) -> Parts:
     """Of one verdict's margin. The jammers and then the ground are left out, at its hardest target."""
     assert verdict.standing
     total_db = verdict.in_use.sinr_db if at_the_target else verdict.standing.margin_db or 0
     place, waveform = verdict.scenario, verdict.in_use if with_the_code else verdict.plain
     if verdict.has_area and not at_the_target:
         place = Place.of(place, verdict.standing.range_m, verdict.standing.azimuth_deg)
-    code, surveyor = steered_to(place, waveform.code, verdict.scenario), Surveyor(place, need, verdict.baseline)
+    code, surveyor = (
+        steered_to(place, waveform.code, verdict.scenario),
+        Surveyor(place, need, verdict.baseline, monitor),
+    )
     offset_db, bins = 0 if at_the_target else surveyor.required_db, waveform.detection.bins
     try:
         has_its_bins = not need.is_ideal and need.processing() == verdict.requirement.processing()

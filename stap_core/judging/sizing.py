@@ -34,7 +34,7 @@ from stap_core.judging.payload import (
 from stap_core.judging.verdict import Verdict, judge
 from stap_core.running.cost import Cost
 from stap_core.running.limits import require_affordable
-from stap_core.running.monitor import UNWATCHED, Monitor
+from stap_core.running.monitor import UNWATCHED, Cancelled, Monitor
 from stap_core.running.parallel import Plan, Rows, Task
 from stap_core.scenario import Scenario
 
@@ -147,10 +147,6 @@ class _Candidate(NamedTuple):
         return self.radar.physical.peak_power_w * self.radar.pulse_seconds * self.radar.radar.prf_hz
 
 
-class _Cancelled(Exception):
-    """Ends the search wherever it is."""
-
-
 class _Search:
     def __init__(self, builder: RadarBuilder, monitor: Monitor) -> None:
         self._builder, self._limits, self._spare_db = builder, builder.limits, builder.limits["spare_db"]
@@ -173,7 +169,7 @@ class _Search:
                     self._step(name, step)
             self._monitor.report(len(_STEPS) / (len(_STEPS) + 1), "Checking the whole map", self._so_far())
             return self._finished()
-        except _Cancelled:
+        except Cancelled:
             return self._so_far()
 
     def _first(self) -> _Candidate:
@@ -226,9 +222,7 @@ class _Search:
         return _Candidate(shape, radar, need.is_in_time(radar) and builder.walk(radar) <= 1, margin_db, worst, bins)
 
     def _margin_db(self, radar: Scenario, place: tuple[float, float], bins: int | None) -> float:
-        if self._monitor.cancelled():
-            raise _Cancelled
-        surveyor = Surveyor(Place.of(radar, *place), self._builder.need_of(radar))
+        surveyor = Surveyor(Place.of(radar, *place), self._builder.need_of(radar), monitor=self._monitor)
         survey = surveyor.survey(surveyor.baseline_code, None if surveyor.requirement.is_ideal else bins)
         return surveyor.with_margin(survey).margin_db or 0
 
@@ -263,7 +257,7 @@ class _Search:
             # The map's own progress would take the place of the best radar so far.
             verdict = whole(judge(best.radar, need), Monitor(cancelled=self._monitor.cancelled))
             if (found := verdict.standing) is None:
-                raise _Cancelled
+                raise Cancelled
             margin_db = found.margin_db or 0
             if margin_db >= self._spare_db or best.margin_db < self._spare_db:
                 break

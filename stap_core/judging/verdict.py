@@ -132,7 +132,7 @@ def judge(
     monitor: Monitor = UNWATCHED,
 ) -> Verdict:
     """Without a code, it is the verdict on the plain sequence alone."""
-    surveyor = Surveyor(scenario, requirement, baseline)
+    surveyor = Surveyor(scenario, requirement, baseline, monitor)
     require_affordable(surveyor.cost(*filter(None, [code])), scenario)
     return verdict_of(surveyor, code, origin)
 

@@ -12,11 +12,12 @@ from stap_core.running.limits import (
     require_affordable,
     worker_environment,
 )
-from stap_core.running.monitor import Monitor
+from stap_core.running.monitor import Cancelled, Monitor
 from stap_core.running.parallel import Plan, Rows, Task, core_count
 
 __all__ = [
     "MEGABYTE",
+    "Cancelled",
     "Cost",
     "Limits",
     "Monitor",

@@ -55,3 +55,12 @@ class Monitor:
 
 
 UNWATCHED = Monitor()
+
+
+class Cancelled(Exception):
+    """Ends work that has nothing to hand back before it is finished."""
+
+
+def stop_if_cancelled(monitor: Monitor) -> None:
+    if monitor.cancelled():
+        raise Cancelled

@@ -13,7 +13,7 @@ import psutil
 from loky.backend import get_context
 
 from stap_core import Monitor, Progress, StapError
-from stap_core.running import is_hosted, worker_environment
+from stap_core.running import Cancelled, is_hosted, worker_environment
 
 CANCEL = "cancel"
 FAULT = "The job could not be run because of a fault in this app. The server's log has the details."
@@ -83,6 +83,8 @@ def _perform(work: Work, connection: Connection) -> tuple[Any, str | None]:
 
     try:
         return work(monitor=Monitor(on_progress, cancelled)), None
+    except Cancelled:
+        return None, None
     except StapError as error:
         return None, str(error)
     except MemoryError:

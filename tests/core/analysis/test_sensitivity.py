@@ -1,3 +1,4 @@
+from functools import partial
 from unittest.mock import ANY
 
 import numpy as np
@@ -12,6 +13,7 @@ from stap_core.physics.codes import Code, classical_code, classical_sequence
 from stap_core.physics.models import optimal_filter_of
 from stap_core.physics.post_doppler import CodedClutter, Ground, PostDopplerFilter
 from stap_core.physics.processing import Processing
+from stap_core.running import Cancelled, Monitor
 from stap_ui.formats.editing import edit
 from stap_ui.formats.workspace import Remedy, Workspace
 from stap_ui.wording.sensitivity import effect, findings, measured_db, rows, summary
@@ -161,3 +163,12 @@ def test_where_the_plain_sequence_is_in_use_the_rows_ask_whether_the_requirement
     check = sensitivity.sensitivity_check(judge(FARMLAND, Requirement(slowest_mps=slowest_mps)).sensitivity_case)
     assert rows(check)[0][1].startswith(first)
     assert "lead" not in summary(check)
+
+
+@pytest.mark.parametrize("questions", [0, 3])
+def test_a_verdict_and_its_check_end_at_the_first_question_after_a_cancellation(questions):
+    case = judge(FARMLAND, Requirement()).sensitivity_case
+    for work in (partial(judge, FARMLAND, Requirement()), partial(sensitivity.sensitivity_check, case)):
+        answers = iter([False] * questions + [True])  # A further question would raise StopIteration.
+        with pytest.raises(Cancelled):
+            work(monitor=Monitor(cancelled=answers.__next__))

@@ -9,6 +9,7 @@ import pytest
 
 from stap_core import InputError, Settings, design
 from stap_core.running.limits import HOSTED, current_limits
+from stap_core.running.monitor import stop_if_cancelled
 from stap_ui.jobs import owners
 from stap_ui.jobs.pool import Job, JobPool
 from tests.scenarios import PAPER, SMALL
@@ -22,6 +23,12 @@ pytestmark = pytest.mark.slow  # each starts worker processes
 def stubborn(monitor):
     monitor.report(0.5, "Asleep")
     time.sleep(600)
+
+
+def until_cancelled(monitor):
+    monitor.report(0.5, "Waiting")
+    while True:
+        stop_if_cancelled(monitor)
 
 
 def crash(monitor):
@@ -136,3 +143,10 @@ def test_a_reload_does_not_win_a_second_worker(make_pool):
     earlier.runs["design"] = owners.Run("Design", (), submit(pool, stubborn, earlier.token))
     owners.hand_over(earlier, heir)
     assert pool.place(submit(pool, stubborn, heir.token)) == 1
+
+
+def test_cancelled_work_that_has_nothing_to_hand_back_is_no_fault(make_pool):
+    pool = make_pool()
+    wait_for_progress(job := submit(pool, until_cancelled))
+    pool.cancel(job)
+    assert (finished(job).cancelled, job.value, job.error) == (True, None, None)
