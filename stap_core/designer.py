@@ -24,6 +24,7 @@ from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.scenario import Scenario
 from stap_core.settings import Settings, method_for
 
+Indices = tuple[tuple[int, ...], ...]
 _ROUNDING_DB = 1e-8
 
 
@@ -59,6 +60,14 @@ def design(scenario: Scenario, settings: Settings | None = None, *, monitor: Mon
     return _result(
         scenario, settings, lambda model: method_for(settings).design(model, settings, monitor), monitor.cancelled
     )
+
+
+def find_code(surveyor: Surveyor, settings: Settings, monitor: Monitor) -> Indices:
+    """The code that `design` gives, without the bounds and figures that a verdict has no use for."""
+    scenario, settings = surveyor.scenario, settings.essential()
+    checked_cost(scenario, settings)
+    found = method_for(settings).find_code(settings.model_for(scenario), settings, surveyor, monitor)
+    return tuple(map(tuple, found.tolist()))
 
 
 def restore(

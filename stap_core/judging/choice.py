@@ -8,11 +8,10 @@ from stap_core.analysis.performance import Performance
 from stap_core.analysis.requirement import Requirement
 from stap_core.analysis.survey import Surveyor
 from stap_core.basics.numerics import single_threaded, to_db
-from stap_core.designer import design
+from stap_core.designer import Indices, find_code
 from stap_core.judging.coverage import is_met_at_the_corners
 from stap_core.judging.verdict import Verdict, designed_code, origin_of, verdict_of
-from stap_core.methods.refined.mdv.mdv_search import MdvSearch
-from stap_core.physics.codes import Code, baseline_name, period_of, shape_of
+from stap_core.physics.codes import Code, period_of, shape_of
 from stap_core.running.limits import require_affordable
 from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.scenario import Scenario
@@ -20,7 +19,6 @@ from stap_core.settings import Settings
 
 USUAL_LOSS_DB, NO_LIMIT_DB = Settings().max_loss_db, 100
 WORTH_A_NEW_CODE = 0.03  # about the spread between quick searches, so that their luck never shows as a gain
-Indices = tuple[tuple[int, ...], ...]
 FoundBy = Literal["settings", "no limit", "kept", "outdone"]  # the last by the plain sequence, over the area
 
 
@@ -82,15 +80,10 @@ def without_a_limit(settings: Settings) -> Settings:
 def search(
     surveyor: Surveyor, settings: Settings, monitor: Monitor = UNWATCHED, found: Indices | None = None
 ) -> Choice:
-    """The code that `design` gives and its verdict, without the bounds that few will look at."""
-    scenario = surveyor.scenario
-    if found is None and settings.goal == "mdv":
-        # A search counts its loss against the usual baseline, whatever the user compares with.
-        is_usual = surveyor.baseline_name == baseline_name(scenario)
-        searched = surveyor if is_usual else Surveyor(scenario, surveyor.requirement)
-        found = tuple(map(tuple, MdvSearch(searched, settings, monitor).run().indices.tolist()))
-    indices = found or design(scenario, settings.essential(), monitor=monitor).indices
-    verdict = verdict_of(surveyor, designed_code(scenario, settings, indices), origin_of(settings, monitor.cancelled()))
+    """The way from a scenario to a verdict, by any method. A code that was `found` already is only judged."""
+    indices = found or find_code(surveyor, settings, monitor)
+    code = designed_code(surveyor.scenario, settings, indices)
+    verdict = verdict_of(surveyor, code, origin_of(settings, monitor.cancelled()))
     return Choice(indices, verdict, "settings", verdict)
 
 

@@ -8,6 +8,7 @@ from typing import Generic, TypeVar
 
 from stap_core.analysis.performance import Performance
 from stap_core.analysis.requirement import Requirement
+from stap_core.analysis.survey import Surveyor
 from stap_core.basics.numerics import Integers, to_db
 from stap_core.basics.records import Record, Whole, quantity
 from stap_core.physics.codes import Family, SequenceName
@@ -72,6 +73,10 @@ class Method(ABC, Generic[ModelT, OptionsT]):
 
     @abstractmethod
     def design(self, model: ModelT, options: OptionsT, monitor: Monitor) -> Outcome: ...
+
+    def find_code(self, model: ModelT, options: OptionsT, surveyor: Surveyor, monitor: Monitor) -> Integers:
+        """The same code as `design`, for a verdict. A method that surveys its codes shares that verdict's surveyor."""
+        return self.design(model, options, monitor).indices
 
     def score_given_code(self, model: ModelT, options: OptionsT, indices: Integers, monitor: Monitor) -> Outcome:
         """What can be proven about a code that was found elsewhere."""

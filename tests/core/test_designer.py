@@ -9,11 +9,12 @@ import pytest
 
 from stap_core import InputError, Monitor, Settings, check_sensitivity, design, evaluate, load_scenario
 from stap_core.analysis.requirement import IDEAL
-from stap_core.designer import checked_cost
+from stap_core.analysis.survey import Surveyor
+from stap_core.designer import checked_cost, find_code
 from stap_core.running.limits import HOSTED
 from stap_core.scenario.presets import PRESETS
 from stap_ui.wording.sensitivity import summary
-from tests.scenarios import DATA, EDGE_CASES, FARMLAND, PAPER, SMALL
+from tests.scenarios import DATA, EDGE_CASES, FARMLAND, PAPER, SMALL, SMALL_GROUND
 
 QUICK, PAPERS = Settings(effort="quick"), Settings(method="paper", draws=10)
 HUGE = {
@@ -122,3 +123,11 @@ def test_a_pulse_code_with_as_many_pulses_as_chips_is_not_silently_read_as_chips
         assert evaluate(square, result.code).sinr_db == evaluate(square, result.code, family="chip").sinr_db
     with pytest.raises(InputError, match="this is a pulse code"):
         evaluate(square, result, family="chip")
+
+
+@pytest.mark.parametrize("baseline", [None, "P4"])
+@pytest.mark.parametrize("changes", [{"goal": "mdv"}, {"goal": "sinr"}, {"method": "paper", "rank": 1}])
+def test_a_verdict_gets_the_code_that_design_gives(changes, baseline):
+    wanted = Settings(alphabet=8, effort="quick").replace(changes)
+    surveyor = Surveyor(SMALL_GROUND, wanted.detection_goal, baseline)
+    assert find_code(surveyor, wanted, Monitor()) == design(SMALL_GROUND, wanted).indices

@@ -8,6 +8,7 @@ from stap_core.methods.refined.mdv import mdv_bound
 from stap_core.methods.refined.mdv.mdv_search import Found, MdvSearch
 from stap_core.methods.refined.options import Effort, RefinedOptions
 from stap_core.methods.refined.pulses import pulse_bound
+from stap_core.physics.codes import baseline_name
 from stap_core.physics.pulse_model import PulseModel
 from stap_core.running.cost import Cost
 from stap_core.running.monitor import UNWATCHED, Monitor
@@ -34,6 +35,12 @@ class LowestMdv(Method[PulseModel, RefinedOptions]):
             reason = _LOSS_NOT_KEPT
         evaluations = 0 if monitor.cancelled() else _proof_evaluations(model, options.effort)
         return _proven(model, search, found, reason, evaluations, monitor.part(0.85, 1))
+
+    def find_code(self, model: PulseModel, options: RefinedOptions, surveyor: Surveyor, monitor: Monitor) -> Integers:
+        # A search counts its loss against the usual baseline, whatever the user compares with.
+        if surveyor.baseline_name != baseline_name(model.scenario):
+            surveyor = Surveyor(model.scenario, surveyor.requirement)
+        return MdvSearch(surveyor, options, monitor).run().indices
 
     def score_given_code(
         self, model: PulseModel, options: RefinedOptions, indices: Integers, monitor: Monitor
