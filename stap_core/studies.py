@@ -3,9 +3,10 @@
 import itertools
 import math
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
+from operator import itemgetter
 from typing import Any, cast
 
 import numpy as np
@@ -20,11 +21,13 @@ from stap_core.errors import InputError
 from stap_core.evaluation import evaluate, fit_to, fits
 from stap_core.judging.choice import search
 from stap_core.method_comparison import compare_methods
+from stap_core.methods.method import Outcome
 from stap_core.methods.paper.algorithm2_randomization import draws, randomize, score
 from stap_core.methods.paper.algorithm3_cycle import Proposed
 from stap_core.methods.refined.chips.energy_only import ENERGY_ONLY_EVALUATIONS, energy_constrained
 from stap_core.physics.chip_model import ChipModel
 from stap_core.physics.codes import Code, baseline_name, classical_code, peak_sidelobe_db
+from stap_core.physics.model import Model
 from stap_core.physics.models import chip_model_for
 from stap_core.result import Scored
 from stap_core.running.cost import Cost, in_sequence
@@ -35,6 +38,7 @@ from stap_core.settings import Settings, method_for
 
 __all__ = ["compare_alphabets", "compare_methods", "doppler_redesign", "random_starts", "sidelobe_tradeoff", "sweep"]
 
+Row = dict[str, Any]
 ALPHABETS = (2, 4, 8, 16, 32, 64, 128, 256, 512)
 LOSSES_DB = (1, 2, 3, 4.5, 6, 9, 12)
 ENERGY_ONLY = "Energy constraint only"
@@ -190,7 +194,7 @@ def sidelobe_tradeoff(scenario: Scenario, settings: Settings, limits_db: Iterabl
 
 
 def loss_tradeoff(scenario: Scenario, settings: Settings, losses_db: Iterable[float] = LOSSES_DB) -> Plan:
-    """The best MDV within each loss. Columns: allowed_db, max_loss_db, mdv_mps, detected_share, period, bins."""
+    """The best MDV within each loss. Columns: allowed_db, max_loss_db, mdv_mps, detected_share and more."""
     variants = [settings.with_goal("mdv").replace({"max_loss_db": loss_db}) for loss_db in losses_db]
     tasks = [Task(partial(_loss_point, scenario, each), checked_cost(scenario, each)) for each in variants]
     return Plan(tasks, _inherit_from_smaller_losses)
@@ -239,24 +243,12 @@ def alphabet_codes(
     scenario: Scenario, settings: Settings, alphabets: Sequence[int], monitor: Monitor
 ) -> dict[str, Code]:
     """For each alphabet the best design that keeps to it and, beside chip codes, the energy-constrained waveform."""
-    sequence = settings.sequence_for(scenario)
     model = settings.model_for(scenario)
     outcomes = method_for(settings).design_each(model, settings, alphabets, monitor) if alphabets else []
-    found = {
-        alphabet: (model.polyphase(outcome.indices, alphabet), outcome.detection)
-        for alphabet, outcome in zip(alphabets, outcomes, strict=True)
-    }
-    # The paper's draws stay as they fall, and a band or a sidelobe limit is a goal that these ranks do not measure.
-    can_inherit = settings.method == "refined" and settings.band_mps is None and settings.max_sidelobe_db is None
-
-    def rank(alphabet: int) -> tuple[float, float]:
-        samples, detection = found[alphabet]
-        return detection.rank if detection else (-model.sinr_db(samples), 0)
-
-    codes = {}
-    for alphabet in found:
-        best = min((each for each in found if alphabet % each == 0), key=rank) if can_inherit else alphabet
-        codes[alphabet_label(alphabet)] = Code.of(found[best][0], sequence)
+    rows = [_alphabet_row(model, settings, *each) for each in zip(alphabets, outcomes, strict=True)]
+    # The paper's draws stay as they fall.
+    best = _best_so_far(rows, _keeps_to_the_alphabet, itemgetter("rank")) if settings.method == "refined" else rows
+    codes = {alphabet_label(alphabet): row["code"] for alphabet, row in zip(alphabets, best, strict=True)}
     if model.family == "chip":
         codes[ENERGY_ONLY] = Code.of(energy_constrained(cast(ChipModel, model), monitor))
     return codes
@@ -269,6 +261,26 @@ def alphabet_codes_cost(scenario: Scenario, settings: Settings, alphabets: Seque
         checked_cost(scenario, settings)
         costs.append(model.setup_cost().plus(method_for(settings).cost_of_each(model, settings, alphabets)))
     return in_sequence(costs)
+
+
+def _best_so_far(rows: Rows, serves: Callable[[Row, Row], bool], rank: Callable[[Row], Any]) -> Rows:
+    """For each row, the one of lowest rank whose code `serves` it. So no curve worsens by the luck of a search."""
+    return [min((other for other in rows if serves(other, row)), key=rank, default=row) for row in rows]
+
+
+def _keeps_to_the_alphabet(found: Row, wanted: Row) -> bool:
+    return wanted["alphabet"] % found["alphabet"] == 0
+
+
+def _alphabet_row(model: Model, settings: Settings, alphabet: int, outcome: Outcome) -> Row:
+    """With its rank by the settings' own goal."""
+    scenario, limit_db = model.scenario, settings.max_sidelobe_db
+    code = Code.of(model.polyphase(outcome.indices, alphabet), settings.sequence_for(scenario))
+    if outcome.detection is not None:
+        return {"alphabet": alphabet, "code": code, "rank": outcome.detection.rank}
+    excess_db = 0 if limit_db is None else max(peak_sidelobe_db(scenario, code) - limit_db, 0)
+    mean_db = model.optimal_filter(code.samples).curve_db(settings.velocities_mps(scenario)).mean()
+    return {"alphabet": alphabet, "code": code, "rank": (excess_db, -mean_db)}
 
 
 def _start(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:
@@ -310,22 +322,18 @@ def _refined_point(label: str, scenario: Scenario, settings: Settings, monitor: 
 
 
 def _inherit_from_smaller_alphabets(rows: Rows) -> Rows:
-    def best_within(label: str, alphabet: int) -> float:
-        return max(row["sinr_db"] for row in rows if row["code"] == label and alphabet % row["alphabet"] == 0)
+    """Only our search's rows inherit. They also share the least of their bounds that hold for any phases."""
 
-    def least_bound(row: dict[str, Any]) -> float:
-        for_any_phases = [each["free_bound_db"] for each in rows if each["code"] == row["code"]]
-        return min(row["bound_db"], *for_any_phases)
+    def serves(found: Row, wanted: Row) -> bool:
+        return "bound_db" in wanted and found["code"] == wanted["code"] and _keeps_to_the_alphabet(found, wanted)
 
-    return [
-        {name: value for name, value in row.items() if name != "free_bound_db"}
-        | (
-            {"sinr_db": best_within(row["code"], row["alphabet"]), "bound_db": least_bound(row)}
-            if "bound_db" in row
-            else {}
-        )
-        for row in rows
-    ]
+    merged = []
+    for row, best in zip(rows, _best_so_far(rows, serves, lambda each: -each["sinr_db"]), strict=True):
+        merged.append(row | {"sinr_db": best["sinr_db"]})
+        if merged[-1].pop("free_bound_db", None) is not None:
+            for_any_phases = [each["free_bound_db"] for each in rows if each["code"] == row["code"]]
+            merged[-1]["bound_db"] = min(row["bound_db"], *for_any_phases)
+    return merged
 
 
 def _doppler_point(
@@ -375,27 +383,23 @@ def _alphabet_point(scenario: Scenario, settings: Settings, monitor: Monitor) ->
 
 
 def _inherit_from_fewer_phases(goal: str, rows: Rows) -> Rows:
-    def best_within(alphabet: int) -> Performance:
-        usable = [row["detection"] for row in rows if alphabet % row["alphabet"] == 0]
-        return min(usable, key=lambda each: each.rank if goal == "mdv" else -each.sinr_db)
+    def rank(row: Row) -> object:
+        return row["detection"].rank if goal == "mdv" else -row["detection"].sinr_db
 
-    return [row | {"detection": best_within(row["alphabet"])} for row in rows]
+    best = _best_so_far(rows, _keeps_to_the_alphabet, rank)
+    return [found | {"alphabet": row["alphabet"]} for row, found in zip(rows, best, strict=True)]
 
 
 def _loss_point(scenario: Scenario, settings: Settings, monitor: Monitor) -> Rows:
     detection = design(scenario, settings, monitor=monitor).detection
     assert detection
-    return [{"allowed_db": settings.max_loss_db, "detection": detection}]
+    figures = detection.model_dump(include={"max_loss_db", "mdv_mps", "detected_share", "period", "bins"})
+    return [{"allowed_db": settings.max_loss_db, **figures, "rank": detection.rank}]
 
 
 def _inherit_from_smaller_losses(rows: Rows) -> Rows:
-    merged = []
-    for row in rows:
-        allowed = [each["detection"] for each in rows if each["detection"].max_loss_db <= row["allowed_db"]]
-        best = min(allowed, key=lambda each: each.rank, default=row["detection"])
-        figures = best.model_dump(include={"max_loss_db", "mdv_mps", "detected_share", "period", "bins"})
-        merged.append({"allowed_db": row["allowed_db"], **figures})
-    return merged
+    best = _best_so_far(rows, lambda found, wanted: found["max_loss_db"] <= wanted["allowed_db"], itemgetter("rank"))
+    return [found | {"allowed_db": row["allowed_db"]} for row, found in zip(rows, best, strict=True)]
 
 
 def _baseline(scenario: Scenario, wanted: str | None) -> dict[str, Code]:
@@ -426,9 +430,11 @@ def _limited_point(scenario: Scenario, settings: Settings, monitor: Monitor) -> 
 
 
 def _inherit_from_tighter_limits(rows: Rows) -> Rows:
-    merged = []
-    for row in rows:
-        meeting = [other for other in rows if other["peak_sidelobe_db"] <= row["limit_db"]]
-        best = max(meeting, key=lambda other: other["objective_db"], default=row)
-        merged.append({**best, "limit_db": row["limit_db"], "met": row["met"] or bool(meeting)})
-    return merged
+    def serves(found: Row, wanted: Row) -> bool:
+        return found["peak_sidelobe_db"] <= wanted["limit_db"]
+
+    best = _best_so_far(rows, serves, lambda each: -each["objective_db"])
+    return [
+        found | {"limit_db": row["limit_db"], "met": row["met"] or serves(found, row)}
+        for row, found in zip(rows, best, strict=True)
+    ]

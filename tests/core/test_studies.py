@@ -1,6 +1,7 @@
 import pytest
 
-from stap_core import InputError, Settings, design, evaluate, studies
+from stap_core import InputError, Monitor, Settings, design, evaluate, studies
+from stap_core.physics import optimal_filter_of
 from tests.scenarios import SLOW, SMALL, SMALL_GROUND
 
 QUICK = Settings(effort="quick")
@@ -70,3 +71,12 @@ def test_all_alphabets_share_the_least_bound_for_free_phases():
     refined = table[table.code == studies.REFINED].set_index("alphabet")
     assert refined.bound_db[2] <= refined.bound_db[4] == refined.bound_db[8] == refined.bound_db[16]
     assert (refined.sinr_db <= refined.bound_db).all()
+
+
+def test_over_a_band_a_larger_alphabet_is_never_worse():
+    wanted = QUICK.replace({"band_mps": (2, 12)})
+    codes = studies.alphabet_codes(SLOW, wanted, [2**power for power in range(1, 8)], Monitor())
+    del codes[studies.ENERGY_ONLY]
+    means_db = [optimal_filter_of(SLOW, each).curve_db(wanted.velocities_mps(SLOW)).mean() for each in codes.values()]
+    assert means_db == sorted(means_db)
+    assert means_db[0] < means_db[-1]
