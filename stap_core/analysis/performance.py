@@ -1,7 +1,7 @@
 """What one code detects behind one processor, and whether that makes it worth having."""
 
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -23,7 +23,7 @@ class Performance(Record):
     bins: Whole
     weights: Whole
     sinr_db: Real  # expected, at the scenario's target
-    mdv_mps: _Speed | None  # None if the fastest target is missed
+    mdv_mps: _Speed | None  # None if the fastest target is missed. Tables and arrays have NaN for that.
     detected_share: Real
     max_loss_db: Real = 0
     missed_mps: tuple[tuple[_Speed, _Speed], ...]  # every interval, the clutter notch among them
@@ -63,9 +63,7 @@ class Performance(Record):
 
     def beats(self, other: "Performance") -> bool:
         """Whether it is better by more than the surveys' own error."""
-        if self.mdv_mps is None:
-            return other.mdv_mps is None and self.detected_share > other.detected_share + _TIE
-        return other.mdv_mps is None or self.mdv_mps < (1 - _TIE) * other.mdv_mps
+        return is_better_by(_TIE, self, other)
 
     def probability(self, requirement: Requirement) -> float:
         """The chance of detecting the scenario's target in one look."""
@@ -75,9 +73,18 @@ class Performance(Record):
         return self.mdv_mps is not None and self.mdv_mps <= requirement.slowest_mps
 
 
-def is_clearly_slower(ours_mps: Any, plain_mps: Any) -> Any:
-    """Whether an MDV lies far enough below the plain sequence's to be worth a code. Infinity stands for no MDV."""
-    return (ours_mps < plain_mps) & (ours_mps <= (1 - WORTH_A_CODE) * plain_mps)
+def is_clearly_slower(ours_mps: float | None, plain_mps: float | None, share: float = WORTH_A_CODE) -> bool:
+    """Whether an MDV lies at least this share below another, or exists where that does not."""
+    if ours_mps is None or plain_mps is None:
+        return ours_mps is not None
+    return ours_mps < plain_mps and ours_mps <= (1 - share) * plain_mps
+
+
+def is_better_by(share: float, ours: Performance, other: Performance) -> bool:
+    """In the MDV or, where neither has one, in the speeds seen."""
+    if ours.mdv_mps is None and other.mdv_mps is None:
+        return ours.detected_share > other.detected_share + share
+    return is_clearly_slower(ours.mdv_mps, other.mdv_mps, share)
 
 
 def recommendation(ours: Performance, *, is_finished: bool = True) -> Recommendation | None:
@@ -85,6 +92,6 @@ def recommendation(ours: Performance, *, is_finished: bool = True) -> Recommenda
     plain = ours.baseline
     assert plain
     alone_meets = ours.margin_db is not None and plain.margin_db is not None and plain.margin_db < 0 <= ours.margin_db
-    if alone_meets or is_clearly_slower(ours.rank[0], plain.rank[0]):
+    if alone_meets or is_clearly_slower(ours.mdv_mps, plain.mdv_mps):
         return "code"
     return "plain" if is_finished else None

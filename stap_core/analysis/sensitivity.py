@@ -70,7 +70,7 @@ class Trend(NamedTuple):
     baseline_db: Reals
     expected: float  # the x of the scenario
     holds: np.ndarray  # whether the check's claim is true at each x
-    mdvs_mps: Reals | None = None  # of the code and the baseline, where the claim is about those; infinite for none
+    mdvs_mps: Reals | None = None  # of the code and the baseline, where the claim is about those
     harmless_up_to: float = -math.inf  # values that make the scenario easier are no threat
 
     @classmethod
@@ -126,8 +126,7 @@ class SensitivityCheck:
                 "baseline_sinr_db": each.baseline_db,
             }
             if each.mdvs_mps is not None:
-                ours, theirs = np.where(np.isinf(each.mdvs_mps), np.nan, each.mdvs_mps)
-                columns |= {"mdv_mps": ours, "baseline_mdv_mps": theirs}
+                columns["mdv_mps"], columns["baseline_mdv_mps"] = each.mdvs_mps
             parts.append(pd.DataFrame(columns))
         return pd.concat(parts, ignore_index=True)
 
@@ -172,7 +171,7 @@ class Case(NamedTuple):
     baseline: str
     claim: Claim
     bins: tuple[int, int]  # of the code and of the baseline
-    mdvs_mps: tuple[float, float]  # likewise; infinite for none
+    mdvs_mps: tuple[float | None, float | None]  # likewise
 
     @classmethod
     def of(cls, scenario: Scenario, code: Code | None, need: Requirement, baseline: str, ours: Performance) -> "Case":
@@ -180,13 +179,22 @@ class Case(NamedTuple):
         claim: Claim = "met" if code is None else "sinr"
         # A code for the ideal filter is nearly always designed for one speed, so its MDV is not what it claims.
         if code and ours.mdv_mps and recommendation(ours) == "code" and not need.is_ideal:
-            claim = "mdv" if is_clearly_slower(ours.mdv_mps, ours.baseline.rank[0]) else "met"
+            claim = "mdv" if is_clearly_slower(ours.mdv_mps, ours.baseline.mdv_mps) else "met"
         if claim != "sinr":  # so it is tried where it is boldest
             speed_mps = float(f"{ours.mdv_mps:.3g}") if ours.mdv_mps and claim == "mdv" else need.slowest_mps
             scenario = scenario.replace_over_ground({OVER_GROUND: speed_mps})
         need = need.at_one_place().replace({"slowest_mps": need.slowest_mps}) if claim == "met" else need.at_one_place()
-        bins, mdvs_mps = (ours.bins, ours.baseline.bins), (ours.rank[0], ours.baseline.rank[0])
+        bins, mdvs_mps = (ours.bins, ours.baseline.bins), (ours.mdv_mps, ours.baseline.mdv_mps)
         return cls(scenario.model_copy(update={"name": ""}), code, need, baseline, claim, bins, mdvs_mps)
+
+
+class _Figures(NamedTuple):
+    """In one situation. Where there is no code, its figures are the baseline's."""
+
+    code_db: float
+    baseline_db: float
+    code_mps: float | None
+    baseline_mps: float | None
 
 
 class _Trial:
@@ -204,36 +212,38 @@ class _Trial:
         return [filter_of(self.scenario, each, self.need.processing(bins), ground) for each, bins in self.codes]
 
     @functools.cached_property
-    def as_it_is(self) -> list[float]:
-        return [self.filters[0].sinr_db(), self.filters[-1].sinr_db(), *self.mdvs_mps]
+    def as_it_is(self) -> _Figures:
+        return _Figures(self.filters[0].sinr_db(), self.filters[-1].sinr_db(), *self.mdvs_mps)
 
-    def figures(self, scenario: Scenario, **processor: object) -> list[float]:
-        """The SINR of the code and of the baseline in another situation, then their MDVs if the claim needs them."""
+    def figures(self, scenario: Scenario, **processor: object) -> _Figures:
         stop_if_cancelled(self.monitor)
-        need, found = self.need.replace(processor), []
-        surveyor = Surveyor(scenario, need, self.baseline, self.monitor)
-        for code, bins in self.codes:
-            code = steered_to(scenario, code, self.scenario)
-            try:
-                if self.claim == "sinr":
-                    found.append(
-                        (filter_of(scenario, code, need.processing(bins), surveyor.ground).sinr_db(), math.inf)
-                    )
-                else:
-                    seen = surveyor.survey(code, None if need.is_ideal else bins, _REFINEMENTS).detection
-                    found.append((seen.sinr_db, math.inf if seen.mdv_mps is None else seen.mdv_mps))
-            except TooFewCells:
-                found.append((math.nan, math.inf))
-        return [found[0][0], found[-1][0], found[0][1], found[-1][1]]
+        surveyor = Surveyor(scenario, self.need.replace(processor), self.baseline, self.monitor)
+        sinrs_db, mdvs_mps = zip(*(self._sinr_and_mdv(surveyor, *each) for each in self.codes), strict=True)
+        return _Figures(sinrs_db[0], sinrs_db[-1], mdvs_mps[0], mdvs_mps[-1])
 
-    def trend(self, figures_by_value: dict[float, list[float]], expected: float) -> Trend:
-        x, code_db, baseline_db, ours_mps, plain_mps = np.transpose(
-            [[x, *rest] for x, rest in sorted(figures_by_value.items())]
-        )
+    def _sinr_and_mdv(self, surveyor: Surveyor, code: Code, bins: int) -> tuple[float, float | None]:
+        """The MDV is left out unless the claim needs it."""
+        code, processing = steered_to(surveyor.scenario, code, self.scenario), surveyor.requirement.processing(bins)
+        try:
+            if self.claim == "sinr":
+                return filter_of(surveyor.scenario, code, processing, surveyor.ground).sinr_db(), None
+            seen = surveyor.survey(code, processing.bins, _REFINEMENTS).detection
+        except TooFewCells:
+            return math.nan, None
+        return seen.sinr_db, seen.mdv_mps
+
+    def holds(self, figures: _Figures) -> bool:
+        """For a claim about the MDV."""
+        if self.claim == "mdv":
+            return is_clearly_slower(figures.code_mps, figures.baseline_mps)
+        return figures.code_mps is not None and figures.code_mps <= self.need.slowest_mps
+
+    def trend(self, figures_by_value: dict[float, _Figures], expected: float) -> Trend:
+        values, figures = zip(*sorted(figures_by_value.items()), strict=True)
+        x, (code_db, baseline_db, *mdvs_mps) = np.array(values, float), np.array(figures, float).T
         if self.claim == "sinr":
             return Trend.of_sinr(x, code_db, baseline_db, expected)
-        holds = ours_mps <= self.need.slowest_mps if self.claim == "met" else is_clearly_slower(ours_mps, plain_mps)
-        return Trend(x, code_db, baseline_db, expected, holds, np.stack([ours_mps, plain_mps]))
+        return Trend(x, code_db, baseline_db, expected, np.array([*map(self.holds, figures)]), np.stack(mdvs_mps))
 
     def varied(self, path: str, values: Iterable[float], **processor: object) -> Trend:
         expected = self.scenario.get(path)
@@ -259,13 +269,13 @@ def sensitivity_check(case: Case, *, monitor: Monitor = UNWATCHED) -> Sensitivit
     if code is not None:
         trends |= _other_targets(mine, theirs, only_faster=trial.claim == "mdv")
         if code.family == "pulse":
-            trends["phase_error"] = _phase_errors(mine, code, trial.as_it_is[0], trial.as_it_is[1])
+            trends["phase_error"] = _phase_errors(mine, code, trial.as_it_is.code_db, trial.as_it_is.baseline_db)
     return SensitivityCheck(
         scenario,
         trial.codes[0][0],
         baseline,
         trial.claim,
-        trial.as_it_is[0] - trial.as_it_is[1],
+        trial.as_it_is.code_db - trial.as_it_is.baseline_db,
         trends,
         peak_sidelobe_db(scenario, trial.codes[0][0]),
         peak_sidelobe_db(scenario, trial.codes[-1][0]),
@@ -355,34 +365,33 @@ def _other_ground(trial: _Trial) -> dict[Condition, Trend]:
 
 
 def _other_ranges(trial: _Trial) -> Trend:
-    """With the antennas' tilt kept: the nearer ranges, and outward until the claim fails, which is then pinned down."""
+    """With the antennas' tilt kept: two nearer ranges, then outward, and then closer to where the claim first fails."""
     scenario, here_m = trial.scenario, trial.scenario.target.range_m
     figures = {here_m: trial.as_it_is}
-
-    def holds_at(range_m: float) -> bool:
-        if range_m not in figures:
-            figures[range_m] = trial.figures(Place.of(scenario, range_m))
-        return bool(trial.trend({range_m: figures[range_m]}, here_m).holds[0])
-
     for range_m in map(_round_range, np.multiply(here_m, _NEARER)):
         if range_m > _ABOVE_NADIR * scenario.platform.height_m:
-            holds_at(range_m)
+            figures[range_m] = trial.figures(Place.of(scenario, range_m))
     for range_m in map(_round_range, here_m * _FARTHER ** np.arange(1, _MOST_FARTHER + 1)):
-        farthest_m = max(figures)
+        farthest = figures[max(figures)]
         # The check goes on past the end of a lead, to where the code is blind.
-        goes_on = holds_at(farthest_m) or trial.claim == "mdv"
-        is_over = math.isinf(figures[farthest_m][2]) or not goes_on
+        is_over = farthest.code_mps is None if trial.claim == "mdv" else not trial.holds(farthest)
         if is_over or range_m > scenario.horizon_m:
             break
-        holds_at(range_m)
-    outward_m = sorted(each for each in figures if each >= here_m)
-    ends = [pair for pair in itertools.pairwise(outward_m) if holds_at(pair[0]) and not holds_at(pair[1])]
-    for near_m, far_m in ends[:1]:
-        for _ in range(_BISECTIONS):
-            if not near_m < (middle_m := _round_range(math.sqrt(near_m * far_m))) < far_m:
-                break
-            near_m, far_m = (middle_m, far_m) if holds_at(middle_m) else (near_m, middle_m)
+        figures[range_m] = trial.figures(Place.of(scenario, range_m))
+    for _ in range(_BISECTIONS):
+        if (middle_m := _within_the_first_failure(trial, figures)) is not None:
+            figures[middle_m] = trial.figures(Place.of(scenario, middle_m))
     return trial.trend(figures, here_m)
+
+
+def _within_the_first_failure(trial: _Trial, figures: dict[float, _Figures]) -> float | None:
+    """A round range between the last one outward at which the claim holds, and the next one tried."""
+    outward_m = sorted(each for each in figures if each >= trial.scenario.target.range_m)
+    for near_m, far_m in itertools.pairwise(outward_m):
+        if trial.holds(figures[near_m]) and not trial.holds(figures[far_m]):
+            middle_m = _round_range(math.sqrt(near_m * far_m))
+            return middle_m if near_m < middle_m < far_m else None
+    return None
 
 
 def _round_range(range_m: float) -> float:

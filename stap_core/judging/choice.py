@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from stap_core.analysis.performance import Performance
+from stap_core.analysis.performance import Performance, is_better_by
 from stap_core.analysis.requirement import Requirement
 from stap_core.analysis.survey import Surveyor
 from stap_core.basics.numerics import single_threaded, to_db
@@ -90,9 +90,7 @@ def search(
 def _is_clearly_better(new: Performance, old: Performance, settings: Settings) -> bool:
     if settings.goal == "sinr":
         return new.sinr_db >= old.sinr_db + to_db(1 + WORTH_A_NEW_CODE)
-    if old.mdv_mps is None:
-        return new.mdv_mps is not None or new.detected_share >= old.detected_share + WORTH_A_NEW_CODE
-    return new.rank[0] < old.mdv_mps and new.rank[0] <= (1 - WORTH_A_NEW_CODE) * old.mdv_mps
+    return is_better_by(WORTH_A_NEW_CODE, new, old)
 
 
 def carried(indices: Indices, before: Settings, scenario: Scenario, settings: Settings) -> Indices | None:

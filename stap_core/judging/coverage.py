@@ -181,7 +181,9 @@ def status_of(scenario: Scenario, need: Requirement, code: Code, *, monitor: Mon
     """The same figures as a whole verdict has, in a fraction of its time, since nothing is compared."""
     surveyor = Surveyor(scenario, need)
     seen = surveyor.with_margin(surveyor.survey(code))
-    places: list[dict[str, Any]] = [{"margin_db": seen.margin_db, "mdv_mps": seen.rank[0]}]
+    places: list[dict[str, Any]] = [
+        {"margin_db": seen.margin_db, "mdv_mps": math.nan if seen.mdv_mps is None else seen.mdv_mps}
+    ]
     if need.has_area and scenario.physical:
         places = list(
             itertools.takewhile(lambda _: not monitor.cancelled(), figures_over(scenario, need, code, seen.bins))

@@ -25,7 +25,7 @@ def sensitivity_charts(check: SensitivityCheck, label: str, unit: SpeedUnit) -> 
             )
         else:
             y_title, reading = f"Slowest speed seen ({unit})", "Lower is better. In a gap, fast targets are missed too."
-            lines = list(np.where(np.isinf(trend.mdvs_mps), np.nan, speeds.PER_MPS[unit] * trend.mdvs_mps))
+            lines = list(speeds.PER_MPS[unit] * trend.mdvs_mps)
         figure = axes(words.axis, y_title, height=300)
         mode = "lines+markers" if x.size <= _MOST_MARKERS else "lines"
         for name, values in dict(zip((label, check.baseline), lines, strict=True)).items():

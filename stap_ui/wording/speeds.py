@@ -1,5 +1,7 @@
 """Speeds in the unit that the user chose."""
 
+import math
+
 from stap_core.basics import plain_number
 from stap_ui.formats.workspace import SpeedUnit
 
@@ -11,8 +13,8 @@ def speed(speed_mps: float, unit: SpeedUnit) -> str:
 
 
 def slowest(mdv_mps: float | None, unit: SpeedUnit) -> str:
-    """An MDV. Tables have NaN or infinity where there is none."""
-    return speed(mdv_mps, unit) if mdv_mps is not None and mdv_mps < float("inf") else "none"
+    """An MDV. Tables have NaN where there is none."""
+    return "none" if mdv_mps is None or math.isnan(mdv_mps) else speed(mdv_mps, unit)
 
 
 def span(low_mps: float, high_mps: float, unit: SpeedUnit) -> str:

@@ -142,7 +142,7 @@ def test_farmlands_code_loses_its_lead_at_long_range_and_without_alignment():
     check = check_sensitivity(FARMLAND, result)
     ranges, end_m = check.trends["range"], check.trends["range"].first_loss(1)
     assert 30_000 < end_m <= 36_000
-    assert ranges.mdvs_mps[0, -1] == np.inf
+    assert np.isnan(ranges.mdvs_mps[0, -1])
     assert check.trends["alignment"].mdvs_mps[1, -1] == pytest.approx(8.36, rel=0.04)
     lost = [words for holds, words in rows(check) if not holds]
     assert any(words.startswith(f"Its lead falls under 10% at {end_m / 1e3:g} km") for words in lost)
