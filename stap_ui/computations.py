@@ -1,12 +1,13 @@
 """What the pages compute beyond the verdict. Arguments are hashable, so that results can be cached."""
 
+import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from stap_core import Evaluation, Monitor, Requirement, Scenario, Settings, assess, evaluate, studies
 from stap_core.analysis import budget, patterns
 from stap_core.basics import Reals, single_threaded
-from stap_core.judging import Assessment, Coverage, Origin, Status, Verdict, judge, whole
+from stap_core.judging import Assessment, Coverage, Origin, Standing, Verdict, judge, whole
 from stap_core.physics import Code, Processing, classical_code, optimal_filter_of
 from stap_core.simulation import TEXTBOOK, Imperfections, Map, Mover, Simulator, scene_maps
 from stap_ui.formats.workspace import SpeedUnit, Workspace, unnamed
@@ -93,8 +94,12 @@ class CurvePoint(NamedTuple):
     """One value of a lever, on the curve of how far it can go."""
 
     value: float
-    outcome: Status
+    standing: Standing
     has_a_new_code: bool = False  # since the one in use does not fit there
+
+    @property
+    def margin_db(self) -> float:
+        return math.nan if self.standing.margin_db is None else self.standing.margin_db
 
 
 def whole_verdict(question: Question, requirement: Requirement, monitor: Monitor) -> Verdict:

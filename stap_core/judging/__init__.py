@@ -15,11 +15,10 @@ from stap_core.judging.choice import (
 )
 from stap_core.judging.coverage import (
     Coverage,
-    Status,
     coverage_plan,
     mapped,
     require_an_area,
-    status_of,
+    standing_alone,
     whole,
     whole_cost,
 )
@@ -54,7 +53,6 @@ __all__ = [
     "Payload",
     "Sizing",
     "Standing",
-    "Status",
     "Verdict",
     "advice_plan",
     "affordable_check",
@@ -72,7 +70,7 @@ __all__ = [
     "require_an_area",
     "sized",
     "sizing_cost",
-    "status_of",
+    "standing_alone",
     "turn_cycles",
     "verdict_cost",
     "whole",

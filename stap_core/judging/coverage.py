@@ -1,14 +1,10 @@
 """What a code and the plain sequence see over a whole area, and whether that meets the requirement everywhere."""
 
-import itertools
-import math
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from stap_core.analysis.causes import causes_of_a_miss
 from stap_core.analysis.places import GRID, Place, places_of, steered_to
@@ -18,7 +14,7 @@ from stap_core.basics.numerics import single_threaded
 from stap_core.basics.quantities import show_quantity
 from stap_core.errors import InputError
 from stap_core.evaluation import CodeLike, code_for
-from stap_core.judging.verdict import Standing, Verdict, judge
+from stap_core.judging.verdict import Standing, Verdict, judge, place_row, worst_place
 from stap_core.physics.codes import Code
 from stap_core.running.cost import Cost
 from stap_core.running.limits import require_affordable
@@ -75,37 +71,24 @@ class Coverage:
     @property
     def worst(self) -> Any:
         """The row of the place where the waveform in use has the least margin."""
-        return self._worst_of(self.in_use)
-
-    def _worst_of(self, side: "pd.DataFrame") -> Any:
-        side = side.fillna({"mdv_mps": math.inf})
-        from_the_tilt = np.abs(np.log(side.range_m / self.verdict.scenario.target.range_m))  # settles ties
-        return side.iloc[np.lexsort([-from_the_tilt, -side.mdv_mps, side.margin_db.fillna(0)])[0]]
+        return self.in_use.iloc[worst_place(self.in_use.to_dict("records"), self.verdict.scenario)]
 
     @property
     def margin_db(self) -> float | None:
         """The least of all places."""
-        return self._standing(self.in_use).margin_db
+        return self._standing(plain=not self.verdict.uses_the_code).margin_db
 
     @property
     def whole_verdict(self) -> Verdict:
         """The verdict, which speaks of the area once every place is done."""
         if not self.is_complete:
             return self.verdict
-        plain, coded = (self._standing(self.side(plain=each)) for each in (True, False))
-        return replace(self.verdict, over_the_area=(plain, coded))
+        return replace(self.verdict, over_the_area=(self._standing(plain=True), self._standing(plain=False)))
 
-    def _standing(self, side: "pd.DataFrame") -> Standing:
-        worst = self._worst_of(side)
-        return Standing(
-            None if math.isnan(worst.margin_db) else float(worst.margin_db),
-            None if side.mdv_mps.isna().any() else float(side.mdv_mps.max()),
-            float(worst.range_m),
-            float(worst.azimuth_deg),
-            worst.cause,
-            int((~side.is_met).sum()),
-            len(side),
-        )
+    def _standing(self, *, plain: bool) -> Standing:
+        verdict, rows = self.verdict, self.side(plain=plain).to_dict("records")
+        waveform = verdict.plain if plain else verdict.coded or verdict.plain
+        return Standing.over(rows, verdict.scenario, verdict.requirement, waveform.detection)
 
     @property
     def is_met(self) -> bool | None:
@@ -168,30 +151,15 @@ def mapped(verdict: Verdict, executor: Executor | None = None, monitor: Monitor 
     return Coverage(verdict, plan.run(executor=executor, monitor=monitor), len(plan.tasks))
 
 
-class Status(NamedTuple):
-    """One waveform's share of a verdict."""
-
-    margin_db: float  # NaN where no speed is wanted
-    is_met: bool
-    sinr_db: float  # at the scenario's target
-
-
 @single_threaded()
-def status_of(scenario: Scenario, need: Requirement, code: Code, *, monitor: Monitor = UNWATCHED) -> Status:
-    """The same figures as a whole verdict has, in a fraction of its time, since nothing is compared."""
-    surveyor = Surveyor(scenario, need)
+def standing_alone(scenario: Scenario, need: Requirement, code: Code, *, monitor: Monitor = UNWATCHED) -> Standing:
+    """One waveform's share of a whole verdict, in a fraction of its time, since nothing is compared."""
+    surveyor = Surveyor(scenario, need, monitor=monitor)
     seen = surveyor.with_margin(surveyor.survey(code))
-    places: list[dict[str, Any]] = [
-        {"margin_db": seen.margin_db, "mdv_mps": math.nan if seen.mdv_mps is None else seen.mdv_mps}
-    ]
+    rows = [place_row(scenario, seen, ())]
     if need.has_area and scenario.physical:
-        places = list(
-            itertools.takewhile(lambda _: not monitor.cancelled(), figures_over(scenario, need, code, seen.bins))
-        )
-    is_met = need.is_in_time(scenario) and all(each["mdv_mps"] <= need.slowest_mps for each in places)
-    return Status(
-        float(np.array([each["margin_db"] for each in places], float).min(initial=math.inf)), is_met, seen.sinr_db
-    )
+        rows = list(figures_over(scenario, need, code, seen.bins, monitor=monitor))
+    return Standing.over(rows, scenario, need, seen)
 
 
 def is_met_at_the_corners(verdict: Verdict) -> bool:
@@ -204,12 +172,17 @@ def is_met_at_the_corners(verdict: Verdict) -> bool:
 
 
 def figures_over(
-    scenario: Scenario, need: Requirement, code: Code, bins: int, grid: tuple[int, int] = GRID
+    scenario: Scenario,
+    need: Requirement,
+    code: Code,
+    bins: int,
+    grid: tuple[int, int] = GRID,
+    monitor: Monitor = UNWATCHED,
 ) -> Iterator[dict[str, Any]]:
     """One waveform's row at each place in turn."""
     require_an_area(scenario, need)
     for place in places_of(scenario, need, grid):
-        yield from _at_a_place(scenario, need, [(code, bins)], *place, UNWATCHED)
+        yield _row(Surveyor(Place.of(scenario, *place), need, monitor=monitor), scenario, code, bins)
 
 
 def require_an_area(scenario: Scenario, requirement: Requirement) -> None:
@@ -250,22 +223,14 @@ def _at_a_place(
     monitor: Monitor,
 ) -> Rows:
     surveyor = Surveyor(Place.of(scenario, range_m, azimuth_deg), need)
-    distinct = dict.fromkeys(codes)  # the code may be the plain sequence itself
-    ours, *others = (_figures(surveyor, steered_to(surveyor.scenario, code, scenario), bins) for code, bins in distinct)
-    plain = {f"baseline_{name}": value for name, value in (others[0] if others else ours).items()}
-    return [{"range_m": range_m, "azimuth_deg": azimuth_deg, **ours, **plain}]
+    rows = [_row(surveyor, scenario, *each) for each in dict.fromkeys(codes)]  # the code may be the plain sequence
+    return [rows[0] | {f"baseline_{name}": rows[-1][name] for name in _FIGURES}]
 
 
-def _figures(surveyor: Surveyor, code: Code, bins: int) -> dict[str, Any]:
-    need = surveyor.requirement
+def _row(surveyor: Surveyor, made_for: Scenario, code: Code, bins: int) -> dict[str, Any]:
+    code = steered_to(surveyor.scenario, code, made_for)
     try:
-        seen = surveyor.with_margin(surveyor.survey(code, None if need.is_ideal else bins))
+        seen = surveyor.with_margin(surveyor.survey(code, None if surveyor.requirement.is_ideal else bins))
     except TooFewCells:
         seen = surveyor.nothing_detected(code, bins)
-    causes = causes_of_a_miss(surveyor, code, seen)
-    return {
-        "mdv_mps": math.nan if seen.mdv_mps is None else seen.mdv_mps,
-        "detected_share": seen.detected_share,
-        "cause": causes[0].kind if causes else "",
-        "margin_db": math.nan if seen.margin_db is None else seen.margin_db,
-    }
+    return place_row(surveyor.scenario, seen, causes_of_a_miss(surveyor, code, seen))

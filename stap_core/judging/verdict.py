@@ -1,16 +1,19 @@
 """The one verdict on a radar and a code. Pages, pins, advice, reports and commands only put it into words."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from stap_core.analysis import sensitivity
 from stap_core.analysis.causes import Cause, causes_of_a_miss
 from stap_core.analysis.cautions import cautions_for
 from stap_core.analysis.patterns import speed_grid_mps
-from stap_core.analysis.performance import Recommendation, recommendation
+from stap_core.analysis.performance import Performance, Recommendation, recommendation
 from stap_core.analysis.requirement import Requirement, required_sinr_db
 from stap_core.analysis.survey import Surveyor
 from stap_core.basics.numerics import phasors, single_threaded, steering
@@ -20,6 +23,7 @@ from stap_core.physics.codes import Code, at_energy
 from stap_core.running.cost import Cost
 from stap_core.running.limits import require_affordable
 from stap_core.running.monitor import UNWATCHED, Monitor
+from stap_core.running.parallel import Rows
 from stap_core.scenario import Scenario
 from stap_core.settings import Settings
 
@@ -37,7 +41,39 @@ class Standing(NamedTuple):
     azimuth_deg: float
     cause: str  # the main one of a miss there, or empty
     missed_places: int
-    places: int = 1
+    places: int
+    is_met: bool  # at every place, and in time
+    expected_sinr_db: float  # of the scenario's own target, behind the processor
+
+    @classmethod
+    def over(cls, rows: Rows, scenario: Scenario, need: Requirement, at_the_target: Performance) -> "Standing":
+        worst, mdvs_mps = rows[worst_place(rows, scenario)], np.array([row["mdv_mps"] for row in rows])
+        missed = len(rows) - int(np.sum(mdvs_mps <= need.slowest_mps))
+        margin_db, mdv_mps = (
+            None if math.isnan(each) else float(each) for each in (worst["margin_db"], mdvs_mps.max())
+        )
+        place = worst["range_m"], worst["azimuth_deg"], worst["cause"]
+        is_met = not missed and need.is_in_time(scenario)
+        return cls(margin_db, mdv_mps, *place, missed, len(rows), is_met, at_the_target.sinr_db)
+
+
+def place_row(place: Scenario, seen: Performance, causes: Sequence[Cause]) -> dict[str, Any]:
+    """One waveform's row in a table of places."""
+    return {
+        "range_m": place.target.range_m,
+        "azimuth_deg": place.target.azimuth_deg,
+        "mdv_mps": math.nan if seen.mdv_mps is None else seen.mdv_mps,
+        "detected_share": seen.detected_share,
+        "cause": causes[0].kind if causes else "",
+        "margin_db": math.nan if seen.margin_db is None else seen.margin_db,
+    }
+
+
+def worst_place(rows: Rows, scenario: Scenario) -> int:
+    """Which row has the least margin. Ties go to the highest MDV, and then to the farthest from the antennas' tilt."""
+    margins_db, mdvs_mps, ranges_m = np.transpose([[row["margin_db"], row["mdv_mps"], row["range_m"]] for row in rows])
+    from_the_tilt = np.abs(np.log(ranges_m / scenario.target.range_m))
+    return int(np.lexsort([-from_the_tilt, -np.nan_to_num(mdvs_mps, nan=np.inf), np.nan_to_num(margins_db)])[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,10 +107,9 @@ class Verdict:
         """None while the area is not mapped."""
         if self.has_area:
             return self.over_the_area and self.over_the_area[not plain]
-        seen, target = (self.plain if plain else self.coded or self.plain).detection, self.scenario.target
-        cause = self.causes[0].kind if self.causes and plain != self.uses_the_code else ""
-        is_missed = not seen.meets(self.requirement)
-        return Standing(seen.margin_db, seen.mdv_mps, target.range_m, target.azimuth_deg, cause, int(is_missed))
+        seen = (self.plain if plain else self.coded or self.plain).detection
+        row = place_row(self.scenario, seen, self.causes if plain != self.uses_the_code else ())
+        return Standing.over([row], self.scenario, self.requirement, seen)
 
     @property
     def standing(self) -> Standing | None:
@@ -87,7 +122,7 @@ class Verdict:
 
     @property
     def is_met(self) -> bool | None:
-        return self.standing and self.revisits_in_time and not self.standing.missed_places
+        return self.standing and self.standing.is_met
 
     @property
     def is_finished(self) -> bool:

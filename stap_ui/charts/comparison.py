@@ -56,7 +56,7 @@ def curve_chart(lever: Lever, points: Sequence[CurvePoint], present: float, here
     scale = {"k": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}.get(prefix, 1)
     figure = axes(f"{about.title} ({prefix}{about.unit})", SINR_AXIS if here.is_by_sinr else "Margin (dB)", _HEIGHT)
     figures_db = [
-        each.outcome.sinr_db if here.is_by_sinr else max(each.outcome.margin_db, _LOWEST_DB) for each in points
+        each.standing.expected_sinr_db if here.is_by_sinr else max(each.margin_db, _LOWEST_DB) for each in points
     ]
     marker = {"symbol": ["diamond-open" if each.has_a_new_code else "circle" for each in points], "size": 8}
     values = [each.value / scale for each in points]

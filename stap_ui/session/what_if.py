@@ -7,7 +7,7 @@ from typing import Any, cast
 
 from stap_core import InputError
 from stap_core.basics import plain_number
-from stap_core.judging import Parts, parts_of_the_change, status_of, whole_cost
+from stap_core.judging import Parts, parts_of_the_change, standing_alone, whole_cost
 from stap_core.physics import classical_code
 from stap_ui.computations import Comparison, CurvePoint, Question, Shown
 from stap_ui.formats import trial as trials
@@ -110,7 +110,7 @@ def compute_curve(name: str, lever: Lever, value: float, after: Shown) -> Iterat
         if count == _FIRST_POINTS and points:
             yield points, False
     for _ in range(0 if after.is_by_sinr else _MOST_REFINEMENTS):
-        edges = [pair for pair in itertools.pairwise(points) if pair[0].outcome.is_met != pair[1].outcome.is_met]
+        edges = [pair for pair in itertools.pairwise(points) if pair[0].standing.is_met != pair[1].standing.is_met]
         guesses = [guess for pair in edges if (guess := _crossing(*pair, lever)) is not None and guess not in tried]
         if guesses:
             add(min(guesses, key=lambda each: abs(each - value)))
@@ -132,13 +132,13 @@ def _compute_point(present: Workspace, name: str, value: float, after: Shown, jo
     inputs = unnamed(there.scenario), there.requirement, waveform
     cost = whole_cost(there.scenario, there.requirement, there.baseline_name, waveform)
     return CurvePoint(
-        value, jobs.compute(job, "How far it can go", cost, status_of, *inputs, can_wait=True), has_a_new_code
+        value, jobs.compute(job, "How far it can go", cost, standing_alone, *inputs, can_wait=True), has_a_new_code
     )
 
 
 def _crossing(low: CurvePoint, high: CurvePoint, lever: Lever) -> float | None:
     """A round value between two points, near which a straight line through their margins crosses zero."""
-    low_db, high_db = low.outcome.margin_db, high.outcome.margin_db
+    low_db, high_db = low.margin_db, high.margin_db
     is_by_margin = (
         low_db * high_db < 0 and max(abs(low_db), abs(high_db)) < 100
     )  # and not by the revisit time or an eclipse

@@ -87,7 +87,7 @@ def how_far(lever: Lever, points: Sequence[CurvePoint], present: float) -> str:
     """Where the requirement starts or stops being met. Each value that is named was computed, and is met."""
     span = f"from {lever.show(points[0].value)} to {lever.show(points[-1].value)}"
     here = min(range(len(points)), key=lambda at: abs(points[at].value - present))
-    met = [at for at, each in enumerate(points) if each.outcome.is_met]
+    met = [at for at, each in enumerate(points) if each.standing.is_met]
     if len(met) in (0, len(points)):
         return f"It {'holds' if met else 'is missed'} at every value tried, {span}."
     low = high = min(met, key=lambda at: abs(at - here))

@@ -137,12 +137,10 @@ def test_the_curve_names_a_value_that_holds_and_its_neighbour_does_not():
     with tab.run():
         lever = levers.lever(POWER, what_if.trial())
         points, _ = list(what_if.compute_curve(POWER, lever, 9500, comparison.after))[-1]
-    lowest = min(each.value for each in points if each.outcome.is_met)
-    assert [each.outcome.margin_db for each in points if each.value == 9500] == [
-        comparison.after.verdict.standing.margin_db
-    ]
+    lowest = min(each.value for each in points if each.standing.is_met)
+    assert [each.margin_db for each in points if each.value == 9500] == [comparison.after.verdict.standing.margin_db]
     assert words.how_far(lever, points, 9500) == f"It holds down to {lowest / 1000:g} kW."
-    assert lowest - max(each.value for each in points if not each.outcome.is_met) == pytest.approx(100)
+    assert lowest - max(each.value for each in points if not each.standing.is_met) == pytest.approx(100)
     assert tried(first_screen(), {POWER: 9500}, {POWER: lowest})[1].after.verdict.is_met
 
 

@@ -19,7 +19,7 @@ _PRECISION = 1e-3
 
 
 class Bounds(NamedTuple):
-    sinr_db: float  # at the scenario's target
+    ideal_sinr_db: float  # at the scenario's target
     mdv_mps: float | None = None
 
 
