@@ -1,5 +1,3 @@
-from functools import partial
-
 import streamlit as st
 
 from stap_core import design
@@ -16,7 +14,7 @@ with st.container(), display.section():
     inputs = state.workspace().key_for(state.workspace().draft)
     cost, longest = checked_cost(*inputs), checked_cost(*inputs, worst_case=True)
     note = f"Up to {describe_duration(longest.seconds)} if good codes are hard to find." if longest > cost else ""
-    jobs.offer(code.DESIGN_JOB, "Design", inputs, partial(design, *inputs), cost, note=note)
+    jobs.compute(code.DESIGN_JOB, "Design", cost, design, *inputs, offer=jobs.Offer(inputs, note=note))
 
 in_use, headline = code.compute_shown(), st.container(gap="xsmall")
 with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -27,12 +27,17 @@ class Run:
     def active(self) -> bool:
         return not self.job.finished.is_set()
 
+    @property
+    def has_succeeded(self) -> bool:
+        return not (self.active or self.job.cancelled or self.job.error)
+
 
 @dataclass
 class Owner:
     session: str
     token: str = field(default_factory=lambda: secrets.token_hex(16))
     runs: dict[str, Run] = field(default_factory=dict)
+    to_start: set[str] = field(default_factory=set)  # the jobs that start without a click when their page is drawn
     last_seen: float = field(default_factory=time.monotonic)
 
     def is_around(self) -> bool:

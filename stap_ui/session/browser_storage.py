@@ -170,7 +170,7 @@ def _resume(earlier_token: object) -> None:
             open_visit(known.visits[0])
     if known.arrival is None:
         return
-    jobs.to_start().update(known.arrival.started)
+    jobs.owner().to_start.update(known.arrival.started)
     # After a reload, the user's own browser has what the link left out.
     missing = dict.fromkeys(known.arrival.left_out)
     for visit in filter(None, (item.visit for item in known.visits)):

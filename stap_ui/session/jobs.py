@@ -1,11 +1,11 @@
-"""One user's jobs on the page: start, watch, cancel, and compute-when-needed."""
+"""One user's work on the page. `compute` is the one way to ask for any: it starts, shows and follows it."""
 
 import atexit
 import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
 
@@ -22,9 +22,8 @@ from stap_ui.text import plain_markdown, sentence
 T = TypeVar("T")
 INLINE_SECONDS = 1.2  # quicker work is done in the page's own run
 _LIGHT_SECONDS = 0.1
-LONG_SECONDS = 20  # slower work is announced, and waits for a click
-_UNASKED_SECONDS = 45  # of a study that starts when its page opens
-GLANCE_SECONDS = 1.5  # of one that starts because a tab was opened
+_LONG_SECONDS = 20  # slower work is announced, and waits for a click
+WITH_ITS_PAGE_SECONDS, WITH_ITS_TAB_SECONDS = 45, 1.5  # the longest study that starts because one of those opened
 SHARED_COST = Cost(0, 0)  # for work on a fixed example: it is done once, for every visitor who waits for it
 UNKNOWN_COST = Cost(2 * INLINE_SECONDS, 0)  # for work that checks its own limits: as a job it can be cancelled
 _REFRESH_SECONDS = 0.4
@@ -33,6 +32,56 @@ _CHART_REFRESH_SECONDS = 1.2  # drawing takes the cores that the study needs
 
 class Pending(Exception):
     """What the rest of a page section needs is not there yet; its progress or its button has been shown."""
+
+
+class Offer(NamedTuple):
+    """For work that the user follows on the page, and that is therefore always a job."""
+
+    inputs: Hashable  # its result is never shown for any others
+    show: Callable[[Any], None] | None = None  # draws what it has found so far
+    before: Callable[[], None] | None = None  # draws until it has found anything
+    unasked_seconds: float = 0  # up to which it starts without a click
+    note: str = ""  # beside its button
+
+
+class _Request(NamedTuple):
+    name: str
+    title: str
+    cost: Cost
+    work: Work
+    offer: Offer
+
+
+def compute(
+    name: str,
+    title: str,
+    cost: Cost,
+    function: Callable[..., T],
+    *arguments: Hashable,
+    can_wait: bool = False,
+    offer: Offer | None = None,
+) -> T:
+    """`function(*arguments, monitor=…)`: at once if it is quick, and otherwise as a job. Raises `Pending` until then.
+
+    A job replaces any other of its name. What `can_wait` lets other visitors' first figures go before it.
+    """
+    request = _Request(
+        name, title, cost, partial(function, *arguments), offer or Offer(arguments, None, None, _LONG_SECONDS)
+    )
+    require_affordable(cost, state.scenario(), *(("the number of points", "the effort") if offer else ()))
+    if not offer:
+        _cancel_if_outdated(name, arguments)
+        if cost.seconds <= INLINE_SECONDS:
+            return _at_once(cost, function, arguments, can_wait)
+    run = find(name, request.offer.inputs) or _start_if_due(request)
+    has_value = run is not None and run.has_succeeded
+    if offer or not (has_value or state.session().run.hides_progress):
+        run = _draw(request, run)
+    if offer and run and not run.job.cancelled:
+        state.session().run.shown_jobs.add(name)
+    if run is None or not has_value:
+        raise Pending
+    return run.job.value
 
 
 @st.cache_resource(show_spinner=False)
@@ -59,11 +108,6 @@ def runs() -> dict[str, Run]:
     return owner().runs
 
 
-def to_start() -> set[str]:
-    """The jobs that start without a click when their page is drawn."""
-    return st.session_state.setdefault("jobs-to-start", set())
-
-
 def begin_run() -> None:
     owner().last_seen = time.monotonic()
     for run in runs().values():
@@ -87,74 +131,76 @@ def is_running(name: str) -> bool:
 def restart(name: str) -> None:
     """When its page is next drawn."""
     runs().pop(name, None)
-    to_start().add(name)
+    owner().to_start.add(name)
 
 
-def _start(name: str, title: str, inputs: Hashable, work: Work) -> Run:
+def _at_once(cost: Cost, function: Callable[..., T], arguments: tuple[Hashable, ...], can_wait: bool) -> T:
+    rank, is_light = (can_wait, state.session().run.started_at), 0 < cost.seconds < _LIGHT_SECONDS and not can_wait
+    return _quick().result(function, arguments, owner().token, rank, is_light=is_light)
+
+
+def _cancel_if_outdated(name: str, inputs: Hashable) -> None:
+    if name in runs() and runs()[name].inputs != inputs:
+        _pool().cancel(runs().pop(name).job)
+
+
+def _start_if_due(request: _Request) -> Run | None:
+    is_due = request.name in owner().to_start or request.cost.seconds < request.offer.unasked_seconds
+    return _start(request) if is_due else None
+
+
+def _start(request: _Request) -> Run:
     """A second click joins the job that is running; new inputs replace it."""
-    if (run := runs().get(name)) is not None:
-        if run.inputs == inputs and run.active and not run.job.cancelled:
-            return run
-        _pool().cancel(run.job)
-    job = Job(work, owner().token, owner().is_around)
+    _cancel_if_outdated(request.name, request.offer.inputs)
+    if (run := runs().get(request.name)) is not None and run.active and not run.job.cancelled:
+        return run
+    job = Job(request.work, owner().token, owner().is_around)
     _pool().submit(job)
-    runs()[name] = Run(title, inputs, job)
+    run = runs()[request.name] = Run(request.title, request.offer.inputs, job)
     owners.remember(owner())
-    return runs()[name]
+    return run
 
 
-def offer(
-    name: str,
-    label: str,
-    inputs: Hashable,
-    work: Work,
-    cost: Cost,
-    show: Callable[[Any], None] | None = None,
-    *,
-    note: str = "",
-    at_once: bool = False,
-    before: Callable[[], None] | None = None,
-) -> None:
-    """The one way to put a job on a page: refuse it, or show its button, its progress and how it ended.
-
-    `show` draws what it has found so far, and `before` draws until it has found anything. `at_once` starts it without a
-    click if it is short.
-    """
-    require_affordable(cost, state.scenario(), "the number of points", "the effort")
-    run, duration = find(name, inputs), describe_duration(cost.seconds)
-    if name in state.session().run.offered_jobs:  # its button and its progress are on the page already
-        _show_so_far(run, show, before)
-        return
-    state.session().run.offered_jobs.add(name)
-    if run is None and (name in to_start() or (at_once and cost.seconds <= _UNASKED_SECONDS)):
-        run = _start(name, label, inputs, work)
-    to_start().discard(name)
-    is_long = cost.seconds > LONG_SECONDS
+def _draw(request: _Request, run: Run | None) -> Run | None:
+    """Its button, what it has found, and its progress or how it ended. Returns its run, which a click may start."""
+    name, offer, drawn = request.name, request.offer, state.session().run.drawn_jobs
+    if name in drawn:  # its button and its progress are on the page already
+        _show_so_far(run, offer)
+        return run
+    drawn.add(name)
+    owner().to_start.discard(name)
     # Always one element, so that what follows keeps its place on the page.
     with st.container(horizontal=True, vertical_alignment="center", key=f"offer-{name}"):
-        if not at_once or run is None or run.job.cancelled or run.job.error:
-            if st.button(label, key=f"start-{name}", type="primary", icon=":material/play_arrow:"):
-                run = _start(name, label, inputs, work)
-            meanwhile = "You can cancel it, or use other pages meanwhile." if is_long else ""
-            st.caption(f"{'A long run: about' if is_long else 'Takes about'} {duration}. {note} {meanwhile}")
-    if run is None and name in runs():
+        needs_a_click = not offer.unasked_seconds or run is None or run.job.cancelled or run.job.error
+        if needs_a_click and _start_button(request):
+            run = _start(request)
+    if run is not None:
+        run.title = request.title
+        _watch(name, partial(_show_so_far, run, offer) if offer.show else None)
+        return run
+    if name in runs():
         st.caption("The scenario or the settings have changed since the last run, so its result is not shown.")
-        runs()[name].title = f"{label}, with the earlier settings"
-    if run is None:
-        _show_so_far(None, show, before)
+        runs()[name].title = f"{request.title}, with the earlier settings"
+    _show_so_far(None, offer)
+    return None
+
+
+def _start_button(request: _Request) -> bool:
+    is_clicked = st.button(request.title, key=f"start-{request.name}", type="primary", icon=":material/play_arrow:")
+    duration, note = describe_duration(request.cost.seconds), request.offer.note
+    if request.cost.seconds > _LONG_SECONDS:
+        st.caption(f"A long run: about {duration}. {note} You can cancel it, or use other pages meanwhile.")
     else:
-        run.title = label
-        if not run.job.cancelled:
-            state.session().run.shown_jobs.add(name)
-        _watch(name, partial(_show_so_far, run, show, before) if show else None)
+        st.caption(f"Takes about {duration}. {note}")
+    return is_clicked
 
 
-def _show_so_far(run: Run | None, show: Callable[[Any], None] | None, before: Callable[[], None] | None) -> None:
+def _show_so_far(run: Run | None, offer: Offer) -> None:
     table = None if run is None else run.job.progress.partial if run.job.value is None else run.job.value
-    if show is not None and table is not None and len(table):
-        show(table)
-    elif before is not None:
-        before()
+    if offer.show is not None and table is not None and len(table):
+        offer.show(table)
+    elif offer.before is not None:
+        offer.before()
 
 
 def _watch(name: str, show_so_far: Callable[[], None] | None = None) -> None:
@@ -205,31 +251,3 @@ def show_other_jobs() -> None:
     for name, run in list(runs().items()):
         if run.active and not run.shown:
             _watch(name)
-
-
-def compute(
-    name: str, title: str, cost: Cost, function: Callable[..., T], *arguments: Hashable, can_wait: bool = False
-) -> T:
-    """`function(*arguments, monitor=…)`: at once if it is quick, and otherwise as a job, raising `Pending`.
-
-    What `can_wait` lets other visitors' first figures go before it.
-    """
-    require_affordable(cost, state.scenario())
-    run = find(name, arguments)
-    if run is None and name in runs():
-        _pool().cancel(runs().pop(name).job)
-    if cost.seconds <= INLINE_SECONDS:
-        rank, is_light = (can_wait, state.session().run.started_at), 0 < cost.seconds < _LIGHT_SECONDS and not can_wait
-        return _quick().result(function, arguments, owner().token, rank, is_light=is_light)
-    work = partial(function, *arguments)
-    if run is None and cost.seconds <= LONG_SECONDS:
-        run = _start(name, title, arguments, work)
-    if state.session().run.hides_progress and (run is None or run.active or run.job.cancelled or run.job.error):
-        raise Pending
-    if run is None or (not run.active and (run.job.cancelled or run.job.error)):
-        offer(name, title, arguments, work, cost)
-        raise Pending
-    if run.active:
-        _watch(name)
-        raise Pending
-    return run.job.value

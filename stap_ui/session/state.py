@@ -46,7 +46,7 @@ class PageRun:
 
     page: str = ""
     started_at: float = field(default_factory=time.monotonic)
-    offered_jobs: set[str] = field(default_factory=set)
+    drawn_jobs: set[str] = field(default_factory=set)
     shown_jobs: set[str] = field(default_factory=set)  # whose results it shows
     hides_progress: bool = False  # while work is tried that may not draw its progress
     afterwards: list[Callable[[], None]] = field(default_factory=list)

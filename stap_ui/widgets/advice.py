@@ -21,7 +21,7 @@ FOLD, _TITLE = "what-if-advice", "What would help most"
 
 
 def fold() -> None:
-    was_a_tab = state.choice(TABS) == _TITLE or "advice" in jobs.to_start()  # in a link of an earlier release
+    was_a_tab = state.choice(TABS) == _TITLE or "advice" in jobs.owner().to_start  # in a link of an earlier release
     with fields.page_fold(_TITLE, FOLD, was_a_tab) as is_open, display.section():
         if is_open:
             _ranking()
@@ -37,7 +37,8 @@ def _ranking() -> None:
         return briefs[-1]
 
     plan = advice_plan(state.unnamed_scenario(), workspace.requirement, after)
-    jobs.offer("advice", "Rank the changes", tuple(briefs), plan.run, plan.cost, partial(_show, moves), at_once=True)
+    offer = jobs.Offer(tuple(briefs), partial(_show, moves), unasked_seconds=jobs.WITH_ITS_PAGE_SECONDS)
+    jobs.compute("advice", "Rank the changes", plan.cost, plan.run, offer=offer)
 
 
 def _show(moves: dict[str, dict[str, Any]], options: "pd.DataFrame") -> None:

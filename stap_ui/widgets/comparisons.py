@@ -1,5 +1,6 @@
 """The gain from more phases, by our search and by the paper's two randomization methods."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -64,8 +65,9 @@ def by_our_search() -> None:
         chart = charts.gain_chart(shown, _detections(table), list(alphabets), settings.goal == "mdv", in_use)
         display.reported("What more phases buy", [chart], basis)
 
-    plan = studies.alphabet_gains(*inputs)
-    jobs.offer("compare", "Compare alphabets", inputs, plan.run, plan.cost, show, at_once=True, before=show)
+    plan, offer = studies.alphabet_gains(*inputs), jobs.Offer(inputs, show, show, jobs.WITH_ITS_PAGE_SECONDS)
+    with suppress(jobs.Pending):
+        jobs.compute("compare", "Compare alphabets", plan.cost, plan.run, offer=offer)
     st.caption(basis)
     with display.section():
         _by_method(shown, *inputs)
@@ -87,9 +89,9 @@ def _by_method(shown: Shown, scenario: Scenario, settings: Settings, alphabets: 
             st.caption(_about_the_table(scenario, settings))
 
     # In the paper's model its relaxation takes a moment, and on real ground many seconds.
-    plan, is_quick = studies.alphabets_by_method(*inputs), scenario.physical is None
-    label = "Add each method's SINR"
-    jobs.offer("compare-methods", label, inputs, plan.run, plan.cost, show, at_once=is_quick, before=show)
+    offer = jobs.Offer(inputs, show, show, 0 if scenario.physical else jobs.WITH_ITS_PAGE_SECONDS)
+    plan = studies.alphabets_by_method(*inputs)
+    jobs.compute("compare-methods", "Add each method's SINR", plan.cost, plan.run, offer=offer)
 
 
 def _about_the_table(scenario: Scenario, settings: Settings) -> str:

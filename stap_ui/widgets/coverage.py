@@ -53,11 +53,14 @@ def with_the_map(shown: Shown, show: Callable[[Coverage], None] | None, job: str
             show(Coverage(verdict, places, len(plan.tasks)))
 
     # The verdict on a required area needs its map anyway.
-    at_once = state.workspace().requirement.has_area or plan.cost.seconds <= jobs.GLANCE_SECONDS
-    jobs.offer(job, "Map the area", inputs, plan.run, plan.cost, show and show_so_far, at_once=at_once)
-    run = jobs.find(job, inputs)
-    places = None if run is None else run.job.value
-    return Coverage(verdict, places, len(places)) if places is not None and len(places) == len(plan.tasks) else None
+    unasked_seconds = (
+        jobs.WITH_ITS_PAGE_SECONDS if state.workspace().requirement.has_area else jobs.WITH_ITS_TAB_SECONDS
+    )
+    offer = jobs.Offer(inputs, show and show_so_far, unasked_seconds=unasked_seconds)
+    try:
+        return Coverage(verdict, jobs.compute(job, "Map the area", plan.cost, plan.run, offer=offer), len(plan.tasks))
+    except jobs.Pending:
+        return None
 
 
 def over_the_area(shown: Shown, job: str) -> Shown:

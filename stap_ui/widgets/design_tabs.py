@@ -122,7 +122,5 @@ def _tradeoff(shown: Shown) -> None:
     def show(table: "pd.DataFrame") -> None:
         display.reported(title, [make_chart(table)], "Each point is a quick design by our search.")
 
-    is_quick, note = plan.cost.seconds <= jobs.GLANCE_SECONDS, f"It draws {title.lower()}."
-    jobs.offer(
-        name, "Trace the trade-off", (scenario, settings), plan.run, plan.cost, show, note=note, at_once=is_quick
-    )
+    offer = jobs.Offer((scenario, settings), show, None, jobs.WITH_ITS_TAB_SECONDS, f"It draws {title.lower()}.")
+    jobs.compute(name, "Trace the trade-off", plan.cost, plan.run, offer=offer)

@@ -1,6 +1,7 @@
 """Codes against the target's Doppler: one code for all speeds, or as in the paper a new one for each."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import streamlit as st
@@ -114,6 +115,7 @@ def redesigned(view: View, alphabets: list[int], has_rivals: bool) -> None:
         display.reported(REDESIGNED, [doppler_chart(REDESIGNED, scenario, curves, baseline, view)], basis)
 
     plan = studies.doppler_redesign(scenario, settings, sizes, doppler_points(_STEPS, scenario), baseline)
-    inputs = scenario, settings, sizes, baseline
-    jobs.offer("doppler", "Design at each Doppler", inputs, plan.run, plan.cost, show, at_once=True, before=show)
+    offer = jobs.Offer((scenario, settings, sizes, baseline), show, show, jobs.WITH_ITS_PAGE_SECONDS)
+    with suppress(jobs.Pending):
+        jobs.compute("doppler", "Design at each Doppler", plan.cost, plan.run, offer=offer)
     st.caption(basis)

@@ -57,7 +57,8 @@ def find_targets() -> None:
     waveform = code.compute_shown().in_use.code if sent == _IN_USE else None if sent == _FILES else sent
     inputs = upload.identity, state.unnamed_scenario(), waveform, is_compressed
     work = partial(_detected, upload, *inputs[1:], options)
-    jobs.offer("detect", "Find the targets", (*inputs, *options.values()), work, jobs.UNKNOWN_COST, _show, at_once=True)
+    offer = jobs.Offer((*inputs, *options.values()), _show, unasked_seconds=jobs.WITH_ITS_PAGE_SECONDS)
+    jobs.compute("detect", "Find the targets", jobs.UNKNOWN_COST, work, offer=offer)
 
 
 def _upload() -> state.Upload | None:

@@ -70,7 +70,9 @@ def experiments() -> None:
     # One figure is read from a run of all six, where there is one.
     run_keys = every_key if jobs.find(_job_name(source, every_key), (scenario, size)) else keys
     plan = reproduction.reproduction_plan(scenario, size, run_keys)
-    jobs.offer(_job_name(source, run_keys), "Reproduce", (scenario, size), plan.run, plan.cost, show)
+    jobs.compute(
+        _job_name(source, run_keys), "Reproduce", plan.cost, plan.run, offer=jobs.Offer((scenario, size), show)
+    )
 
 
 def _job_name(source: str, keys: tuple[str, ...]) -> str:

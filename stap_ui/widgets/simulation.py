@@ -130,7 +130,8 @@ def repeated_trials(setup: Setup) -> None:
         basis = f"{longest[0]['trials']} trials. {setup.basis} {said}"
         display.reported("Simulated trials", trial_charts(table), basis, setup.warnings)
 
-    jobs.offer("trials", "Run the trials", (*setup.simulated, setup.requirement, count), plan.run, plan.cost, show)
+    offer = jobs.Offer((*setup.simulated, setup.requirement, count), show)
+    jobs.compute("trials", "Run the trials", plan.cost, plan.run, offer=offer)
 
 
 def _cells(row: Any) -> dict[str, str]:

@@ -1,6 +1,5 @@
 """From what the aircraft can carry to a radar that meets the requirement."""
 
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import streamlit as st
@@ -36,12 +35,12 @@ def sizing_tab() -> None:
 
     note = "It looks for the least average power. Carrier, bandwidth, aircraft, ground and processor stay."
     with st.container(), display.section():
-        work, cost = partial(sized, *question), sizing_cost(*question)
-        jobs.offer(what_if.SIZING_JOB, "Find a radar", question, work, cost, show_so_far, note=note)
+        offer = jobs.Offer(question, show_so_far, note=note)
+        jobs.compute(what_if.SIZING_JOB, "Find a radar", sizing_cost(*question), sized, *question, offer=offer)
     with fields.page_fold("What antenna length buys", "sizing-lengths") as is_open, display.section():
         if is_open:
-            plan = power_by_length(*question)
-            jobs.offer("lengths", "Size it at four lengths", question, plan.run, plan.cost, _show_lengths)
+            plan, offer = power_by_length(*question), jobs.Offer(question, _show_lengths)
+            jobs.compute("lengths", "Size it at four lengths", plan.cost, plan.run, offer=offer)
 
 
 def _payload() -> Payload:
