@@ -88,6 +88,7 @@ def _take_the_hosts_word() -> None:
 
 def _collect_jobs() -> bool:
     """Takes in what has ended, on whichever page the user is. True if anything had."""
+    state.collect_search()
     return code.collect_designs() | what_if.collect_sizing()
 
 
@@ -114,6 +115,7 @@ def run() -> None:
     finally:
         _is_inside_shell.reset(entered)
 
+    state.collect_search()
     inputs.end_run()
     link = address_bar.present_link()
     address_bar.write_address_bar(link)

@@ -51,7 +51,7 @@ def open_token(token: str) -> Link | None:
 
 
 def present_link() -> Link:
-    return fitted(Link(state.workspace(), tuple(sorted(state.session().run.shown_jobs))[:MAX_STARTED]))
+    return fitted(Link(state.searched(), tuple(sorted(state.session().run.shown_jobs))[:MAX_STARTED]))
 
 
 def write_address_bar(link: Link) -> None:

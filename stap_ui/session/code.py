@@ -45,11 +45,14 @@ def compute_whole(workspace: Workspace, name: str, *, can_wait: bool = False) ->
     return Shown.of(workspace, verdict)
 
 
+def compute_workspace() -> Workspace:
+    """The user's workspace with the code that is to be in use."""
+    return state.searched() if state.workspace().uses_own_code else _compute_searched()
+
+
 def compute_shown() -> Shown:
     """The verdict on the workspace."""
-    if not state.workspace().uses_own_code:
-        compute_designed()
-    workspace = state.workspace()
+    workspace = compute_workspace()
     verdict = compute_judged(Question.of(workspace))
     state.keep_verdict(workspace, verdict)
     return Shown.of(workspace, verdict)
@@ -57,7 +60,7 @@ def compute_shown() -> Shown:
 
 def compute_shown_early() -> Iterator[Shown]:
     """Where a search that takes a while is still to run, the verdict on the waveform at hand comes first."""
-    workspace = state.workspace()
+    workspace = state.searched()
     is_slow = workspace.settings.goal == "mdv" or workspace.settings.method != "refined" or workspace.indices
     if is_slow and not workspace.uses_own_code and (workspace.indices is None or not workspace.is_settled):
         early = Shown.of(workspace, compute_judged(Question.of(workspace), "preview-at-hand"))
@@ -72,18 +75,22 @@ def uses_the_code() -> bool:
 
 
 def compute_designed() -> LabelledCode:
-    """Searches for the designed code, if that is still to do."""
-    workspace = state.workspace()
-    if workspace.indices is None and (workspace.stage != "preview" or workspace.settings.goal == "sinr"):
-        state.found(workspace, _designed(workspace))
-    if (workspace := state.workspace()).indices is None or not workspace.is_settled:
-        settled, verdict = compute_settled(workspace)
-        state.found(workspace, settled)
-        if verdict is not None and settled.origin == verdict.origin and not settled.uses_own_code:
-            state.keep_verdict(settled, verdict)
-    designed = state.workspace().designed_code
+    designed = _compute_searched().designed_code
     assert designed
     return LabelledCode(DESIGNED, designed)
+
+
+def _compute_searched() -> Workspace:
+    """The user's workspace with its designed code, which is searched for if that is still to do."""
+    workspace = state.searched()
+    if workspace.indices is None and (workspace.stage != "preview" or workspace.settings.goal == "sinr"):
+        workspace = _designed(workspace)
+        state.session().search = state.Search(state.workspace(), workspace)
+    workspace, verdict = compute_settled(workspace)
+    state.session().search = state.Search(state.workspace(), workspace)
+    if verdict is not None and workspace.origin == verdict.origin and not workspace.uses_own_code:
+        state.keep_verdict(workspace, verdict)
+    return workspace
 
 
 def _designed(workspace: Workspace) -> Workspace:
@@ -124,11 +131,11 @@ def _needs_a_search(workspace: Workspace, at_hand: Verdict) -> bool:
 
 def compute_result() -> Result:
     """The designed code with its bounds, and with its history if its search ran here."""
-    compute_designed()
-    workspace, scenario, known = state.workspace(), state.unnamed_scenario(), _known_result()
+    workspace, scenario = _compute_searched(), state.unnamed_scenario()
+    known = _known_result(workspace)
     if known is None or known.scenario != scenario or known.is_for_retuned_filters:
         inputs = scenario, workspace.search_settings, workspace.indices, workspace.stage == "cancelled"
-        cost = cost_of_judging(compute_designed().code).times(3)
+        cost = cost_of_judging(workspace.designed_code).times(3)
         scored = jobs.compute("score", "Score the code", cost, restore, *inputs)
         of_the_search = (
             {"seconds", "stop_reason", "mdv_bound_mps"} if known and not known.is_for_retuned_filters else ()
@@ -137,8 +144,8 @@ def compute_result() -> Result:
     return known.model_copy(update={"scenario": state.scenario()})
 
 
-def _known_result() -> Result | None:
-    workspace, session = state.workspace(), state.session()
+def _known_result(workspace: Workspace) -> Result | None:
+    session = state.session()
     known = session.preview if workspace.stage == "preview" else session.designs.get(workspace.key)
     is_this = known and Key.of(known.scenario, known.settings) == (workspace.key.scenario, workspace.search_settings)
     return known if known and is_this and known.indices == workspace.indices else None
@@ -148,7 +155,9 @@ def compute_scored() -> Scored:
     """The waveform in use as a result to save, with the figures of its verdict."""
     shown = compute_shown()
     waveform, verdict = shown.in_use, shown.verdict
-    if waveform.label == DESIGNED and not state.workspace().turn_cycles:  # a turned code has phases beyond its alphabet
+    if (
+        waveform.label == DESIGNED and not compute_workspace().turn_cycles
+    ):  # a turned code has phases beyond its alphabet
         scored: Scored = compute_result()
     else:
         inputs = state.unnamed_scenario(), waveform.code
@@ -186,7 +195,7 @@ def collect_designs() -> bool:
             continue
         workspace = state.workspace()
         if run.job.value.cancelled and workspace.indices is None and not workspace.uses_own_code:
-            state.found(workspace, workspace.having(stage="preview"))  # which it must beat, so that comes first
+            state.session().workspace = workspace.having(stage="preview")  # which it must beat, so that comes first
             continue
         del runs[name]
         if run.job.error:  # stopped by the server, with its best so far
@@ -222,7 +231,7 @@ def _is_better(new: Result) -> bool:
     if new.detection is not None:
         is_allowed = new.detection.max_loss_db <= new.settings.max_loss_db
         return verdict is not None and is_allowed and new.detection.beats(verdict.in_use.detection)
-    if (known := _known_result()) is None:
+    if (known := _known_result(workspace)) is None:
         return False
     new_merit, old_merit = ((each.sidelobe_limit_met, each.band_mean_db or each.sinr_db) for each in (new, known))
     return new_merit > old_merit

@@ -71,6 +71,7 @@ def bind(
 
 def take_changes() -> bool:
     """Whether there were any. What was typed goes first, as it came before the click that arrives with it."""
+    state.collect_search()  # in case the last drawing was cut short
     has_changed = False
     for each in sorted(_inputs().values(), key=lambda each: not each.is_typed):
         if (value := st.session_state.get(each.key, each.value)) != each.value:

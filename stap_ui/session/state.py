@@ -1,4 +1,7 @@
-"""One user's workspace, and what the server holds beside it. Both survive page switches, which widgets do not."""
+"""One user's workspace, and what the server holds beside it. Both survive page switches, which widgets do not.
+
+Drawing a page only reads the workspace. Edits change it, and so does finished work, before or after the drawing.
+"""
 
 import time
 from collections.abc import Callable, Mapping
@@ -32,6 +35,13 @@ class Upload(NamedTuple):
     name: str
     data: bytes
     identity: str
+
+
+class Search(NamedTuple):
+    """One that has ended while a page was drawn."""
+
+    before: Workspace
+    after: Workspace  # with the code that it found
 
 
 class KeptPart(NamedTuple):
@@ -69,6 +79,7 @@ class Session:
     # What was computed, and can be again.
     designs: dict[Key, Result] = field(default_factory=dict)  # that the user asked for; the browser keeps these
     preview: Result | None = None  # the latest
+    search: Search | None = None  # the latest
     verdicts: dict[Question, Verdict] = field(default_factory=dict)  # the latest few on the workspace
     parts: dict[str, KeptPart] = field(default_factory=dict)  # for the report
 
@@ -138,12 +149,15 @@ def put(new: Workspace) -> None:
     session().workspace, session().is_ahead_of_link, session().has_edited = new, True, True
 
 
-def found(before: Workspace, after: Workspace) -> None:
-    """Take what a search has found for a workspace, unless the user has changed that meanwhile."""
-    if workspace() is before:
-        session().workspace = after
-    else:
-        st.rerun()
+def searched() -> Workspace:
+    """The workspace as it will be once the latest search is collected."""
+    search = session().search
+    return search.after if search is not None and search.before is workspace() else workspace()
+
+
+def collect_search() -> None:
+    """A code that was found is no edit: it is neither saved by itself nor a step for Back."""
+    session().workspace, session().search = searched(), None
 
 
 def change(changes: Mapping[str, Any]) -> None:
@@ -180,7 +194,7 @@ def keep_verdict(judged: Workspace, verdict: Verdict) -> None:
 
 
 def known_verdict() -> Verdict | None:
-    return session().verdicts.get(Question.of(workspace()))
+    return session().verdicts.get(Question.of(searched()))
 
 
 def choice(key: str, default: Any = None) -> Any:

@@ -24,7 +24,7 @@ _VERDICTS_PER_EXPLANATION = 2
 
 
 def trial() -> Trial:
-    return trials.trial_of(state.workspace(), code.uses_the_code())
+    return trials.trial_of(state.searched(), code.uses_the_code())
 
 
 def move(moves: Mapping[str, Any], *, at_the_end: bool = False, afresh: bool = False) -> None:
@@ -68,12 +68,12 @@ def collect_sizing() -> bool:
 
 
 def _play(new: Trial) -> None:
-    state.put(state.with_its_design(trials.replayed(state.workspace(), new, code.uses_the_code())))
+    state.put(state.with_its_design(trials.replayed(state.searched(), new, code.uses_the_code())))
 
 
 def compute_comparison(after: Shown) -> Comparison | None:
     """None while there is nothing to compare with."""
-    workspace = state.workspace()
+    workspace = state.searched()
     if workspace.rival is None and workspace.trial is None:
         return None
     earlier = workspace.rival.workspace if workspace.rival else trial().start
@@ -96,7 +96,7 @@ def compute_parts(comparison: Comparison) -> Parts:
 
 def compute_curve(name: str, lever: Lever, value: float, after: Shown) -> Iterator[tuple[list[CurvePoint], bool]]:
     """The points so far, and whether they are all. The last ones close in on where the requirement stops being met."""
-    present = state.workspace()
+    present = code.compute_workspace()
     points, tried = list[CurvePoint](), set[float]()
 
     def add(value: float) -> None:

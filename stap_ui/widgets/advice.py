@@ -29,7 +29,7 @@ def fold() -> None:
 
 def _ranking() -> None:
     uses_the_code = code.compute_shown().verdict.uses_the_code
-    workspace, trial, moves, briefs = state.workspace(), what_if.trial(), {}, []
+    workspace, trial, moves, briefs = code.compute_workspace(), what_if.trial(), {}, []
 
     def after(change: Change) -> Brief:
         moves[change.title] = trials.moves_of(change)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from stap_core import studies
+from stap_core import Result, studies
 from stap_core.analysis import SensitivityCheck
 from stap_core.physics import classical_names
 from stap_ui.charts import code as charts
@@ -13,9 +13,11 @@ from stap_ui.charts.scene import filter_chart
 from stap_ui.charts.sensitivity import sensitivity_charts
 from stap_ui.charts.studies import loss_tradeoff_chart, tradeoff_chart
 from stap_ui.computations import DESIGNED, LabelledCode, Question, Shown
+from stap_ui.formats.workspace import Workspace
 from stap_ui.session import code, figures, jobs, state
 from stap_ui.text import plain_markdown
 from stap_ui.widgets import display, fields, files, remedies, verdict
+from stap_ui.wording import readings
 from stap_ui.wording.sensitivity import findings, remarks
 
 if TYPE_CHECKING:
@@ -35,11 +37,11 @@ def looked_at(shown: Shown) -> Shown:
     if label == _IN_USE:
         return shown
     if label == studies.ENERGY_ONLY:
-        waveform = figures.compute_alphabet_waveforms(state.workspace().search_settings, ())[0]
+        waveform = figures.compute_alphabet_waveforms(code.compute_workspace().search_settings, ())[0]
     else:
         waveform = LabelledCode.classical(scenario, label)
     question = Question.of(state.workspace())._replace(code=waveform.code, origin="chosen")
-    return Shown.of(state.workspace(), code.compute_judged(question, "inspected"))._replace(
+    return Shown.of(code.compute_workspace(), code.compute_judged(question, "inspected"))._replace(
         label=label, is_unlimited=False
     )
 
@@ -62,15 +64,28 @@ def _phases(shown: Shown, is_in_use: bool) -> None:
     with right:
         plain = LabelledCode(shown.verdict.baseline, shown.verdict.plain.code)
         display.chart(charts.beampattern_chart(shown.verdict.scenario, shown.in_use, plain))
-    result = code.compute_result() if shown.in_use.label == DESIGNED and not state.workspace().turn_cycles else None
+    workspace = code.compute_workspace()
+    result = code.compute_result() if shown.in_use.label == DESIGNED and not workspace.turn_cycles else None
     if result is not None:
-        verdict.result_remarks(result)
+        _remarks(result, workspace)
     if is_in_use:
         files.downloads([".json", ".csv", ".mat"])
     with fields.page_fold("The code as a table, and how the search went", "design-table") as is_open:
         if is_open:
             st.dataframe(charts.phase_table(shown.in_use))
             display.chart_grid(charts.convergence_charts(result) if result else [])
+
+
+def _remarks(result: Result, workspace: Workspace) -> None:
+    limit = readings.sidelobe_limit(result)
+    if limit is not None and not result.sidelobe_limit_met:
+        st.warning(limit)
+        limit = None
+    said = [f"{readings.waveform_in_use(workspace)}.", readings.band(result), limit, readings.bound(result)]
+    has_a_limit = result.settings.goal == "mdv" and workspace.found_by != "kept"
+    if has_a_limit and result.detection and result.detection.max_loss_db > result.settings.max_loss_db:
+        said.append(f"It loses more than the {result.settings.max_loss_db:g} dB allowed. Allow more phases or loss.")
+    st.caption(" ".join(filter(None, said)))
 
 
 def _sensitivity(shown: Shown, check: SensitivityCheck) -> None:

@@ -170,7 +170,7 @@ def parts_for_the_report() -> dict[str, Part]:
 
 
 def _inputs_of(page: str) -> Workspace:
-    workspace, start = state.workspace(), _CHOICES_OF.get(page, "design-effort")
+    workspace, start = state.searched(), _CHOICES_OF.get(page, "design-effort")
     choices = {
         name: each for name, each in workspace.choices.items() if name.startswith(start) and not name.endswith("-tab")
     }

@@ -78,7 +78,7 @@ def fixed(view: View, alphabets: list[int], has_rivals: bool) -> None:
     by_phases = (
         f" Those named by D are a comparison of their own, by {readings.method_of(settings)}." if alphabets else ""
     )
-    st.caption(f"{shown.label}: {readings.waveform_in_use(state.workspace())}.{by_phases}")
+    st.caption(f"{shown.label}: {readings.waveform_in_use(code.compute_workspace())}.{by_phases}")
     if has_rivals:
         for omission in _omissions(rivals):
             st.caption(omission)

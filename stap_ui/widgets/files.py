@@ -83,7 +83,7 @@ def downloads(suffixes: Iterable[str]) -> None:
 
 
 def _context() -> Context:
-    return Context(state.workspace(), address_bar.address(address_bar.present_link()))
+    return Context(code.compute_workspace(), address_bar.address(address_bar.present_link()))
 
 
 def _download(suffix: str, scored: Scored, context: Context) -> None:

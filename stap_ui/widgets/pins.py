@@ -27,7 +27,7 @@ def pin_button(name: str = "") -> None:
     if st.button("Pin", icon=":material/keep:", help="Keeps this under Pinned results."):
         state.session().is_pinning = True
     if state.session().is_pinning:
-        scored, workspace = code.compute_scored(), state.workspace()
+        scored, workspace = code.compute_scored(), code.compute_workspace()
         state.session().is_pinning = False
         try:
             pin = Pin.parse({"name": name.strip() or _own_name(), "result": scored, "workspace": workspace.alone})

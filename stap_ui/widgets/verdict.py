@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping
 
 import streamlit as st
 
-from stap_core import Result
 from stap_core.analysis import SensitivityCheck
 from stap_core.judging import Assessment
 from stap_ui.computations import DESIGNED, OWN, Shown
@@ -67,22 +66,6 @@ def code_choice(shown: Shown) -> None:
         names = (names or {"recommended": DESIGNED}) | {"own": OWN}
     if workspace.in_use in names:
         fields.choice("in_use", "In use", names, "The waveform on every page, in the report and in the exports.")
-
-
-def result_remarks(result: Result) -> None:
-    limit = readings.sidelobe_limit(result)
-    if limit is not None and not result.sidelobe_limit_met:
-        st.warning(limit)
-        limit = None
-    remarks = [f"{readings.waveform_in_use(state.workspace())}.", readings.band(result), limit, readings.bound(result)]
-    if (
-        result.detection
-        and result.settings.goal == "mdv"
-        and state.workspace().found_by != "kept"
-        and result.detection.max_loss_db > result.settings.max_loss_db
-    ):
-        remarks.append(f"It loses more than the {result.settings.max_loss_db:g} dB allowed. Allow more phases or loss.")
-    st.caption(" ".join(filter(None, remarks)))
 
 
 def check_rows(check: SensitivityCheck) -> None:

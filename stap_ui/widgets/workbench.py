@@ -34,7 +34,7 @@ def workbench() -> None:
         for after in code.compute_shown_early():
             if after.verdict.has_area and not after.is_final:
                 continue
-            after = code.compute_whole(state.workspace(), "after") if after.verdict.has_area else after
+            after = code.compute_whole(code.compute_workspace(), "after") if after.verdict.has_area else after
             comparison = what_if.compute_comparison(after)
             with sides.container(horizontal=True, wrap=False, gap="xsmall"):
                 _sides(comparison, after)
@@ -160,7 +160,7 @@ def _curve(place: Any, after: Shown) -> None:
 
 
 def for_the_report() -> dict[str, Part]:
-    workspace = state.workspace()
+    workspace = code.compute_workspace()
     if (comparison := what_if.compute_comparison(code.compute_whole(workspace, "after"))) is None:
         return {}
     changes = f"Changed: {levers.titles(workspace.trial)}." if workspace.trial and not workspace.rival else ""

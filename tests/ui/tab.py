@@ -33,6 +33,7 @@ class Tab:
                 browser_storage.ledger().arrival = arrival
             yield
             shown = code.compute_shown()
+            state.collect_search()
             address_bar.write_address_bar(address_bar.present_link())
             browser_storage.record_changes()
             self.storage = {

@@ -7,6 +7,9 @@ import pytest
 from stap_ui.formats.editing import of_a_preset
 from stap_ui.formats.link import _packed, encode_link
 from stap_ui.formats.workspace import Workspace
+from stap_ui.session import state
+from stap_ui.streamlit_internals import StreamlitPage
+from stap_ui.widgets import display
 from tests.scenarios import DATA, EDGE_CASES, PAPER, QUICK, SLOW, SMALL, SMALL_GROUND
 from tests.ui.app import charts, choose, choosing, downloads, go_to, lines, open_app, open_link, texts
 
@@ -37,7 +40,16 @@ CASES = {
 
 @pytest.mark.slow
 @pytest.mark.parametrize("workspace", CASES.values(), ids=CASES)
-def test_every_page_shows_its_result_and_every_input_has_help(workspace):
+def test_every_page_shows_its_result_changes_nothing_and_every_input_has_help(workspace, monkeypatch):
+    draw = StreamlitPage.run
+
+    def draw_and_compare(page):
+        before = state.workspace()
+        with display.section():
+            draw(page)
+        assert state.workspace() is before
+
+    monkeypatch.setattr(StreamlitPage, "run", draw_and_compare)
     app = open_app(workspace=choosing(workspace, compare_alphabets=[2], sweep_points=2, **dict.fromkeys(FOLDS, True)))
 
     def assert_sound(place):

@@ -163,7 +163,7 @@ EVERY_PRESET = {
 def test_every_saved_file_opens_in_a_fresh_workspace_with_the_same_figures_or_a_true_message(preset):
     first = Tab(encode_link(edit(of_a_preset(load_scenario(preset)), EVERY_PRESET[preset])))
     with first.run():
-        scored, context = code.compute_scored(), Context(state.workspace())
+        scored, context = code.compute_scored(), Context(code.compute_workspace())
     files = {suffix: output.write(scored, context) for suffix, output in OUTPUTS.items()}
     for suffix, data in (files | {"-scenario.json": scenario_to_json(first.workspace)}).items():
         fresh = Tab(encode_link(of_a_preset(SMALL_GROUND)))
