@@ -3,7 +3,6 @@
 A margin is ln(expected SINR / required SINR), so 0.01 is 0.04 dB. The names follow the notes in `post_doppler`.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,16 +11,25 @@ from stap_core.analysis.survey import Surveyor
 from stap_core.basics.numerics import SMALLEST_POWER, Complex, Integers, Reals
 from stap_core.physics.arrays import transmit_steering
 from stap_core.physics.doppler_bank import DopplerBank
-from stap_core.physics.post_doppler import SolvedWindows, Targets, unit_echoes
+from stap_core.physics.post_doppler import Forms, SolvedWindows, Targets, unit_echoes
 from stap_core.physics.pulse_covariance import PulseCovariance
-
-# From the derivatives of some value by the margins, to its gradient in the weights.
-Pullback = Callable[[Reals], Complex]
 
 
 class Layout(NamedTuple):
     period: int
     bins: int
+
+
+class Evaluated(NamedTuple):
+    """One code's margins, with all that their gradient needs."""
+
+    margins: Reals  # azimuths × speeds
+    weights: Complex  # transmitters × pulses of one period
+    solved: SolvedWindows
+    amplitudes: Complex  # u, as windows × directions × rows × entries
+    gain: Reals  # g, as windows × directions × rows
+    interference: Reals  # that g² is divided by, likewise
+    best_rows: Integers  # of each target, as flat positions in those
 
 
 class Margins:
@@ -42,8 +50,7 @@ class Margins:
         self._targets = Targets(self.bank, dopplers.ravel(), azimuths.repeat(dopplers.shape[1]), azimuths.size)
         self._places = self.bank.places(self._targets.windows)
 
-    def of(self, weights: Complex) -> tuple[Reals, Pullback]:
-        """For weights of N_T × P."""
+    def of(self, weights: Complex) -> Evaluated:
         bank, targets = self.bank, self._targets
         spectra = [bank.spectra(each.half_blocks(weights)) for each in self.clutters]
         covariances = [bank.covariances(each, self._places) + self._noise for each in spectra]
@@ -51,31 +58,33 @@ class Margins:
         amplitudes = targets.amplitudes((self._transmit @ weights)[..., None])
         gain, interference = solved.forms.gain_and_interference(amplitudes)
         sinr = gain**2 / interference
-        rows = targets.best_rows(sinr)
+        best_rows = targets.best_rows(sinr)
+        margins = np.log(sinr.take(best_rows) + SMALLEST_POWER).reshape(self._shape)
+        return Evaluated(margins, weights, solved, amplitudes, gain, interference, best_rows)
 
-        def pullback(derivatives: Reals) -> Complex:
-            by_margin = np.zeros(targets.shape)
-            by_margin.flat[rows] = derivatives.ravel()
-            # Most speeds are clear of their floors, and add nothing.
-            active = _nonzero_rows(by_margin)
-            by_margin, their_gain, their_amplitudes = by_margin[active], gain[active], amplitudes[active]
-            by_interference, learning = -by_margin / interference[active], solved.forms.learning
-            by_gain = 2 * by_margin / (their_gain + SMALLEST_POWER**0.5)
-            by_gain += by_interference * learning * solved.forms.traces[:, None, None]
-            by_leak = by_interference * (1 - learning)
-            by_trace = (by_interference * learning * their_gain).sum(axis=(1, 2))[:, None, None]
-            if solved.is_matched:
-                by_amplitudes, forms = _backward_if_matched(solved, their_amplitudes, by_gain + by_leak)
-            else:
-                by_amplitudes, forms = _backward(solved, their_amplitudes, by_gain, by_leak, by_trace)
-            responses = targets.responses[active]
-            by_sent = (responses.conj() * by_amplitudes.reshape(responses.shape)).sum(axis=(0, 2, 4, 5))
-            gradient = self._transmit.conj().T @ by_sent
-            for clutter, each in zip(self.clutters, forms, strict=True):
-                gradient += clutter.half_blocks_gradient(weights, bank.half_block_factors(each, self._places))
-            return gradient
+    def gradient(self, at: Evaluated, derivatives: Reals) -> Complex:
+        """In the weights, of a value that has these derivatives by the margins. It is the steps of `of`, backward."""
+        by_margin = np.zeros(self._targets.shape)
+        by_margin.flat[at.best_rows] = derivatives.ravel()
+        active = _nonzero_rows(by_margin)  # Most speeds are clear of their floors, and add nothing.
+        by_forms = _by_the_forms(at.solved.forms, by_margin[active], at.gain[active], at.interference[active])
+        by_amplitudes, by_covariances = _backward(at.solved, at.amplitudes[active], *by_forms)
+        # The weights act through the target's echo, and through the clutter of its cell and of the training cells.
+        responses = self._targets.responses[active]
+        by_sent = (responses.conj() * by_amplitudes.reshape(responses.shape)).sum(axis=(0, 2, 4, 5))
+        gradient = self._transmit.conj().T @ by_sent
+        for clutter, each in zip(self.clutters, by_covariances, strict=True):
+            gradient += clutter.half_blocks_gradient(at.weights, self.bank.half_block_factors(each, self._places))
+        return gradient
 
-        return np.log(sinr.take(rows) + SMALLEST_POWER).reshape(self._shape), pullback
+
+def _by_the_forms(forms: Forms, by_margin: Reals, gain: Reals, interference: Reals) -> tuple[Reals, Reals, Reals]:
+    """The derivatives by g, q and tr(B⁻¹A). With λ for `learning`, a margin is ln(g²/((1 − λ)·q + λ·g·tr(B⁻¹A)))."""
+    by_interference = -by_margin / interference
+    by_gain = 2 * by_margin / (gain + SMALLEST_POWER**0.5)
+    by_gain += by_interference * forms.learning * forms.traces[:, None, None]
+    by_trace = (by_interference * forms.learning * gain).sum(axis=(1, 2))[:, None, None]
+    return by_gain, by_interference * (1 - forms.learning), by_trace
 
 
 def _nonzero_rows(values: Reals) -> tuple[Integers, ...]:
@@ -99,6 +108,8 @@ def _backward(
     dq = 2·Re(duᴴ·leaks·u) + wᴴ·dA·w − 2·Re(wᴴ·A·B⁻¹·dB·w),
     d tr(B⁻¹A) = tr(B⁻¹·dA) − tr(B⁻¹·A·B⁻¹·dB).
     """
+    if solved.is_matched:
+        return _backward_if_matched(solved, amplitudes, by_gain + by_leak)
     for_gain, for_leak = by_gain[..., None] * amplitudes, by_leak[..., None] * amplitudes
     adjoint, inverse = solved.filters.conj().mT, solved.inverse
     leaking = _spread(solved, for_leak, amplitudes) @ adjoint

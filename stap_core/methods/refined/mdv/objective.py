@@ -84,8 +84,8 @@ class Objective:
     def simplify(self, weights: Complex) -> None:
         """Take the training cells to be like the target's, which is twice as fast, and see how far that is wrong."""
         margins = self._margins
-        exact, margins.clutters = margins.of(weights)[0], self._all_clutters[:1]
-        self._is_simple_enough = np.abs(margins.of(weights)[0] - exact)[exact > -1].max(initial=0) <= _ALIKE
+        exact, margins.clutters = margins.of(weights).margins, self._all_clutters[:1]
+        self._is_simple_enough = np.abs(margins.of(weights).margins - exact)[exact > -1].max(initial=0) <= _ALIKE
 
     def make_exact(self) -> None:
         if not self._is_simple_enough:
@@ -93,16 +93,16 @@ class Objective:
 
     def value(self, weights: Complex) -> tuple[float, bool]:
         """The merit, and whether the grid shows no blind speed and no more than the loss allowed."""
-        margins = self._margins.of(weights)[0]
+        margins = self._margins.of(weights).margins
         keeps_the_loss = (margins[0, _GRID] >= self._loss_floors + _REPAIR_HEADROOM * self.loss_headroom / 2).all()
         return self._merit(margins)[0], bool(
             keeps_the_loss and (self.counts_speeds or self._worst_shortfall(margins) == 0)
         )
 
     def smooth(self, weights: Complex) -> tuple[float, Complex]:
-        margins, pullback = self._margins.of(weights)
-        merit, derivatives = self._merit(margins)
-        return merit, pullback(derivatives)
+        evaluated = self._margins.of(weights)
+        merit, derivatives = self._merit(evaluated.margins)
+        return merit, self._margins.gradient(evaluated, derivatives)
 
     def move_edge(self, weights: Complex) -> float:
         """Take a step of Newton's method, and return this code's rank on free phases: lower is better."""
@@ -124,7 +124,7 @@ class Objective:
         """The margins on the whole grid. The next aim watches the speeds at which this code does worst."""
         if self._margins.bank.window_count > self._windows:
             self.aim_at(self.edge_mps, everywhere=True)
-        margins = self._margins.of(weights)[0]
+        margins = self._margins.of(weights).margins
         slack = (margins[:, _GRID] - self._floors()).min(axis=0)
         self._least_slack = np.minimum(self._least_slack + _FORGETTING, slack)
         return margins
