@@ -22,6 +22,7 @@ _ROLES = {
     "phase": "phase phases phi angle arg",
     "counter": "index idx no nr row unnamed",
 }
+_OTHER_AXIS: dict[str | None, str] = {"step": "transmitter", "transmitter": "step"}
 _NUMBERED = re.compile(r"(\D*+)(\d{1,9})(\D*+)")
 _SCALED_UNITS = re.compile(r"[(\[][^()\[\]]*(?:deg|rad|°|pi|π)[^()\[\]]*[)\]]")  # whose digits number nothing
 _PART_OF_A_PHRASE = re.compile(r"[(\[](?:deg|rad|°)\w*[)\]]|=|in|of|for|the|alphabet\W*\d*")
@@ -48,6 +49,10 @@ class _Heading(NamedTuple):
         axis = next((role for role in roles if role in ("transmitter", "step")), None)
         role = next((role for role in roles if role not in ("transmitter", "step", "counter")), None)
         return cls(role, axis, int(numbered[2]))
+
+    @property
+    def says_what_it_holds(self) -> bool:
+        return self.role not in (None, "counter") or self.number is not None
 
 
 def layouts(table: Table, shape: tuple[int, int], chosen_columns: str | None) -> Iterator[Table]:
@@ -119,41 +124,41 @@ def _numbers(headings: list[_Heading]) -> list[int] | None:
 
 def _by_headings(table: Table, headings: list[_Heading], rows_are: str | None) -> tuple[Table, str | None]:
     """The columns that hold the code, and what its rows are, if that is told."""
-    values, counters = table.values, {}
-    for at, heading in enumerate(headings):
-        column = values[:, at]
-        if (len(headings) > 1 or (heading.role == "step" and counts(column))) and (
-            heading.role in ("step", "transmitter") or (heading.role == "counter" and counts(column))
-        ):
-            counters[at] = heading.role
-    kept = [at for at in range(len(headings)) if at not in counters]
-    # Beside columns that say what they are, one that does not is something else.
-    told = [at for at in kept if headings[at].role not in (None, "counter") or headings[at].number is not None]
-    if told and len(told) < len(kept):
-        table = table.noting(
-            *skipped_notes("Skipped the columns", [table.headings[at] for at in kept if at not in told])
-        )
-        kept = told
-    if not kept:
+    values, texts = table.values, table.headings
+    counters = [at for at, each in enumerate(headings) if _only_counts(each, values[:, at], len(headings) == 1)]
+    others = [at for at in range(len(headings)) if at not in counters]
+    if not others:
         raise InputError("every column is headed as a count or a time, and none as the code")
-    if counters:
-        names = [table.headings[at] or "the first" for at in counters]
-        table = table.noting(*skipped_notes("Columns used only for the order", names))
-    table = _headed(table, [table.headings[at] for at in kept])
+    # Beside columns that say what they are, one that does not is something else.
+    kept = [at for at in others if headings[at].says_what_it_holds] or others
+    table = table.noting(
+        *skipped_notes("Skipped the columns", [texts[at] for at in others if at not in kept]),
+        *skipped_notes("Columns used only for the order", [texts[at] or "the first" for at in counters]),
+    )
+    kept_texts = [texts[at] for at in kept]
+    table = _combined(_headed(table, kept_texts), [headings[at] for at in kept], kept_texts, values[:, kept])
+    # Of two columns that number the same axis, the first counts.
+    numbers = {role: values[:, at].real for at in reversed(counters) if (role := headings[at].role) in _OTHER_AXIS}
+    if numbers:
+        return _in_the_order_of(numbers, table)
+    return table, rows_are or _OTHER_AXIS.get(headings[kept[0]].axis)
 
-    table = _combined(table, [headings[at] for at in kept], [table.headings[at] for at in kept], values[:, kept])
-    axes = {role: values[:, at].real for at, role in reversed(counters.items()) if role != "counter"}
-    if len(axes) == 2 and table.values.shape[1] == 1:
-        return _pivoted(table, axes["transmitter"], axes["step"]), "transmitter"
-    if axes:
-        rows_are = max(axes, key=lambda role: np.unique(axes[role]).size)
-        if np.unique(axes[rows_are]).size < len(values):
-            raise InputError(
-                f"the column that numbers the {'chips' if rows_are == 'step' else 'transmitters'} repeats itself"
-            )
-        return _rearranged(table, lambda each: each[np.argsort(axes[rows_are])]), rows_are
-    opposite = {"step": "transmitter", "transmitter": "step", None: None}
-    return table, rows_are or opposite[headings[kept[0]].axis]
+
+def _only_counts(heading: _Heading, column: np.ndarray, is_alone: bool) -> bool:
+    if is_alone:
+        return heading.role == "step" and counts(column)
+    return heading.role in _OTHER_AXIS or (heading.role == "counter" and counts(column))
+
+
+def _in_the_order_of(numbers: dict[str | None, np.ndarray], table: Table) -> tuple[Table, str | None]:
+    """`numbers` gives each row's transmitter, its step, or both. Also returns what the rows then are."""
+    if len(numbers) == 2 and table.values.shape[1] == 1:
+        return _pivoted(table, numbers["transmitter"], numbers["step"]), "transmitter"
+    rows_are = max(numbers, key=lambda axis: np.unique(numbers[axis]).size)
+    if np.unique(numbers[rows_are]).size < len(table.values):
+        numbered = "chips" if rows_are == "step" else "transmitters"
+        raise InputError(f"the column that numbers the {numbered} repeats itself")
+    return _rearranged(table, lambda each: each[np.argsort(numbers[rows_are])]), rows_are
 
 
 def _combined(table: Table, headings: list[_Heading], texts: list[str], values: np.ndarray) -> Table:

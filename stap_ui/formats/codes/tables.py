@@ -23,29 +23,42 @@ _UNIT = re.compile(r"[(\[].*[)\]]|deg(?:rees)?|rad(?:ians)?|°|db|[mµun]?[sv]|-
 
 def table_of(rows: list[Row]) -> Table:
     above, body, below = _split_body(rows)
-    # Words to the right of every number are remarks.
-    end = max(len(row.cells) - row.pattern[::-1].index(False) for row in body if row.count)
+    # Words to the left of every number are labels, and those to the right of every number are remarks.
     first = min(row.pattern.index(False) for row in body if row.count)
+    end = max(len(row.cells) - row.pattern[::-1].index(False) for row in body if row.count)
     _require_no_lost_cell(rows, body, first, end)
     values = _grid([Row(row.line, row.cells[:end], row.numbers[:end]) for row in body], first)
     labels = [" ".join(row.cells[:first]).strip() for row in body]
-    if len(above) > 1 and len(above[-2].cells) >= end and all(map(_UNIT.fullmatch, above[-1].cells)):
-        stacked = itertools.zip_longest(above[-2].cells, above[-1].cells, fillvalue="")
-        above[-2:] = [Row.of(above[-2].line, [" ".join(cells) for cells in stacked])]
-    names = above[-1].cells if above else []
-    is_short = len(names) < end and len(names) in (values.shape[1], values.shape[1] - 1)
-    if is_short and (first or (names and counts(values[:, 0]))):
-        names = [""] * (end - len(names)) + names  # a printed table has no cell above its labels
-    is_phrase = bool(above) and above[-1].is_spaced and len(names) > max(len(row.cells) for row in body)
-    headings = names[first:end] if len(names) >= end and not is_phrase else []
-    around = [row for row in [*above, *below] if not (headings and row is above[-1])]
-    remarks = [cell for row in [*above[-1:], *body] for cell in row.cells[end:] if cell and (headings or row in body)]
-    notes = skipped_notes("Not taken as values", [*(" | ".join(filter(None, row.cells)) for row in around), *remarks])
     units = {unit for row in body for cell in row.cells[first:end] if (unit := unit_of(cell))}
-    table = Table(values, headings, labels if any(labels) else (), notes=notes).named(*units, *labels)
-    captions = [(" " if row.is_spaced else " | ").join(row.cells) for row in around]
-    ours = [Fact("sequence", found[1]) for name in names if headings and (found := _OUR_SEQUENCE.search(name))]
-    return table.declaring(*ours).captioned(*captions, *remarks, *(names[:first] if headings else ()))
+
+    above = _with_the_units_joined(above, end)
+    names = _column_names(above[-1], body, values, first) if above else []
+    prose = [*(above[:-1] if names else above), *below]
+    remarks = [cell for cells in (names, *(row.cells for row in body)) for cell in cells[end:] if cell]
+    notes = skipped_notes("Not taken as values", [*(" | ".join(filter(None, row.cells)) for row in prose), *remarks])
+    table = Table(values, names[first:end], labels if any(labels) else (), notes=notes).named(*units, *labels)
+    sequences = [Fact("sequence", found[1]) for name in names if (found := _OUR_SEQUENCE.search(name))]
+    captions = [(" " if row.is_spaced else " | ").join(row.cells) for row in prose]
+    return table.declaring(*sequences).captioned(*captions, *remarks, *names[:first])
+
+
+def _with_the_units_joined(above: list[Row], end: int) -> list[Row]:
+    """A row that only gives each column's unit belongs to the headings over it."""
+    if len(above) < 2 or len(above[-2].cells) < end or not all(map(_UNIT.fullmatch, above[-1].cells)):
+        return above
+    stacked = itertools.zip_longest(above[-2].cells, above[-1].cells, fillvalue="")
+    return [*above[:-2], Row.of(above[-2].line, [" ".join(cells) for cells in stacked])]
+
+
+def _column_names(row: Row, body: list[Row], values: np.ndarray, first: int) -> list[str]:
+    """The cells of the row above the numbers, each over its column. None are returned if that row is prose."""
+    names, width = list(row.cells), values.shape[1]
+    missing = first + width - len(names)
+    has_labels = first > 0 or (bool(names) and counts(values[:, 0]))
+    if has_labels and missing > 0 and len(names) in (width, width - 1):
+        return [""] * missing + names  # A printed table has no cell above its labels.
+    is_a_phrase = row.is_spaced and len(names) > max(len(each.cells) for each in body)
+    return [] if missing > 0 or is_a_phrase else names
 
 
 def _require_no_lost_cell(rows: list[Row], body: list[Row], first: int, end: int) -> None:
