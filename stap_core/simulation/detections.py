@@ -20,7 +20,7 @@ from stap_core.physics.codes import period_of
 from stap_core.physics.training import alignment_mps
 from stap_core.running.monitor import UNWATCHED, Monitor
 from stap_core.simulation.recording import Recording, as_compressed, without_faults
-from stap_core.simulation.target_search import FoundTarget, TargetSearch
+from stap_core.simulation.target_search import ALIKE_CELLS, FoundTarget, TargetSearch
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -148,7 +148,7 @@ def _notes(search: TargetSearch, range_cells: int) -> Iterator[str]:
     if plan.cells < search.wanted_cells:
         wanted = f"of the {search.wanted_cells:,} wanted"
         yield f"Only {plan.cells:,} training cells exist, {wanted}: the echoes have {range_cells:,} range cells."
-    if plan.dependence > 1.5:
+    if plan.dependence > ALIKE_CELLS:
         yield f"Neighbouring cells are alike, so the training counts as {plan.independent_cells:.0f} independent ones."
     if (apart_mps := search.processor.ambiguous_speed_mps) is not None:
         yield f"This burst can hardly tell speeds {apart_mps:.3g} m/s apart in the look direction."

@@ -20,10 +20,12 @@ from stap_core.simulation.recording import Recording
 from stap_core.simulation.training_plan import TrainingPlan
 
 USUAL_BINS = 3
+ALIKE_CELLS = 1.5  # that count as one independent cell, from which their likeness matters
 _SPEEDS_PER_DOPPLER_CELL, _FEWEST_SPEEDS = 4, 256
 _CELLS_PER_WEIGHT = 2  # independent ones, below which a filter is loaded unasked
 _RUN_CELLS = 33  # long enough for the ground's own fading to average out
-_MOST_PASSES, _MOST_PEAKS = 3, 3000
+_PASSES = (0, 0.7), (0.7, 0.9), (0.9, 1)  # and the part of the progress that each fills
+_MOST_PEAKS = 3000
 _STANDS_OUT = 4  # times a cell's usual whitened power
 _BLANKED, _NOISELESS = 1e-24, 1e-13  # of the strongest power
 _BY_CHANCE = 3  # standard errors, within which the map's median bears out the theory
@@ -70,33 +72,44 @@ class TargetSearch:
 
     def run(self, monitor: Monitor) -> list[FoundTarget]:
         """The strongest first. Afterwards `power` and `margins` hold the map, as cells × speeds."""
-        processor = self.processor
-        self._cells = processor.compress(self._recording.echoes, self.shifts_mps)
+        self._compress()
+        self._plan_the_training()
+        self._begin_the_map()
+        blocks, removed = np.arange(len(self._window_of)), np.zeros(0, int)
+        for number, (start, end) in enumerate(_PASSES, start=1):
+            self._fill(blocks, monitor.part(start, end))
+            self._set_threshold()
+            loudest = self._loudest_cells(removed)
+            if loudest.size == 0 or number == len(_PASSES) or monitor.cancelled():
+                break
+            # A target in the training would mask a weaker one, or cancel itself, so learn again without those found.
+            blocks, removed = self._take_out_of_the_training(loudest), np.append(removed, loudest)
+        return self._targets()
+
+    def _compress(self) -> None:
+        """The cells to test, and those to learn from, are the same until a target is taken out of the latter."""
+        self._cells = self.processor.compress(self._recording.echoes, self.shifts_mps)
         self._cells /= np.abs(self._cells).max()
-        self._tested = self._training = processor.bank.transformed(self._cells)
+        self._tested = self._training = self.processor.bank.transformed(self._cells)
+
+    def _plan_the_training(self) -> None:
         powers = np.vecdot(self._cells, self._cells).real
         is_usable = self._has_ground(powers)
         levels_db = to_db(ndimage.median_filter(powers[is_usable], _RUN_CELLS, mode="reflect"))
         self.strength_range_db = float(np.ptp(np.quantile(levels_db, [0.05, 0.95])))
         self.noise_power = self._estimated_noise_power(is_usable)
-        self.plan = TrainingPlan(processor, self._tested, is_usable, self.wanted_cells)
-        if self.loading_db is None and self.plan.dependence > 1.5:
-            self.loading_db = 0 if self.plan.independent_cells < _CELLS_PER_WEIGHT * processor.bank.size else None
+        self.plan = plan = TrainingPlan(self.processor, self._tested, is_usable, self.wanted_cells)
+        is_short = plan.independent_cells < _CELLS_PER_WEIGHT * self.processor.bank.size
+        if self.loading_db is None and plan.dependence > ALIKE_CELLS and is_short:
+            self.loading_db = 0
+
+    def _begin_the_map(self) -> None:
+        cells, speeds = len(self._cells), self.speeds_mps.size
         self.power, self.margins, self._along, self._statistics = (
-            np.zeros((len(self._cells), self.speeds_mps.size), np.float32) for _ in range(4)
+            np.zeros((cells, speeds), np.float32) for _ in range(4)
         )
-        self._window_of = np.zeros((math.ceil(len(self._cells) / self.plan.block), self.speeds_mps.size), int)
-        self._whitened_power = np.zeros(len(self._cells))
-        blocks, removed = np.arange(len(self._window_of)), np.zeros(0, int)
-        for number in range(_MOST_PASSES):
-            self._fill(blocks, monitor.part(1 - 0.3**number, 1 - 0.3 ** (number + 1)))
-            self._set_threshold()
-            # A target in the training would mask a weaker one, or cancel itself, so learn again without those found.
-            found = self._loudest_cells(removed)
-            if found.size == 0 or number == _MOST_PASSES - 1 or monitor.cancelled():
-                break
-            blocks, removed = self._take_out_of_the_training(found), np.append(removed, found)
-        return self._targets()
+        self._window_of = np.zeros((math.ceil(cells / self.plan.block), speeds), int)  # blocks × speeds
+        self._whitened_power = np.zeros(cells)
 
     def _has_ground(self, powers: Reals) -> np.ndarray:
         """A blanked cell cannot train a filter, and one without ground should not while there are enough with."""
