@@ -61,7 +61,7 @@ class Samples(NamedTuple):
         first, last = speeds[:1][values[:1] < 1], speeds[-1:][values[-1:] < 1]
         return np.concatenate([first, self._crossings()[1], last]).reshape(-1, 2)
 
-    def reach_below_one(self) -> float | None:
+    def slowest_above_one(self) -> float | None:
         """The least sampled |speed| from which all faster ones are at or above 1, or None if the fastest is not."""
         speeds, below = self.speeds_mps, np.flatnonzero(self.values < 1)
         if below.size == 0:

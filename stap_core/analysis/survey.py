@@ -243,10 +243,10 @@ class Surveyor:
         return Survey(adaptive, margins, detection, float(mean_db))
 
     def _speeds_seen(self, margins: list[Samples]) -> dict[str, Any]:
-        reaches = [each.reach_below_one() for each in margins]
+        mdvs_mps = [each.slowest_above_one() for each in margins]
         missed = _union(np.vstack([each.below_one() for each in margins]))
         return {
-            "mdv_mps": None if None in reaches else max(filter(None, reaches), default=0.0),
+            "mdv_mps": None if None in mdvs_mps else max(filter(None, mdvs_mps), default=0.0),
             "detected_share": max(1 - sum(high - low for low, high in missed) / (2 * self.fastest_mps), 0),
             "missed_mps": tuple(missed),
         }

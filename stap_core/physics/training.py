@@ -116,7 +116,7 @@ def _gauss_nodes(places: Reals, masses: Reals) -> tuple[Reals, Reals]:
     means = np.bincount(runs, masses * places) / totals
     variances, third_moments = (np.bincount(runs, masses * (places - means[runs]) ** n) / totals for n in (2, 3))
     half_skews = third_moments / (2 * variances + 1e-300)
-    reaches = np.sqrt(variances + half_skews**2) + 1e-150
-    upper_shares = (1 - half_skews / reaches) / 2
-    nodes = np.concatenate([means + half_skews - reaches, means + half_skews + reaches])
+    half_spans = np.sqrt(variances + half_skews**2) + 1e-150
+    upper_shares = (1 - half_skews / half_spans) / 2
+    nodes = np.concatenate([means + half_skews - half_spans, means + half_skews + half_spans])
     return nodes, np.concatenate([totals * (1 - upper_shares), totals * upper_shares])

@@ -191,9 +191,12 @@ def _sharper_bursts(
 ) -> list[str]:
     """A wrong burst smears a target into weaker ones, so the cells around the strongest are tried with the others."""
     cell, length, hints = int(found.table.first_sample[0]), recording.burst.shape[2], []
-    reach = found.training_cells + 2 * length
-    start, ranges_m = max(cell - reach, 0), recording.ranges_m
-    echoes, first_range_m = recording.echoes[start : cell + reach], None if ranges_m is None else float(ranges_m[start])
+    cells_each_side = found.training_cells + 2 * length
+    start, ranges_m = max(cell - cells_each_side, 0), recording.ranges_m
+    echoes, first_range_m = (
+        recording.echoes[start : cell + cells_each_side],
+        None if ranges_m is None else float(ranges_m[start]),
+    )
     smeared_db = found.power_db[max(cell - length, 0) : cell + length].max()
     for meaning, burst in _other_bursts(recording.burst):
         if monitor.cancelled():

@@ -19,7 +19,7 @@ from stap_core.simulation.simulator import SWATH_CELLS, Simulator
 
 Outcome = Literal["found", "reversed", "missed"]  # a reversed target is detected, but as moving the other way
 _AVERAGED_CELLS = 48
-_LEAST_REACH = 2  # Doppler cells each side of the notch
+_FEWEST_SHOWN = 2  # Doppler cells each side of the notch
 
 
 class Map(NamedTuple):
@@ -102,6 +102,6 @@ def _judged(
         found.append("reversed" if is_reversed else "found" if matches.size else "missed")
     cell_mps = scenario.blind_speed_mps / scenario.radar.pulses
     fastest_mps = max((abs(shown_speed_mps(scenario, each)) for each in movers), default=0)
-    is_shown = np.abs(speeds_mps) <= max(_LEAST_REACH * cell_mps, fastest_mps + cell_mps / 2)
+    is_shown = np.abs(speeds_mps) <= max(_FEWEST_SHOWN * cell_mps, fastest_mps + cell_mps / 2)
     swath_db = power_db[middle - SWATH_CELLS // 2 : middle + SWATH_CELLS // 2 + 1, is_shown]
     return Map(speeds_mps[is_shown], swath_db, detections, found, detections[is_false, 0])

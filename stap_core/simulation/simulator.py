@@ -49,8 +49,8 @@ class Simulator:
         strides = range(independent_stride(self.processor.shared_powers), 0, -1)
         self.stride = next(each for each in strides if lags_of(cells, each).size == cells)
         self.training_lags = lags_of(cells, self.stride)
-        reach = max(int(np.abs(self.training_lags).max()) + _BEYOND_THE_TRAINING, SWATH_CELLS // 2)
-        self.scene = Scene(scenario, code, 2 * reach + 1, imperfections, seed)
+        cells_each_side = max(int(np.abs(self.training_lags).max()) + _BEYOND_THE_TRAINING, SWATH_CELLS // 2)
+        self.scene = Scene(scenario, code, 2 * cells_each_side + 1, imperfections, seed)
 
     def checked_cost(self) -> Cost:
         """The cost of drawing one scene and learning its filters, or `InputError` if it is too large."""

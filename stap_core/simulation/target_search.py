@@ -253,13 +253,13 @@ class TargetSearch:
         return sorted(found, key=lambda each: -each.margin)
 
     def _measured(self, cell: int, speed: int, window: int, learned: LearnedFilter) -> FoundTarget:
-        """The likeliest speed nearby, and how far those reach that explain the echo nearly as well.
+        """The likeliest speed nearby, and how far those lie that explain the echo nearly as well.
 
         One filter judges them all, since the map's columns come from windows that hold different shares of the echo.
         """
         bank, count = self.processor.bank, self.speeds_mps.size
-        reach = min(count // bank.pulses, count // 2)
-        speeds = (speed + np.array(sorted(range(-reach, reach + 1), key=abs))) % count
+        each_side = min(count // bank.pulses, count // 2)
+        speeds = (speed + np.array(sorted(range(-each_side, each_side + 1), key=abs))) % count
         sought = self.processor.sought(self.speeds_mps[speeds], window)
         (along,), (across,) = learned.parts(bank.outputs(self._tested[[cell]], window), sought)
         # A window of one bin a line cannot tell nearby speeds apart, and there the map's own peak stands.

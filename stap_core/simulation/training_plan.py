@@ -52,9 +52,9 @@ class TrainingPlan:
         self.usable = np.setdiff1d(self.usable, cells[:spare])
 
     def of_block(self, block: int) -> Integers:
-        start, reach = block * self.block, self.cells * self._stride
+        start, span = block * self.block, self.cells * self._stride
         before, after = np.searchsorted(self.usable, [start - self.guard, start + self.block + self.guard])
-        sides = self.usable[max(before - reach, 0) : before][::-1], self.usable[after : after + reach]
+        sides = self.usable[max(before - span, 0) : before][::-1], self.usable[after : after + span]
         cells = np.concatenate([side[:: self._stride] for side in sides])
         if cells.size <= self._weights:
             cells = np.concatenate(sides)

@@ -6,7 +6,7 @@ from stap_core.analysis import SensitivityCheck
 from stap_ui.charts.base import SINR_AXIS, Chart, add_line, add_mark, axes
 from stap_ui.formats.workspace import SpeedUnit
 from stap_ui.wording import readings, speeds
-from stap_ui.wording.sensitivity import CONDITIONS, reach
+from stap_ui.wording.sensitivity import CONDITIONS, clutter_checked
 
 _MOST_MARKERS = 30
 
@@ -32,5 +32,7 @@ def sensitivity_charts(check: SensitivityCheck, label: str, unit: SpeedUnit) -> 
             add_line(figure, name, x, values, mode=mode, marker_size=5, showlegend=True)
         add_mark(figure, "scenario", x=words.scale * trend.expected, high=False)
         figure.update_yaxes(rangemode="normal" if trend.mdvs_mps is None else "tozero")
-        charts.append(Chart(words.title, figure, f"{reading} {reach(check)}" if condition == "rings" else reading))
+        charts.append(
+            Chart(words.title, figure, f"{reading} {clutter_checked(check)}" if condition == "rings" else reading)
+        )
     return charts

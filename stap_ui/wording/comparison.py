@@ -96,8 +96,8 @@ def how_far(lever: Lever, points: Sequence[CurvePoint], present: float) -> str:
     while high + 1 in met:
         high += 1
     first, last = (lever.show(points[at].value) for at in (low, high))
-    reach = (
+    extent = (
         f"up to {last}" if low == 0 else f"down to {first}" if high == len(points) - 1 else f"from {first} to {last}"
     )
     elsewhere = " It is met at other values too." if len(met) > high - low + 1 else ""
-    return f"It holds {f'only at {first}' if low == high else reach}.{elsewhere}"
+    return f"It holds {f'only at {first}' if low == high else extent}.{elsewhere}"

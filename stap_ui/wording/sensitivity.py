@@ -151,11 +151,11 @@ def summary(check: SensitivityCheck) -> str:
 def remarks(check: SensitivityCheck) -> str:
     """What the rows leave out."""
     if check.claim == "met":
-        return reach(check) or ""
+        return clutter_checked(check) or ""
     sidelobes = (
         f"Peak sidelobe {check.peak_sidelobe_db:.1f} dB ({check.baseline}: {check.baseline_sidelobe_db:.1f} dB)."
     )
-    return " ".join(filter(None, [_narrow_aperture(check), price(check) or sidelobes, reach(check)]))
+    return " ".join(filter(None, [_narrow_aperture(check), price(check) or sidelobes, clutter_checked(check)]))
 
 
 def price(check: SensitivityCheck) -> str | None:
@@ -217,7 +217,7 @@ def effect(remedy: Remedy, after: SensitivityCheck) -> tuple[bool, str]:
     return has_helped, f"“{remedy.title}” {'helped' if has_helped else 'did not help'}. {figures}"
 
 
-def reach(check: SensitivityCheck) -> str | None:
+def clutter_checked(check: SensitivityCheck) -> str | None:
     """How far the paper's clutter was extended. Real ground always fills every range cell."""
     if "rings" not in check.trends:
         return None

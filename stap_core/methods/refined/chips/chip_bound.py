@@ -111,17 +111,17 @@ def _lower_bands(model: ChipModel, form: Complex | Reals) -> np.ndarray:
     """
     transmitters, length = model.shape
     rings = len(model.lags)
-    reach = min(rings, length)
+    diagonals = min(rings, length)
     by_rings = form.conj().reshape(rings, transmitters, rings, transmitters)  # `form` acts on rows, Q on columns
     heard = model.heard.astype(form.dtype)
     # below[l, b, d, a] is Q between transmitter a of chip l + d and transmitter b of chip l. Its last d stays zero.
-    below = np.zeros((length, transmitters, reach + 1, transmitters), form.dtype)
-    for apart in range(reach):
+    below = np.zeros((length, transmitters, diagonals + 1, transmitters), form.dtype)
+    for apart in range(diagonals):
         # Chip l through ring r lands in the same sample as chip l + d through ring r − d. Sum over the r that hear it.
         ring = np.arange(apart, rings)
         block = np.tensordot(heard[: length - apart, apart:], by_rings[ring - apart, :, ring], axes=1)
         below[: length - apart, :, apart] = block.mT  # from l × a × b
     # That is column (l, b) of Q from the top of chip l's block down. Its diagonal entry lies b rows further.
-    columns, width = below.reshape(length, transmitters, -1), reach * transmitters
+    columns, width = below.reshape(length, transmitters, -1), diagonals * transmitters
     from_diagonal = [columns[:, b, b : b + width] for b in range(transmitters)]
     return np.stack(from_diagonal, axis=1).reshape(-1, width).T

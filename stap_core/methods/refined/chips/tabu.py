@@ -112,13 +112,13 @@ class TabuSearch:
     def forecast(self, point: ChipPoint) -> Moves:
         state, sidelobes = self._state, self._state.sidelobes
         state.spend(_FORECAST_COST)
-        ceilings = promise = self._held_gains(point)
+        ceilings = forecast_gains = self._held_gains(point)
         moves = np.arange(ceilings.size)
         if moves.size > _FORECAST_MOVES:
             if sidelobes is not None:
                 slope = state.penalty_weight * sidelobes.with_gradient(point.code)[1]
-                promise = ceilings - ((slope.conj() * point.code).T @ self._rotations.T).real.ravel()
-            moves = np.argpartition(-promise, _FORECAST_MOVES)[:_FORECAST_MOVES]
+                forecast_gains = ceilings - ((slope.conj() * point.code).T @ self._rotations.T).real.ravel()
+            moves = np.argpartition(-forecast_gains, _FORECAST_MOVES)[:_FORECAST_MOVES]
         chips, kinds = np.divmod(moves, len(self._turns))
         changes, ceilings = point.code.T[chips] * self._rotations[kinds], ceilings[moves]
         if sidelobes is not None:
