@@ -3,7 +3,7 @@ import streamlit as st
 from stap_ui.charts.scene import geometry_chart, ridge_chart
 from stap_ui.session import state
 from stap_ui.shell import begin_page
-from stap_ui.widgets import budget, display, fields, files, jammers, requirement_form, scenario_form
+from stap_ui.widgets import budget, display, fields, files, requirement_form, scenario_form
 
 begin_page("Scenario", "What is your radar, and what must it see? Type units as you like: 10 GHz, 40 km, 250 kt.")
 
@@ -18,7 +18,7 @@ with name:
     )
     fields.complaint("scenario.name", "Name")
 with st.container():
-    jammers.inherited_jammers()
+    scenario_form.inherited_jammers()
     scenario_form.cautions()
 
 left, right = st.columns(2, gap="medium")
@@ -30,7 +30,7 @@ with right:
 with left:
     scenario_form.field_groups()
     with st.container(border=True):
-        jammers.jammer_rows()
+        scenario_form.jammer_rows()
     files.scenario_download()
 
 with fields.page_fold("The clutter ridge, the link budget and derived figures", "scenario-budget") as is_open:

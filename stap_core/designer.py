@@ -8,8 +8,8 @@ from typing import cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stap_core.analysis.band import band_figures_db
 from stap_core.analysis.cautions import cautions_for
+from stap_core.analysis.patterns import band_figures_db
 from stap_core.analysis.survey import Surveyor, checked_detection
 from stap_core.basics.numerics import single_threaded
 from stap_core.methods.method import CANCELLED, Outcome

@@ -19,8 +19,8 @@ from stap_core.scenario import OVER_GROUND
 from stap_ui.charts import code, scene
 from stap_ui.charts.base import PLOTLY_CONFIG, Chart, Part
 from stap_ui.charts.coverage import coverage_maps
+from stap_ui.charts.design import sensitivity_charts
 from stap_ui.charts.doppler import verdict_chart
-from stap_ui.charts.sensitivity import sensitivity_charts
 from stap_ui.computations import DESIGNED, LabelledCode, Shown
 from stap_ui.formats.exports import to_snippet
 from stap_ui.formats.naming import titled

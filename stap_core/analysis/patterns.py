@@ -1,4 +1,4 @@
-"""A code seen in angle, delay, Doppler and frequency."""
+"""A code seen in angle, delay, Doppler and frequency, and over a band of speeds."""
 
 import math
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from stap_core.scenario import Scenario
 
 _MOST_DELAYS = 257
 _SAMPLES_PER_DOPPLER_CELL = 32
+_BAND_SAMPLES_PER_DOPPLER_CELL, _FEWEST_BAND_SAMPLES = 16, 65
 
 
 class Curve(NamedTuple):
@@ -145,3 +146,20 @@ def filter_response(optimal: OptimalFilter, code: Code) -> Surface:
 
 def _below_peak_db(powers: Reals) -> Reals:
     return to_db(powers) - to_db(powers.max())
+
+
+def band_figures_db(optimal: OptimalFilter, band_mps: tuple[float, float]) -> tuple[float, float]:
+    """The mean and the worst SINR in dB, on a grid that also resolves the clutter notch."""
+    scenario, (low, high) = optimal.scenario, band_mps
+    period_mps = scenario.blind_speed_mps
+    cell_mps = scenario.blind_speed_mps / scenario.radar.pulses
+    end = min(high, low + period_mps)
+    count = max(_FEWEST_BAND_SAMPLES, math.ceil((end - low) / cell_mps * _BAND_SAMPLES_PER_DOPPLER_CELL))
+    notches = low + (scenario.notch_velocity_mps - low) % period_mps - np.array([[0], [period_mps]])
+    near_notches = (notches + cell_mps * np.linspace(-1, 1, 81) ** 3).ravel()
+    velocities = np.union1d(np.linspace(low, end, count), near_notches[(low < near_notches) & (near_notches < end)])
+    curve_db = optimal.curve_db(velocities)
+    # The SINR repeats every period, so each slice counts as often as the band passes over it.
+    repeats = np.floor((high - (velocities[1:] + velocities[:-1]) / 2) / period_mps) + 1
+    mean_db = np.average((curve_db[1:] + curve_db[:-1]) / 2, weights=np.diff(velocities) * repeats)
+    return float(mean_db), float(curve_db.min())

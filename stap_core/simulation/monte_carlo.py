@@ -4,18 +4,20 @@ import itertools
 import math
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+from scipy import special
 
 from stap_core.analysis.requirement import Requirement, detection_probability
-from stap_core.basics.numerics import SMALLEST_POWER, Complex, Integers, Reals, power_of, to_db
+from stap_core.basics.numerics import SMALLEST_POWER, Complex, Integers, Reals, from_db, power_of, to_db
 from stap_core.errors import InputError
+from stap_core.physics.models import filter_of
+from stap_core.physics.post_doppler import Ground, PostDopplerFilter
 from stap_core.physics.training import alignment_mps
 from stap_core.running.monitor import Monitor
 from stap_core.running.parallel import Plan, Rows, Task
 from stap_core.scenario.clutter_model import GUARD_CELLS
-from stap_core.simulation import prediction
 from stap_core.simulation.processor import LearnedFilter, kelly_threshold
 from stap_core.simulation.scene import Mover, target_amplitudes
 from stap_core.simulation.simulator import Simulator
@@ -25,6 +27,8 @@ _USUAL_TRIALS, _FEWEST_USUAL_TRIALS, _USUAL_SECONDS = 200, 4, 20
 _FEWEST_CELLS = 4
 _MOST_TASKS = 8  # per code
 _CELLS_PER_WEIGHT = (1.25, 1.5, 2, 3, 5)  # the shorter trainings that are tried as well
+_QUANTILES = 200
+_CERTAIN_SINR = 1e6  # beyond which the noncentral F's series is slow
 
 
 def usual_trials(simulator: Simulator) -> int:
@@ -67,16 +71,14 @@ def _predict(label: str, make: Callable[[], Simulator], need: Requirement, monit
         "weights": simulator.weight_count,
         "bins": simulator.processor.bins,
         "tested_cells": _tested_lags(simulator).size,
-        "known_sinr_db": prediction.model_filter(simulator, None).sinr_db(),
+        "known_sinr_db": _model_filter(simulator, None).sinr_db(),
     }
     for length in _lengths(simulator):
-        sinr_db = prediction.model_filter(simulator, length).sinr_db()
+        sinr_db = _model_filter(simulator, length).sinr_db()
         predicted = {
             "predicted_sinr_db": sinr_db,
             "verdict_detection_rate": detection_probability(sinr_db, need.false_alarm_probability, need.fluctuation),
-            "predicted_detection_rate": prediction.kelly_detection_probability(
-                sinr_db, length, simulator.weight_count, need
-            ),
+            "predicted_detection_rate": kelly_detection_probability(sinr_db, length, simulator.weight_count, need),
         }
         rows.append({"code": label, "training_cells": length, **shared, **predicted})
     return rows
@@ -94,14 +96,14 @@ def _measure(label: str, make: Callable[[], Simulator], need: Requirement, numbe
     )
 
     # False alarms are counted at speeds one Doppler cell apart, each in a window that lies to it as the target's does.
-    own_window = prediction.model_filter(simulator, simulator.training_lags.size).target_window
+    own_window = _model_filter(simulator, simulator.training_lags.size).target_window
     windows = (own_window + bank.oversampling * np.arange(bank.pulses)) % bank.window_count
     speeds_mps = speed_mps + np.arange(bank.pulses) / bank.pulses * scenario.blind_speed_mps
     sought = {window: processor.sought(speeds_mps[windows == window], window) for window in windows.tolist()}
     own = sought[own_window][:, :1]
     echo = processor.compress(scene.targets([Mover(0, speed_mps)], np.ones(1, complex)))[middle]
-    known = prediction.model_filter(simulator, None)
-    known_weights, target = prediction.known_weights(simulator, known), bank.transformed(echo)
+    known = _model_filter(simulator, None)
+    known_weights, target = _known_weights(simulator, known), bank.transformed(echo)
 
     def leak(tested: Complex, weights: Complex, window: int) -> float:
         """The interference that passes, over the target that does."""
@@ -163,3 +165,33 @@ def _error(values: Reals) -> float:
 
 def _error_db(values: Reals) -> float:
     return float(to_db(1 + _error(values / values.mean())))
+
+
+def _model_filter(simulator: Simulator, training_cells: int | None) -> PostDopplerFilter:
+    """The model of the simulator's processor with so many of its training cells, or with the clutter known."""
+    scenario = simulator.scene.scenario
+    processing = simulator.processing.model_copy(update={"training_cells": training_cells})
+    ground = Ground(scenario, processing, simulator.stride)
+    return cast(PostDopplerFilter, filter_of(scenario, simulator.code, processing, ground))
+
+
+def _known_weights(simulator: Simulator, known: PostDopplerFilter) -> Complex:
+    """That filter for the scenario's target, on the processor's outputs."""
+    # The processor found the pulse shapes for itself, and may have another basis of them.
+    to_its_shapes = simulator.processor.shapes.conj() @ simulator.code.pulse_shapes(known.scenario)[0].T
+    return (to_its_shapes @ known.target_filter().reshape(known.bank.period, known.bank.shapes, -1)).ravel()
+
+
+def kelly_detection_probability(sinr_db: float, training_cells: int, weight_count: int, need: Requirement) -> float:
+    """For this expected SINR, with a threshold learned from T − N + 1 cells and a loss that is Beta-distributed.
+
+    It holds on even ground. Training cells that are stronger than the target's raise the threshold further.
+    """
+    spare = training_cells - weight_count + 1
+    threshold = kelly_threshold(training_cells, weight_count, need.false_alarm_probability)
+    levels = (np.arange(_QUANTILES) + 0.5) / _QUANTILES
+    losses = special.betaincinv(spare + 1, weight_count - 1, levels) if weight_count > 1 else np.ones(1)
+    kept = min(from_db(sinr_db), _CERTAIN_SINR) * losses / losses.mean()
+    if need.fluctuation == "swerling1":
+        return float(np.mean((1 + threshold / (1 + kept)) ** -spare))
+    return float(np.mean(1 - np.nan_to_num(special.ncfdtr(2, 2 * spare, 2 * kept, spare * threshold))))

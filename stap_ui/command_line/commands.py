@@ -13,7 +13,6 @@ from stap_core.settings import METHODS, fields_read_by
 from stap_ui.command_line import delivery, inputs, launcher, terminal
 from stap_ui.command_line.inputs import INTERRUPTED
 from stap_ui.computations import Shown
-from stap_ui.formats.files import write_atomically
 from stap_ui.formats.processor import processor_fields
 from stap_ui.outputs import OUTPUTS
 from stap_ui.paper import published, reproduction
@@ -116,7 +115,7 @@ def cover(arguments: argparse.Namespace) -> int:
             delivery.save(evaluation, arguments.out, has_charts=arguments.charts, coverage=coverage)
         elif arguments.out is not None:
             is_table = arguments.out.suffix.lower() == ".csv"
-            write_atomically(arguments.out, table_csv(coverage.places) if is_table else f"{text}\n".encode())
+            delivery.write_atomically(arguments.out, table_csv(coverage.places) if is_table else f"{text}\n".encode())
     return 0
 
 
@@ -162,7 +161,7 @@ def size(arguments: argparse.Namespace) -> int:
         plain = stap_core.evaluate(found.scenario, baseline_name(found.scenario), requirement=need)
         delivery.save(plain, arguments.out, has_charts=arguments.charts)
     elif arguments.out is not None:
-        write_atomically(arguments.out, f"{text}\n".encode())
+        delivery.write_atomically(arguments.out, f"{text}\n".encode())
     return 0 if found.is_finished else INTERRUPTED
 
 

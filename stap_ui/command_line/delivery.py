@@ -1,6 +1,10 @@
 """Print a result and save it."""
 
 import argparse
+import errno
+import os
+import secrets
+import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -15,7 +19,6 @@ from stap_core.running import describe_duration, require_affordable
 from stap_ui.command_line.inputs import say
 from stap_ui.computations import Question, Shown
 from stap_ui.formats.documents import to_json
-from stap_ui.formats.files import write_atomically
 from stap_ui.formats.link import LINK_PARAMETER, Link, encode_link, fitted
 from stap_ui.formats.saved import Saved
 from stap_ui.outputs import CODE_ALONE, OUTPUTS, Context
@@ -96,3 +99,22 @@ def _verdict_lines(shown: Shown, scored: Scored) -> list[str | None]:
         *(f"  {name}: {value} ({baseline}: {plain[name]})" for name, value in ours.items()),
         f"Behind the ideal filter: SINR {scored.sinr_db:.2f} dB.",
     ]
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    """The file appears whole or not at all. An older one stays until then, and passes on its permissions."""
+    try:
+        real = path.resolve()  # so that a symbolic link is followed, not replaced
+        if real.exists() and not os.access(real, os.W_OK):
+            raise PermissionError(errno.EACCES, "it is read-only")
+        draft = real.with_name(f".{secrets.token_hex(6)}.part")
+        try:
+            draft.touch()
+            if real.exists():
+                shutil.copymode(real, draft)
+            draft.write_bytes(data)
+            draft.replace(real)
+        finally:
+            draft.unlink(missing_ok=True)
+    except (OSError, RuntimeError) as error:  # the second is a loop of links
+        raise InputError(f"{path}: cannot be written ({getattr(error, 'strerror', error)})") from None

@@ -12,11 +12,10 @@ from stap_core.loading import naming, read_bytes
 from stap_core.physics import Code, Processing
 from stap_core.running import current_limits, reading_echoes, require_affordable
 from stap_core.simulation import Imperfections, Simulator, trials, usual_movers, usual_trials
-from stap_ui.command_line import inputs, terminal
+from stap_ui.command_line import delivery, inputs, terminal
 from stap_ui.formats.documents import open_scenario
 from stap_ui.formats.echoes import writers
 from stap_ui.formats.echoes.reader import ScenarioNeeded, read_echoes
-from stap_ui.formats.files import write_atomically
 from stap_ui.wording import simulation
 
 _DETECT_OPTIONS = *Processing.model_fields, "false_alarm_probability", "loading_db"
@@ -38,7 +37,7 @@ def simulate(arguments: argparse.Namespace) -> int:
     if arguments.out is not None:
         with single_threaded():
             recording = simulator.record(movers := usual_movers(scenario), need)
-        write_atomically(arguments.out, writers.echoes_file(recording, movers, arguments.out.suffix.lower()))
+        delivery.write_atomically(arguments.out, writers.echoes_file(recording, movers, arguments.out.suffix.lower()))
     with terminal.monitored() as monitor:
         rows = plan.run(monitor=monitor).drop(columns="code", errors="ignore").to_dict("records")
     if arguments.json:
@@ -79,7 +78,7 @@ def _detect(arguments: argparse.Namespace) -> None:
     found = stap_core.detect(recording, **inputs.given(arguments, _DETECT_OPTIONS))
     try:
         if arguments.out is not None:
-            write_atomically(arguments.out, writers.detections_file(found, arguments.out.suffix.lower()))
+            delivery.write_atomically(arguments.out, writers.detections_file(found, arguments.out.suffix.lower()))
     finally:  # a full disk must not cost the result
         if arguments.json:
             print(writers.detections_file(found, ".json").decode(), end="")

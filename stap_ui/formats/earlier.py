@@ -9,8 +9,7 @@ from stap_core.basics import FORMAT, Name, Record
 from stap_core.result import RETUNED_OVERSAMPLING
 from stap_core.scenario import OVER_GROUND, PRESETS
 from stap_ui.formats.naming import terrain_of
-from stap_ui.formats.own_code import OwnCode
-from stap_ui.formats.workspace import Indices, Workspace
+from stap_ui.formats.workspace import Indices, OwnCode, Workspace
 
 RETUNED = (
     "This code was designed for Doppler filters that were retuned to each speed. It opens with the FFT oversampled "

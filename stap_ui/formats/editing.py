@@ -5,19 +5,20 @@ from contextlib import suppress
 from typing import Any
 
 from stap_core import InputError, Requirement, Scenario, Settings
-from stap_core.analysis import IDEAL
+from stap_core.analysis import IDEAL, Surveyor, TooFewCells
+from stap_core.judging import require_an_area
 from stap_core.methods import Goal
 from stap_core.physics import USUAL_TRAINING_CELLS, sequence_names
 from stap_core.scenario import DATA_SHEET_UNITS, LIGHT_SPEED_MPS, PAPER_ONLY, PRESETS, Element, terrain_gamma_db
 from stap_core.settings import FOR_MDV, GOALS
 from stap_ui.formats.naming import terrain_of, titled
-from stap_ui.formats.requirements import require_no_new_fault, with_one_speed, with_stated_speeds
 from stap_ui.formats.workspace import Workspace
 
 _GAMMA = "physical.gamma_db"
 _SET_BY_THE_SIZE = ("gain_dbi", "azimuth_beamwidth_deg", "elevation_beamwidth_deg")
 _FOR_ONE_RADAR = ("slowest_mps", "bins", "sector_deg", "fastest_mps", "swath_m", "scan_deg", "revisit_s")
 _MOST_CHIPS_AT_FULL_RANK, _SHORT_RANK = 100, 3  # the paper's figure 4 shows that the rank hardly matters
+_SPEEDS = "slowest_mps", "fastest_mps"
 
 
 def first_screen() -> Workspace:
@@ -49,7 +50,7 @@ def edit(workspace: Workspace, changes: Mapping[str, Any]) -> Workspace:
         part, _, rest = path.partition(".")
         by_part.setdefault(part, {})[rest] = value
     edited = _with_scenic_changes(workspace, by_part.pop("scenario")) if "scenario" in by_part else workspace
-    edited = with_stated_speeds(edited, by_part.get("requirement", {}))
+    edited = _with_stated_speeds(edited, by_part.get("requirement", {}))
     for part, values in by_part.items():
         if "" in values:  # the whole part, which is checked as a workspace would check it
             new = getattr(Workspace.parse({part: values[""]}), part)
@@ -59,7 +60,7 @@ def edit(workspace: Workspace, changes: Mapping[str, Any]) -> Workspace:
         if part == "settings":
             edited = edited.having(draft=new)
     edited = with_one_speed(edited)
-    require_no_new_fault(workspace, edited)
+    _require_no_new_fault(workspace, edited)
     return with_a_valid_code(edited, workspace)
 
 
@@ -201,3 +202,49 @@ def with_a_valid_code(workspace: Workspace, before: Workspace) -> Workspace:
     if workspace.found_by == "no limit":
         return workspace.with_code(None, "preview")
     return workspace.having(is_settled=False, found_by="kept" if workspace.found_by == "kept" else "settings")
+
+
+def _with_stated_speeds(workspace: Workspace, changes: dict[str, Any]) -> Workspace:
+    """Notes which speeds these changes to the requirement state. An emptied slowest speed is taken out of them."""
+    following = [name for name in workspace.following if name not in changes and "" not in changes]
+    if changes.get("slowest_mps", 0) is None:
+        del changes["slowest_mps"]
+        following.append("slowest_mps")
+    return workspace.having(following=tuple(following))
+
+
+def with_one_speed(workspace: Workspace) -> Workspace:
+    """The slowest speed is the target's and the fastest is never below it, unless the user has stated them."""
+    scenario, need = workspace.scenario, workspace.requirement
+    target_mps, following = abs(scenario.speed_over_ground_mps), set(workspace.following)
+    slowest_mps = target_mps if "slowest_mps" in following else need.slowest_mps
+    fastest_mps = need.fastest_mps
+    if fastest_mps is None or "fastest_mps" in following:
+        least_mps = max(target_mps, slowest_mps)
+        fastest_mps = least_mps if least_mps > scenario.blind_speed_mps / 2 else None
+        following = following | {"fastest_mps"} if fastest_mps else following - {"fastest_mps"}
+    return workspace.having(
+        requirement=need.replace({"slowest_mps": slowest_mps, "fastest_mps": fastest_mps}),
+        following=tuple(name for name in _SPEEDS if name in following),
+    )
+
+
+def _require_no_new_fault(before: Workspace, after: Workspace) -> None:
+    """Stored work may have a fault already, and must stay open to the edits that mend it."""
+    if (fault := _fault(after)) is not None and _fault(before) is None:
+        raise InputError(fault)
+
+
+def _fault(workspace: Workspace) -> str | None:
+    scenario, need = workspace.scenario, workspace.requirement
+    if need.slowest_mps > need.fastest_for(scenario):
+        return f"fastest_mps: {need.fastest_for(scenario):g} m/s is below the slowest speed, {need.slowest_mps:g} m/s"
+    try:
+        Surveyor(scenario, need).bin_choices(period=1)
+        if scenario.physical:
+            require_an_area(scenario, need)
+    except TooFewCells:  # a radar may pass through this while it is typed in, and its verdict then says so
+        return None
+    except InputError as error:
+        return str(error)
+    return None

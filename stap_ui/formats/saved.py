@@ -1,19 +1,18 @@
-"""Saved and pinned results, and the workspace that each one opens as."""
+"""Results as they are saved, pinned or kept in the browser, and the workspace that each one opens as."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
-from pydantic import Discriminator, Field, Tag, field_validator
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from stap_core import Evaluation, InputError, Result
 from stap_core.analysis import IDEAL
-from stap_core.basics import Document, Name, Record
+from stap_core.basics import Document, Name, Real, Record
 from stap_core.physics import classical_code
 from stap_core.result import Scored
 from stap_ui.formats import earlier, editing
-from stap_ui.formats.own_code import OwnCode
-from stap_ui.formats.workspace import Workspace
+from stap_ui.formats.workspace import OwnCode, Workspace
 
 MAX_PINS = 20
 
@@ -108,3 +107,26 @@ def with_pins(pins: Mapping[str, Pin], new: list[Pin]) -> dict[str, Pin]:
     if len(pins) > MAX_PINS:
         raise InputError(f"pins: at most {MAX_PINS} can be kept. Remove some first")
     return pins
+
+
+class Kept(Document):
+    """One item in the browser's storage. It holds just one of the four, so that tabs need not agree."""
+
+    saved_at: Real  # seconds since 1970
+    pin: Pin | None = None
+    result: Result | None = None
+    visit: Workspace | None = None  # what one tab was last working on
+    running: tuple[Name, ...] | None = None  # the titles of a tab's jobs, which the server holds under the item's key
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_before_format_4(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or data.get("format") not in (2, 3) or not isinstance(data.get("visit"), dict):
+            return data
+        visit = data["visit"]
+        try:
+            page = earlier.PageState.parse(visit.get("page", {}))
+            codes = earlier.Codes.parse({"own": visit.get("own_code")})
+            return data | {"visit": earlier.migrated(visit.get("workspace"), 3, page, codes)}
+        except InputError as error:
+            raise ValueError(f"visit: {error}") from None

@@ -9,8 +9,7 @@ from stap_core.basics import steering
 from stap_core.judging import NO_LIMIT_DB, QUICK_CODE, Change, Sizing, alternating_halves, carried, turn_cycles
 from stap_core.scenario import Jammer
 from stap_ui.formats import editing
-from stap_ui.formats.own_code import OwnCode
-from stap_ui.formats.workspace import MAX_MOVES, Trial, Workspace
+from stap_ui.formats.workspace import MAX_MOVES, OwnCode, Trial, Workspace
 
 # A lever is a field's dotted path, or one of these.
 FAILED, BITS, LONGER, NEW_JAMMER = "failed-transmitters", "phase-bits", "antenna-length", "new-jammer"

@@ -4,20 +4,52 @@ import functools
 from contextlib import suppress
 from typing import Annotated, Literal, NamedTuple, Self
 
+import numpy as np
 from pydantic import Field, JsonValue, field_validator, model_validator
 
 from stap_core import InputError, Requirement, Scenario, Settings
 from stap_core.analysis import IDEAL
-from stap_core.basics import Document, Name, Real, Record, Whole
+from stap_core.basics import Complex, Document, Name, Real, Record, Whole
+from stap_core.evaluation import fit_to
 from stap_core.judging import Brief, FoundBy, Origin, designed_code, origin_of, without_a_limit
-from stap_core.physics import CLASSICAL_NAMES, Code, baseline_name, shape_of
+from stap_core.physics import CLASSICAL_NAMES, Code, Family, SequenceName, baseline_name, shape_of
 from stap_core.scenario import DATA_SHEET_UNITS, OVER_GROUND, TERRAINS_DB, rounded_pulse
-from stap_ui.formats.own_code import OwnCode
 
 MAX_CHOICES, MAX_MOVES = 200, 20
 Stage = Literal["preview", "full", "cancelled"]
 SpeedUnit = Literal["m/s", "km/h", "kt"]
 Indices = tuple[tuple[Whole, ...], ...]
+_Samples = tuple[Annotated[Real, Field(ge=-1, le=1)], ...]
+
+
+class OwnCode(Record):
+    """A code that the user brought: its samples row by row, scaled to at most 1."""
+
+    family: Family
+    sequence: SequenceName | None
+    rows: Whole = Field(ge=1)
+    real: _Samples
+    imag: _Samples
+
+    @model_validator(mode="after")
+    def _is_a_table(self) -> Self:
+        if len(self.real) != len(self.imag) or len(self.real) % self.rows or not any(self.real + self.imag):
+            raise ValueError("its samples are damaged")
+        return self
+
+    @classmethod
+    def of(cls, samples: Complex, family: Family, sequence: str | None) -> Self:
+        samples = np.atleast_2d(samples / np.abs(samples).max()).round(9)
+        real, imag = (tuple(each.ravel().tolist()) for each in (samples.real, samples.imag))
+        return cls(family=family, sequence=sequence, rows=len(samples), real=real, imag=imag)
+
+    @property
+    def samples(self) -> Complex:
+        return (np.array(self.real) + 1j * np.array(self.imag)).reshape(self.rows, -1)
+
+    def fitted(self, scenario: Scenario) -> Code:
+        """Raises `InputError` if it has another size."""
+        return fit_to(scenario, self.samples, self.family, self.sequence)[0]
 
 
 class Key(NamedTuple):

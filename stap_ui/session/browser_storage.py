@@ -11,9 +11,8 @@ from stap_core import InputError
 from stap_core.basics import Record, parse_json
 from stap_ui import streamlit_internals
 from stap_ui.formats import earlier
-from stap_ui.formats.kept import Kept
 from stap_ui.formats.link import Link
-from stap_ui.formats.saved import MAX_PINS, Pin, with_pins
+from stap_ui.formats.saved import MAX_PINS, Kept, Pin, with_pins
 from stap_ui.formats.workspace import Workspace
 from stap_ui.jobs import owners
 from stap_ui.session import address_bar, jobs, state

@@ -1,4 +1,4 @@
-"""The waveform in use from every side, as the tabs of Design."""
+"""The waveform in use from every side, as the tabs of Design, and buttons that design against a weakness."""
 
 from functools import partial
 from typing import TYPE_CHECKING
@@ -9,16 +9,16 @@ from stap_core import Result, studies
 from stap_core.analysis import SensitivityCheck
 from stap_core.physics import classical_names
 from stap_ui.charts import code as charts
+from stap_ui.charts.design import loss_tradeoff_chart, sensitivity_charts, tradeoff_chart
 from stap_ui.charts.scene import filter_chart
-from stap_ui.charts.sensitivity import sensitivity_charts
-from stap_ui.charts.studies import loss_tradeoff_chart, tradeoff_chart
 from stap_ui.computations import DESIGNED, LabelledCode, Question, Shown
-from stap_ui.formats.workspace import Workspace
+from stap_ui.formats import editing
+from stap_ui.formats.workspace import Remedy, Workspace
 from stap_ui.session import code, figures, jobs, state
 from stap_ui.text import plain_markdown
-from stap_ui.widgets import display, fields, files, remedies, verdict
+from stap_ui.widgets import display, fields, files, verdict
 from stap_ui.wording import readings
-from stap_ui.wording.sensitivity import findings, remarks
+from stap_ui.wording.sensitivity import Finding, effect, findings, measured_db, remarks
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -91,8 +91,8 @@ def _remarks(result: Result, workspace: Workspace) -> None:
 def _sensitivity(shown: Shown, check: SensitivityCheck) -> None:
     verdict.check_rows(check)
     if shown.in_use.label == DESIGNED:  # remedies change the design
-        remedies.show_effect(check)
-        remedies.offer(check)
+        _effect_of_the_remedy(check)
+        _remedies(check)
     st.caption(plain_markdown(" ".join([remarks(check), *(each.detail for each in findings(check))])))
     display.chart_grid(
         sensitivity_charts(check, shown.in_use.label, shown.unit), across=3 if len(check.trends) != 4 else 2
@@ -139,3 +139,42 @@ def _tradeoff(shown: Shown) -> None:
 
     offer = jobs.Offer((scenario, settings), show, None, jobs.WITH_ITS_TAB_SECONDS, f"It draws {title.lower()}.")
     jobs.compute(name, "Trace the trade-off", plan.cost, plan.run, offer=offer)
+
+
+def _remedies(check: SensitivityCheck) -> None:
+    with st.container(horizontal=True, gap="xsmall"):
+        for finding in filter(_is_untried, findings(check)):
+            st.button(
+                finding.remedy, help=finding.detail, icon=":material/build:", on_click=_apply, args=(finding, check)
+            )
+
+
+def _effect_of_the_remedy(check: SensitivityCheck) -> None:
+    if (remedy := state.workspace().remedy) is not None:
+        has_helped, words = effect(remedy, check)
+        (st.success if has_helped else st.warning)(plain_markdown(f"{words} Back undoes it."))
+
+
+def _is_untried(finding: Finding) -> bool:
+    """A band that is already designed for may lose at its edges on purpose, and more phases cannot mend that."""
+    settings, changes = state.workspace().settings, finding.changes or {}
+    if settings.goal == "mdv" and "settings.band_mps" in changes:
+        return False
+    if settings.band_mps is not None and changes.keys() & {"settings.band_mps", "settings.alphabet"}:
+        return False
+    if changes.get("settings.alphabet", settings.alphabet + 1) <= settings.alphabet:
+        return False
+    return any(state.workspace().get(path) != value for path, value in changes.items())
+
+
+def _apply(finding: Finding, check: SensitivityCheck) -> None:
+    """A full design is replaced by a full one, so that the two can be compared."""
+    before, changes = state.workspace(), finding.changes or {}
+    remedy = Remedy(
+        title=finding.remedy,
+        measure=finding.measure,
+        measured_db=measured_db(check, finding.measure),
+        gain_db=check.gain_db,
+    )
+    stage = "preview" if before.stage == "preview" else "full"
+    state.update(editing.edit(before, changes).having(stage=stage, remedy=remedy), *changes)

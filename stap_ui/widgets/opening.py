@@ -6,9 +6,8 @@ from stap_core.running import is_affordable
 from stap_ui.formats.codes import containers
 from stap_ui.formats.codes.reader import read_code
 from stap_ui.formats.documents import SavedScenario, assumptions, read_document
-from stap_ui.formats.own_code import OwnCode
 from stap_ui.formats.saved import Pin, PinSet, Saved, with_pins
-from stap_ui.formats.workspace import Workspace
+from stap_ui.formats.workspace import OwnCode, Workspace
 from stap_ui.session import state
 from stap_ui.session.jobs import INLINE_SECONDS
 from stap_ui.text import counted

@@ -17,7 +17,7 @@ from stap_ui.formats.codes.reader import convention_notes, read_code
 from stap_ui.formats.codes.readings import AmbiguousFile, Choices, ReadCode
 from stap_ui.formats.codes.units import UNIT_NAMES
 from stap_ui.formats.documents import saved_for_another
-from stap_ui.formats.own_code import OwnCode
+from stap_ui.formats.workspace import OwnCode
 from stap_ui.session import code, inputs, jobs, state
 from stap_ui.text import plain_markdown, sentence, slug
 from stap_ui.widgets import display, fields, opening

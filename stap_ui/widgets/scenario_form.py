@@ -1,4 +1,4 @@
-"""The scenario's presets, model and fields."""
+"""The scenario's presets, model, fields and jammers."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,7 +7,7 @@ import streamlit as st
 
 from stap_core import InputError
 from stap_core.analysis import cautions_for
-from stap_core.scenario import OVER_GROUND, PRESETS, TERRAINS_DB
+from stap_core.scenario import MAX_JAMMERS, OVER_GROUND, PRESETS, TERRAINS_DB, Jammer
 from stap_ui.formats import editing
 from stap_ui.formats.naming import titled
 from stap_ui.session import inputs, state
@@ -154,3 +154,41 @@ def field_groups() -> None:
             st.toggle(
                 f"{name} antennas are steered", help=meaning, **fields.bound(f"scenario.physical.{element}.steered")
             )
+
+
+def jammer_rows() -> None:
+    jammers = state.scenario().jammers
+    st.markdown("**Jammers**")
+    for number in range(len(jammers)):
+        with st.container(horizontal=True, vertical_alignment="bottom", wrap=False, gap="xsmall"):
+            for name in Jammer.model_fields:
+                with st.container():
+                    fields.number(f"scenario.jammers.{number}.{name}")
+            inputs.button(
+                ":material/delete:",
+                partial(_remove_jammers, slice(number, number + 1)),
+                key=f"remove-jammer-{number}",
+                help="Remove this jammer",
+            )
+    inputs.button("Add a jammer", _add_a_jammer, icon=":material/add:", disabled=len(jammers) == MAX_JAMMERS)
+
+
+def inherited_jammers() -> None:
+    """Whoever types their own radar over a preset easily overlooks its jammers."""
+    scenario = state.scenario()
+    if scenario not in PRESETS.values() and any(scenario.jammers == each.jammers != () for each in PRESETS.values()):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            subject = "jammer is" if len(scenario.jammers) == 1 else "jammers are"
+            st.markdown(f":orange[The preset's {subject} still on.]", width="content")
+            inputs.button("Remove", partial(_remove_jammers, slice(None)))
+
+
+def _add_a_jammer() -> None:
+    state.try_change({"scenario.jammers": [each.model_dump() for each in (*state.scenario().jammers, Jammer())]})
+
+
+def _remove_jammers(which: slice) -> None:
+    jammers = [each.model_dump() for each in state.scenario().jammers]
+    del jammers[which]
+    state.session().entries = state.Entries()  # which went by the jammers' old numbers
+    state.try_change({"scenario.jammers": jammers})

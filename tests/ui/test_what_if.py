@@ -13,7 +13,7 @@ from stap_ui.charts.comparison import length_chart
 from stap_ui.formats import trial as trials
 from stap_ui.formats.editing import edit, first_screen, of_a_preset
 from stap_ui.formats.link import encode_link
-from stap_ui.formats.own_code import OwnCode
+from stap_ui.formats.workspace import OwnCode
 from stap_ui.session import code, state, what_if
 from stap_ui.wording import comparison as words
 from stap_ui.wording import levers

@@ -15,7 +15,7 @@ from stap_core.scenario.ground import TERRAINS_DB, terrain_gamma_db
 from stap_ui.formats import editing
 from stap_ui.formats.documents import read_document
 from stap_ui.formats.link import LINK_PARAMETER, encode_link
-from stap_ui.formats.own_code import OwnCode
+from stap_ui.formats.workspace import OwnCode
 from stap_ui.outputs import OUTPUTS, Context
 from stap_ui.session import browser_storage, code, state
 from stap_ui.widgets import opening

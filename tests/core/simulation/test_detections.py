@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from stap_core import InputError, Recording, Requirement, Settings, design, detect, load_scenario, simulate
 from stap_core.physics.codes import DDMA, ORTHOGONAL, Code, classical_code
 from stap_core.physics.processing import Processing
-from stap_core.simulation.prediction import kelly_detection_probability
+from stap_core.simulation.monte_carlo import kelly_detection_probability
 from stap_core.simulation.scene import Mover
 from stap_core.simulation.simulator import Simulator
 from stap_core.simulation.target_search import TargetSearch

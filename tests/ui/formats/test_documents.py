@@ -11,9 +11,8 @@ from hypothesis import strategies as st
 from stap_core import Evaluation, InputError, Result, Scenario, Settings, evaluate, load_scenario
 from stap_core.scenario.fields import MAX_JAMMERS
 from stap_ui.formats.documents import SavedScenario, read_document, scenario_to_json, to_json
-from stap_ui.formats.kept import Kept
 from stap_ui.formats.link import MAX_TOKEN_CHARACTERS, Link, decode_link, encode_link, fitted
-from stap_ui.formats.saved import PinSet, Saved
+from stap_ui.formats.saved import Kept, PinSet, Saved
 from stap_ui.formats.workspace import Workspace
 from tests.scenarios import DATA, PAPER, small_scenarios
 from tests.ui.formats.damage import damaged

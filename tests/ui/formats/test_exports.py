@@ -14,11 +14,11 @@ from scipy.io import loadmat
 
 from stap_core import InputError, Settings, design, evaluate
 from stap_ui.charts.code import phase_chart, phase_table
+from stap_ui.command_line.delivery import write_atomically
 from stap_ui.computations import LabelledCode
 from stap_ui.formats import exports
 from stap_ui.formats.codes.reader import evaluate_read, read_code
 from stap_ui.formats.codes.readings import ReadCode
-from stap_ui.formats.files import write_atomically
 from stap_ui.outputs import OUTPUTS, Context
 from stap_ui.text import table_csv
 from tests.dense import DenseModel

@@ -10,8 +10,7 @@ from stap_core import Monitor, Settings, design, evaluate, load_scenario
 from stap_core.basics.numerics import phasors
 from stap_ui.formats.documents import to_json
 from stap_ui.formats.editing import edit, first_screen, of_a_preset
-from stap_ui.formats.own_code import OwnCode
-from stap_ui.formats.workspace import Workspace
+from stap_ui.formats.workspace import OwnCode, Workspace
 from stap_ui.jobs.owners import Run
 from stap_ui.jobs.pool import Job
 from stap_ui.outputs import OUTPUTS, Context

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from stap_ui.formats.editing import edit, first_screen, of_a_preset
-from stap_ui.formats.own_code import OwnCode
+from stap_ui.formats.workspace import OwnCode
 from stap_ui.widgets import sizing
 from stap_ui.widgets.workbench import TAB
 from tests.scenarios import QUICK, SMALL_GROUND

@@ -17,8 +17,8 @@ from stap_core.judging.verdict import affordable_check
 from stap_core.physics.models import filter_of
 from stap_ui import computations
 from stap_ui.charts import code, scene
+from stap_ui.charts.design import sensitivity_charts
 from stap_ui.charts.doppler import verdict_chart
-from stap_ui.charts.sensitivity import sensitivity_charts
 from stap_ui.computations import LabelledCode, Shown
 from stap_ui.formats.editing import edit, of_a_preset
 from stap_ui.wording import readings, technical, verdict

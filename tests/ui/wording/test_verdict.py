@@ -13,8 +13,7 @@ from stap_core.judging.coverage import mapped
 from stap_ui.charts.doppler import verdict_chart
 from stap_ui.computations import Shown
 from stap_ui.formats.editing import edit, first_screen, of_a_preset, with_preset
-from stap_ui.formats.own_code import OwnCode
-from stap_ui.formats.workspace import Workspace
+from stap_ui.formats.workspace import OwnCode, Workspace
 from stap_ui.outputs import OUTPUTS, Context
 from stap_ui.wording import standing
 from stap_ui.wording.presets import LESSONS

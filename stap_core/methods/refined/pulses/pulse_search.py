@@ -12,10 +12,10 @@ import numpy as np
 
 from stap_core.basics.numerics import Complex, Integers
 from stap_core.methods.refined.ascent import ascend_phases
+from stap_core.methods.refined.options import RefinedOptions
 from stap_core.methods.refined.pulses import discrete, pulse_bound
-from stap_core.methods.refined.pulses.pulse_state import PulseSearchState
 from stap_core.methods.refined.search import Budget, Restart, Search, affordable
-from stap_core.methods.refined.search_state import Point
+from stap_core.methods.refined.search_state import Point, SearchState
 from stap_core.physics.arrays import transmit_steering
 from stap_core.physics.codes import quantize
 from stap_core.physics.pulse_model import PulseModel
@@ -32,6 +32,31 @@ _STAGES = 16
 _STAGE_ASCENT = 18  # evaluations
 _ANNEALING_SHARE = 0.15  # of the budget, for one run
 _CONTENDER_MARGIN = 0.25  # in ln SINR (1.1 dB): what the exact filter might make up on the matched one
+_GRADIENT_COST = 1.5  # in evaluations of the value alone
+
+
+class PulseSearchState(SearchState[Point]):
+    """Pulse codes as a search sees them: behind the matched filter, unless every code is to be tried."""
+
+    def __init__(
+        self, model: PulseModel, options: RefinedOptions, budget: float, monitor: Monitor, exact: bool
+    ) -> None:
+        super().__init__(model, options, budget, monitor)
+        self._model = model
+        self._is_exact = exact
+        self._velocities_mps = options.velocities_mps(model.scenario)
+        self._echoes = model.echoes(self._velocities_mps)
+
+    def measure(self, indices: Integers, code: Complex) -> Point:
+        value = self.exact_value(code) if self._is_exact else self._model.value(code, self._echoes)
+        return Point(indices, code, value, overshoot=1)
+
+    def exact_value(self, code: Complex) -> float:
+        return float(self._model.optimal_filter(code).curve_db(self._velocities_mps).mean()) * math.log(10) / 10
+
+    def smooth(self, code: Complex) -> tuple[float, Complex]:
+        self.spend(_GRADIENT_COST)
+        return self._model.value_and_gradient(code, self._echoes)
 
 
 class PulseSearch(Search):
