@@ -15,31 +15,3 @@ from stap_core.analysis.requirement import (
 )
 from stap_core.analysis.sensitivity import SURVEYS, Condition, SensitivityCheck, Trend, ground_depth_m
 from stap_core.analysis.survey import Surveyor, TooFewCells
-
-__all__ = [
-    "IDEAL",
-    "SURVEYS",
-    "THIN_DB",
-    "WORTH_A_CODE",
-    "Cause",
-    "Condition",
-    "Fluctuation",
-    "Performance",
-    "Requirement",
-    "SensitivityCheck",
-    "Surface",
-    "Surveyor",
-    "TooFewCells",
-    "Trend",
-    "brennan_rank",
-    "budget",
-    "cautions_for",
-    "clutter_ridge",
-    "detection_probability",
-    "ground_depth_m",
-    "noise_only_sinr_db",
-    "patterns",
-    "required_sinr_db",
-    "sensitivity",
-    "wrap_doppler",
-]

@@ -5,5 +5,3 @@ from stap_core.methods.paper.algorithm2_randomization import randomize
 from stap_core.methods.paper.algorithm3_cycle import Proposed
 from stap_core.methods.refined.chips.energy_only import ENERGY_ONLY_EVALUATIONS, energy_constrained
 from stap_core.methods.refined.options import Effort, Goal
-
-__all__ = ["ENERGY_ONLY_EVALUATIONS", "MAX_ALPHABET", "Effort", "Goal", "Proposed", "energy_constrained", "randomize"]

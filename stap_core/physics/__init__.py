@@ -21,31 +21,3 @@ from stap_core.physics.codes import (
 from stap_core.physics.interpolative import patches_needed
 from stap_core.physics.models import chip_model_for, model_of, optimal_filter_of
 from stap_core.physics.processing import PROCESSOR_NUMBERS, PROCESSOR_SWITCHES, USUAL_TRAINING_CELLS, Processing
-
-__all__ = [
-    "CLASSICAL_NAMES",
-    "DDMA",
-    "GEOMETRY",
-    "PROCESSOR_NUMBERS",
-    "PROCESSOR_SWITCHES",
-    "SEQUENCE_NAMES",
-    "USUAL_TRAINING_CELLS",
-    "Code",
-    "Family",
-    "Processing",
-    "SequenceName",
-    "baseline_name",
-    "chip_model_for",
-    "classical_code",
-    "classical_name",
-    "classical_names",
-    "classical_sequence",
-    "model_of",
-    "optimal_filter_of",
-    "patches_needed",
-    "peak_sidelobe_db",
-    "sequence_names",
-    "shape_of",
-    "spelled",
-    "transmit_steering",
-]

@@ -14,22 +14,3 @@ from stap_core.running.limits import (
 )
 from stap_core.running.monitor import Cancelled, Monitor
 from stap_core.running.parallel import Plan, Rows, Task, core_count
-
-__all__ = [
-    "MEGABYTE",
-    "Cancelled",
-    "Cost",
-    "Limits",
-    "Monitor",
-    "Plan",
-    "Rows",
-    "Task",
-    "core_count",
-    "current_limits",
-    "describe_duration",
-    "is_affordable",
-    "is_hosted",
-    "reading_echoes",
-    "require_affordable",
-    "worker_environment",
-]

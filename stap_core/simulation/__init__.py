@@ -6,23 +6,3 @@ from stap_core.simulation.processor import kelly_threshold
 from stap_core.simulation.recording import BURST_AXES, ECHO_AXES, as_compressed
 from stap_core.simulation.scene import TEXTBOOK, Imperfections, Mover
 from stap_core.simulation.simulator import SWATH_CELLS, Simulator
-
-__all__ = [
-    "BURST_AXES",
-    "ECHO_AXES",
-    "MOST_TRIALS",
-    "SWATH_CELLS",
-    "TEXTBOOK",
-    "Imperfections",
-    "Map",
-    "Mover",
-    "Simulator",
-    "as_compressed",
-    "kelly_detection_probability",
-    "kelly_threshold",
-    "scene_maps",
-    "shown_speed_mps",
-    "trials",
-    "usual_movers",
-    "usual_trials",
-]
