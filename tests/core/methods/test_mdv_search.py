@@ -90,7 +90,7 @@ def test_the_gradient_matches_differences(layout, counts_speeds, need):
     )
     objective.aim_at(6)
     weights, step = (random_weights(scenario, seed)[:, : layout.period] for seed in (1, 2))
-    ahead, behind = (objective.value(weights + size * step)[0] for size in (1e-6, -1e-6))
+    ahead, behind = (objective.value(weights + size * step) for size in (1e-6, -1e-6))
     assert np.vdot(objective.smooth(weights)[1], step).real == pytest.approx(
         (ahead - behind) / 2e-6, rel=2e-3, abs=1e-4
     )
@@ -152,18 +152,16 @@ def test_what_does_not_go_with_the_goal_is_refused(changes, message):
 
 
 def test_a_rounding_that_breaks_a_limit_is_tried_again(monkeypatch):
-    finish, successes = MdvSearch._finish, []
+    repaired, roundings = MdvSearch._repaired, []
 
-    def spoiled_at_first(search, start, *arguments):
-        with monkeypatch.context() as patch:
-            if not successes:  # the weakest code there is: it sends nothing toward the target
-                patch.setattr(search, "_repaired", lambda _, indices, *__: (True, 0 * indices + [[0], [8], [0], [8]]))
-            successes.append(finish(search, start, *arguments))
-        return successes[-1]
+    def spoiled_at_first(search, start, indices):
+        roundings.append(indices)
+        # The first is the weakest code there is: it sends nothing toward the target.
+        return repaired(search, start, indices) if roundings[1:] else 0 * indices + [[0], [8], [0], [8]]
 
-    monkeypatch.setattr(MdvSearch, "_finish", spoiled_at_first)
+    monkeypatch.setattr(MdvSearch, "_repaired", spoiled_at_first)
     detection = design(FARMLAND, QUICK).detection
-    assert (successes[0], successes[-1]) == (False, True)
+    assert len(roundings) > 1
     assert detection.max_loss_db <= 6
     assert detection.mdv_mps < 0.6 * detection.baseline.mdv_mps
 

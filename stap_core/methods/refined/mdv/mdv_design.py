@@ -1,11 +1,13 @@
 """The refined method with the goal mdv: search, then prove a bound."""
 
+from dataclasses import replace
+
 from stap_core.analysis.requirement import Requirement
 from stap_core.analysis.survey import Surveyor
 from stap_core.basics.numerics import Integers, to_db
 from stap_core.methods.method import GIVEN, History, Method, Outcome
 from stap_core.methods.refined.mdv import mdv_bound
-from stap_core.methods.refined.mdv.mdv_search import Found, MdvSearch
+from stap_core.methods.refined.mdv.mdv_search import MdvSearch
 from stap_core.methods.refined.options import Effort, RefinedOptions
 from stap_core.methods.refined.pulses import pulse_bound
 from stap_core.physics.codes import baseline_name
@@ -29,24 +31,23 @@ class LowestMdv(Method[PulseModel, RefinedOptions]):
 
     def design(self, model: PulseModel, options: RefinedOptions, monitor: Monitor) -> Outcome:
         search = _search(model, options, monitor.part(0, 0.85))
-        found = search.run()
-        reason = _SEARCHED if found.detection.beats(search.surveyor.baseline.detection) else _KEEP_PLAIN
-        if found.detection.max_loss_db > options.max_loss_db:
-            reason = _LOSS_NOT_KEPT
-        evaluations = 0 if monitor.cancelled() else _proof_evaluations(model, options.effort)
-        return _proven(model, search, found, reason, evaluations, monitor.part(0.85, 1))
+        outcome = _proven(model, search, search.run(), options.effort, monitor.part(0.85, 1))
+        assert outcome.detection
+        if outcome.detection.max_loss_db > options.max_loss_db:
+            return replace(outcome, stop_reason=_LOSS_NOT_KEPT)
+        is_a_gain = outcome.detection.beats(search.surveyor.baseline.detection)
+        return replace(outcome, stop_reason=_SEARCHED if is_a_gain else _KEEP_PLAIN)
 
     def find_code(self, model: PulseModel, options: RefinedOptions, surveyor: Surveyor, monitor: Monitor) -> Integers:
         # A search counts its loss against the usual baseline, whatever the user compares with.
         if surveyor.baseline_name != baseline_name(model.scenario):
             surveyor = Surveyor(model.scenario, surveyor.requirement)
-        return MdvSearch(surveyor, options, monitor).run().indices
+        return MdvSearch(surveyor, options, monitor).run()
 
     def score_given_code(
         self, model: PulseModel, options: RefinedOptions, indices: Integers, monitor: Monitor
     ) -> Outcome:
-        search = _search(model, options, UNWATCHED)
-        return _proven(model, search, search.judged(indices), GIVEN, _proof_evaluations(model, "quick"), monitor)
+        return _proven(model, _search(model, options, UNWATCHED), indices, "quick", monitor)
 
     def cost(self, model: PulseModel, options: RefinedOptions, *, worst_case: bool = False) -> Cost:
         search, evaluations = _search(model, options, UNWATCHED).cost(), _proof_evaluations(model, options.effort)
@@ -59,17 +60,15 @@ def _search(model: PulseModel, options: RefinedOptions, monitor: Monitor) -> Mdv
     return MdvSearch(surveyor, options, monitor)
 
 
-def _proven(
-    model: PulseModel, search: MdvSearch, found: Found, stop_reason: str, evaluations: int, monitor: Monitor
-) -> Outcome:
-    code = model.polyphase(found.indices, search.options.alphabet)
-    detection = search.surveyor.detection(search.code_of(found.indices))
+def _proven(model: PulseModel, search: MdvSearch, indices: Integers, effort: Effort, monitor: Monitor) -> Outcome:
+    code, evaluations = search.code_of(indices), 0 if monitor.cancelled() else _proof_evaluations(model, effort)
+    detection = search.surveyor.detection(code)
     required_db = search.surveyor.required_db - to_db(model.scenario.clutter_model.heard_share)
-    sinr_db, mdv_mps = mdv_bound.bounds(model, code, detection.mdv_mps, required_db, evaluations, monitor)
+    sinr_db, mdv_mps = mdv_bound.bounds(model, code.samples, detection.mdv_mps, required_db, evaluations, monitor)
     return Outcome(
-        found.indices,
+        indices,
         History(),
-        stop_reason,
+        GIVEN,
         bound_db=sinr_db,
         any_waveform_bound_db=sinr_db,
         detection=detection,

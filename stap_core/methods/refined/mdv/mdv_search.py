@@ -1,93 +1,71 @@
-"""The search for the lowest MDV: ascend on free phases, round them, repair what that broke, and trust only a survey."""
+"""The search for the lowest MDV: choose a layout, ascend on free phases, round, repair, and trust only a survey.
 
-import itertools
+The *edge* is the speed at which an ascent raises the SINR. Beside each heuristic stands what happens without it, on the
+radars of benchmarks/mdv_radars.py.
+"""
+
 import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from stap_core.analysis.performance import Performance
+from stap_core.analysis.performance import Performance, is_clearly_slower
 from stap_core.analysis.survey import Surveyor
-from stap_core.basics.numerics import Complex, Integers, phasors
+from stap_core.basics.numerics import Complex, Integers, from_db, phasors
 from stap_core.methods.refined.ascent import ascend_phases
 from stap_core.methods.refined.mdv.layouts import layouts, thinly_trained
 from stap_core.methods.refined.mdv.margins import Layout
 from stap_core.methods.refined.mdv.objective import Objective
 from stap_core.methods.refined.options import RefinedOptions
 from stap_core.methods.refined.pulses import discrete
-from stap_core.methods.refined.search_state import Exhausted
 from stap_core.physics.arrays import transmit_steering
 from stap_core.physics.codes import Code, at_energy, baseline_name, classical_sequence, quantize
 from stap_core.physics.doppler_bank import DopplerBank
 from stap_core.physics.post_doppler import post_doppler_cost
 from stap_core.running.cost import Cost, in_sequence
-from stap_core.running.monitor import Monitor
+from stap_core.running.monitor import Cancelled, Monitor, stop_if_cancelled
 
 T = TypeVar("T")
 
-_SCATTER_RAD = 0.5  # leaves the steered beam's saddle point but keeps its order
-_SHAKE_RAD = 0.1  # This noise before a rounding makes each try end at another code.
-_FIRST_EDGE = 0.7  # The first ascent aims at this share of the baseline's notch.
-# The penalty and the softness of each ascent. Gentle ones move fast, and the last is kept from then on.
-_STIFFENING = (0.1, 0.1), (0.4, 0.05), (1.5, 0.025)
-_REPAIR_PENALTIES, _FEW_REPAIR_STEPS, _FEWEST_TRIES = (8.0, 100.0), (10, 16), 4
-_EDGE_ROOM = 0.3, 1.1  # of the edge, times the alphabet
-_MORE_ROOM, _LESS_ROOM = 2.2, 0.7
-_MOST_HIDDEN_DB = 0.5  # of loss between the grid's speeds, as one try can show it
-_FREE_TURN = 0.05  # the loss of merit up to which each pulse may be turned by itself
-_TO_WIN = 0.975  # of the best MDV so far
-_ANNEALED_SHARE = 0.3  # of the roundings; more roundings do more than a deeper repair of each
-_NEAR_THE_FREE_PHASES = 0.08
-_GAIN_OF_MORE_ASCENTS = 0.85  # Further ascents may lower a start's MDV to this share.
-_FIRST_STEPS_RAD = 1, 0.3  # of a start's first ascent, and of its later ones
-_ROUNDING_HANDICAP = 7  # Rounding raises the MDV by about this share, over D and the root of the code's size.
-_TOLERANCE, _MEMORY = 1e-8, 30
-_ROUGH_ASCENTS = 2  # of each start, which leave the training cells' own ground out
-_IN_PYTHON = Cost(seconds=1e-3, memory_bytes=0)  # of each evaluation
+_SCATTER_RAD = 0.5  # The steered beam itself is a saddle point, from which two radars get no code.
+_FIRST_EDGE = 0.7  # It is this share of the baseline's notch. From the notch itself, three radars get no code.
+_PENALTIES = 0.1, 0.4, 1.5  # of each ascent in turn. With the last alone, "40 km" loses its code for some seeds.
+_REPAIR_PENALTY = 25  # Without a repair, or with a gentle one, further roundings take a fifth to a third longer.
+_HEADROOM = 0.3  # It is this over D, which rounding takes. Without it, eight radars get no code.
+_MOST_ROUNDINGS, _MORE_HEADROOM = 4, 2  # With one rounding four radars get no code, and with a fixed headroom two.
 _FEWEST_EVALUATIONS = 8  # of one ascent
+_ASCENTS_PER_START = 8  # or work as long, for the estimate of the cost
+_IN_PYTHON = Cost(seconds=1e-3, memory_bytes=0)  # of each evaluation
 
 
 class Round(NamedTuple):
     """How wide and how deep one round of the search goes."""
 
     layouts: int
-    starts: int  # more, of the best layouts
-    finalists: int
-    ascents: int  # more, of each finalist
-    stages: int  # of one rounding, at most
-    annealing: float  # its steps after a rounding, for each phase of the code
-    successes: float  # roundings without a fault, after which the round ends early
+    starts: int
     evaluations: int  # of one ascent; fewer where the round would outlast its nominal seconds
     windows: int  # that an evaluation watches
-    length: int  # all of its work, as a multiple of those evaluations
+    edge_room: float  # over D, given up in rounding. With one start and none, "40 km" loses its code for some seeds.
     seconds: float
 
 
-_QUICK = Round(
-    2, 0, finalists=1, ascents=2, stages=5, annealing=0, successes=1, evaluations=20, windows=8, length=8, seconds=0.45
-)
-_NORMAL = Round(
-    5, 4, 3, ascents=4, stages=12, annealing=2, successes=math.inf, evaluations=60, windows=20, length=120, seconds=30
-)
+_QUICK = Round(layouts=1, starts=1, evaluations=20, windows=8, edge_room=0.5, seconds=0.45)
+_NORMAL = Round(layouts=5, starts=10, evaluations=60, windows=20, edge_room=0, seconds=22)
 _NORMAL_ROUNDS = {"quick": 0, "normal": 1, "thorough": 8}
-
-
-class Found(NamedTuple):
-    indices: Integers  # transmitters × pulses
-    detection: Performance
 
 
 @dataclass
 class _Start:
     """One start, on free phases."""
 
+    plan: Round
     objective: Objective
-    weights: Complex  # of one period
-    ascents: int = 0
+    weights: Complex  # transmitters × pulses of one period
+    evaluations: int  # of each ascent
     free_phase_rank: float = math.inf  # its MDV, or minus its share of speeds seen; lower is better
 
 
@@ -104,223 +82,146 @@ class MdvSearch:
         self._layouts = layouts(surveyor, options.period)
         self._longer = [] if options.period else thinly_trained(surveyor, self._layouts[0].period)
         self._spent = 0
+        self._best_layout = self._layouts[0]
 
     def cost(self) -> Cost:
-        rounds = [self._evaluation_cost(*each).times(each[0].length * self._evaluations(*each)) for each in self._plans]
+        rounds = [self._evaluation_cost(*each).times(self._length(*each)) for each in self._plans]
         return self.surveyor.cost().times(2).plus(in_sequence(rounds))
 
-    def run(self) -> Found:
-        """The steered beam, unless a code within the loss beats the baseline."""
+    def run(self) -> Integers:
+        """The steered beam, unless a code within the loss beats the baseline. It is transmitters × pulses."""
         surveyor, radar = self.surveyor, self.surveyor.scenario.radar
-        self._best = steered = self.judged(quantize(self._beam, self.options.alphabet))
+        self._best_indices = steered = quantize(self._beam, self.options.alphabet).repeat(radar.pulses, axis=1)
+        self._best = with_the_beam = self._surveyed(steered)
         best_gain = radar.transmitters * radar.receivers * radar.pulses * radar.energy / radar.noise_power
         if best_gain * surveyor.strengths.min() >= 1:  # or not even noise alone would let the target be seen
-            with suppress(Exhausted):
+            with suppress(Cancelled):
                 self._search_all()
-        is_a_gain = self._best.detection.beats(surveyor.baseline.detection)
-        return self._best if is_a_gain or not self._is_allowed(steered.detection) else steered
-
-    def _search_all(self) -> None:
-        needs_longer = None
-        for plan in self._rounds:
-            self._search(plan, self._layouts, counts_speeds=False)
-            if needs_longer is None:
-                needs_longer = bool(self._longer) and not self._is_a_clear_lead(self._best.detection.rank[0])
-            if needs_longer:
-                self._search(plan, self._longer, counts_speeds=False)
-            if self._best.detection.mdv_mps is None:
-                self._search(plan, self._layouts[:1], counts_speeds=True)
-
-    def judged(self, indices: Integers) -> Found:
-        """One period of a code as a whole burst, with the bins that serve it best."""
-        indices = np.tile(indices, self.surveyor.scenario.radar.pulses // indices.shape[1])
-        return Found(indices, self.surveyor.best_survey(self.code_of(indices)).detection)
+        is_a_gain = self._best.beats(surveyor.baseline.detection)
+        return self._best_indices if is_a_gain or self._excess_loss_db(with_the_beam) else steered
 
     def code_of(self, indices: Integers) -> Code:
         samples = at_energy(self.surveyor.scenario, phasors(indices, self.options.alphabet), "pulse")
         return Code.of(samples, self._sequence)
 
+    def _search_all(self) -> None:
+        """A longer period, thinly trained, is tried too where the quick round has gained little without it."""
+        needs_longer = None
+        for plan in self._rounds:
+            self._search(plan, self._layouts, counts_speeds=False)
+            if needs_longer is None:
+                needs_longer = bool(self._longer) and (self._best.mdv_mps or math.inf) >= self._first_edge_mps
+            if needs_longer:
+                self._search(plan, self._longer, counts_speeds=False)
+            if self._best.mdv_mps is None:
+                self._search(plan, self._layouts[:1], counts_speeds=True)
+
     def _search(self, plan: Round, candidates: list[Layout], counts_speeds: bool) -> None:
+        """One start for each of the likeliest layouts, and the rest for the one that has given the best code."""
         evaluations = self._evaluations(plan, self._layouts if counts_speeds else candidates)
-        last_evaluation = self._spent + plan.length * evaluations
-        starts = self._finalists(plan, candidates, counts_speeds, evaluations)
-        # A quick round whose evaluations are costly follows only a start that has already passed the baseline.
-        factor = _GAIN_OF_MORE_ASCENTS if plan.annealing or evaluations == plan.evaluations else 1
-        for _ in range(plan.ascents):
-            starts = self._best_after_an_ascent([each for each in starts if self._might_win(each, factor)], evaluations)
-        self._round_in_turns(starts, plan, evaluations, last_evaluation)
+        likeliest = candidates[: plan.layouts]
+        for number in range(plan.starts):
+            layout = self._best_layout if self._best_layout in likeliest else likeliest[0]
+            layout = likeliest[number] if number < len(likeliest) else layout
+            start = self._begin(plan, layout, counts_speeds, evaluations)
+            if plan is not _QUICK or self._might_win(start):
+                self._finish(start)
 
-    def _finalists(self, plan: Round, candidates: list[Layout], counts_speeds: bool, evaluations: int) -> list[_Start]:
-        """One start for each likely layout, and then more starts for the layout that leads."""
-        begin = partial(self._begin, counts_speeds=counts_speeds, windows=plan.windows, evaluations=evaluations)
-        starts = [begin(candidates[0])]
-        if plan.starts or not self._is_a_clear_lead(starts[0].free_phase_rank):
-            starts += [begin(layout) for layout in candidates[1 : plan.layouts]]
-        if plan.starts:
-            leader = self._best_after_an_ascent(starts, evaluations)[0].objective.layout
-            starts += self._best_after_an_ascent([begin(leader) for _ in range(plan.starts)], evaluations)
-        return sorted(starts, key=self._rank_after_rounding)[: plan.finalists]
-
-    def _round_in_turns(self, starts: list[_Start], plan: Round, evaluations: int, last_evaluation: int) -> None:
-        successes, factor = 0, _GAIN_OF_MORE_ASCENTS if plan.annealing else 1
-        for tries, start in enumerate(itertools.cycle(starts)):
-            # A round that has found only faulty codes may overrun a little.
-            has_time = self._spent < last_evaluation or (not successes and tries < _FEWEST_TRIES)
-            if successes == plan.successes or not has_time or not any(self._might_win(each, factor) for each in starts):
-                break
-            successes += self._finish(start, plan, evaluations)
-
-    def _is_a_clear_lead(self, mdv_mps: float) -> bool:
-        """A longer period has all the freedom of the shorter ones. If it gains at once, a quick round stays with it."""
-        return 0 < mdv_mps < _FIRST_EDGE * self.surveyor.baseline.detection.notch_reach_mps
-
-    def _best_after_an_ascent(self, starts: list[_Start], evaluations: int) -> list[_Start]:
-        for start in starts:
-            self._ascend(start, evaluations)
-        return sorted(starts, key=self._rank_after_rounding)
-
-    def _begin(self, layout: Layout, counts_speeds: bool, windows: int, evaluations: int) -> _Start:
-        surveyor = self.surveyor
-        sequence = classical_sequence(surveyor.scenario, self._sequence)
-        objective = Objective(surveyor, sequence, layout, self.options.max_loss_db, counts_speeds, windows)
-        # An edge beyond reach would tell nothing about which layout is best.
-        hoped_mps = _FIRST_EDGE * surveyor.baseline.detection.notch_reach_mps
-        edge_mps = min(hoped_mps, self._best.detection.mdv_mps or math.inf)
+    def _begin(self, plan: Round, layout: Layout, counts_speeds: bool, evaluations: int) -> _Start:
+        surveyor, sequence = self.surveyor, classical_sequence(self.surveyor.scenario, self._sequence)
+        objective = Objective(surveyor, sequence, layout, self.options.max_loss_db, counts_speeds, plan.windows)
+        objective.headroom = _HEADROOM / self.options.alphabet
+        edge_mps = min(self._first_edge_mps, self._best.mdv_mps or math.inf)
         objective.aim_at(edge_mps or surveyor.fastest_mps / surveyor.grid_size)
-        objective.headroom += 0.3 / self.options.alphabet  # which rounding will take
-        objective.loss_headroom += 0.15 / self.options.alphabet
-        start = _Start(objective, self._shaken(self._beam.repeat(layout.period, axis=1), _SCATTER_RAD))
+        scatter_rad = self._rng.normal(scale=_SCATTER_RAD, size=(len(self._beam), layout.period))
+        start = _Start(plan, objective, self._beam * np.exp(1j * scatter_rad), evaluations)
         objective.simplify(start.weights)
-        self._ascend(start, evaluations)
+        self._ascend(start, _PENALTIES[0])
         return start
 
-    def _ascend(self, start: _Start, evaluations: int) -> None:
+    def _finish(self, start: _Start) -> None:
+        """Ascend further. Then round, repair and survey, and try again with more headroom while that shows a fault."""
         objective = start.objective
-        objective.penalty, objective.softness = _STIFFENING[min(start.ascents, len(_STIFFENING) - 1)]
-        smooth, first_step_rad = self._counted(objective.smooth), _FIRST_STEPS_RAD[start.ascents > 0]
-        start.weights = ascend_phases(smooth, start.weights, evaluations, _TOLERANCE, _MEMORY, first_step_rad)
-        if start.ascents + 1 == _ROUGH_ASCENTS:
+        for penalty in _PENALTIES[1:]:
+            self._ascend(start, penalty)
             objective.make_exact()
-        start.free_phase_rank, start.ascents = objective.move_edge(start.weights), start.ascents + 1
+        for rounding in range(1, _MOST_ROUNDINGS + 1):
+            if not self._might_win(start):
+                return
+            found = self._survey_and_keep_the_best(start, self._repaired(start, self._rounded(start)))
+            if not self._has_a_fault(start, found) or rounding == _MOST_ROUNDINGS:
+                return
+            objective.headroom *= _MORE_HEADROOM
+            if objective.headroom < math.log(from_db(self._excess_loss_db(found))):  # It must catch up with the loss.
+                objective.headroom *= _MORE_HEADROOM
+            self._ascend(start, _PENALTIES[-1])
 
-    def _finish(self, start: _Start, plan: Round, evaluations: int) -> bool:
-        """Round, repair and survey. False if the survey finds a fault."""
-        objective, free_edge_mps = start.objective, start.objective.edge_mps
-        indices = self._rounded(start, plan, evaluations)
-        keeps_floors, indices = self._repaired_in_two_tries(objective, indices, plan, evaluations)
-        found = self.judged(indices)
-        self._best = min(self._best, found, key=lambda each: self._standing(each.detection))
-        if keeps_floors:
-            # The survey sees losses between the grid's speeds, which the next try must allow for.
-            excess_db = found.detection.max_loss_db - self.options.max_loss_db
-            objective.hidden_loss *= 1 if excess_db > 0 else _LESS_ROOM
-            objective.hidden_loss += np.clip(excess_db, 0, _MOST_HIDDEN_DB) * math.log(10) / 10
-        objective.aim_at(free_edge_mps)
-        return self._adjust_the_headroom(start, found.detection, plan, evaluations)
+    def _ascend(self, start: _Start, penalty: float) -> None:
+        """L-BFGS remembers all of its few steps, and has no tolerance to stop it early."""
+        start.objective.penalty, smooth = penalty, self._counted(start.objective.smooth)
+        start.weights = ascend_phases(smooth, start.weights, start.evaluations, 0, memory=start.evaluations)
+        start.free_phase_rank = start.objective.move_edge(start.weights)
 
-    def _rounded(self, start: _Start, plan: Round, evaluations: int) -> Integers:
-        objective, alphabet, size = start.objective, self.options.alphabet, start.weights.size
-        smooth, weights, free_edge_mps = self._counted(objective.smooth), start.weights, objective.edge_mps
-        objective.make_exact()
-        objective.penalty = _STIFFENING[-1][0]
-        # Rounding will raise the MDV, and does better if it aims at what it can reach.
-        edge_mps = free_edge_mps * (1 + self._rng.uniform(*_EDGE_ROOM) / alphabet)
-        if plan.annealing and edge_mps < (to_win_mps := _TO_WIN * self._best.detection.rank[0]) < 1.1 * free_edge_mps:
-            objective.aim_at(to_win_mps)
-            weights = ascend_phases(smooth, weights, evaluations // 3, _TOLERANCE, _MEMORY, _FIRST_STEPS_RAD[1])
-        else:
-            objective.aim_at(edge_mps)
-        by_pulse, as_one = discrete.turned_toward(self._shaken(weights, _SHAKE_RAD), alphabet)
-        turned = by_pulse if objective.value(by_pulse)[0] > objective.value(as_one)[0] - _FREE_TURN else as_one
-        stages = min(plan.stages, max(size // 2, 2))
-        evaluations_per_stage = int(np.clip(size // 2, 4, max(evaluations // 4, 4)))
-        return discrete.round_in_stages(smooth, turned, alphabet, stages, evaluations_per_stage)
+    def _rounded(self, start: _Start) -> Integers:
+        """Its stages together take about as long as one ascent."""
+        objective, alphabet, stages = start.objective, self.options.alphabet, math.ceil(math.sqrt(start.evaluations))
+        objective.aim_at(objective.edge_mps * (1 + start.plan.edge_room / alphabet))
+        return discrete.round_in_stages(self._counted(objective.smooth), start.weights, alphabet, stages, stages)
 
-    def _repaired_in_two_tries(
-        self, objective: Objective, indices: Integers, plan: Round, evaluations: int
-    ) -> tuple[bool, Integers]:
-        """If the first try leaves a floor broken, the second gives up some of the edge for it."""
-        size = indices.size
-        steps = min(size, evaluations) + 12 if plan.annealing else int(np.clip(size // 4, *_FEW_REPAIR_STEPS))
-        objective.review(self._polyphase(indices))
-        objective.aim_at(objective.edge_mps)
-        objective.penalty = _REPAIR_PENALTIES[0]
-        annealing = int(plan.annealing * size) if plan.annealing and self._rng.random() < _ANNEALED_SHARE else 0
-        keeps_floors, indices = self._repaired(objective, indices, steps, annealing)
-        if keeps_floors:
-            return True, indices
-        objective.move_edge(self._polyphase(indices))
-        objective.penalty = _REPAIR_PENALTIES[1]
-        return self._repaired(objective, indices, 2 * steps, 0)
-
-    def _adjust_the_headroom(self, start: _Start, detection: Performance, plan: Round, evaluations: int) -> bool:
-        """A fault gives the next try more room, and a sound code gives it less. True if the code is sound."""
-        objective = start.objective
-        # A gap just beside the notch costs little, and a quick round does not try again for that.
-        is_near_enough = not plan.annealing and detection.rank[0] < (1 + _NEAR_THE_FREE_PHASES) * start.free_phase_rank
-        has_blind_interval = bool(detection.blind_speeds_mps) and not objective.counts_speeds and not is_near_enough
-        is_allowed = self._is_allowed(detection)
-        objective.headroom *= _MORE_ROOM if has_blind_interval else _LESS_ROOM
-        objective.loss_headroom *= _LESS_ROOM if is_allowed else _MORE_ROOM
-        is_sound = is_allowed and not has_blind_interval
-        if not is_sound:
-            self._ascend(start, evaluations)
-        return is_sound
-
-    def _repaired(
-        self, objective: Objective, indices: Integers, evaluations: int, annealing: int
-    ) -> tuple[bool, Integers]:
-        """Whether a code near this one keeps every floor, and the best that does, or else the best of all."""
-        objective.is_repairing, alphabet = True, self.options.alphabet
-        seen: dict[bytes, tuple[bool, float, Integers]] = {}
+    def _repaired(self, start: _Start, indices: Integers) -> Integers:
+        """The best code of a descent by single steps of phase, with as many evaluations as one ascent."""
+        objective, alphabet = start.objective, self.options.alphabet
         value, smooth = self._counted(objective.value), self._counted(objective.smooth)
+        tried: dict[bytes, tuple[float, Integers]] = {}
 
         def score(indices: Integers) -> float:
-            indices = indices % alphabet
-            if (key := indices.tobytes()) not in seen:
-                if len(seen) >= evaluations + annealing:
+            if (key := indices.tobytes()) not in tried:
+                if len(tried) == start.evaluations:
                     raise StopIteration
-                merit, keeps_floors = value(self._polyphase(indices))
-                seen[key] = keeps_floors, merit, indices
-            return seen[key][1]
+                tried[key] = value(self._polyphase(indices)), indices
+            return tried[key][0]
 
         def pull(indices: Integers) -> Complex:
             return smooth(self._polyphase(indices))[1].conj() * self._polyphase(indices)
 
+        objective.review(self._polyphase(indices))
+        objective.aim_at(objective.edge_mps)
+        objective.penalty = _REPAIR_PENALTY
         transmitters, slots = (np.eye(size, dtype=int) for size in indices.shape)
         moves = [(row, step * slot) for row in transmitters for slot in slots for step in {1, alphabet - 1}]
         with suppress(StopIteration):
-            if annealing:
-                indices = discrete.anneal(score, indices, moves, annealing, self._rng)
             discrete.descend(score, pull, indices, moves, alphabet)
-        objective.is_repairing = False
-        keeps_floors, _, indices = max(seen.values(), key=lambda each: each[:2])
-        return keeps_floors, indices
+        return max(tried.values(), key=lambda each: each[0])[1]
 
-    def _rank_after_rounding(self, start: _Start) -> float:
-        """Lower is better. A short period has few phases to make up for each other, and loses more in rounding."""
-        if start.objective.counts_speeds:
-            return start.free_phase_rank
-        return start.free_phase_rank * (
-            1 + _ROUNDING_HANDICAP / (self.options.alphabet * math.sqrt(start.weights.size))
-        )
+    def _survey_and_keep_the_best(self, start: _Start, one_period: Integers) -> Performance:
+        indices = np.tile(one_period, self.surveyor.scenario.radar.pulses // one_period.shape[1])
+        found = self._surveyed(indices)
+        if (self._excess_loss_db(found), found.rank) < (self._excess_loss_db(self._best), self._best.rank):
+            self._best, self._best_indices, self._best_layout = found, indices, start.objective.layout
+        return found
 
-    def _might_win(self, start: _Start, factor: float = 1) -> bool:
-        """Rounding seldom improves on free phases."""
-        best = self._best.detection
-        return best.mdv_mps is None or not self._is_allowed(best) or factor * start.free_phase_rank < best.mdv_mps
+    def _has_a_fault(self, start: _Start, found: Performance) -> bool:
+        """Too much loss, or a blind interval. Trying again for one just beside the notch slows x-band by half."""
+        is_blind = bool(found.blind_speeds_mps) and not start.objective.counts_speeds
+        return self._excess_loss_db(found) > 0 or (is_blind and is_clearly_slower(start.free_phase_rank, found.mdv_mps))
 
-    def _standing(self, detection: Performance) -> tuple[float, ...]:
-        return max(detection.max_loss_db - self.options.max_loss_db, 0), *detection.rank
+    def _surveyed(self, indices: Integers) -> Performance:
+        return self.surveyor.best_survey(self.code_of(indices)).detection
 
-    def _is_allowed(self, detection: Performance) -> bool:
-        return detection.max_loss_db <= self.options.max_loss_db
+    @property
+    def _first_edge_mps(self) -> float:
+        return _FIRST_EDGE * self.surveyor.baseline.detection.notch_reach_mps
+
+    def _might_win(self, start: _Start) -> bool:
+        """Rounding seldom improves on free phases. Asking this halves the time where no code helps."""
+        best = self._best
+        return best.mdv_mps is None or self._excess_loss_db(best) > 0 or start.free_phase_rank < best.mdv_mps
+
+    def _excess_loss_db(self, detection: Performance) -> float:
+        return max(detection.max_loss_db - self.options.max_loss_db, 0)
 
     def _polyphase(self, indices: Integers) -> Complex:
         return np.abs(self._beam) * phasors(indices, self.options.alphabet)
-
-    def _shaken(self, weights: Complex, rms_rad: float) -> Complex:
-        return weights * np.exp(1j * self._rng.normal(scale=rms_rad, size=weights.shape))
 
     def _evaluation_cost(self, plan: Round, candidates: list[Layout]) -> Cost:
         scenario, processing = self.surveyor.scenario, self.surveyor.ground.processing
@@ -330,21 +231,27 @@ class MdvSearch:
         return Cost(costs[0].seconds, max(each.memory_bytes for each in costs)).plus(_IN_PYTHON)
 
     def _evaluations(self, plan: Round, candidates: list[Layout]) -> int:
-        affordable = plan.seconds / (plan.length * self._evaluation_cost(plan, candidates).seconds)
+        """Those of one ascent."""
+        affordable = plan.seconds / (plan.starts * _ASCENTS_PER_START * self._evaluation_cost(plan, candidates).seconds)
         return int(min(max(affordable, _FEWEST_EVALUATIONS), plan.evaluations))
 
+    def _length(self, plan: Round, candidates: list[Layout]) -> int:
+        """The evaluations of a whole round."""
+        return plan.starts * _ASCENTS_PER_START * self._evaluations(plan, candidates)
+
     @cached_property
-    def _planned(self) -> float:
-        return sum(plan.length * self._evaluations(plan, candidates) for plan, candidates in self._plans)
+    def _planned(self) -> int:
+        return sum(self._length(*each) for each in self._plans)
 
     @property
     def _plans(self) -> list[tuple[Round, list[Layout]]]:
-        return list(itertools.product(self._rounds, filter(None, [self._layouts, self._longer])))
+        return [
+            (plan, candidates) for plan in self._rounds for candidates in (self._layouts, self._longer) if candidates
+        ]
 
     def _counted(self, evaluate: Callable[[Complex], T]) -> Callable[[Complex], T]:
         def counted(weights: Complex) -> T:
-            if self._monitor.cancelled():
-                raise Exhausted
+            stop_if_cancelled(self._monitor)
             self._spent += 1
             self._monitor.report(self._spent / self._planned, "Searching")
             return evaluate(weights)

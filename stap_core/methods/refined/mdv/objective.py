@@ -15,13 +15,10 @@ from stap_core.basics.numerics import SMALLEST_POWER, Complex, Reals, from_db
 from stap_core.methods.refined.mdv.margins import Layout, Margins
 
 _SAMPLES_PER_DOPPLER_CELL = 8
-_QUADRATIC_UP_TO = 0.3  # beyond which a shortfall counts linearly, so that one blind interval does not drown the rest
-_SHARE_SOFTNESS = 0.15
+_SOFTNESS, _SHARE_SOFTNESS = 0.025, 0.15  # in margin: of the minimum at the edge, and of a speed that counts as seen
 _INNER = 0.9  # of the edge: a second speed, from which the margin's slope is read
-_JUST_BEYOND = 1.15  # of the edge
 _LEAST_SLOPE, _LONGEST_MOVE = 0.5, 0.4  # of the margin by ln speed, and of the edge in ln speed
-_LEAST_HEADROOM, _REPAIR_HEADROOM = 0.005, 0.3  # the second is the share of it that a rounded code is asked for
-_FORGETTING = 0.05  # of a speed's slack, by review
+_JUST_BEYOND = 1.15  # of the edge
 _ALIKE = 0.02  # in margin
 _EDGES, _INNERS, _GRID = slice(0, 2), slice(2, 4), slice(4, None)  # columns of the margins
 
@@ -42,11 +39,8 @@ class Objective:
         self._windows = windows  # that an ascent watches; a long burst has hundreds, and neighbours are much alike
         self._margins = Margins(surveyor, sequence, layout)
         self._all_clutters, self._is_simple_enough = self._margins.clutters, True
-        self.penalty, self.softness = 1.0, 0.1
-        # Asked beyond each floor, since a penalty always leaves its constraint a little broken.
-        self.headroom = self.loss_headroom = _LEAST_HEADROOM
-        self.hidden_loss = 0.003  # what surveys have found between the grid's speeds
-        self.is_repairing = False  # a rounded code need only keep its floors, and loses the headroom
+        # The headroom is asked beyond each floor, since a penalty leaves it a little broken and rounding takes more.
+        self.penalty, self.headroom = 1.0, 0.0
         # A speed beyond half the blind speed is a slower one of the other sign.
         self._fastest_mps = min(surveyor.fastest_mps, surveyor.scenario.blind_speed_mps / 2)
         self._blind_mps, count = (
@@ -59,7 +53,7 @@ class Objective:
         baseline = surveyor.baseline.margins[0].at(self._grid_mps[0])
         floors = np.log(baseline * from_db(-max_loss_db) + SMALLEST_POWER)
         self._all_loss_floors = np.where(baseline >= 1 - _ALIKE, floors, -np.inf)
-        self._least_slack = np.random.default_rng(0).uniform(9, 10, floors.size)  # at first, any will do
+        self._slack = np.random.default_rng(0).random(floors.size)  # at first, any will do
 
     def aim_at(self, edge_mps: float, *, everywhere: bool = False) -> None:
         """Watch the edge, and the speeds of the grid that have come nearest to their floors."""
@@ -70,13 +64,13 @@ class Objective:
         is_watched = np.ones(dopplers.shape[1], bool) if watches_all else self._in_the_urgent_windows(dopplers)
         self._margins.aim_at(dopplers[:, is_watched])
         self._distances_mps = np.abs(self._grid_mps[:, is_watched[_GRID]])
-        self._loss_floors = self._all_loss_floors[is_watched[_GRID]] + self.hidden_loss
+        self._loss_floors = self._all_loss_floors[is_watched[_GRID]]
 
     def _in_the_urgent_windows(self, dopplers: Reals) -> np.ndarray:
         """Which speeds need only the windows of the edges, and of the speeds with the least slack."""
         windows = self._margins.bank.windows_around(dopplers).reshape(-1, dopplers.shape[1])  # candidates × speeds
         of_the_edges, of_the_grid = windows[:, : _GRID.start], windows[:, _GRID]
-        by_urgency = np.append(of_the_edges, of_the_grid[:, np.argsort(self._least_slack)].T)
+        by_urgency = np.append(of_the_edges, of_the_grid[:, np.argsort(self._slack)].T)
         first_mentions = np.sort(np.unique(by_urgency, return_index=True)[1])
         count = max(self._windows, np.unique(of_the_edges).size + self._windows // 2)
         return np.asarray(np.isin(windows, by_urgency[first_mentions[:count]]).all(axis=0))
@@ -91,13 +85,8 @@ class Objective:
         if not self._is_simple_enough:
             self._margins.clutters = self._all_clutters
 
-    def value(self, weights: Complex) -> tuple[float, bool]:
-        """The merit, and whether the grid shows no blind speed and no more than the loss allowed."""
-        margins = self._margins.of(weights).margins
-        keeps_the_loss = (margins[0, _GRID] >= self._loss_floors + _REPAIR_HEADROOM * self.loss_headroom / 2).all()
-        return self._merit(margins)[0], bool(
-            keeps_the_loss and (self.counts_speeds or self._worst_shortfall(margins) == 0)
-        )
+    def value(self, weights: Complex) -> float:
+        return self._merit(self._margins.of(weights).margins)[0]
 
     def smooth(self, weights: Complex) -> tuple[float, Complex]:
         evaluated = self._margins.of(weights)
@@ -116,38 +105,34 @@ class Objective:
         shortfall = self._worst_shortfall(margins)
         spare = at_edge if shortfall <= _ALIKE else min(at_edge, _ALIKE - shortfall)
         edge_mps = self.edge_mps * math.exp(np.clip(-spare / slope, -_LONGEST_MOVE, _LONGEST_MOVE))
-        excess_loss = max((self._loss_floors - margins[0, _GRID]).max(), 0)
         self.aim_at(edge_mps)
-        return edge_mps * (1 + 0.15 * excess_loss)  # a little too much loss will be repaired, at a price
+        return edge_mps
 
     def review(self, weights: Complex) -> Reals:
         """The margins on the whole grid. The next aim watches the speeds at which this code does worst."""
         if self._margins.bank.window_count > self._windows:
             self.aim_at(self.edge_mps, everywhere=True)
         margins = self._margins.of(weights).margins
-        slack = (margins[:, _GRID] - self._floors()).min(axis=0)
-        self._least_slack = np.minimum(self._least_slack + _FORGETTING, slack)
+        self._slack = (margins[:, _GRID] - self._floors()).min(axis=0)
         return margins
 
     def _floors(self) -> Reals:
-        share = _REPAIR_HEADROOM if self.is_repairing else 1
         is_beyond = (self._distances_mps > self.edge_mps) & (not self.counts_speeds)
-        floors = np.where(is_beyond, share * self.headroom, -np.inf)
-        floors[0] = np.maximum(floors[0], self._loss_floors + share * self.loss_headroom)
+        floors = np.where(is_beyond, self.headroom, -np.inf)
+        floors[0] = np.maximum(floors[0], self._loss_floors + self.headroom)
         return floors
 
     def _worst_shortfall(self, margins: Reals) -> float:
         """How far the worst speed beyond the edge is short. Those still on the notch's own slope do not count."""
         at_edge = min(margins[:, _EDGES].min(), 0)
-        reach_mps = self.edge_mps * math.exp(-at_edge / _LEAST_SLOPE)
-        return float(-margins[:, _GRID][self._distances_mps > reach_mps].min(initial=0))
+        notch_end_mps = self.edge_mps * math.exp(-at_edge / _LEAST_SLOPE)
+        return float(-margins[:, _GRID][self._distances_mps > notch_end_mps].min(initial=0))
 
     def _merit(self, margins: Reals) -> tuple[float, Reals]:
         """The merit, and its derivatives by the margins."""
         derivatives, on_grid = np.zeros_like(margins), margins[:, _GRID]
         shortfalls = np.maximum(self._floors() - on_grid, 0)
-        slopes = np.minimum(shortfalls, _QUADRATIC_UP_TO)
-        derivatives[:, _GRID] = self.penalty * slopes
+        derivatives[:, _GRID] = self.penalty * shortfalls
         if self.counts_speeds:
             seen = special.expit(on_grid / _SHARE_SOFTNESS)
             merit = seen.mean()
@@ -158,8 +143,6 @@ class Objective:
             # A dip just beyond the edge, where a target passes from one window to the next, sets the MDV as well.
             if self._margins.bank.window_count > 1:
                 counts[:, _GRID] = (self.edge_mps < distances_mps) & (distances_mps < _JUST_BEYOND * self.edge_mps)
-            lowest = margins[counts].min()
-            shares = np.exp((lowest - margins[counts]) / self.softness)
-            merit = lowest - self.softness * math.log(shares.sum())
-            derivatives[counts] += shares / shares.sum()
-        return merit - self.penalty * np.vdot(slopes, shortfalls - slopes / 2), derivatives
+            merit = -_SOFTNESS * np.logaddexp.reduce(-margins[counts] / _SOFTNESS)
+            derivatives[counts] += np.exp((merit - margins[counts]) / _SOFTNESS)
+        return merit - self.penalty * np.vdot(shortfalls, shortfalls) / 2, derivatives
