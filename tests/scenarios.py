@@ -35,6 +35,23 @@ def between(low, high):
     return st.integers(0, 1000).map(lambda step: low + (high - low) * step / 1000)
 
 
+# Changes to farmland that leave a wide transmit array and signal to spare, so that most of these radars get a code.
+wide_radars = st.fixed_dictionaries(
+    {
+        "radar.transmitters": st.integers(3, 5),
+        "radar.receivers": st.sampled_from([4, 3]),
+        "radar.pulses": st.sampled_from([16, 12, 13]),
+        "radar.tx_spacing_wavelengths": between(2, 3),
+        "platform.speed_mps": between(60, 90),
+        "target.range_m": between(17_000, 23_000),
+        "target.azimuth_deg": between(-4, 4),
+        "physical.peak_power_w": between(8000, 20_000),
+        "physical.crab_deg": between(-10, 10),
+        "physical.wind_mps": between(1, 5),
+    }
+)
+
+
 def _group(**fields):
     return st.fixed_dictionaries(fields)
 

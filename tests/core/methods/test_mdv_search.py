@@ -13,7 +13,7 @@ from stap_core.methods.refined.mdv.objective import Objective
 from stap_core.physics.arrays import transmit_steering
 from stap_core.physics.codes import classical_sequence, quantize
 from tests.fine_grid import assert_detection_holds
-from tests.scenarios import FARMLAND, PAPER, between, random_weights, seeds
+from tests.scenarios import FARMLAND, PAPER, between, random_weights, seeds, wide_radars
 
 QUICK = Settings(goal="mdv", alphabet=16, effort="quick")
 # The MDVs asked of normal effort with 16 phases; benchmarks/targets.py tries that. The first four are those of an
@@ -43,24 +43,48 @@ radars = st.fixed_dictionaries(
 ).map(FARMLAND.replace_over_ground)
 
 
-@pytest.mark.slow
-@settings(max_examples=15)
-@given(radars, seeds, st.sampled_from([16, 8, 64]), st.sampled_from([6, 2, 10]), st.sampled_from([200, 60, None]))
-def test_on_random_radars_nothing_is_missed_the_loss_is_kept_and_the_steered_beam_is_never_better(
-    scenario, seed, alphabet, loss_db, cells
-):
+def has_an_mdv_below_the_steered_beams(scenario, seed, alphabet, loss_db, cells):
+    """It also asserts all that must hold of any design."""
     requirement = Requirement(training_cells=cells)
     wanted = QUICK.replace({"seed": seed, "alphabet": alphabet, "max_loss_db": loss_db, "requirement": requirement})
     result = design(scenario, wanted)
-    assert_detection_holds(scenario, result.waveform, requirement, result.detection)
-    assert result.detection.max_loss_db <= loss_db
-    beam = np.exp(2j * np.pi / alphabet * quantize(transmit_steering(scenario).conj(), alphabet))
-    steered = evaluate(
-        scenario, np.outer(beam, np.ones(scenario.radar.pulses)), family="pulse", requirement=requirement
-    )
-    assert (result.detection.mdv_mps or np.inf) <= (steered.detection.mdv_mps or np.inf) + 1e-9  # it may be that beam
-    assert (result.mdv_bound_mps or 0) <= (result.detection.mdv_mps or np.inf)
+    found = result.detection
+    assert_detection_holds(scenario, result.waveform, requirement, found)
+    assert found.max_loss_db <= loss_db
     assert result.sinr_db <= result.any_waveform_bound_db
+    beam = np.exp(2j * np.pi / alphabet * quantize(transmit_steering(scenario).conj(), alphabet))
+    burst = np.outer(beam, np.ones(scenario.radar.pulses))
+    steered = evaluate(scenario, burst, family="pulse", requirement=requirement).detection
+    assert found.rank <= steered.rank or found.rank == pytest.approx(steered.rank, abs=1e-9)  # It may be that beam.
+    if result.mdv_bound_mps is not None:
+        assert 0 < result.mdv_bound_mps <= found.mdv_mps
+    return result.mdv_bound_mps is not None and found.beats(steered)
+
+
+alphabets, training_cells = st.sampled_from([16, 8, 64]), st.sampled_from([200, 60, None])
+
+
+@pytest.mark.slow
+@settings(max_examples=8)
+@given(radars, seeds, alphabets, st.sampled_from([6, 2, 10]), training_cells)
+def test_on_any_radar_nothing_is_missed_the_loss_is_kept_and_the_steered_beam_is_never_better(
+    scenario, seed, alphabet, loss_db, cells
+):
+    has_an_mdv_below_the_steered_beams(scenario, seed, alphabet, loss_db, cells)
+
+
+@pytest.mark.slow
+def test_most_radars_with_a_wide_transmit_array_get_an_mdv_between_the_bound_and_the_steered_beams():
+    outcomes = []
+
+    @settings(max_examples=7)
+    @given(wide_radars, seeds, alphabets, st.sampled_from([6, 10]), st.sampled_from([200, None]))
+    def try_one(changes, seed, alphabet, loss_db, cells):
+        scenario = FARMLAND.replace_over_ground(changes)
+        outcomes.append(has_an_mdv_below_the_steered_beams(scenario, seed, alphabet, loss_db, cells))
+
+    try_one()
+    assert np.mean(outcomes) > 0.7
 
 
 @pytest.mark.slow

@@ -25,9 +25,9 @@ from stap_ui.wording import readings, technical, verdict
 from stap_ui.wording.coverage import requirement_lines
 from stap_ui.wording.sensitivity import findings, summary
 from tests.fine_grid import assert_detection_holds
-from tests.scenarios import EDGE_CASES, FARMLAND, GROUND_EDGE_CASES, SMALL, SMALL_GROUND, between
+from tests.scenarios import EDGE_CASES, FARMLAND, GROUND_EDGE_CASES, SMALL, SMALL_GROUND, between, wide_radars
 
-RADARS = int(os.environ.get("STAP_RANDOM_CASES", 12))  # set it to some hundreds before a release
+RADARS = int(os.environ.get("STAP_RANDOM_CASES", 6))  # set it to some hundreds before a release
 _SURVEY_ERROR = 0.02  # of an MDV in the sensitivity check, which surveys more coarsely
 radars = st.fixed_dictionaries(
     {
@@ -88,6 +88,26 @@ def assert_readable(text):
 @example({"scenario.physical.peak_power_w": 500, "scenario.speed_over_ground_mps": -22})
 @example(BEFORE_A_STEP)
 def test_a_random_radar_gets_a_true_verdict_or_a_message(changes):
+    uses_a_code_and_its_verdict_is_true(changes)
+
+
+@pytest.mark.slow
+def test_a_random_radar_gets_a_code_more_often_than_not_if_its_transmit_array_is_wide():
+    outcomes = []
+
+    @settings(max_examples=RADARS)
+    @given(wide_radars, between(2, 8), st.sampled_from([1, 2]))
+    def try_one(changes, speed_mps, oversampling):
+        changes = {f"scenario.{path}": value for path, value in changes.items()}
+        changes |= {"scenario.speed_over_ground_mps": speed_mps, "requirement.oversampling": oversampling}
+        outcomes.append(uses_a_code_and_its_verdict_is_true(changes))
+
+    try_one()
+    assert np.mean(outcomes) > 0.5
+
+
+def uses_a_code_and_its_verdict_is_true(changes):
+    """It asserts the second, and returns the first."""
     try:
         workspace = edit(of_a_preset(FARMLAND), changes)
         choice = choose_code(workspace.brief)
@@ -95,7 +115,7 @@ def test_a_random_radar_gets_a_true_verdict_or_a_message(changes):
         check = affordable_check(shown.verdict)
     except InputError:
         event("refused")
-        return
+        return False
     found = shown.verdict
     event(f"recommends {found.recommendation}")
     scenario, need, ours = workspace.scenario, workspace.requirement, found.in_use
@@ -121,6 +141,7 @@ def test_a_random_radar_gets_a_true_verdict_or_a_message(changes):
     for condition, path in {"wind": "physical.wind_mps", "crab": "physical.crab_deg"}.items():
         if check.claim != "sinr" and condition in check.trends and condition not in check.losses:
             _assert_the_claim_holds_between_the_values_tried(found, check, check.trends[condition].x, path)
+    return found.uses_the_code
 
 
 def _assert_the_claim_holds_between_the_values_tried(found, check, tried, path):

@@ -17,13 +17,14 @@ from stap_ui.cli import main
 from stap_ui.formats.codes import octave
 from stap_ui.formats.codes.reader import read_code
 from stap_ui.formats.codes.readings import AmbiguousFile, Choices, UnitsNeeded
-from stap_ui.formats.codes.units import UNIT_NAMES
 from tests.scenarios import PAPER, seeds
 from tests.ui.formats.codes.forms import BINARY_FORMS, FORMS, Sample, saved, table
 
 BARKER = np.array([1, 1, 1, 1, 1, -1, -1, 1, 1, -1, 1, -1, 1])
 DEGREES = 90 - 90 * BARKER
 TWO = PAPER.replace({"radar.transmitters": 2})
+# The true answer to a question about the units. No other form may raise one.
+UNITS = {"multiples of pi": "pi", "labelled rows": "deg"} | dict.fromkeys(("indices", "bits", "hexadecimal"), "index")
 
 
 def read(data, name="", scenario=PAPER, **choices):
@@ -59,33 +60,24 @@ def test_a_code_comes_back_or_is_asked_about_and_is_never_another(
     scenario = PAPER.replace({"radar.transmitters": transmitters, **sizes})
     rows = 1 if is_one_row or form == "I and Q without headings" else transmitters
     sample = Sample(rng.integers(alphabet, size=(rows, length)), alphabet, family)
+    answers = _answers(form, sample, scenario, {})
+    assert any(is_code(each, scenario, sample.complex, family) for each in answers)
+
+
+def _answers(form, sample, scenario, choices):
+    """The code that is read, or each one that a question offers. A question about units gets the truth alone."""
     name, data = (FORMS | BINARY_FORMS)[form](sample)
+    truly = {"units": UNITS.get(form), "alphabet": sample.alphabet if UNITS.get(form) == "index" else None}
     try:
-        answers = [read(data, name, scenario)]
+        return [read(data, name, scenario, **choices)]
     except AmbiguousFile as question:
-        answers = [each.code or _in_any_units(data, name, scenario, sample, each.choices) for each in question.readings]
+        open_readings = [each for each in question.readings if each.code is None and "units" not in choices]
+        answered = [_answers(form, sample, scenario, each.choices | truly) for each in open_readings]
+        return [each.code for each in question.readings if each.code] + [code for each in answered for code in each]
     except UnitsNeeded:
-        answers = [_in_any_units(data, name, scenario, sample, {})]
-    assert any(each and is_code(each, scenario, sample.complex, family) for each in answers)
-
-
-def _in_any_units(data, name, scenario, sample, choices):
-    """The code, if some answer to a question about the units gives it."""
-    for units in UNIT_NAMES:
-        try:
-            found = [
-                read(
-                    data, name, scenario, units=units, alphabet=sample.alphabet if units == "index" else None, **choices
-                )
-            ]
-        except AmbiguousFile as question:
-            found = [each.code for each in question.readings if each.code]
-        except InputError:
-            continue
-        for each in found:
-            if is_code(each, scenario, sample.complex, sample.step):
-                return each
-    return None
+        return [] if "units" in choices else _answers(form, sample, scenario, truly)
+    except InputError:
+        return []
 
 
 @pytest.mark.slow
