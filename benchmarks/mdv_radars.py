@@ -1,4 +1,4 @@
-"""The search for the MDV on two dozen varied radars, by which each of its heuristics is judged.
+"""The search for the MDV on 25 varied radars, by which each of its heuristics is judged.
 
 A heuristic stays only if without it the median MDV rises by over 1%, a radar loses its code, or the search takes over
 10% longer. To try one, run this with `--save before.json`, take it out, and run this with `--against before.json`.
@@ -35,6 +35,7 @@ RADARS: dict[str, tuple[str, dict[str, Any], dict[str, Any]]] = {
     "40 km": ("farmland", {"target.range_m": 40_000}, {}),
     "two phases": ("farmland", {}, {"alphabet": 2}),
     "four phases": ("farmland", {}, {"alphabet": 4}),
+    "short period": ("farmland", {}, {"alphabet": 2, "period": 4}),
     "64 phases, 20 kW": ("farmland", {"physical.peak_power_w": 2e4}, {"alphabet": 64}),
     "4 dB of loss": ("farmland", {}, {"max_loss_db": 4}),
     "strong, any loss": ("farmland", _STRONG, {"max_loss_db": 100}),

@@ -37,6 +37,7 @@ _PENALTIES = 0.1, 0.4, 1.5  # of each ascent in turn. With the last alone, "40 k
 _REPAIR_PENALTY = 25  # Without a repair, or with a gentle one, further roundings take a fifth to a third longer.
 _HEADROOM = 0.3  # It is this over D, which rounding takes. Without it, eight radars get no code.
 _MOST_ROUNDINGS, _MORE_HEADROOM = 4, 2  # With one rounding four radars get no code, and with a fixed headroom two.
+_SPARE_STARTS = 2  # while nothing beats the baseline. Without them, "short period" seldom gets a code.
 _FEWEST_EVALUATIONS = 8  # of one ascent
 _ASCENTS_PER_START = 8  # or work as long, for the estimate of the cost
 _IN_PYTHON = Cost(seconds=1e-3, memory_bytes=0)  # of each evaluation
@@ -97,8 +98,7 @@ class MdvSearch:
         if best_gain * surveyor.strengths.min() >= 1:  # or not even noise alone would let the target be seen
             with suppress(Cancelled):
                 self._search_all()
-        is_a_gain = self._best.beats(surveyor.baseline.detection)
-        return self._best_indices if is_a_gain or self._excess_loss_db(with_the_beam) else steered
+        return self._best_indices if self._has_gained or self._excess_loss_db(with_the_beam) else steered
 
     def code_of(self, indices: Integers) -> Code:
         samples = at_energy(self.surveyor.scenario, phasors(indices, self.options.alphabet), "pulse")
@@ -120,12 +120,15 @@ class MdvSearch:
         """One start for each of the likeliest layouts, and the rest for the one that has given the best code."""
         evaluations = self._evaluations(plan, self._layouts if counts_speeds else candidates)
         likeliest = candidates[: plan.layouts]
-        for number in range(plan.starts):
+        for number in range(plan.starts + _SPARE_STARTS):
             layout = self._best_layout if self._best_layout in likeliest else likeliest[0]
             layout = likeliest[number] if number < len(likeliest) else layout
             start = self._begin(plan, layout, counts_speeds, evaluations)
-            if plan is not _QUICK or self._might_win(start):
-                self._finish(start)
+            if plan is _QUICK and not self._might_win(start):
+                return
+            self._finish(start)
+            if number + 1 >= plan.starts and not self._must_try_again:
+                return
 
     def _begin(self, plan: Round, layout: Layout, counts_speeds: bool, evaluations: int) -> _Start:
         surveyor, sequence = self.surveyor, classical_sequence(self.surveyor.scenario, self._sequence)
@@ -149,7 +152,7 @@ class MdvSearch:
             if not self._might_win(start):
                 return
             found = self._survey_and_keep_the_best(start, self._repaired(start, self._rounded(start)))
-            if not self._has_a_fault(start, found) or rounding == _MOST_ROUNDINGS:
+            if not (self._must_try_again or self._has_a_fault(start, found)) or rounding == _MOST_ROUNDINGS:
                 return
             objective.headroom *= _MORE_HEADROOM
             if objective.headroom < math.log(from_db(self._excess_loss_db(found))):  # It must catch up with the loss.
@@ -207,6 +210,15 @@ class MdvSearch:
 
     def _surveyed(self, indices: Integers) -> Performance:
         return self.surveyor.best_survey(self.code_of(indices)).detection
+
+    @property
+    def _has_gained(self) -> bool:
+        return self._best.beats(self.surveyor.baseline.detection)
+
+    @property
+    def _must_try_again(self) -> bool:
+        """Nothing has lowered the MDV, and no longer period is left to try. Few phases may round to the plain beam."""
+        return self._best.mdv_mps is not None and not self._has_gained and not self._longer
 
     @property
     def _first_edge_mps(self) -> float:
