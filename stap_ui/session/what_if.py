@@ -19,7 +19,7 @@ from stap_ui.wording.levers import Lever
 
 TABS, SIZING_JOB = "what-if-tab", "sizing"
 _FIRST_POINTS = 4
-_MOST_REFINEMENTS = 4  # of the values at which the requirement starts or stops being met
+_MOST_REFINEMENTS = 6  # of the values at which the requirement starts or stops being met
 _VERDICTS_PER_EXPLANATION = 2
 
 
