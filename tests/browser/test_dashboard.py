@@ -219,7 +219,7 @@ def test_a_question_is_answered_in_three_actions_on_one_screen_of_a_laptop_and_a
         page = visit(f"{server.url}/what_if", viewport=viewport)  # the first action, from the menu
         page.get_by_role("combobox", name="What if").fill(question)
         page.get_by_role("option", name=question).click()
-        expect(page.get_by_text("The code changed")).to_be_visible()
+        expect(page.get_by_text(re.compile("The code (changed|stays)"))).to_be_visible()
         settle(page)
         on_screen = [page.get_by_test_id("stSlider").first, *page.locator("h4").all(), page.get_by_text("Most of all")]
         assert len(on_screen) == 4

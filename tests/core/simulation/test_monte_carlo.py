@@ -7,7 +7,7 @@ from stap_core.analysis.requirement import Requirement
 from stap_core.basics.numerics import to_db
 from stap_core.physics.codes import Code, classical_code
 from stap_core.physics.processing import Processing
-from stap_core.simulation import maps, prediction
+from stap_core.simulation import maps, monte_carlo
 from stap_core.simulation.monte_carlo import trials
 from stap_core.simulation.scene import Imperfections, Mover, Scene
 from stap_core.simulation.simulator import Simulator
@@ -58,7 +58,7 @@ def test_echoes_give_the_models_sinr_for_the_same_receiver(scenario, family):
         compression @ dense.covariance(burst) @ compression.conj().T,
     )
     expected_db = to_db(dense.target[1] * np.vdot(echo, np.linalg.solve(covariance, echo)).real)
-    assert prediction.model_filter(Simulator(scenario, code), None).sinr_db() == pytest.approx(expected_db, abs=0.005)
+    assert monte_carlo._model_filter(Simulator(scenario, code), None).sinr_db() == pytest.approx(expected_db, abs=0.005)
     row = measure(scenario, code, 2 * scene.size, 600, Requirement(false_alarm_probability=0.01)).iloc[-1]
     assert row.measured_known_sinr_db == pytest.approx(expected_db, abs=0.2)
     assert row.measured_sinr_db == pytest.approx(row.predicted_sinr_db, abs=0.3)
@@ -213,7 +213,7 @@ def test_the_strongest_jammer_is_predicted_to_cost_no_more_than_a_strong_one():
     """Both are nulled, so the reference is the same scenario at 60 dB."""
     strong, strongest = (FARMLAND.replace({"jammers.0.jnr_db": level_db}) for level_db in (60, 150))
     expected, predicted = (
-        prediction.model_filter(Simulator(each, classical_code(each)), None).sinr_db() for each in (strong, strongest)
+        monte_carlo._model_filter(Simulator(each, classical_code(each)), None).sinr_db() for each in (strong, strongest)
     )
     assert predicted == pytest.approx(expected, abs=5e-4)
 

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from stap_ui import shell
 from stap_ui.formats.editing import of_a_preset
 from stap_ui.formats.link import _packed, encode_link
 from stap_ui.formats.workspace import Workspace
@@ -44,10 +45,13 @@ def test_every_page_shows_its_result_changes_nothing_and_every_input_has_help(wo
     draw = StreamlitPage.run
 
     def draw_and_compare(page):
+        if not shell._is_inside_shell.get():  # The outer script opens links and collects searches, and then draws.
+            return draw(page)
         before = state.workspace()
         with display.section():
             draw(page)
         assert state.workspace() is before
+        return None
 
     monkeypatch.setattr(StreamlitPage, "run", draw_and_compare)
     app = open_app(workspace=choosing(workspace, compare_alphabets=[2], sweep_points=2, **dict.fromkeys(FOLDS, True)))

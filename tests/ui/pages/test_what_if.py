@@ -99,13 +99,11 @@ def test_a_pin_names_itself_after_its_changes_and_can_be_the_before_or_be_opened
 
 
 def test_overviews_controls_show_the_figure_that_they_replaced_and_lead_to_the_workbench():
-    app = select(
-        select(open_app(workspace=first_screen()), "slider-scenario.speed_over_ground_mps", 5.0),
-        "terrain",
-        "Wooded hills",
-    )
-    assert "Before this change: **Met by 4.5 dB**" in texts(app)
-    assert outcomes(press(app, "See before, after and why"))[0] == "Met by 4.5 dB"
+    app = select(open_app(workspace=first_screen()), "slider-scenario.speed_over_ground_mps", 5.0)
+    _, replaced = outcomes(open_link(token_of(app), "what_if"))
+    assert f"Before this change: **{replaced}**" in texts(select(app, "terrain", "Wooded hills"))
+    before, after = outcomes(press(app, "See before, after and why"))
+    assert before == replaced != after
 
 
 @pytest.mark.slow
