@@ -217,3 +217,11 @@ def test_a_period_with_over_half_as_many_weights_as_cells_is_searched_where_the_
     """An explicit period of 26 gave 2.54 m/s, and Barker gives 4.08. With 29 pulses Barker gives 3.85."""
     detection = design(FARMLAND.replace({"radar.pulses": pulses}), QUICK).detection
     assert (detection.period, detection.mdv_mps <= most_mps, detection.max_loss_db <= 6) == (pulses, True, True)
+
+
+@pytest.mark.slow
+def test_a_short_binary_period_gets_a_code_for_most_seeds():
+    """A first rounding of so few phases mostly gives the steered beam."""
+    short = QUICK.replace({"alphabet": 2, "period": 4})
+    results = [design(FARMLAND, short.replace({"seed": seed})) for seed in range(5)]
+    assert sum(each.recommendation == "code" for each in results) >= 3
