@@ -1,6 +1,7 @@
 """The changes being tried: making them, and working out before, after, why and how far. Work may raise `Pending`."""
 
 import itertools
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any, cast
@@ -19,7 +20,7 @@ from stap_ui.wording.levers import Lever
 
 TABS, SIZING_JOB = "what-if-tab", "sizing"
 _FIRST_POINTS = 4
-_MOST_REFINEMENTS = 6  # of the values at which the requirement starts or stops being met
+_MOST_REFINEMENTS = 4  # of the values at which the requirement starts or stops being met
 _VERDICTS_PER_EXPLANATION = 2
 
 
@@ -139,18 +140,15 @@ def _compute_point(present: Workspace, name: str, value: float, after: Shown, jo
 def _crossing(low: CurvePoint, high: CurvePoint, lever: Lever) -> float | None:
     """A round value between two points, near which a straight line through their margins crosses zero."""
     low_db, high_db = low.margin_db, high.margin_db
-    is_by_margin = (
-        low_db * high_db < 0 and max(abs(low_db), abs(high_db)) < 100
-    )  # and not by the revisit time or an eclipse
+    # The revisit time or an eclipse gives no margin that a line could run through.
+    is_by_margin = low_db * high_db < 0 and max(abs(low_db), abs(high_db)) < 100
     share = low_db / (low_db - high_db) if is_by_margin else 0.5
-    for each in (share, 0.5):
-        # A margin is in dB, so it runs straighter against the logarithm of a value that has one.
-        exact = (
-            low.value * (high.value / low.value) ** each
-            if low.value > 0
-            else low.value + each * (high.value - low.value)
-        )
-        rounded = round(exact) if lever.description.is_whole else float(plain_number(exact, 2))
-        if low.value < rounded < high.value:
-            return rounded
-    return None
+    if low.value > 0:  # A margin is in dB, so it runs straighter against the logarithm of a value that has one.
+        exact = low.value * (high.value / low.value) ** share
+    else:
+        exact = low.value + share * (high.value - low.value)
+    step = 1 if lever.description.is_whole else 10 ** (math.floor(math.log10(abs(exact) or 1)) - 1)
+    # Where the nearest round value is one of the two points, its neighbour settles the matter.
+    near = [exact, exact - step, exact + step]
+    rounded = [round(each) if lever.description.is_whole else float(plain_number(each, 2)) for each in near]
+    return next((each for each in rounded if low.value < each < high.value), None)
