@@ -37,7 +37,7 @@ _PENALTIES = 0.1, 0.4, 1.5  # of each ascent in turn. With the last alone, "40 k
 _REPAIR_PENALTY = 25  # Without a repair, or with a gentle one, further roundings take a fifth to a third longer.
 _HEADROOM = 0.3  # It is this over D, which rounding takes. Without it, eight radars get no code.
 _MOST_ROUNDINGS, _MORE_HEADROOM = 4, 2  # With one rounding four radars get no code, and with a fixed headroom two.
-_SPARE_STARTS = 2  # while nothing beats the baseline. Without them, "short period" seldom gets a code.
+_SPARE_STARTS = 2  # for a period that the user has set. Without them, "short period" seldom gets a code.
 _FEWEST_EVALUATIONS = 8  # of one ascent
 _ASCENTS_PER_START = 8  # or work as long, for the estimate of the cost
 _IN_PYTHON = Cost(seconds=1e-3, memory_bytes=0)  # of each evaluation
@@ -82,6 +82,7 @@ class MdvSearch:
         self._rounds = [_QUICK, *[_NORMAL] * _NORMAL_ROUNDS[options.effort]]
         self._layouts = layouts(surveyor, options.period)
         self._longer = [] if options.period else thinly_trained(surveyor, self._layouts[0].period)
+        self._spare_starts = _SPARE_STARTS if options.period else 0
         self._spent = 0
         self._best_layout = self._layouts[0]
 
@@ -120,7 +121,7 @@ class MdvSearch:
         """One start for each of the likeliest layouts, and the rest for the one that has given the best code."""
         evaluations = self._evaluations(plan, self._layouts if counts_speeds else candidates)
         likeliest = candidates[: plan.layouts]
-        for number in range(plan.starts + _SPARE_STARTS):
+        for number in range(plan.starts + self._spare_starts):
             layout = self._best_layout if self._best_layout in likeliest else likeliest[0]
             layout = likeliest[number] if number < len(likeliest) else layout
             start = self._begin(plan, layout, counts_speeds, evaluations)
@@ -217,8 +218,8 @@ class MdvSearch:
 
     @property
     def _must_try_again(self) -> bool:
-        """Nothing has lowered the MDV, and no longer period is left to try. Few phases may round to the plain beam."""
-        return self._best.mdv_mps is not None and not self._has_gained and not self._longer
+        """A short period that the user has set may round to the steered beam, and no other period can stand in."""
+        return self._spare_starts > 0 and self._best.mdv_mps is not None and not self._has_gained
 
     @property
     def _first_edge_mps(self) -> float:
@@ -249,7 +250,7 @@ class MdvSearch:
 
     def _length(self, plan: Round, candidates: list[Layout]) -> int:
         """The evaluations of a whole round."""
-        return plan.starts * _ASCENTS_PER_START * self._evaluations(plan, candidates)
+        return (plan.starts + self._spare_starts) * _ASCENTS_PER_START * self._evaluations(plan, candidates)
 
     @cached_property
     def _planned(self) -> int:
